@@ -1,0 +1,86 @@
+// How the pieces move, before either game's rule (no self-check, most dice) narrows it down.
+import { attacked, pieceAttacks } from "./attacks.js";
+import { forwardHi, forwardLo, highestBit, highestSquare, NOT_FILE_A, NOT_FILE_H, squareHi, squareLo } from "./bits.js";
+import type { MoveList } from "./move-list.js";
+import { castlingRight, KINGSIDE, type Position, targetSquare } from "./position.js";
+import { ALL, packMove, WHITE } from "./types.js";
+
+const RANK_3 = 0x00ff0000;
+const RANK_6 = 0x0000ff00;
+const KINGSIDE_GAP = 0b01100000;
+const QUEENSIDE_GAP = 0b00001110;
+
+/** Pushes and plain captures of the mover's pawns on `from` that land on `to`. */
+export function addPawnMoves(
+  position: Position,
+  list: MoveList,
+  fromLo: number,
+  fromHi: number,
+  toLo: number,
+  toHi: number,
+): void {
+  const us = position.turn;
+  const forward = us === WHITE ? 8 : -8;
+  const aheadLo = forwardLo(us, fromLo, fromHi);
+  const aheadHi = forwardHi(us, fromLo, fromHi);
+  const emptyLo = ~position.occupiedLo();
+  const emptyHi = ~position.occupiedHi();
+  const pushLo = aheadLo & emptyLo;
+  const pushHi = aheadHi & emptyHi;
+  list.addPawnTargets(position, forward, pushLo & toLo, pushHi & toHi);
+  const doubleLo = us === WHITE ? (pushLo & RANK_3) << 8 : 0;
+  const doubleHi = us === WHITE ? 0 : (pushHi & RANK_6) >>> 8;
+  list.addPawnTargets(position, 2 * forward, doubleLo & emptyLo & toLo, doubleHi & emptyHi & toHi);
+  const preyLo = position.lo(us ^ 1, ALL) & toLo;
+  const preyHi = position.hi(us ^ 1, ALL) & toHi;
+  const westLo = (aheadLo & NOT_FILE_A) >>> 1;
+  const westHi = (aheadHi & NOT_FILE_A) >>> 1;
+  list.addPawnTargets(position, forward - 1, westLo & preyLo, westHi & preyHi);
+  const eastLo = (aheadLo & NOT_FILE_H) << 1;
+  const eastHi = (aheadHi & NOT_FILE_H) << 1;
+  list.addPawnTargets(position, forward + 1, eastLo & preyLo, eastHi & preyHi);
+}
+
+export function addEnPassant(position: Position, list: MoveList): void {
+  const them = position.turn ^ 1;
+  for (let files = position.targetFiles(them); files !== 0; files ^= 1 << highestBit(files)) {
+    const file = highestBit(files);
+    const to = targetSquare(them, file);
+    const takers = position.takerFiles();
+    if (((takers << 1) >> file) & 1) list.add(packMove((to ^ 8) - 1, to));
+    if (((takers >> 1) >> file) & 1) list.add(packMove((to ^ 8) + 1, to));
+  }
+}
+
+/** Moves of the mover's pieces on `from`, none of them a pawn, that land on `to`. */
+export function addPieceMoves(
+  position: Position,
+  list: MoveList,
+  fromLo: number,
+  fromHi: number,
+  toLo: number,
+  toHi: number,
+): void {
+  const occupiedLo = position.occupiedLo();
+  const occupiedHi = position.occupiedHi();
+  toLo &= ~position.lo(position.turn, ALL);
+  toHi &= ~position.hi(position.turn, ALL);
+  while ((fromLo | fromHi) !== 0) {
+    const from = highestSquare(fromLo, fromHi);
+    fromLo ^= squareLo(from);
+    fromHi ^= squareHi(from);
+    pieceAttacks(position.squares[from], from, occupiedLo, occupiedHi);
+    list.addTargets(from, attacked[0] & toLo, attacked[1] & toHi);
+  }
+}
+
+/** Whether the mover has the right to castle on `side`, with nothing between king and rook. */
+export function castlingIsOpen(position: Position, side: number): boolean {
+  if ((position.rights & castlingRight(position.turn, side)) === 0) return false;
+  const backRank = position.turn === WHITE ? position.occupiedLo() : position.occupiedHi() >>> 24;
+  return (backRank & (side === KINGSIDE ? KINGSIDE_GAP : QUEENSIDE_GAP)) === 0;
+}
+
+export function castlingMove(color: number, side: number): number {
+  return packMove(color * 56 + 4, color * 56 + (side === KINGSIDE ? 6 : 2));
+}

@@ -1,0 +1,46 @@
+/** The 64-bit keys of the positions that turns began in. */
+export class RepetitionLog {
+  // The fifty-move rule keeps a window near 200 keys at most, so a log that forgets does not outgrow this.
+  private keys = new Int32Array(448);
+  /** Words in use. */
+  end = 0;
+  /** The first word after the last pawn move or capture: no earlier position can come back. */
+  start = 0;
+  /** Whether to keep the keys before `start`, which only undoing needs. */
+  keepsPast = true;
+
+  clear(): void {
+    this.start = this.end = 0;
+  }
+
+  closeWindow(): void {
+    if (this.keepsPast) this.start = this.end;
+    else this.clear();
+  }
+
+  count(lo: number, hi: number): number {
+    const keys = this.keys;
+    let found = 0;
+    for (let at = this.start; at < this.end; at += 2) if (keys[at] === lo && keys[at + 1] === hi) found++;
+    return found;
+  }
+
+  add(lo: number, hi: number): void {
+    if (this.end === this.keys.length) this.resize(2 * this.end);
+    this.keys[this.end++] = lo;
+    this.keys[this.end++] = hi;
+  }
+
+  copyFrom(other: RepetitionLog): void {
+    if (this.keys.length < other.keys.length) this.resize(other.keys.length);
+    this.keys.set(other.keys);
+    this.start = other.start;
+    this.end = other.end;
+  }
+
+  private resize(length: number): void {
+    const keys = new Int32Array(length);
+    keys.set(this.keys);
+    this.keys = keys;
+  }
+}
