@@ -1,0 +1,18 @@
+export { InputError } from "../core/errors.js";
+export { START_FEN } from "../core/fen.js";
+export { perft } from "../core/perft.js";
+export type { Seed } from "../core/random.js";
+export type { EndReason, EnPassantRule, Variant } from "../core/types.js";
+export type { ChanceOutcome, Layout } from "../encoders/actions.js";
+export type { AgentState } from "../encoders/agent-state.js";
+export { type AecEnv, apiTest, type CheckOptions, seedTest } from "./api-test.js";
+export { ChessEnv, type LastStep, type ResetOptions } from "./chess-env.js";
+export { Game, type GameResult } from "./game.js";
+export { legalTurns, policyToMoves, type RankedMove } from "./moves.js";
+export type { Observation } from "./observation.js";
+export type { ChanceMode, ChessEnvOptions, GameOptions, RenderMode } from "./options.js";
+export type { Info } from "./roster.js";
+export type { Snapshot } from "./snapshot.js";
+export type { ActionSpace, BoxSpace, ObservationSpace } from "./spaces.js";
+export type { VectorEnvOptions } from "./vector/config.js";
+export { VectorEnv } from "./vector/vector-env.js";

@@ -1,0 +1,1 @@
+export { ThreadedVectorEnv, type ThreadedVectorEnvOptions } from "./threaded-vector-env.js";

@@ -1,0 +1,122 @@
+import { parseFen } from "../../core/fen.js";
+import { GameState } from "../../core/game-state.js";
+import { MAX_MOVES } from "../../core/move-list.js";
+import type { Position } from "../../core/position.js";
+import { Random, type Seed } from "../../core/random.js";
+import { BLACK, MAX_TURNS, ONGOING, WHITE } from "../../core/types.js";
+import { ACTION_COUNT } from "../../encoders/actions.js";
+import { PACKED_SIZE, packPosition } from "../../encoders/packed.js";
+import { PlaneWriter, writeDiceCounts } from "../../encoders/planes.js";
+import { Runner } from "../runner.js";
+import type { Buffers } from "./buffers.js";
+import { gameSeed, type VectorConfig } from "./config.js";
+
+/** Steps the games from `first` up to `end` of a vector environment, and writes their parts of the buffers. */
+export class Batch {
+  private readonly runners: Runner[] = [];
+  private readonly starts: Position[];
+  private readonly writer: PlaneWriter;
+  private readonly lengths: Int32Array;
+  private readonly nextStarts: Int32Array;
+
+  constructor(
+    private readonly config: VectorConfig,
+    private readonly buffers: Buffers,
+    private readonly first: number,
+    end: number,
+  ) {
+    this.starts = config.fens.map((fen) => parseFen(fen, config.variant));
+    this.writer = PlaneWriter.of(config, config.dtype);
+    this.lengths = new Int32Array(end - first);
+    this.nextStarts = new Int32Array(end - first);
+    const unseeded = new Random(0, "dice");
+    for (let game = first; game < end; game++) {
+      const state = new GameState(config);
+      state.repetitions.keepsPast = false;
+      this.runners.push(new Runner(config, state, unseeded, null));
+    }
+  }
+
+  /** Starts every game anew. Without a seed, the dice and the list of starts go on. */
+  reset(seed: Seed | null): void {
+    this.runners.forEach((runner, slot) => {
+      const game = this.first + slot;
+      if (seed !== null) {
+        runner.dice = new Random(gameSeed(seed, game), "dice");
+        this.nextStarts[slot] = game % this.config.fens.length;
+      }
+      this.clearResult(game);
+      this.restart(runner, slot);
+      this.publish(runner, game);
+    });
+  }
+
+  step(): void {
+    const { actions, finalReasons } = this.buffers;
+    for (let slot = 0; slot < this.runners.length; slot++) {
+      const runner = this.runners[slot];
+      const game = this.first + slot;
+      if (runner.isLegal(actions[game])) runner.act(actions[game]);
+      else runner.forfeit();
+      this.lengths[slot]++;
+      if (runner.state.end !== ONGOING) {
+        this.publishResult(runner, game, this.lengths[slot]);
+        this.restart(runner, slot);
+      } else if (finalReasons[game] !== ONGOING) {
+        this.clearResult(game);
+      }
+      this.publish(runner, game);
+    }
+  }
+
+  /** With automatic passes, a game can run out of turns before anyone acts. Such games are skipped. */
+  private restart(runner: Runner, slot: number): void {
+    const start = this.starts[this.nextStarts[slot]];
+    this.nextStarts[slot] = (this.nextStarts[slot] + 1) % this.starts.length;
+    this.lengths[slot] = 0;
+    do {
+      runner.state.load(start);
+      runner.begin();
+    } while (runner.state.end !== ONGOING);
+  }
+
+  private publish(runner: Runner, game: number): void {
+    const { buffers, writer } = this;
+    const { actionMasks, legalActions } = buffers;
+    const { position, isDice, repeats } = runner.state;
+    const listAt = game * MAX_MOVES;
+    const maskAt = game * ACTION_COUNT;
+    // The old list names the only cells of the mask that need clearing.
+    const oldEnd = listAt + buffers.legalCounts[game];
+    for (let at = listAt; at < oldEnd; at++) actionMasks[maskAt + legalActions[at]] = 0;
+    const count = runner.writeActions(legalActions, listAt);
+    for (let at = listAt; at < listAt + count; at++) actionMasks[maskAt + legalActions[at]] = 1;
+    buffers.legalCounts[game] = count;
+    buffers.players[game] = runner.seat();
+    runner.writeObservation(writer, buffers.observations, game * writer.size, position.turn);
+    if (isDice) writeDiceCounts(buffers.dice, game * 6, position.dice);
+    packPosition(buffers.positions, game * PACKED_SIZE, position, repeats > 0);
+  }
+
+  private publishResult(runner: Runner, game: number, length: number): void {
+    const { buffers, writer } = this;
+    const { state } = runner;
+    buffers.rewards[2 * game] = state.reward(WHITE);
+    buffers.rewards[2 * game + 1] = state.reward(BLACK);
+    buffers.terminations[game] = state.end === MAX_TURNS ? 0 : 1;
+    buffers.truncations[game] = state.end === MAX_TURNS ? 1 : 0;
+    buffers.finalReasons[game] = state.end;
+    buffers.finalLengths[game] = length;
+    buffers.finalPlayers[game] = state.position.turn;
+    runner.writeObservation(writer, buffers.finalObservations, game * writer.size, state.position.turn);
+    packPosition(buffers.finalPositions, game * PACKED_SIZE, state.position, state.repeats > 0);
+  }
+
+  private clearResult(game: number): void {
+    const { buffers } = this;
+    buffers.rewards[2 * game] = buffers.rewards[2 * game + 1] = 0;
+    buffers.terminations[game] = buffers.truncations[game] = 0;
+    buffers.finalReasons[game] = ONGOING;
+    buffers.finalLengths[game] = 0;
+  }
+}

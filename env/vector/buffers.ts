@@ -1,0 +1,55 @@
+import { MAX_MOVES } from "../../core/move-list.js";
+import { ACTION_COUNT } from "../../encoders/actions.js";
+import { PACKED_SIZE } from "../../encoders/packed.js";
+import { type Cells, countChannels } from "../../encoders/planes.js";
+import type { VectorConfig } from "./config.js";
+
+/** All that a batch of games reads and writes. `VectorBase` says what each array means. */
+export interface Buffers {
+  readonly actions: Uint16Array;
+  readonly observations: Cells;
+  readonly finalObservations: Cells;
+  readonly actionMasks: Cells;
+  readonly dice: Cells;
+  readonly legalActions: Uint16Array;
+  readonly legalCounts: Uint16Array;
+  readonly players: Uint8Array;
+  readonly rewards: Float32Array;
+  readonly terminations: Uint8Array;
+  readonly truncations: Uint8Array;
+  readonly finalPlayers: Uint8Array;
+  readonly finalLengths: Int32Array;
+  readonly finalReasons: Uint8Array;
+  /** Packed positions, so that no reader needs the games themselves, which may live on other threads. */
+  readonly positions: Uint8Array;
+  readonly finalPositions: Uint8Array;
+}
+
+interface ArrayType<T> {
+  new (buffer: ArrayBufferLike): T;
+  BYTES_PER_ELEMENT: number;
+}
+
+export function allocateBuffers(config: VectorConfig, Memory: new (bytes: number) => ArrayBufferLike): Buffers {
+  const make = <T>(Type: ArrayType<T>, perGame: number): T =>
+    new Type(new Memory(config.numEnvs * perGame * Type.BYTES_PER_ELEMENT));
+  const CellType: ArrayType<Cells> = config.dtype === "uint8" ? Uint8Array : Float32Array;
+  return {
+    actions: make(Uint16Array, 1),
+    observations: make(CellType, 64 * countChannels(config)),
+    finalObservations: make(CellType, 64 * countChannels(config)),
+    actionMasks: make(CellType, ACTION_COUNT),
+    dice: make(CellType, 6),
+    legalActions: make(Uint16Array, MAX_MOVES),
+    legalCounts: make(Uint16Array, 1),
+    players: make(Uint8Array, 1),
+    rewards: make(Float32Array, 2),
+    terminations: make(Uint8Array, 1),
+    truncations: make(Uint8Array, 1),
+    finalPlayers: make(Uint8Array, 1),
+    finalLengths: make(Int32Array, 1),
+    finalReasons: make(Uint8Array, 1),
+    positions: make(Uint8Array, PACKED_SIZE),
+    finalPositions: make(Uint8Array, PACKED_SIZE),
+  };
+}

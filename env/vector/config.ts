@@ -1,0 +1,68 @@
+import * as v from "valibot";
+import { InputError, within } from "../../core/errors.js";
+import { parseFen, START_FEN } from "../../core/fen.js";
+import { GameState } from "../../core/game-state.js";
+import type { Position } from "../../core/position.js";
+import { freshSeed, Random, type Seed } from "../../core/random.js";
+import { check, seedSchema, wholeNumber } from "../../core/schema.js";
+import { ONGOING } from "../../core/types.js";
+import { countChannels, type Dtype, DTYPES } from "../../encoders/planes.js";
+import { type SteppingConfig, steppingDefaults, steppingKeys, type SteppingOptions } from "../options.js";
+import { Runner } from "../runner.js";
+
+export interface VectorEnvOptions<D extends Dtype = Dtype> extends SteppingOptions {
+  /** From 1 to 262,144. */
+  numEnvs: number;
+  /** Game `i` rolls the dice of a `ChessEnv` seeded with the string `${seed}/${i}`. */
+  seed?: Seed;
+  /** The element type of observations, masks and dice. Default `"uint8"`. */
+  dtype?: D;
+  /** Where games start: game `i` takes entry `i` first and then each next one, going round. */
+  fens?: readonly string[];
+}
+
+export interface VectorConfig extends SteppingConfig {
+  readonly numEnvs: number;
+  readonly seed: Seed;
+  readonly dtype: Dtype;
+  readonly fens: readonly string[];
+}
+
+const vectorSchema = v.strictObject({
+  ...steppingKeys,
+  numEnvs: wholeNumber(1, 1 << 18),
+  seed: v.optional(seedSchema),
+  dtype: v.optional(v.picklist(DTYPES)),
+  fens: v.optional(v.pipe(v.array(v.string()), v.minLength(1, "at least one FEN"))),
+});
+
+/** With a chance of one in three to have a move, a playable start fails this many tries once in 10^35. */
+const START_TRIES = 200;
+
+/** A start that is over before anyone acts could never be stepped. */
+function checkPlayable(position: Position, config: SteppingConfig): void {
+  const runner = new Runner(config, new GameState(config), new Random(0, "trial"), null);
+  for (let tries = 0; tries < START_TRIES; tries++) {
+    runner.state.load(position);
+    runner.begin();
+    if (runner.state.end === ONGOING) return;
+  }
+  throw new InputError("the game is over before anyone can act");
+}
+
+export function resolveVectorOptions(options: unknown): VectorConfig {
+  const checked = check(vectorSchema, options, "options");
+  const stepping = steppingDefaults(checked, "auto");
+  const { numEnvs, seed = freshSeed(), dtype = "uint8", fens = [START_FEN] } = checked;
+  if (numEnvs * 64 * countChannels(stepping) > 2 ** 30) {
+    throw new InputError("Bad options: the observations would pass 2^30 cells; lower numEnvs or history");
+  }
+  fens.forEach((fen, index) =>
+    within(`fens[${index}]`, () => checkPlayable(parseFen(fen, stepping.variant), stepping)),
+  );
+  return { ...stepping, numEnvs, seed, dtype, fens };
+}
+
+export function gameSeed(seed: Seed, game: number): string {
+  return `${seed}/${game}`;
+}
