@@ -1,4 +1,4 @@
-import { FILE_A } from "./bits.js";
+import { FILE_A, scratchBitboard } from "./bits.js";
 import { BISHOP, KING, KNIGHT, PAWN, QUEEN, ROOK } from "./types.js";
 
 type Step = readonly [files: number, ranks: number];
@@ -48,6 +48,18 @@ const DIAGONALS = buildTable([SLANTED.slice(0, 2)], 7);
 const ANTIDIAGONALS = buildTable([SLANTED.slice(2)], 7);
 const RANKS = buildTable([STRAIGHT.slice(0, 2)], 7);
 
+/** Three bitboards for each square: from where a knight, a bishop and a rook could reach one of its neighbours. */
+export const NEAR_KING = new Int32Array(64 * 6);
+for (let king = 0; king < 64; king++) {
+  for (const neighbour of AROUND.flatMap((step) => walk(king, step, 1))) {
+    for (let half = 0; half < 2; half++) {
+      NEAR_KING[king * 6 + half] |= STEPS[KNIGHT_STEPS + 2 * neighbour + half];
+      NEAR_KING[king * 6 + 2 + half] |= BISHOP_RAYS[2 * neighbour + half];
+      NEAR_KING[king * 6 + 4 + half] |= ROOK_RAYS[2 * neighbour + half];
+    }
+  }
+}
+
 /** At `(from * 64 + to) * 2`: the squares strictly between two on a line, and the whole ray from one through the other. */
 export const BETWEEN = new Int32Array(8192);
 export const RAY_THROUGH = new Int32Array(8192);
@@ -78,7 +90,7 @@ for (let entry = 0; entry < 512; entry++) {
 }
 
 /** Where the functions below leave their result, since returning two words would allocate. */
-export const attacked = new Int32Array(2);
+export const attacked = scratchBitboard();
 
 /** No two squares of the line share a file, so one multiplication stacks its ranks into a six-bit index. */
 function lineReach(square: number, blockers: number): number {

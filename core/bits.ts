@@ -9,6 +9,14 @@ export function highestBit(word: number): number {
   return 31 - Math.clz32(word);
 }
 
+export function lowestBit(word: number): number {
+  return Math.clz32(word ^ ((word - 1) | 0)) ^ 31;
+}
+
+export function withoutLowest(word: number): number {
+  return word & ((word - 1) | 0);
+}
+
 /** The highest square of a bitboard, or -1 if it is empty. */
 export function highestSquare(lo: number, hi: number): number {
   return hi === 0 ? 31 - Math.clz32(lo) : 63 - Math.clz32(hi);
@@ -46,4 +54,9 @@ export function forwardHi(color: number, lo: number, hi: number): number {
 /** The squares to the left and right of those in `word`. */
 export function sideways(word: number): number {
   return ((word & NOT_FILE_A) >>> 1) | ((word & NOT_FILE_H) << 1);
+}
+
+/** Two words with a buffer of their own. V8 keeps smaller arrays on its moving heap, and can't fix their address. */
+export function scratchBitboard(): Int32Array {
+  return new Int32Array(new ArrayBuffer(8));
 }

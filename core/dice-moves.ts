@@ -1,6 +1,6 @@
 // What a single die allows, before the most-dice rule.
 import { attacked, pieceAttacks, STEPS } from "./attacks.js";
-import { forwardHi, forwardLo, highestSquare, sideways, squareHi, squareLo } from "./bits.js";
+import { forwardHi, forwardLo, highestSquare, scratchBitboard, sideways, squareHi, squareLo } from "./bits.js";
 import { countFace, die, highestFace, withoutFace } from "./dice.js";
 import type { MoveList } from "./move-list.js";
 import { addEnPassant, addPawnMoves, addPieceMoves, castlingIsOpen, castlingMove } from "./piece-moves.js";
@@ -41,7 +41,7 @@ export function generateDiceMoves(position: Position, list: MoveList, dice: numb
 }
 
 /** Where `findSteps` leaves its result. */
-export const steps = new Int32Array(2);
+export const steps = scratchBitboard();
 
 /** Finds the squares one step from the mover's `role` pieces, taken or not: for pawns, those straight ahead. */
 export function findSteps(position: Position, role: number): void {

@@ -54,12 +54,15 @@ export class GameState {
   /** The colour that lost, or `NOBODY`. */
   loser = NOBODY;
 
-  private readonly legal = new MoveList();
   private legalIsStale = true;
   /** -1 for no limit, which keeps the field a small integer. */
   private readonly turnLimit: number;
 
-  constructor(readonly rules: Rules) {
+  /** Games may share one `legal` list, to spare the cache, if each one's moves are read right after its own step. */
+  constructor(
+    readonly rules: Rules,
+    private readonly legal = new MoveList(),
+  ) {
     this.isDice = rules.variant === "dice";
     this.turnLimit = rules.maxTurns > 0x3fffffff ? -1 : rules.maxTurns | 0;
   }

@@ -1,4 +1,4 @@
-import { countSquares, highestBit } from "./bits.js";
+import { countSquares, highestBit, lowestBit, withoutLowest } from "./bits.js";
 import type { Position } from "./position.js";
 import { BISHOP, KING, KNIGHT, packMove, ROOK } from "./types.js";
 
@@ -26,14 +26,8 @@ export class MoveList {
     }
     const moves = this.moves;
     let count = this.count;
-    // One loop over both words costs one mispredicted exit instead of two.
-    while ((lo | hi) !== 0) {
-      const inLo = (Math.clz32(hi) << 26) >> 31;
-      const bit = highestBit(hi | (lo & inLo));
-      lo ^= (1 << bit) & inLo;
-      hi ^= (1 << bit) & ~inLo;
-      moves[count++] = from | ((bit | (32 & ~inLo)) << 6);
-    }
+    for (; lo !== 0; lo = withoutLowest(lo)) moves[count++] = from | (lowestBit(lo) << 6);
+    for (; hi !== 0; hi = withoutLowest(hi)) moves[count++] = from | ((32 | lowestBit(hi)) << 6);
     this.count = count;
   }
 
@@ -50,14 +44,9 @@ export class MoveList {
     }
     const moves = this.moves;
     let count = this.count;
-    while ((lo | hi) !== 0) {
-      const inLo = (Math.clz32(hi) << 26) >> 31;
-      const bit = highestBit(hi | (lo & inLo));
-      lo ^= (1 << bit) & inLo;
-      hi ^= (1 << bit) & ~inLo;
-      const to = bit | (32 & ~inLo);
-      moves[count++] = (to - step) | (to << 6);
-    }
+    // 65 times the square puts it in both halves of the move.
+    for (; lo !== 0; lo = withoutLowest(lo)) moves[count++] = 65 * lowestBit(lo) - step;
+    for (; hi !== 0; hi = withoutLowest(hi)) moves[count++] = 65 * (32 | lowestBit(hi)) - step;
     this.count = count;
   }
 

@@ -9,8 +9,13 @@ export class RepetitionLog {
   /** Whether to keep the keys before `start`, which only undoing needs. */
   keepsPast = true;
 
+  /** A bit for each key's low byte since the last `clear`. Most new keys miss it, and skip the scan. */
+  private readonly seen = new Int32Array(8);
+
   clear(): void {
     this.start = this.end = 0;
+    const seen = this.seen;
+    seen[0] = seen[1] = seen[2] = seen[3] = seen[4] = seen[5] = seen[6] = seen[7] = 0;
   }
 
   closeWindow(): void {
@@ -19,6 +24,7 @@ export class RepetitionLog {
   }
 
   count(lo: number, hi: number): number {
+    if ((this.seen[(lo >> 5) & 7] & (1 << lo)) === 0) return 0;
     const keys = this.keys;
     let found = 0;
     for (let at = this.start; at < this.end; at += 2) if (keys[at] === lo && keys[at + 1] === hi) found++;
@@ -27,6 +33,7 @@ export class RepetitionLog {
 
   add(lo: number, hi: number): void {
     if (this.end === this.keys.length) this.resize(2 * this.end);
+    this.seen[(lo >> 5) & 7] |= 1 << lo;
     this.keys[this.end++] = lo;
     this.keys[this.end++] = hi;
   }
@@ -34,6 +41,7 @@ export class RepetitionLog {
   copyFrom(other: RepetitionLog): void {
     if (this.keys.length < other.keys.length) this.resize(other.keys.length);
     this.keys.set(other.keys);
+    this.seen.set(other.seen);
     this.start = other.start;
     this.end = other.end;
   }

@@ -5,13 +5,25 @@ import {
   bishopAttacks,
   KING_STEPS,
   KNIGHT_STEPS,
+  NEAR_KING,
   PAWN_ATTACKS,
   RAY_THROUGH,
   ROOK_RAYS,
   rookAttacks,
   STEPS,
 } from "./attacks.js";
-import { countSquares, DARK_SQUARES, highestSquare, squareHi, squareLo } from "./bits.js";
+import {
+  countSquares,
+  DARK_SQUARES,
+  forwardHi,
+  forwardLo,
+  highestSquare,
+  lowestBit,
+  sideways,
+  squareHi,
+  squareLo,
+  withoutLowest,
+} from "./bits.js";
 import { MoveList } from "./move-list.js";
 import { addEnPassant, addPawnMoves, addPieceMoves, castlingIsOpen, castlingMove } from "./piece-moves.js";
 import { CASTLING_RIGHTS, KINGSIDE, type Position, QUEENSIDE } from "./position.js";
@@ -46,18 +58,50 @@ export function inCheck(position: Position, color: number): boolean {
 }
 
 function addKingMoves(position: Position, list: MoveList, king: number): void {
-  const us = position.turn;
+  const them = position.turn ^ 1;
+  const theirKing = KING_STEPS | (position.kingSquare(them) << 1);
+  const pawnsLo = position.lo(them, PAWN);
+  const pawnsHi = position.hi(them, PAWN);
+  let lo = STEPS[KING_STEPS | (king << 1)] & ~(position.lo(position.turn, ALL) | STEPS[theirKing]);
+  let hi = STEPS[KING_STEPS | (king << 1) | 1] & ~(position.hi(position.turn, ALL) | STEPS[theirKing | 1]);
+  lo &= ~sideways(forwardLo(them, pawnsLo, pawnsHi));
+  hi &= ~sideways(forwardHi(them, pawnsLo, pawnsHi));
+  if ((lo | hi) === 0) return;
+
   // The king is lifted off, or it would shelter the square behind it from a slider.
   const occupiedLo = position.occupiedLo() ^ squareLo(king);
   const occupiedHi = position.occupiedHi() ^ squareHi(king);
-  let lo = STEPS[KING_STEPS | (king << 1)] & ~position.lo(us, ALL);
-  let hi = STEPS[KING_STEPS | (king << 1) | 1] & ~position.hi(us, ALL);
-  while ((lo | hi) !== 0) {
-    const to = highestSquare(lo, hi);
-    lo ^= squareLo(to);
-    hi ^= squareHi(to);
-    if (!isAttacked(position, to, us ^ 1, occupiedLo, occupiedHi)) list.add(king | (to << 6));
+  // Only pieces that would reach the king's neighbours on an empty board are looked at.
+  const near = king * 6;
+  for (let half = 0; half < 2; half++) {
+    const at = (them << 4) | half;
+    const bits = position.bits;
+    for (let word = bits[at | (KNIGHT << 1)] & NEAR_KING[near + half]; word !== 0; word = withoutLowest(word)) {
+      const from = (half << 6) | (lowestBit(word) << 1);
+      lo &= ~STEPS[KNIGHT_STEPS | from];
+      hi &= ~STEPS[KNIGHT_STEPS | from | 1];
+    }
+    const queens = bits[at | (QUEEN << 1)];
+    for (
+      let word = (bits[at | (BISHOP << 1)] | queens) & NEAR_KING[near + 2 + half];
+      word !== 0;
+      word = withoutLowest(word)
+    ) {
+      bishopAttacks((half << 5) | lowestBit(word), occupiedLo, occupiedHi);
+      lo &= ~attacked[0];
+      hi &= ~attacked[1];
+    }
+    for (
+      let word = (bits[at | (ROOK << 1)] | queens) & NEAR_KING[near + 4 + half];
+      word !== 0;
+      word = withoutLowest(word)
+    ) {
+      rookAttacks((half << 5) | lowestBit(word), occupiedLo, occupiedHi);
+      lo &= ~attacked[0];
+      hi &= ~attacked[1];
+    }
   }
+  list.addTargets(king, lo, hi);
 }
 
 function addCastling(position: Position, list: MoveList, side: number): void {

@@ -45,3 +45,9 @@ export function unpackPosition(bytes: Uint8Array, offset: number, position: Posi
   position.fullmove = readWord(bytes, offset + 76);
   return (flags & REPEATED) !== 0;
 }
+
+export function positionAt(bytes: Uint8Array, index: number): Position {
+  const position = new Position();
+  unpackPosition(bytes, index * PACKED_SIZE, position);
+  return position;
+}

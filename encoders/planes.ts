@@ -1,7 +1,7 @@
 // Cells lie as [row][column][channel], with the observer's back rank on row 0.
 //
 //   0-3 castling   4 is Black   5 clock   6 ones | 7-12 own pieces   13-18 theirs   19 repeated | older frames | dice
-import { highestBit } from "../core/bits.js";
+import { highestBit, lowestBit, withoutLowest } from "../core/bits.js";
 import { countFace, highestFace, withoutFace } from "../core/dice.js";
 import { CASTLING_RIGHTS, type Position } from "../core/position.js";
 import { BLACK, WHITE } from "../core/types.js";
@@ -28,6 +28,11 @@ const DICE_CHANNELS = 18;
 
 export function countChannels({ history, dicePlanes }: PlaneOptions): number {
   return FIRST_FRAME + FRAME_CHANNELS * history + (dicePlanes ? DICE_CHANNELS : 0);
+}
+
+/** The other side's pieces are 8 to 13, and their channels 6 to 11. Wrapping arithmetic spares overflow checks. */
+function pieceCell(frameAt: number, cell: number, channels: number, piece: number): number {
+  return (frameAt + Math.imul(cell, channels) + piece - ((piece >> 2) & 2)) | 0;
 }
 
 /** Writes observations of one shape and element type. */
@@ -100,13 +105,15 @@ export class PlaneWriter {
     const squares = position.squares;
     const flip = (observer === BLACK) === this.isPettingZoo ? 0 : 56;
     const swap = observer << 3;
-    for (let base = 0; base < 64; base += 32) {
-      for (let word = base === 0 ? position.occupiedLo() : position.occupiedHi(); word !== 0; word &= word - 1) {
-        const square = base + highestBit(word & ~(word - 1));
-        const piece = squares[square] ^ swap;
-        // The other side's pieces are 8 to 13, and their channels 6 to 11.
-        out[at + (square ^ flip) * channels + piece - ((piece >> 2) & 2)] = 1;
-      }
+    for (let word = position.occupiedLo(); word !== 0; word = withoutLowest(word)) {
+      const square = lowestBit(word);
+      const piece = squares[square] ^ swap;
+      out[pieceCell(at, square ^ flip, channels, piece)] = 1;
+    }
+    for (let word = position.occupiedHi(); word !== 0; word = withoutLowest(word)) {
+      const square = 32 | lowestBit(word);
+      const piece = squares[square] ^ swap;
+      out[pieceCell(at, square ^ flip, channels, piece)] = 1;
     }
     if (position.rights > CASTLING_RIGHTS) this.moveOpenPawns(out, at, position, observer, flip);
     if (repeated) this.fillPlane(out, at + REPEATED_IN_FRAME);

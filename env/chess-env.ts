@@ -11,7 +11,7 @@ import { renderSvg } from "../encoders/board-svg.js";
 import { renderText } from "../encoders/board-text.js";
 import { PlaneWriter } from "../encoders/planes.js";
 import { Game } from "./game.js";
-import { makeObservation, type Observation } from "./observation.js";
+import { blankObservation, clearObservation, fillObservation, type Observation } from "./observation.js";
 import {
   CHANCE_AGENT,
   type ChessEnvOptions,
@@ -165,9 +165,10 @@ export class ChessEnv {
     };
   }
 
-  observe(agent: string): Observation {
+  /** Given an earlier observation to `reuse`, it overwrites that one and allocates nothing. */
+  observe(agent: string, reuse?: Observation): Observation {
     this.live("observe()");
-    return this.observeSeat(this.seatOf(agent));
+    return this.observeSeat(this.seatOf(agent), reuse);
   }
 
   /** Acts for the selected agent: a number while its game goes on, and `null` once it is over. */
@@ -352,8 +353,9 @@ export class ChessEnv {
     return this.selectedSeat();
   }
 
-  private observeSeat(seat: number): Observation {
+  private observeSeat(seat: number, reuse?: Observation): Observation {
     const observer = seat === CHANCE_SEAT ? this.play.state.position.turn : seat;
-    return makeObservation(this.runner, this.writer, observer, seat === this.selectedSeat());
+    const blank = reuse ? clearObservation(reuse, this.writer) : blankObservation(this.writer);
+    return fillObservation(blank, this.runner, this.writer, observer, seat === this.selectedSeat());
   }
 }

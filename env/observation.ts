@@ -1,10 +1,11 @@
 import ndarray, { type NdArray } from "ndarray";
+import { InputError } from "../core/errors.js";
 import { ACTION_COUNT } from "../encoders/actions.js";
 import { type PlaneWriter, writeDiceCounts } from "../encoders/planes.js";
 import type { Runner } from "./runner.js";
 import { scratchActions } from "./stepping.js";
 
-/** It belongs to the caller: the environment never touches it again. */
+/** It belongs to the caller and never changes. Its arrays are views: `slice()` one before you use its `buffer`. */
 export interface Observation {
   /** `[row][column][channel]`, from the observer's side. */
   observation: NdArray<Uint8Array>;
@@ -13,14 +14,55 @@ export interface Observation {
   dice: Uint8Array;
 }
 
-export function makeObservation(runner: Runner, writer: PlaneWriter, observer: number, withMask: boolean): Observation {
-  const cells = new Uint8Array(writer.size);
-  const actionMask = new Uint8Array(ACTION_COUNT);
-  const dice = new Uint8Array(6);
-  runner.writeObservation(writer, cells, 0, observer);
-  writeDiceCounts(dice, 0, runner.state.position.dice);
-  const count = withMask ? runner.writeActions(scratchActions, 0) : 0;
-  for (let index = 0; index < count; index++) actionMask[scratchActions[index]] = 1;
-  const { channels } = writer;
-  return { observation: ndarray(cells, [8, 8, channels], [8 * channels, channels, 1], 0), actionMask, dice };
+const VIEWS_IN_SLAB = 16;
+
+/** Hands out zeroed arrays that are cut, each only once, from larger buffers: a buffer costs more than a whole step. */
+class Slab {
+  private buffer = new ArrayBuffer(0);
+  private used = 0;
+
+  take(length: number): Uint8Array {
+    // A buffer that the caller has transferred away reports no bytes, and so is replaced too.
+    if (this.used + length > this.buffer.byteLength) {
+      this.buffer = new ArrayBuffer(VIEWS_IN_SLAB * length);
+      this.used = 0;
+    }
+    this.used += length;
+    return new Uint8Array(this.buffer, this.used - length, length);
+  }
+}
+
+// Two slabs, so that keeping the planes alone does not keep the masks alive.
+const planeSlab = new Slab();
+const maskSlab = new Slab();
+
+export function blankObservation({ size, channels }: PlaneWriter): Observation {
+  return {
+    observation: ndarray(planeSlab.take(size), [8, 8, channels], [8 * channels, channels, 1], 0),
+    actionMask: maskSlab.take(ACTION_COUNT),
+    dice: new Uint8Array(6),
+  };
+}
+
+/** Makes a used observation ready to be filled again. */
+export function clearObservation(used: Observation, writer: PlaneWriter): Observation {
+  const { observation, actionMask, dice } = used as Partial<Observation>;
+  if (observation?.data.length !== writer.size || actionMask?.length !== ACTION_COUNT || dice?.length !== 6) {
+    throw new InputError("Only an earlier observation of the same shape can be reused");
+  }
+  actionMask.fill(0);
+  return used;
+}
+
+export function fillObservation(
+  blank: Observation,
+  runner: Runner,
+  writer: PlaneWriter,
+  observer: number,
+  withMask: boolean,
+): Observation {
+  runner.writeObservation(writer, blank.observation.data, 0, observer);
+  writeDiceCounts(blank.dice, 0, runner.state.position.dice);
+  if (withMask) runner.writeMask(scratchActions, 0, blank.actionMask, 0);
+  return blank;
 }

@@ -52,6 +52,24 @@ export class Runner {
     return 1;
   }
 
+  /** Lists the legal actions like `writeActions`, and sets their cells in a clear mask. */
+  writeMask(out: Uint16Array, offset: number, mask: Cells, maskAt: number): number {
+    const { moves, count } = this.state.legalMoves();
+    if (count === 0) {
+      const diceSteps = this.writeActions(out, offset);
+      for (let index = 0; index < diceSteps; index++) mask[maskAt + out[offset + index]] = 1;
+      return diceSteps;
+    }
+    const { codec } = this;
+    const color = this.state.position.turn;
+    for (let index = 0; index < count; index++) {
+      const action = codec.encode(moves[index], color);
+      out[(offset + index) | 0] = action;
+      mask[(maskAt + action) | 0] = 1;
+    }
+    return count;
+  }
+
   writeObservation(writer: PlaneWriter, out: Cells, offset: number, observer: number): void {
     writer.write(out, offset, this.state.position, this.state.repeats > 0, this.frames, observer);
   }

@@ -2,6 +2,8 @@ import { availableParallelism } from "node:os";
 import { MessageChannel, type MessagePort, Worker } from "node:worker_threads";
 import * as v from "valibot";
 import { InputError } from "../../core/errors.js";
+import type { Position } from "../../core/position.js";
+import { positionAt } from "../../encoders/packed.js";
 import type { Seed } from "../../core/random.js";
 import { check, wholeNumber } from "../../core/schema.js";
 import type { Dtype } from "../../encoders/planes.js";
@@ -9,9 +11,7 @@ import { allocateBuffers } from "../vector/buffers.js";
 import { resolveVectorOptions, type VectorEnvOptions } from "../vector/config.js";
 import { VectorBase } from "../vector/vector-base.js";
 import { COMMAND, CONTROL_WORDS, PENDING, RESET, ROUND, STEP, type WorkerSetup } from "./protocol.js";
-import { workerFile } from "./worker-file.js";
-
-export const MAX_WORKERS = 256;
+import { MAX_WORKERS, workerFile } from "../node/workers.js";
 
 export interface ThreadedVectorEnvOptions<D extends Dtype = Dtype> extends VectorEnvOptions<D> {
   /** Default: one for each core. Never more than `numEnvs` are started. */
@@ -32,7 +32,7 @@ export class ThreadedVectorEnv<D extends Dtype = "uint8"> extends VectorBase<D> 
   constructor(options: ThreadedVectorEnvOptions<D>) {
     const { workers = availableParallelism(), ...rest } = check(workersSchema, options, "options");
     const config = resolveVectorOptions(rest);
-    super(config, allocateBuffers(config, SharedArrayBuffer));
+    super(config, allocateBuffers(config, true));
     const count = Math.min(workers, config.numEnvs);
     for (let index = 0; index < count; index++) this.startWorker(index, count);
   }
@@ -55,6 +55,11 @@ export class ThreadedVectorEnv<D extends Dtype = "uint8"> extends VectorBase<D> 
   async close(): Promise<void> {
     this.fail(new InputError("This environment is closed"));
     await Promise.all(this.threads.map((thread) => thread.terminate()));
+  }
+
+  /** @internal */
+  protected position(game: number): Position {
+    return positionAt(this.buffers.positions as Uint8Array, game);
   }
 
   protected override checkReady(use: string): void {

@@ -1,6 +1,6 @@
 import { parseFen } from "../../core/fen.js";
 import { GameState } from "../../core/game-state.js";
-import { MAX_MOVES } from "../../core/move-list.js";
+import { MAX_MOVES, MoveList } from "../../core/move-list.js";
 import type { Position } from "../../core/position.js";
 import { Random, type Seed } from "../../core/random.js";
 import { BLACK, MAX_TURNS, ONGOING, WHITE } from "../../core/types.js";
@@ -29,9 +29,10 @@ export class Batch {
     this.writer = PlaneWriter.of(config, config.dtype);
     this.lengths = new Int32Array(end - first);
     this.nextStarts = new Int32Array(end - first);
+    const moves = new MoveList();
     const unseeded = new Random(0, "dice");
     for (let game = first; game < end; game++) {
-      const state = new GameState(config);
+      const state = new GameState(config, moves);
       state.repetitions.keepsPast = false;
       this.runners.push(new Runner(config, state, unseeded, null));
     }
@@ -45,10 +46,15 @@ export class Batch {
         runner.dice = new Random(gameSeed(seed, game), "dice");
         this.nextStarts[slot] = game % this.config.fens.length;
       }
+      this.withdrawActions(game, 0);
       this.clearResult(game);
       this.restart(runner, slot);
       this.publish(runner, game);
     });
+  }
+
+  state(slot: number): GameState {
+    return this.runners[slot].state;
   }
 
   step(): void {
@@ -56,7 +62,7 @@ export class Batch {
     for (let slot = 0; slot < this.runners.length; slot++) {
       const runner = this.runners[slot];
       const game = this.first + slot;
-      if (runner.isLegal(actions[game])) runner.act(actions[game]);
+      if (this.withdrawActions(game, actions[game])) runner.act(actions[game]);
       else runner.forfeit();
       this.lengths[slot]++;
       if (runner.state.end !== ONGOING) {
@@ -80,22 +86,29 @@ export class Batch {
     } while (runner.state.end !== ONGOING);
   }
 
+  /** Clears a game's mask, of which its list names the only cells set, and returns whether `action` was among them. */
+  private withdrawActions(game: number, action: number): boolean {
+    const { actionMasks, legalActions, legalCounts } = this.buffers;
+    const maskAt = game * ACTION_COUNT;
+    const wasLegal = actionMasks[maskAt + action] === 1;
+    const end = game * MAX_MOVES + legalCounts[game];
+    for (let at = game * MAX_MOVES; at < end; at++) actionMasks[(maskAt + legalActions[at]) | 0] = 0;
+    return wasLegal;
+  }
+
   private publish(runner: Runner, game: number): void {
     const { buffers, writer } = this;
-    const { actionMasks, legalActions } = buffers;
     const { position, isDice, repeats } = runner.state;
-    const listAt = game * MAX_MOVES;
-    const maskAt = game * ACTION_COUNT;
-    // The old list names the only cells of the mask that need clearing.
-    const oldEnd = listAt + buffers.legalCounts[game];
-    for (let at = listAt; at < oldEnd; at++) actionMasks[maskAt + legalActions[at]] = 0;
-    const count = runner.writeActions(legalActions, listAt);
-    for (let at = listAt; at < listAt + count; at++) actionMasks[maskAt + legalActions[at]] = 1;
-    buffers.legalCounts[game] = count;
+    buffers.legalCounts[game] = runner.writeMask(
+      buffers.legalActions,
+      game * MAX_MOVES,
+      buffers.actionMasks,
+      game * ACTION_COUNT,
+    );
     buffers.players[game] = runner.seat();
     runner.writeObservation(writer, buffers.observations, game * writer.size, position.turn);
     if (isDice) writeDiceCounts(buffers.dice, game * 6, position.dice);
-    packPosition(buffers.positions, game * PACKED_SIZE, position, repeats > 0);
+    if (buffers.positions !== null) packPosition(buffers.positions, game * PACKED_SIZE, position, repeats > 0);
   }
 
   private publishResult(runner: Runner, game: number, length: number): void {

@@ -20,8 +20,8 @@ export interface Buffers {
   readonly finalPlayers: Uint8Array;
   readonly finalLengths: Int32Array;
   readonly finalReasons: Uint8Array;
-  /** Packed positions, so that no reader needs the games themselves, which may live on other threads. */
-  readonly positions: Uint8Array;
+  /** Packed positions, only where the games live on other threads and can't be asked. */
+  readonly positions: Uint8Array | null;
   readonly finalPositions: Uint8Array;
 }
 
@@ -30,7 +30,8 @@ interface ArrayType<T> {
   BYTES_PER_ELEMENT: number;
 }
 
-export function allocateBuffers(config: VectorConfig, Memory: new (bytes: number) => ArrayBufferLike): Buffers {
+export function allocateBuffers(config: VectorConfig, isShared: boolean): Buffers {
+  const Memory = isShared ? SharedArrayBuffer : ArrayBuffer;
   const make = <T>(Type: ArrayType<T>, perGame: number): T =>
     new Type(new Memory(config.numEnvs * perGame * Type.BYTES_PER_ELEMENT));
   const CellType: ArrayType<Cells> = config.dtype === "uint8" ? Uint8Array : Float32Array;
@@ -49,7 +50,7 @@ export function allocateBuffers(config: VectorConfig, Memory: new (bytes: number
     finalPlayers: make(Uint8Array, 1),
     finalLengths: make(Int32Array, 1),
     finalReasons: make(Uint8Array, 1),
-    positions: make(Uint8Array, PACKED_SIZE),
+    positions: isShared ? make(Uint8Array, PACKED_SIZE) : null,
     finalPositions: make(Uint8Array, PACKED_SIZE),
   };
 }

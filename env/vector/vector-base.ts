@@ -3,12 +3,12 @@ import { drawRoll } from "../../core/dice.js";
 import { InputError, quote } from "../../core/errors.js";
 import { formatFen } from "../../core/fen.js";
 import { MAX_MOVES } from "../../core/move-list.js";
-import { Position } from "../../core/position.js";
+import type { Position } from "../../core/position.js";
 import { Random, type Seed } from "../../core/random.js";
 import { check, seedSchema } from "../../core/schema.js";
 import { END_REASONS, type EndReason, ONGOING } from "../../core/types.js";
 import { ACTION_COUNT, isAction, OUTCOME_ACTIONS } from "../../encoders/actions.js";
-import { PACKED_SIZE, unpackPosition } from "../../encoders/packed.js";
+import { positionAt } from "../../encoders/packed.js";
 import { countChannels, type Dtype } from "../../encoders/planes.js";
 import { CHANCE_SEAT } from "../runner.js";
 import type { Buffers } from "./buffers.js";
@@ -89,7 +89,7 @@ export abstract class VectorBase<D extends Dtype> {
   }
 
   fen(game: number): string {
-    return this.readFen(this.buffers.positions, this.checkGame(game, "fen()"));
+    return formatFen(this.position(this.checkGame(game, "fen()")), this.config.variant);
   }
 
   /** Why the last step ended this game, or `null` if it did not. */
@@ -100,8 +100,11 @@ export abstract class VectorBase<D extends Dtype> {
 
   /** The position in which the last step ended this game, or `null` if it did not. */
   finalFen(game: number): string | null {
-    return this.finalReason(game) && this.readFen(this.buffers.finalPositions, game);
+    return this.finalReason(game) && formatFen(positionAt(this.buffers.finalPositions, game), this.config.variant);
   }
+
+  /** @internal */
+  protected abstract position(game: number): Position;
 
   /** Returns the seed that the games must take, or `null` if their streams go on. */
   protected prepareReset(options: unknown): Seed | null {
@@ -151,11 +154,5 @@ export abstract class VectorBase<D extends Dtype> {
       throw new InputError(`${use} takes an index from 0 to ${this.numEnvs - 1}, got ${quote(game)}`);
     }
     return game;
-  }
-
-  private readFen(packed: Uint8Array, game: number): string {
-    const position = new Position();
-    unpackPosition(packed, game * PACKED_SIZE, position);
-    return formatFen(position, this.config.variant);
   }
 }

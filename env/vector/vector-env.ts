@@ -1,3 +1,5 @@
+import type { GameState } from "../../core/game-state.js";
+import type { Position } from "../../core/position.js";
 import type { Seed } from "../../core/random.js";
 import type { Dtype } from "../../encoders/planes.js";
 import { Batch } from "./batch.js";
@@ -11,7 +13,7 @@ export class VectorEnv<D extends Dtype = "uint8"> extends VectorBase<D> {
 
   constructor(options: VectorEnvOptions<D>) {
     const config = resolveVectorOptions(options);
-    super(config, allocateBuffers(config, ArrayBuffer));
+    super(config, allocateBuffers(config, false));
     this.batch = new Batch(config, this.buffers, 0, config.numEnvs);
   }
 
@@ -24,6 +26,16 @@ export class VectorEnv<D extends Dtype = "uint8"> extends VectorBase<D> {
   step(actions: ArrayLike<number>): void {
     this.prepareStep(actions);
     this.batch.step();
+  }
+
+  /** @internal */
+  state(game: number): GameState {
+    return this.batch.state(game);
+  }
+
+  /** @internal */
+  protected position(game: number): Position {
+    return this.state(game).position;
   }
 
   close(): void {

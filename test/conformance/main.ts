@@ -21,15 +21,11 @@ function parsePerftCases(text) {
 }
 
 const suites = [
-  ...Object.entries(VECTOR_CHECKS).map(([name, check]) => [
-    `vectors/${name}`,
-    parseJsonLines,
-    (line) => check(api, line),
-  ]),
+  ...Object.entries(VECTOR_CHECKS).map(([name, check]) => [`vectors/${name}`, parseJsonLines, check]),
   ...[1, 2, 3].map((dice) => [
     `public/dicechess-engine/movegen_${dice}_dice.json`,
     JSON.parse,
-    ({ fen, expectedMoves }) => assert.deepEqual(firstMoves(api, fen), [...expectedMoves].sort(), fen),
+    ({ fen, expectedMoves }) => assert.deepEqual(firstMoves(fen), [...expectedMoves].sort(), fen),
   ]),
   [
     "public/python-chess/tricky.perft",

@@ -1,7 +1,7 @@
-// One checker for each file of expected values. They take the package as an argument, so that the same code holds
-// the built package to the full files and the source to the samples in test/fixtures.
+// One checker for each file of expected values. They serve the full files and the samples in test/fixtures.
 import assert from "node:assert/strict";
 import { createHash } from "node:crypto";
+import * as api from "dicechess-env";
 
 /** One hexadecimal number for each channel, in which bit `row * 8 + column` is the cell. */
 export function planesToHex({ data, shape }) {
@@ -18,7 +18,7 @@ export function maskToActions(mask) {
   return actions;
 }
 
-function checkSteps(api, options, game) {
+function checkSteps(options, game) {
   const env = new api.ChessEnv({ ...options, chance: "explicit", illegal: "throw" });
   const vector = new api.VectorEnv({ ...options, chance: "explicit", numEnvs: 1, fens: [game.steps[0].fen] });
   const rules = api.Game.fromFen(game.steps[0].fen, options);
@@ -53,18 +53,18 @@ function checkSteps(api, options, game) {
   );
 }
 
-export function firstMoves(api, fen, options = {}) {
+export function firstMoves(fen, options = {}) {
   const game = api.Game.fromFen(fen, options);
   const moves = game.legalActions().map((action) => game.actionToString(action));
   return moves.filter((move) => move !== "pass").sort();
 }
 
 export const VECTOR_CHECKS = {
-  "dice-games.jsonl": (api, game) => checkSteps(api, { variant: "dice", enPassant: game.enPassant }, game),
-  "standard-games.jsonl": (api, game) => checkSteps(api, { variant: "standard" }, game),
-  "pettingzoo-v6.jsonl": (api, game) => checkSteps(api, { variant: "standard", layout: "pettingzoo" }, game),
-  "dice-turns.jsonl": (api, { fen, enPassant, first, turns }) => {
-    assert.deepEqual(firstMoves(api, fen, { enPassant }), [...first].sort(), `first moves in ${fen}`);
+  "dice-games.jsonl": (game) => checkSteps({ variant: "dice", enPassant: game.enPassant }, game),
+  "standard-games.jsonl": (game) => checkSteps({ variant: "standard" }, game),
+  "pettingzoo-v6.jsonl": (game) => checkSteps({ variant: "standard", layout: "pettingzoo" }, game),
+  "dice-turns.jsonl": ({ fen, enPassant, first, turns }) => {
+    assert.deepEqual(firstMoves(fen, { enPassant }), [...first].sort(), `first moves in ${fen}`);
     assert.equal(api.legalTurns(fen, { enPassant }).length, turns, `whole turns in ${fen}`);
   },
 };

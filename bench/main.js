@@ -1,0 +1,27 @@
+// npm run bench [-- SECTION...]. Each section has a process of its own, so that none warms or disturbs another.
+import { spawnSync } from "node:child_process";
+import { availableParallelism, cpus } from "node:os";
+import { fileURLToPath } from "node:url";
+
+const SECTIONS = {
+  perft: "Perft, with leaves counted in bulk",
+  loop: "The AEC loop, with observations, masks and sampling",
+  vector: "VectorEnv: 256 games on one thread, counting moves only",
+  scale: "VectorEnv: memory, allocation and batch size",
+  masks: "Finding the legal moves of a roll",
+  threads: "Two workers against one",
+};
+
+const chosen = process.argv.length > 2 ? process.argv.slice(2) : Object.keys(SECTIONS);
+const unknown = chosen.find((name) => !Object.hasOwn(SECTIONS, name));
+if (unknown) {
+  console.error(`Unknown section "${unknown}"; choose from ${Object.keys(SECTIONS).join(", ")}`);
+  process.exit(2);
+}
+
+console.log(`Node ${process.version}, ${availableParallelism()} cores of ${cpus()[0].model}`);
+for (const name of chosen) {
+  console.log(`\n${SECTIONS[name]}`);
+  const file = fileURLToPath(new URL(`${name}.js`, import.meta.url));
+  if (spawnSync(process.execPath, ["--expose-gc", file], { stdio: "inherit" }).status !== 0) process.exitCode = 1;
+}

@@ -1,0 +1,46 @@
+#!/usr/bin/env node
+import { createRequire } from "node:module";
+import { Command, CommanderError } from "commander";
+import { InputError, messageOf } from "../core/errors.js";
+import { errorCode } from "../env/node/text-files.js";
+import { addPerft } from "./perft.js";
+import { addRollout } from "./rollout.js";
+
+const USER_MISTAKE = 2;
+
+function printError(message: string): void {
+  console.error(
+    `error: ${message
+      .replace(/^error: /, "")
+      .trim()
+      .replace(/\s*\n\s*/g, " ")}`,
+  );
+}
+
+// A reader such as `head` may leave early.
+process.stdout.on("error", (error) => {
+  if (errorCode(error) !== "EPIPE") throw error;
+  process.exit();
+});
+
+const { version } = createRequire(import.meta.url)("dicechess-env/package.json") as { version: string };
+const program = new Command("dicechess-env")
+  .description("Dice Chess and standard chess for reinforcement learning")
+  .version(version)
+  .configureOutput({ outputError: printError })
+  .exitOverride()
+  .addHelpText("after", "\nExample:\n  dicechess-env rollout --games 1000 --seed 1");
+for (const add of [addRollout, addPerft]) add(program);
+
+try {
+  await program.parseAsync();
+} catch (error) {
+  if (error instanceof CommanderError) {
+    process.exitCode = error.exitCode === 0 ? 0 : USER_MISTAKE;
+  } else {
+    printError(messageOf(error));
+    // An error that crossed from a worker thread keeps its name but not its class.
+    process.exitCode =
+      error instanceof InputError || (error instanceof Error && error.name === "InputError") ? USER_MISTAKE : 1;
+  }
+}

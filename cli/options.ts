@@ -1,0 +1,51 @@
+import { InvalidArgumentError, Option } from "commander";
+import { freshSeed, type Seed } from "../core/random.js";
+import { EN_PASSANT_RULES, VARIANTS } from "../core/types.js";
+import { MAX_WORKERS } from "../env/node/workers.js";
+
+export function wholeNumberFrom(min: number, max = Number.MAX_SAFE_INTEGER): (text: string) => number {
+  return (text) => {
+    if (/^\d+$/.test(text) && Number(text) >= min && Number(text) <= max) return Number(text);
+    const range = max === Number.MAX_SAFE_INTEGER ? `of at least ${min}` : `from ${min} to ${max}`;
+    throw new InvalidArgumentError(`Expected a whole number ${range}.`);
+  };
+}
+
+export function parseSeed(text: string): Seed {
+  if (/^-?\d+$/.test(text) && Number.isSafeInteger(Number(text))) return Number(text);
+  throw new InvalidArgumentError("Expected a whole number.");
+}
+
+export function variantOption(): Option {
+  return new Option("--variant <name>", "the game").choices(VARIANTS).default("dice");
+}
+
+export function enPassantOption(): Option {
+  return new Option("--en-passant <rule>", "which pawns may take en passant in Dice Chess")
+    .choices(EN_PASSANT_RULES)
+    .default("any");
+}
+
+export function maxTurnsOption(): Option {
+  return new Option("--max-turns <n>", "cut games off after this many turns").argParser(wholeNumberFrom(1));
+}
+
+export function seedOption(): Option {
+  return new Option("--seed <n>", "decides every roll and random choice")
+    .argParser(parseSeed)
+    .default(freshSeed() % 1e9, "a random one");
+}
+
+export function workersOption(): Option {
+  return new Option("--workers <n>", "threads; the results do not depend on it")
+    .argParser(wholeNumberFrom(1, MAX_WORKERS))
+    .default(1);
+}
+
+export function jsonOption(): Option {
+  return new Option("--json", "print the result as one JSON object");
+}
+
+export function example(...commands: string[]): string {
+  return `\nExample${commands.length > 1 ? "s" : ""}:\n${commands.map((command) => `  dicechess-env ${command}`).join("\n")}`;
+}

@@ -1,0 +1,46 @@
+import js from "@eslint/js";
+import { defineConfig } from "eslint/config";
+import globals from "globals";
+import ts from "typescript-eslint";
+
+const LAYERS = ["core", "encoders", "env", "agents", "cli"];
+const NODE = { regex: "^node:|/node/|/threads/", message: "This code must also run in a browser." };
+const TENSORFLOW = { regex: "^@tensorflow/|/learn/", allowTypeImports: true, message: "Load the learn entry lazily." };
+
+function laterLayers(layer) {
+  const later = [...LAYERS.slice(LAYERS.indexOf(layer) + 1), "examples", "test", "bench"];
+  return { regex: `^(\\.\\./)+(${later.join("|")})/`, message: `Imports point towards core: ${LAYERS.join(" < ")}.` };
+}
+
+function restrict(files, ...patterns) {
+  return { files, rules: { "@typescript-eslint/no-restricted-imports": ["error", { patterns }] } };
+}
+
+export default defineConfig(
+  { ignores: ["dist", "runs"] },
+  js.configs.recommended,
+  {
+    languageOptions: { globals: globals.node },
+    rules: {
+      eqeqeq: "error",
+      "no-restricted-properties": ["error", { object: "Math", property: "random", message: "Use a seeded stream." }],
+    },
+  },
+  { files: ["test/**/*.ts"], extends: [ts.configs.recommended] },
+  {
+    files: [...LAYERS, "examples"].map((folder) => `${folder}/**/*.ts`),
+    extends: [ts.configs.strictTypeChecked],
+    languageOptions: { parserOptions: { projectService: true } },
+    rules: {
+      "@typescript-eslint/explicit-function-return-type": ["error", { allowExpressions: true }],
+      "@typescript-eslint/no-confusing-void-expression": ["error", { ignoreArrowShorthand: true }],
+      "@typescript-eslint/restrict-template-expressions": ["error", { allowNumber: true }],
+      // It takes a field to be unchanged across calls, which game states are not.
+      "@typescript-eslint/no-unnecessary-condition": "off",
+    },
+  },
+  ...["core", "encoders", "env"].map((layer) => restrict([`${layer}/**/*.ts`], laterLayers(layer), NODE, TENSORFLOW)),
+  restrict(["env/node/*.ts", "env/threads/*.ts"], laterLayers("env"), TENSORFLOW),
+  ...["agents", "cli"].map((layer) => restrict([`${layer}/**/*.ts`], laterLayers(layer), TENSORFLOW)),
+  restrict(["agents/learn/**/*.ts"], laterLayers("agents")),
+);

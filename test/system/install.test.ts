@@ -1,0 +1,62 @@
+// Installs the package as users do, which needs the npm registry and git.
+import { execFileSync } from "node:child_process";
+import { cpSync, existsSync, readFileSync, writeFileSync } from "node:fs";
+import { join } from "node:path";
+import { expect, test } from "vitest";
+import { ROOT, tempFolder } from "../support/helpers.js";
+
+const run = (cwd, command, ...args) => execFileSync(command, args, { cwd, encoding: "utf8", stdio: "pipe" });
+
+/** The working tree as a fresh repository, so that building it does not disturb the other tests' dist. */
+function copyRepository() {
+  const folder = tempFolder();
+  for (const file of run(ROOT, "git", "ls-files", "-co", "--exclude-standard").trim().split("\n")) {
+    if (existsSync(join(ROOT, file))) cpSync(join(ROOT, file), join(folder, file));
+  }
+  run(folder, "git", "init", "-q");
+  run(folder, "git", "add", "-A");
+  run(folder, "git", "-c", "user.name=test", "-c", "user.email=test@example.invalid", "commit", "-qm", "Copy");
+  return folder;
+}
+
+const SOURCES = {
+  "npm pack": (repository) => {
+    run(repository, "npm", "ci", "--prefer-offline");
+    return join(repository, run(repository, "npm", "pack", "--silent").trim().split("\n").at(-1));
+  },
+  "a git URL": (repository) => `git+file://${repository}`,
+};
+
+const ENTRIES = Object.keys(JSON.parse(readFileSync(join(ROOT, "package.json"), "utf8")).exports).filter(
+  (entry) => !entry.endsWith(".json"),
+);
+const PROGRAM = `${ENTRIES.map((entry, index) => `export * as entry${index} from "dicechess-env${entry.slice(1)}";`).join("\n")}
+import { ChessEnv, VectorEnv } from "dicechess-env";
+const env = new ChessEnv({ variant: "standard" });
+env.reset();
+const cell: number = env.last().observation.observation.get(0, 4, 12);
+const planes: Float32Array = new VectorEnv({ numEnvs: 1, dtype: "float32" }).observations;
+// @ts-expect-error: the types must know the variants
+void (() => new ChessEnv({ variant: "960" }));
+console.log(cell, planes.length);
+`;
+
+test.each(Object.entries(SOURCES))("from %s, the imports, their types and the command work", (_, source) => {
+  const project = tempFolder();
+  writeFileSync(join(project, "package.json"), '{ "type": "module" }');
+  run(project, "npm", "install", "--prefer-offline", source(copyRepository()));
+  writeFileSync(join(project, "main.ts"), PROGRAM);
+  run(
+    project,
+    join(ROOT, "node_modules/.bin/tsc"),
+    "--strict",
+    "--module",
+    "nodenext",
+    "--target",
+    "es2022",
+    "main.ts",
+  );
+  expect(run(project, "node", "main.js")).toBe("1 1280\n");
+  const command = (...args) => JSON.parse(run(project, "npx", "--no", "dicechess-env", ...args, "--json"));
+  expect(command("rollout", "--games", "4", "--workers", "2").games).toBe(4);
+});

@@ -1,0 +1,26 @@
+import { defineConfig } from "vitest/config";
+
+// Tests import the built package by its name, and Node must load it untouched, as it does for users.
+const shared = {
+  server: { deps: { external: [/\/dist\//] } },
+  testTimeout: 60_000,
+  setupFiles: "test/support/setup.ts",
+};
+
+export default defineConfig({
+  test: {
+    maxWorkers: 2,
+    projects: [
+      { test: { ...shared, name: "node", include: ["test/*.test.ts"] } },
+      {
+        test: {
+          ...shared,
+          name: "system",
+          include: ["test/system/*.test.ts"],
+          testTimeout: 240_000,
+          hookTimeout: 240_000,
+        },
+      },
+    ],
+  },
+});
