@@ -1,18 +1,44 @@
+import { readFileSync } from "node:fs";
+import { relative } from "node:path";
 import { defineConfig } from "rolldown";
 import { inlineHelpers } from "./build/inline-helpers.js";
 
-// Bundling is for speed: V8 folds a module's own constants and tables into optimised code, but reloads imported ones.
-export default defineConfig({
-  input: {
-    index: "env/index.ts",
-    cli: "cli/main.ts",
-    "rollout-worker": "cli/rollout-worker.ts",
-    threads: "env/threads/index.ts",
-    "vector-worker": "env/threads/worker.ts",
+const viewerTemplate = {
+  name: "viewer-template",
+  generateBundle() {
+    this.emitFile({ type: "asset", fileName: "viewer.html", source: readFileSync("cli/viewer/viewer.html") });
   },
-  external: /^[^./]/,
-  platform: "neutral",
-  plugins: [inlineHelpers()],
-  optimization: { inlineConst: { mode: "all", pass: 3 } },
-  output: { dir: "dist", cleanDir: true, chunkFileNames: "chunks/[name].js", minifyInternalExports: false },
-});
+};
+
+export default defineConfig([
+  // Bundling is for speed: V8 folds a module's own constants and tables into optimised code, but reloads imported ones.
+  {
+    input: {
+      index: "env/index.ts",
+      threads: "env/threads/index.ts",
+      text: "env/text/index.ts",
+      agents: "agents/index.ts",
+      cli: "cli/main.ts",
+      "rollout-worker": "cli/rollout-worker.ts",
+      "vector-worker": "env/threads/worker.ts",
+      "match-worker": "agents/matches/worker.ts",
+    },
+    external: /^[^./]/,
+    platform: "neutral",
+    plugins: [inlineHelpers()],
+    optimization: { inlineConst: { mode: "all", pass: 3 } },
+    output: {
+      dir: "dist",
+      cleanDir: true,
+      chunkFileNames: "chunks/[name].js",
+      minifyInternalExports: false,
+      codeSplitting: { groups: [{ name: "core", test: (id) => /^(core|encoders)[\\/]/.test(relative(".", id)) }] },
+    },
+  },
+  {
+    input: "cli/viewer/app.ts",
+    platform: "browser",
+    plugins: [viewerTemplate],
+    output: { dir: "dist", entryFileNames: "viewer.js", format: "iife", minify: true },
+  },
+]);

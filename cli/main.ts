@@ -3,10 +3,12 @@ import { createRequire } from "node:module";
 import { Command, CommanderError } from "commander";
 import { InputError, messageOf } from "../core/errors.js";
 import { errorCode } from "../env/node/text-files.js";
+import { addMatch } from "./match.js";
+import { USER_MISTAKE } from "./output.js";
 import { addPerft } from "./perft.js";
+import { addPlay } from "./play.js";
+import { addReplay } from "./replay.js";
 import { addRollout } from "./rollout.js";
-
-const USER_MISTAKE = 2;
 
 function printError(message: string): void {
   console.error(
@@ -30,7 +32,7 @@ const program = new Command("dicechess-env")
   .configureOutput({ outputError: printError })
   .exitOverride()
   .addHelpText("after", "\nExample:\n  dicechess-env rollout --games 1000 --seed 1");
-for (const add of [addRollout, addPerft]) add(program);
+for (const add of [addRollout, addPerft, addMatch, addReplay, addPlay]) add(program);
 
 try {
   await program.parseAsync();

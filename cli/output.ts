@@ -1,7 +1,16 @@
 import { SingleBar } from "cli-progress";
 
+/** The exit status for a mistake in a command or its files. */
+export const USER_MISTAKE = 2;
+
 export function formatCount(value: number): string {
   return Math.round(value).toLocaleString("en-US");
+}
+
+export function describeCounts(counts: Partial<Record<string, number>>): string {
+  return Object.entries(counts)
+    .map(([name, count]) => `${name} ${count}`)
+    .join(", ");
 }
 
 export function printResult(json: boolean | undefined, result: object, lines: () => string[]): void {

@@ -12,7 +12,7 @@ import {
   wholeNumberFrom,
   workersOption,
 } from "./options.js";
-import { formatCount, printResult, withProgress } from "./output.js";
+import { describeCounts, formatCount, printResult, withProgress } from "./output.js";
 import playRollouts, { type RolloutJob, type RolloutPart } from "./rollout-worker.js";
 import { readStarts, type StartFlags } from "./starts.js";
 
@@ -78,9 +78,7 @@ async function rollout(flags: RolloutFlags): Promise<void> {
     `The last game ended like this:\n\n${finalBoard}\n`,
     `${formatCount(games)} ${variant} games, seed ${seed}`,
     `White won ${total.whiteWins}, Black won ${total.blackWins}, ${total.draws} drawn`,
-    `Endings: ${Object.entries(total.reasons)
-      .map(([reason, count]) => `${reason} ${count}`)
-      .join(", ")}`,
+    `Endings: ${describeCounts(total.reasons)}`,
     `${formatCount(total.steps)} steps in ${seconds.toFixed(2)} s: ${formatCount(total.steps / seconds)} steps per second`,
   ]);
 }

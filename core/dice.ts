@@ -25,6 +25,22 @@ export function countDice(dice: number): number {
   return (pairs + (pairs >> 4) + (pairs >> 8)) & 15;
 }
 
+export const EVERY_FACE = 0x555;
+
+export function handHolds(hand: number, part: number): boolean {
+  for (; part !== 0; part = withoutFace(part, highestFace(part))) {
+    if (countFace(part, highestFace(part)) > countFace(hand, highestFace(part))) return false;
+  }
+  return true;
+}
+
+/** Every choice of some of a hand's dice, from none to all. */
+export function partsOf(hand: number): number[] {
+  if (hand === 0) return [0];
+  const top = die(highestFace(hand));
+  return [...new Set(partsOf(hand - top).flatMap((part) => [part, part + top]))];
+}
+
 /** Upper-case letters, in the order P N B R Q K. */
 export function formatDice(dice: number): string {
   let text = "";

@@ -24,3 +24,8 @@ export function within<T>(place: string, read: () => T): T {
     throw error instanceof InputError ? new InputError(`${place}: ${error.message}`) : error;
   }
 }
+
+/** Other people's text, made safe for one line of a terminal. */
+export function oneLine(text: string): string {
+  return text.replace(/[\p{Cc}\p{Zl}\p{Zp}]+/gu, " ");
+}

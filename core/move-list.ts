@@ -5,8 +5,8 @@ import { BISHOP, KING, KNIGHT, packMove, ROOK } from "./types.js";
 /** Fifteen queens with 27 moves each and a king with ten fit, so no position that loads can overflow a list. */
 export const MAX_MOVES = 416;
 
-const BACK_RANK_LO = 0xff;
-const BACK_RANK_HI = ~0xffffff;
+export const BACK_RANK_LO = 0xff;
+export const BACK_RANK_HI = ~0xffffff;
 
 /** A reusable list that move generators append to, a bitboard at a time. */
 export class MoveList {

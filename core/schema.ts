@@ -32,6 +32,10 @@ export function numberBetween(min: number, max: number): v.GenericSchema<number>
   return v.custom<number>(fits, `a number from ${min} to ${max}`);
 }
 
+export function matching(pattern: RegExp, expected: string): v.GenericSchema<string> {
+  return v.custom<string>((input) => typeof input === "string" && pattern.test(input), expected);
+}
+
 export const seedSchema = v.custom<number | string>(
   (input) => Number.isSafeInteger(input) || typeof input === "string",
   "a whole number or a string",

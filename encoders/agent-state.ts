@@ -4,7 +4,7 @@ import { InputError, within } from "../core/errors.js";
 import { FenError, type FenField, formatPlacement, parseFen, targetNames } from "../core/fen.js";
 import type { GameState } from "../core/game-state.js";
 import { castlingRight, KINGSIDE, type Position, QUEENSIDE } from "../core/position.js";
-import { check, wholeNumber } from "../core/schema.js";
+import { check, matching, wholeNumber } from "../core/schema.js";
 import { legalUciMoves, type Setup } from "../core/setup.js";
 import {
   BLACK,
@@ -60,10 +60,6 @@ export function formatAgentState(state: GameState, positionHistory: string[]): A
 }
 
 const MAX_HISTORY = 100_000;
-
-function matching(pattern: RegExp, expected: string): v.GenericSchema<string> {
-  return v.custom<string>((input) => typeof input === "string" && pattern.test(input), expected);
-}
 
 const target = matching(/^[a-h][36]$/, "a square on rank 3 or 6");
 const rights = v.object({ kingside: v.boolean(), queenside: v.boolean() });

@@ -1,3 +1,5 @@
+import { THROW_COUNT } from "../core/dice.js";
+import { canWinWith, countWinningThrows } from "../core/king-capture.js";
 import { InputError } from "../core/errors.js";
 import { ACTION_COUNT, PASS_ACTION } from "../encoders/actions.js";
 import { Game } from "./game.js";
@@ -21,6 +23,14 @@ export function legalTurns(dfen: string, options: Pick<GameOptions, "enPassant">
   };
   extend([]);
   return turns;
+}
+
+/** The exact chance that the side to move can take the king this turn: 0 or 1 once the dice are rolled, 0 after the end. */
+export function kingCaptureChance(dfen: string): number {
+  const game = Game.fromFen(dfen);
+  const { position } = game.play.state;
+  if (game.result()) return 0;
+  return game.isChanceNode() ? countWinningThrows(position) / THROW_COUNT : Number(canWinWith(position, position.dice));
 }
 
 export interface RankedMove {

@@ -1,11 +1,11 @@
 import { drawRoll } from "../core/dice.js";
 import type { GameState } from "../core/game-state.js";
-import type { Random } from "../core/random.js";
+import { Random, type Seed } from "../core/random.js";
 import { ILLEGAL_ACTION, MAX_TURNS, NOBODY } from "../core/types.js";
 import { ActionCodec, OUTCOME_ACTIONS, PASS_ACTION, ROLL_ACTION } from "../encoders/actions.js";
 import { Frames } from "../encoders/frames.js";
 import type { Cells, PlaneWriter } from "../encoders/planes.js";
-import { DICE_MAX_TURNS, type SteppingConfig } from "./options.js";
+import { DICE_MAX_TURNS, type SteppingConfig, steppingDefaults } from "./options.js";
 import type { Playthrough } from "./playthrough.js";
 import { advance, isLegalAction, writeActions } from "./stepping.js";
 
@@ -33,6 +33,12 @@ export class Runner {
     this.framesFollowMoves = config.layout === "pettingzoo";
     const frameCount = config.history - (this.framesFollowMoves ? 0 : 1);
     this.frames = frameCount > 0 ? new Frames(frameCount) : null;
+  }
+
+  /** A runner that rolls and passes by itself, for games in which only moves are asked for. */
+  static automatic(play: Playthrough, seed: Seed): Runner {
+    const config = steppingDefaults(play.config, "auto");
+    return new Runner({ ...config, chance: "auto" }, play.state, new Random(seed, "dice"), play);
   }
 
   /** Call once the state holds a new game. */

@@ -5,10 +5,14 @@ export interface Pool<Job, Result> {
   close(): Promise<void>;
 }
 
-/** Threads that each run the default export of a worker entry. */
-export async function openPool<Job, Result>(name: string, workers: number): Promise<Pool<Job, Result>> {
+/** Threads that each run the default export of a worker entry, and at the end the export named `teardown`. */
+export async function openPool<Job, Result>(
+  name: string,
+  workers: number,
+  teardown?: string,
+): Promise<Pool<Job, Result>> {
   const { Tinypool } = await import("tinypool");
-  const pool = new Tinypool({ filename: workerFile(name), minThreads: workers, maxThreads: workers });
+  const pool = new Tinypool({ filename: workerFile(name), minThreads: workers, maxThreads: workers, teardown });
   // A thread that dies rejects its job; without a listener the same error would also crash the process.
   pool.on("error", () => undefined);
   return { run: (job) => pool.run(job) as Promise<Result>, close: () => pool.destroy() };

@@ -1,8 +1,13 @@
 import { createRequire } from "node:module";
+import { dirname, join } from "node:path";
 
 export const MAX_WORKERS = 256;
 
-/** The built file of a worker entry. The package's `imports` map finds it wherever the calling chunk lies. */
+/** A file of this package, found through the package's own name, wherever the calling chunk lies. */
+export function packageFile(path: string): string {
+  return join(dirname(createRequire(import.meta.url).resolve("dicechess-env/package.json")), path);
+}
+
 export function workerFile(name: string): string {
-  return createRequire(import.meta.url).resolve(`#workers/${name}`);
+  return packageFile(`dist/${name}-worker.js`);
 }

@@ -28,6 +28,12 @@ const suites = [
     ({ fen, expectedMoves }) => assert.deepEqual(firstMoves(fen), [...expectedMoves].sort(), fen),
   ]),
   [
+    "public/dicechess-engine/king_capture_probabilities.json",
+    (text) => JSON.parse(text).testCases,
+    ({ fen, expectedKingProbability }) =>
+      assert.equal(api.kingCaptureChance(fen).toFixed(4), expectedKingProbability.toFixed(4), fen),
+  ],
+  [
     "public/python-chess/tricky.perft",
     parsePerftCases,
     ([fen, depth, leaves]) => assert.equal(api.perft(fen, depth), leaves, `${fen} at depth ${depth}`),

@@ -63,6 +63,7 @@ export const VECTOR_CHECKS = {
   "dice-games.jsonl": (game) => checkSteps({ variant: "dice", enPassant: game.enPassant }, game),
   "standard-games.jsonl": (game) => checkSteps({ variant: "standard" }, game),
   "pettingzoo-v6.jsonl": (game) => checkSteps({ variant: "standard", layout: "pettingzoo" }, game),
+  "king-capture.jsonl": ({ fen, rolls }) => assert.equal(api.kingCaptureChance(fen), rolls / 216, fen),
   "dice-turns.jsonl": ({ fen, enPassant, first, turns }) => {
     assert.deepEqual(firstMoves(fen, { enPassant }), [...first].sort(), `first moves in ${fen}`);
     assert.equal(api.legalTurns(fen, { enPassant }).length, turns, `whole turns in ${fen}`);

@@ -1,0 +1,41 @@
+import * as v from "valibot";
+import type { Seed } from "../../core/random.js";
+import { check, wholeNumber } from "../../core/schema.js";
+import { seededAgent, type SeededAgent } from "../agent.js";
+import { searchStandardMove } from "./alpha-beta.js";
+import { Budget } from "./budget.js";
+import { searchDiceTurn } from "./dice-search.js";
+import { seedKey } from "./simple.js";
+import { followPlans } from "./turns.js";
+
+export interface ExpectimaxOptions {
+  seed?: Seed;
+  /** For each turn. The same nodes give the same moves. */
+  nodes?: number;
+  /** Milliseconds for each turn. */
+  time?: number;
+}
+
+// Each takes about 10 ms.
+const DEFAULT_DICE_NODES = 150_000;
+const DEFAULT_STANDARD_NODES = 8000;
+
+const optionsSchema = v.strictObject({
+  ...seedKey,
+  nodes: v.optional(wholeNumber(1)),
+  time: v.optional(wholeNumber(1)),
+});
+
+/** Whole turns against the opponent's weighted rolls in Dice Chess, and alpha-beta in standard chess. */
+export function expectimaxAgent(options: ExpectimaxOptions = {}): SeededAgent {
+  const { seed, nodes, time } = check(optionsSchema, options, "options for expectimax");
+  const budget = (defaultNodes: number): Budget =>
+    new Budget(nodes ?? (time ? Infinity : defaultNodes), time ?? Infinity);
+  return seededAgent(seed, (random) =>
+    followPlans((state) =>
+      state.isDice
+        ? searchDiceTurn(state, budget(DEFAULT_DICE_NODES), random)
+        : [searchStandardMove(state, budget(DEFAULT_STANDARD_NODES), random)],
+    ),
+  );
+}

@@ -1,0 +1,10 @@
+export { type Agent, MatchError, type SeededAgent } from "./agent.js";
+export { expectimaxAgent, type ExpectimaxOptions } from "./baselines/expectimax.js";
+export { greedyAgent, randomAgent } from "./baselines/simple.js";
+export { loadAgent } from "./load-agent.js";
+export { match, type MatchOptions, type MatchResult, roundRobin, type RoundRobinResult } from "./matches/match.js";
+export { readRecords, type RecordLine, RecordWriter } from "./records/files.js";
+export { recordToPgn } from "./records/pgn.js";
+export { type GameRecord, replayRecord } from "./records/record.js";
+export { type Evaluator, mctsAgent, searchGames, type SearchOptions } from "./search/mcts.js";
+export type { Evaluation, SearchResult } from "./search/search.js";

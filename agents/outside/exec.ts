@@ -1,0 +1,26 @@
+import * as v from "valibot";
+import { check } from "../../core/schema.js";
+import { replyToAction } from "../../env/replies.js";
+import type { Agent } from "../agent.js";
+import { Supervisor, timeoutSchema } from "./child.js";
+
+const optionsSchema = v.strictObject({ timeout: v.optional(timeoutSchema, 10_000) });
+
+/** A program that reads one JSON state a line and answers one reply a line. */
+export async function execAgent(command: string, options: object): Promise<Agent> {
+  const { timeout } = check(optionsSchema, options, "options for exec");
+  const supervisor = new Supervisor(command);
+  await supervisor.open();
+  return {
+    act: (game, context) =>
+      supervisor.use(async (child) => {
+        const state = { ...game.agentState(), ...(context?.drawOffered && { draw_offered: true }) };
+        const decision = await child.ask(JSON.stringify(state), timeout, (line) => replyToAction(line, game));
+        if (child.hasSpoken()) throw new Error("The program wrote more than one line in answer to one state");
+        // Applying it throws if it is illegal, which also gets the next game a fresh process.
+        if (typeof decision === "number") game.clone().apply(decision);
+        return decision;
+      }),
+    close: () => supervisor.close(),
+  };
+}

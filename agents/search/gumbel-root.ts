@@ -1,0 +1,94 @@
+// Sequential halving with Gumbel noise, after Danihelka and others, "Policy improvement by planning with Gumbel".
+import type { Random } from "../../core/random.js";
+import type { Tree } from "./tree.js";
+
+const MIN_CONSIDERED = 16;
+/** Values weigh `(VISIT_OFFSET + most visits) * VALUE_SCALE` against logits, so they count for more as search goes on. */
+const VISIT_OFFSET = 50;
+const VALUE_SCALE = Number(process.env.VS ?? 0.5);
+
+export function softmax(logits: ArrayLike<number>): number[] {
+  const weights = Array.from(logits);
+  const top = Math.max(...weights);
+  let total = 0;
+  for (let index = 0; index < weights.length; index++) total += weights[index] = Math.exp(weights[index] - top);
+  return weights.map((weight) => weight / total);
+}
+
+/** Shares the simulations among the root's moves: all candidates alike, then the better half, and so on. */
+export class GumbelRoot {
+  private readonly children: number[];
+  private readonly noisyLogits: number[];
+  private candidates: number[];
+  private readonly rounds: number;
+  private queue: number[] = [];
+
+  constructor(
+    private readonly tree: Tree,
+    private readonly simulations: number,
+    noise: number,
+    random: Random,
+  ) {
+    this.children = Array.from({ length: tree.childCounts[0] }, (_, index) => tree.firstChildren[0] + index);
+    this.noisyLogits = this.children.map((child) => this.logit(child) - noise * Math.log(-Math.log(random.fraction())));
+    const considered = Math.min(Math.max(2, simulations >> 2), Math.max(MIN_CONSIDERED, simulations >> 3));
+    this.candidates = this.ranked(this.children).slice(0, considered);
+    this.rounds = Math.max(1, Math.ceil(Math.log2(this.candidates.length)));
+    this.startRound();
+  }
+
+  nextChild(): number {
+    if (this.queue.length === 0) {
+      this.candidates = this.ranked(this.candidates).slice(0, Math.max(2, (this.candidates.length + 1) >> 1));
+      this.startRound();
+    }
+    return this.queue.pop() ?? this.candidates[0];
+  }
+
+  best(): number {
+    return this.ranked(this.candidates)[0];
+  }
+
+  /** The policy, moved towards what search found. Moves never tried are taken to be worth the mean. */
+  improvedPolicy(): number[] {
+    const bonus = this.valueBonus();
+    return softmax(this.children.map((child) => this.logit(child) + bonus(child)));
+  }
+
+  private startRound(): void {
+    const each = Math.max(1, Math.floor(this.simulations / (this.rounds * this.candidates.length)));
+    this.queue = Array.from({ length: each }, () => this.candidates)
+      .flat()
+      .reverse();
+  }
+
+  private logit(child: number): number {
+    return Math.log(Math.max(this.tree.priors[child], 1e-30));
+  }
+
+  private ranked(children: number[]): number[] {
+    const bonus = this.valueBonus();
+    const scored = children.map((child) => ({
+      child,
+      score: this.noisyLogits[child - this.children[0]] + bonus(child),
+    }));
+    return scored.sort((a, b) => b.score - a.score).map(({ child }) => child);
+  }
+
+  private valueBonus(): (child: number) => number {
+    const { tree } = this;
+    let visits = 0;
+    let mostVisits = 0;
+    let weight = 1e-30;
+    let weighted = 0;
+    for (const child of this.children.filter((node) => tree.visits[node] > 0)) {
+      visits += tree.visits[child];
+      mostVisits = Math.max(mostVisits, tree.visits[child]);
+      weight += tree.priors[child];
+      weighted += tree.priors[child] * tree.childValue(0, child);
+    }
+    const mean = (tree.ownValues[0] + (visits * weighted) / weight) / (1 + visits);
+    const scale = (VISIT_OFFSET + mostVisits) * VALUE_SCALE;
+    return (child) => scale * (tree.visits[child] > 0 ? tree.childValue(0, child) : mean);
+  }
+}

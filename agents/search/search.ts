@@ -1,0 +1,176 @@
+import { ROLL_COUNT, ROLL_WEIGHTS, THROW_COUNT } from "../../core/dice.js";
+import { InputError } from "../../core/errors.js";
+import { canWinWith, countWinningThrows, rollWins } from "../../core/king-capture.js";
+import type { Random } from "../../core/random.js";
+import { ONGOING } from "../../core/types.js";
+import { OUTCOME_ACTIONS, PASS_ACTION } from "../../encoders/actions.js";
+import type { Game } from "../../env/game.js";
+import { winningMoves } from "../baselines/turns.js";
+import { GumbelRoot, softmax } from "./gumbel-root.js";
+import { CHANCE, DECISION, SOLVED, Tree, UNEXPANDED } from "./tree.js";
+
+/** A judgement of a position in which a move is due. */
+export interface Evaluation {
+  /** From -1 to 1, for the side to move. */
+  value: number;
+  /** One for each of `legalActions()`, in that order. Without them, all moves start equal. */
+  logits?: ArrayLike<number>;
+}
+
+export interface SearchResult {
+  /** The action to play; `null` at a chance node and after the end. */
+  action: number | null;
+  /** For the side to move. */
+  value: number;
+  /** The improved probability of each of `legalActions()`; empty where `action` is `null`. */
+  policy: number[];
+}
+
+const EXPLORATION = Number(process.env.EX ?? 1);
+/** Only a run of passes gets this deep, and then nothing is happening. */
+const MAX_DEPTH = 200;
+
+/** One tree search, which pauses at each leaf so that many searches can share a batch of evaluations. */
+export class Search {
+  private readonly tree = new Tree();
+  private readonly path: number[] = [];
+  private readonly startLength: number;
+  private root: GumbelRoot | null = null;
+  private leafActions: number[] = [];
+
+  /** It walks through `game`, and leaves it as it was. `noise` scales the Gumbel noise at the root. */
+  constructor(
+    readonly game: Game,
+    private readonly simulations: number,
+    private readonly noise: number,
+    private readonly random: Random,
+  ) {
+    this.tree.clear();
+    this.startLength = game.play.actions.length;
+  }
+
+  /** Searches until `game` stands at a leaf that needs `evaluated`. Returns false when the search is over. */
+  advance(): boolean {
+    const { tree } = this;
+    while (tree.visits[0] <= this.simulations && tree.kinds[0] !== SOLVED) if (this.descend()) return true;
+    return false;
+  }
+
+  evaluated({ value, logits }: Evaluation): void {
+    const { tree, leafActions } = this;
+    const priors = logits ? softmax(logits) : leafActions.map(() => 1 / leafActions.length);
+    if (!(Math.abs(value) <= 1) || priors.length !== leafActions.length || Number.isNaN(priors[0])) {
+      throw new InputError(
+        `An evaluator must give a value from -1 to 1 and a logit for each legal action, in ${this.game.fen()}`,
+      );
+    }
+    const leaf = this.path[this.path.length - 1];
+    const first = tree.size;
+    leafActions.forEach((action, index) => tree.add(action, priors[index]));
+    tree.adopt(leaf, DECISION, first);
+    tree.ownValues[leaf] = value;
+    if (leaf === 0) this.root = new GumbelRoot(tree, this.simulations, this.noise, this.random);
+    this.backUp(value);
+  }
+
+  result(): SearchResult {
+    const { tree, root, game } = this;
+    const value = tree.valueSums[0] / tree.visits[0];
+    if (root) return { action: tree.actions[root.best()], value, policy: root.improvedPolicy() };
+    const { state, codec } = game.play;
+    if (state.mustPass()) return { action: PASS_ACTION, value, policy: [1] };
+    if (state.awaitsRoll() || state.end !== ONGOING) return { action: null, value, policy: [] };
+    const winners = winningMoves(state).map((move) => codec.encode(move, state.position.turn));
+    const policy = game.legalActions().map((action) => (winners.includes(action) ? 1 / winners.length : 0));
+    return { action: this.random.pick(winners), value, policy };
+  }
+
+  /** Runs one simulation. Returns true if it stopped at a leaf, and false if it found its value without one. */
+  private descend(): boolean {
+    const { tree, path } = this;
+    const { play } = this.game;
+    path.length = 0;
+    for (let node = 0; ;) {
+      path.push(node);
+      if (tree.kinds[node] === UNEXPANDED && !this.expandByRule(node)) {
+        this.leafActions = this.game.legalActions();
+        return true;
+      }
+      if (tree.kinds[node] === SOLVED) break;
+      if (tree.kinds[node] === CHANCE) node = this.sampleRoll(node);
+      else node = node === 0 && this.root ? this.root.nextChild() : this.selectMove(node);
+      play.advance(tree.actions[node]);
+    }
+    this.backUp(tree.ownValues[path[path.length - 1]]);
+    return false;
+  }
+
+  /** Expands or solves a node without the evaluator, if the rules alone can. */
+  private expandByRule(node: number): boolean {
+    const { tree } = this;
+    const { state } = this.game.play;
+    const { position } = state;
+    const first = tree.size;
+    tree.movers[node] = position.turn;
+    tree.ownValues[node] = 0;
+    if (state.end !== ONGOING || this.path.length > MAX_DEPTH) {
+      tree.ownValues[node] = state.reward(position.turn);
+      tree.kinds[node] = SOLVED;
+    } else if (state.awaitsRoll()) {
+      // The rolls that take the king are summed exactly, which leaves far less to sampling.
+      tree.ownValues[node] = countWinningThrows(position) / THROW_COUNT;
+      for (let roll = 0; roll < ROLL_COUNT; roll++)
+        if (!rollWins(roll)) tree.add(OUTCOME_ACTIONS[roll], ROLL_WEIGHTS[roll]);
+      tree.adopt(node, tree.size > first ? CHANCE : SOLVED, first);
+    } else if (state.mustPass()) {
+      tree.add(PASS_ACTION, 1);
+      tree.adopt(node, DECISION, first);
+    } else if (node === 0 && canWinWith(position, position.dice)) {
+      // Below the root no such position is left: a roll that wins is never entered.
+      tree.ownValues[node] = 1;
+      tree.kinds[node] = SOLVED;
+    } else {
+      return false;
+    }
+    return true;
+  }
+
+  private sampleRoll(node: number): number {
+    const { tree } = this;
+    let child = tree.firstChildren[node];
+    let draw = this.random.below(Math.round(THROW_COUNT * (1 - tree.ownValues[node])));
+    while ((draw -= tree.priors[child]) >= 0) child++;
+    return child;
+  }
+
+  /** PUCT, with a move never tried taken to be worth its parent's mean. */
+  private selectMove(node: number): number {
+    const { tree } = this;
+    const mean = tree.visits[node] > 0 ? tree.valueSums[node] / tree.visits[node] : 0;
+    const reach = EXPLORATION * Math.sqrt(tree.visits[node]);
+    let best = tree.firstChildren[node];
+    let bestScore = -Infinity;
+    for (let child = best, end = best + tree.childCounts[node]; child < end; child++) {
+      const value = tree.visits[child] > 0 ? tree.childValue(node, child) : mean;
+      const score = value + (reach * tree.priors[child]) / (1 + tree.visits[child]);
+      if (score <= bestScore) continue;
+      best = child;
+      bestScore = score;
+    }
+    return best;
+  }
+
+  private backUp(leafValue: number): void {
+    const { tree, path } = this;
+    let value = leafValue;
+    for (let depth = path.length - 1; depth >= 0; depth--) {
+      const node = path[depth];
+      if (depth < path.length - 1) value *= tree.sign(node, path[depth + 1]);
+      if (tree.kinds[node] === CHANCE) value += tree.ownValues[node] * (1 - value);
+      tree.visits[node]++;
+      tree.valueSums[node] += value;
+    }
+    const { play } = this.game;
+    while (play.actions.length > this.startLength) play.undo();
+  }
+}

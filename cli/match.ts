@@ -1,0 +1,84 @@
+import type { Command } from "commander";
+import { AGENT_FORMS } from "../agents/load-agent.js";
+import { type MatchOptions, type MatchResult, roundRobin, type RoundRobinResult } from "../agents/matches/match.js";
+import { InputError } from "../core/errors.js";
+import {
+  enPassantOption,
+  example,
+  jsonOption,
+  maxTurnsOption,
+  seedOption,
+  variantOption,
+  wholeNumberFrom,
+  workersOption,
+} from "./options.js";
+import { describeCounts, printResult, withProgress } from "./output.js";
+
+const FORFEITS_SHOWN = 5;
+
+function describeForfeits({ forfeits }: MatchResult): string[] {
+  const lines = forfeits
+    .slice(0, FORFEITS_SHOWN)
+    .map(({ agent, count, reason }) => `${agent} forfeited ${count}: ${reason}`);
+  return forfeits.length > FORFEITS_SHOWN
+    ? [...lines, `… and ${forfeits.length - FORFEITS_SHOWN} more reasons, listed by --json`]
+    : lines;
+}
+
+function describeMatch(result: MatchResult): string[] {
+  const { agents, wins, draws, losses, score, interval, elo } = result;
+  return [
+    `${agents[0]} against ${agents[1]}: ${wins} won, ${draws} drawn, ${losses} lost`,
+    `Score ${score.toFixed(3)} (95%: ${interval[0].toFixed(3)} to ${interval[1].toFixed(3)}), Elo ${elo < 0 ? "" : "+"}${Math.round(elo)}`,
+    `Endings: ${describeCounts(result.reasons)}`,
+    ...describeForfeits(result),
+  ];
+}
+
+function describeTable({ standings, matches }: RoundRobinResult): string[] {
+  const width = Math.max(...standings.map(({ agent }) => agent.length));
+  const row = (label: string, cells: string[]): string =>
+    label.padEnd(width + 4) + cells.map((cell) => cell.padStart(7)).join("");
+  const rows = standings.map(({ agent, score }, place) => {
+    const cells = standings.map(({ agent: other }) => {
+      const result = matches.find(({ agents }) => other !== agent && agents.includes(agent) && agents.includes(other));
+      return result ? (result.agents[0] === agent ? result.score : 1 - result.score).toFixed(3) : "-";
+    });
+    return row(`${place + 1}. ${agent}`, [...cells, score.toFixed(3)]);
+  });
+  return [row("", [...standings.map((_, place) => String(place + 1)), "mean"]), ...rows];
+}
+
+async function runMatch(
+  agents: string[],
+  { json, ...options }: MatchOptions & { games: number; json?: boolean },
+): Promise<void> {
+  if (agents.length < 2) throw new InputError("A match needs at least two agents");
+  let played = 0;
+  const total = (options.games * agents.length * (agents.length - 1)) / 2;
+  const result = await withProgress(total, "games", (update) =>
+    roundRobin(agents, { ...options, onGame: () => update(++played) }),
+  );
+  printResult(json, agents.length === 2 ? result.matches[0] : result, () => [
+    `${options.games} ${options.variant} games for each pairing, seed ${options.seed}`,
+    ...result.matches.flatMap((one) => ["", ...describeMatch(one)]),
+    ...(agents.length > 2 ? ["", ...describeTable(result)] : []),
+  ]);
+}
+
+export function addMatch(program: Command): void {
+  program
+    .command("match")
+    .description("play paired games between two agents, or a round robin between more")
+    .argument("<agents...>", AGENT_FORMS)
+    .option("--games <n>", "for each two agents; an even number", wholeNumberFrom(1), 100)
+    .addOption(seedOption())
+    .addOption(variantOption())
+    .addOption(enPassantOption())
+    .addOption(maxTurnsOption())
+    .addOption(workersOption())
+    .option("--record <file>", "write the games to a new JSON Lines file")
+    .addOption(jsonOption())
+    .addHelpText("after", example("match expectimax:nodes=20000 greedy --games 200 --seed 1 --record games.jsonl"))
+    .action(runMatch);
+}

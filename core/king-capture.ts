@@ -1,0 +1,153 @@
+// Which rolls take the king this turn. A turn that takes it is always legal, so the most-dice rule plays no part,
+// and one search over sequences of moves serves all 56 rolls.
+import {
+  attacked,
+  BETWEEN,
+  BISHOP_RAYS,
+  bishopAttacks,
+  KING_STEPS,
+  KNIGHT_STEPS,
+  PAWN_ATTACKS,
+  ROOK_RAYS,
+  rookAttacks,
+  STEPS,
+} from "./attacks.js";
+import { countSquares, highestSquare, lowestBit, squareHi, squareLo, withoutLowest } from "./bits.js";
+import { diceSpent, generateDiceMoves } from "./dice-moves.js";
+import { countDice, die, EVERY_FACE, handHolds, partsOf, ROLL_COUNT, ROLL_WEIGHTS, ROLLS } from "./dice.js";
+import { BACK_RANK_HI, BACK_RANK_LO, MoveList } from "./move-list.js";
+import { addEnPassant, addPawnMoves, addPieceMoves } from "./piece-moves.js";
+import type { Position } from "./position.js";
+import { ALL, BISHOP, KING, KNIGHT, moveTo, PAWN, QUEEN, ROOK } from "./types.js";
+
+/** For each hand of up to three dice, the rolls that hold it, as 56 bits in two words. */
+const ROLLS_HOLDING = new Int32Array(8192);
+ROLLS.forEach((roll, index) => {
+  for (const hand of partsOf(roll)) ROLLS_HOLDING[2 * hand + (index >> 5)] |= 1 << index;
+});
+
+const firstMoves = new MoveList();
+const secondMoves = new MoveList();
+/** By role, the squares from which it would take the king. */
+const posts = new Int32Array(new ArrayBuffer(48));
+
+/** The rolls found to win so far. */
+const won = new Int32Array(new ArrayBuffer(8));
+/** The dice to search with, or 0 for any roll. */
+let onlyHand = 0;
+
+/** Whether a turn that begins by spending these dice could still show anything new. */
+function isOpen(spent: number): boolean {
+  if (onlyHand !== 0) return (won[0] | won[1]) === 0 && handHolds(onlyHand, spent);
+  return ((ROLLS_HOLDING[2 * spent] & ~won[0]) | (ROLLS_HOLDING[2 * spent + 1] & ~won[1])) !== 0;
+}
+
+/** Notes the wins that one more die brings, and leaves the king's `posts` filled. */
+function noteCaptures(position: Position, king: number, spent: number): void {
+  const us = position.turn;
+  for (let half = 0; half < 2; half++) {
+    posts[2 * PAWN + half] = PAWN_ATTACKS[((us ^ 1) << 7) | (king << 1) | half];
+    posts[2 * KNIGHT + half] = STEPS[KNIGHT_STEPS | (king << 1) | half];
+    posts[2 * KING + half] = STEPS[KING_STEPS | (king << 1) | half];
+  }
+  bishopAttacks(king, position.occupiedLo(), position.occupiedHi());
+  posts[2 * BISHOP] = attacked[0];
+  posts[2 * BISHOP + 1] = attacked[1];
+  rookAttacks(king, position.occupiedLo(), position.occupiedHi());
+  posts[2 * ROOK] = attacked[0];
+  posts[2 * ROOK + 1] = attacked[1];
+  posts[2 * QUEEN] = posts[2 * BISHOP] | attacked[0];
+  posts[2 * QUEEN + 1] = posts[2 * BISHOP + 1] | attacked[1];
+  for (let role = 0; role < 6; role++) {
+    const takers = (posts[2 * role] & position.lo(us, role)) | (posts[2 * role + 1] & position.hi(us, role));
+    if (takers === 0 || !isOpen(spent + die(role))) continue;
+    won[0] |= ROLLS_HOLDING[2 * (spent + die(role))];
+    won[1] |= ROLLS_HOLDING[2 * (spent + die(role)) + 1];
+  }
+}
+
+/** Adds the moves of each own piece that alone shields the king from an own slider. */
+function addDiscoveries(position: Position, king: number): void {
+  const us = position.turn;
+  for (let half = 0; half < 2; half++) {
+    const own = (role: number): number => position.bits[(us << 4) | (role << 1) | half];
+    let sliders =
+      (BISHOP_RAYS[2 * king + half] & (own(BISHOP) | own(QUEEN))) |
+      (ROOK_RAYS[2 * king + half] & (own(ROOK) | own(QUEEN)));
+    for (; sliders !== 0; sliders = withoutLowest(sliders)) {
+      const gap = (king << 7) | (half << 6) | (lowestBit(sliders) << 1);
+      if (countSquares(BETWEEN[gap] & position.occupiedLo(), BETWEEN[gap | 1] & position.occupiedHi()) !== 1) continue;
+      const shield = highestSquare(BETWEEN[gap] & position.lo(us, ALL), BETWEEN[gap | 1] & position.hi(us, ALL));
+      if (shield < 0) continue;
+      const add = position.roleAt(shield) === PAWN ? addPawnMoves : addPieceMoves;
+      add(position, secondMoves, squareLo(shield), squareHi(shield), -1, -1);
+    }
+  }
+}
+
+function tryMoves(position: Position, king: number, list: MoveList, spentBefore: number): void {
+  for (let index = 0; index < list.count; index++) {
+    const move = list.moves[index];
+    const spent = spentBefore + diceSpent(position, move);
+    if (moveTo(move) === king || !isOpen(spent)) continue;
+    const undo = position.make(move);
+    noteCaptures(position, king, spent);
+    if (countDice(spent) === 1 && countDice(onlyHand) !== 2) trySecondMoves(position, king, spent);
+    position.unmake(move, undo);
+  }
+}
+
+/** The third move must take the king, so the second must go to a post, promote, or open a line. */
+function trySecondMoves(position: Position, king: number, spent: number): void {
+  const us = position.turn;
+  secondMoves.count = 0;
+  if (isOpen(spent + die(PAWN))) {
+    addPawnMoves(
+      position,
+      secondMoves,
+      position.lo(us, PAWN),
+      position.hi(us, PAWN),
+      posts[0] | BACK_RANK_LO,
+      posts[1] | BACK_RANK_HI,
+    );
+    addEnPassant(position, secondMoves);
+  }
+  for (let role = KNIGHT; role <= KING; role++) {
+    const lo = position.lo(us, role);
+    const hi = position.hi(us, role);
+    if ((lo | hi) !== 0 && isOpen(spent + 2 * die(role)))
+      addPieceMoves(position, secondMoves, lo, hi, posts[2 * role], posts[2 * role + 1]);
+  }
+  addDiscoveries(position, king);
+  tryMoves(position, king, secondMoves, spent);
+}
+
+function search(position: Position, hand: number): void {
+  const king = position.kingSquare(position.turn ^ 1);
+  onlyHand = hand;
+  won[0] = won[1] = 0;
+  noteCaptures(position, king, 0);
+  if (countDice(hand) === 1) return;
+  generateDiceMoves(position, firstMoves, hand || EVERY_FACE);
+  tryMoves(position, king, firstMoves, 0);
+}
+
+/** Whether the mover can take the king with these dice. */
+export function canWinWith(position: Position, dice: number): boolean {
+  if (dice === 0) return false;
+  search(position, dice);
+  return (won[0] | won[1]) !== 0;
+}
+
+/** In how many of the 216 throws the mover can take the king. */
+export function countWinningThrows(position: Position): number {
+  search(position, 0);
+  let throws = 0;
+  for (let roll = 0; roll < ROLL_COUNT; roll++) if (rollWins(roll)) throws += ROLL_WEIGHTS[roll];
+  return throws;
+}
+
+/** Whether a roll was among the winners, right after `countWinningThrows`. */
+export function rollWins(roll: number): boolean {
+  return ((won[roll >> 5] >> roll) & 1) === 1;
+}

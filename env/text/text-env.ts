@@ -1,0 +1,170 @@
+import * as v from "valibot";
+import { InputError, quote } from "../../core/errors.js";
+import { parseFen, START_FEN } from "../../core/fen.js";
+import { freshSeed, Random, type Seed } from "../../core/random.js";
+import { check, seedSchema, wholeNumber } from "../../core/schema.js";
+import { END_REASONS, type EndReason, type EnPassantRule, ONGOING, type Variant } from "../../core/types.js";
+import { statusLine } from "../../encoders/board-text.js";
+import { gameKeys, resolveGameOptions } from "../options.js";
+import { Playthrough } from "../playthrough.js";
+import { Runner } from "../runner.js";
+import { Narrator } from "./narrator.js";
+import { fromGame, fromPlayer, introduction, type PromptOptions, secondChance, situation } from "./prompts.js";
+import { isTooLong, type MovePick, PICKS, readReply } from "./read-reply.js";
+
+const FORMS = {
+  "": { isOpen: false, maxTurns: 30, showValid: true },
+  "-open": { isOpen: true, maxTurns: 30, showValid: false },
+  "-long": { isOpen: false, maxTurns: 50, showValid: true },
+  "-blind": { isOpen: false, maxTurns: 50, showValid: false },
+};
+
+export type TextEnvId = `${"Chess" | "DiceChess"}-v0${keyof typeof FORMS}`;
+
+const PRESETS = new Map(
+  Object.entries(FORMS).flatMap(([suffix, form]): [string, typeof form & { variant: Variant }][] => [
+    [`Chess-v0${suffix}`, { ...form, variant: "standard" }],
+    [`DiceChess-v0${suffix}`, { ...form, variant: "dice" }],
+  ]),
+);
+
+export const TEXT_ENV_IDS = [...PRESETS.keys()].sort() as readonly TextEnvId[];
+
+export interface TextEnvOptions {
+  /** Show the board before each move. */
+  isOpen?: boolean;
+  /** List the legal moves before each move. */
+  showValid?: boolean;
+  /** Both players' turns before a draw. */
+  maxTurns?: number;
+  /** Which bracketed move of a reply counts. Default `"first"`. */
+  pick?: MovePick;
+  /** How often, for each move, an invalid reply is explained and asked for again. Default 0. */
+  retries?: number;
+  enPassant?: EnPassantRule;
+}
+
+export interface TextStep {
+  done: boolean;
+  /** `reason` says why the game ended, and `problem` what was wrong with an invalid reply. */
+  info: { reason?: EndReason; problem?: string };
+}
+
+export const promptKeys = {
+  isOpen: v.optional(v.boolean()),
+  showValid: v.optional(v.boolean()),
+  pick: v.optional(v.picklist(PICKS)),
+  retries: v.optional(wholeNumber(0)),
+};
+const optionsSchema = v.strictObject({ ...promptKeys, maxTurns: gameKeys.maxTurns, enPassant: gameKeys.enPassant });
+const resetSchema = v.strictObject({ seed: v.optional(seedSchema), fen: v.optional(v.string()) });
+
+/** A game played in free text between players 0 (White) and 1. */
+export class TextEnv {
+  private readonly options: PromptOptions;
+  private readonly play: Playthrough;
+  private readonly runner: Runner;
+  private narrator: Narrator | null = null;
+  private messages: string[][] = [[], []];
+  private read = [0, 0];
+  private failures = 0;
+
+  /** @internal */
+  constructor(id: string, options: TextEnvOptions) {
+    const preset = PRESETS.get(id);
+    if (!preset) throw new InputError(`Unknown text game ${quote(id)}; the ids are ${TEXT_ENV_IDS.join(", ")}`);
+    const given = check(optionsSchema, options, "options");
+    const {
+      isOpen = preset.isOpen,
+      showValid = preset.showValid,
+      maxTurns = preset.maxTurns,
+      pick = "first",
+      retries = 0,
+    } = given;
+    const config = resolveGameOptions({ variant: preset.variant, maxTurns, enPassant: given.enPassant });
+    this.options = { isOpen, showValid, pick, retries };
+    this.play = new Playthrough(config, { position: parseFen(START_FEN, config.variant) });
+    this.runner = Runner.automatic(this.play, freshSeed());
+  }
+
+  reset(options: { seed?: Seed; fen?: string } = {}): void {
+    const { seed, fen = START_FEN } = check(resetSchema, options, "reset options");
+    const { play, runner } = this;
+    play.restart({ position: parseFen(fen, play.config.variant) });
+    if (seed !== undefined) runner.dice = new Random(seed, "dice");
+    this.narrator = new Narrator(play);
+    this.messages = [0, 1].map((player) => [introduction(player, play.config, this.options)]);
+    this.read = [0, 0];
+    runner.begin();
+    this.announce();
+  }
+
+  /** Whether the game is over. Automatic passes can use up a very small `maxTurns` already at the reset. */
+  get done(): boolean {
+    return this.play.state.end !== ONGOING;
+  }
+
+  /** The text since this player last read. It is the mover's unless another is named. */
+  getObservation(playerId = this.play.state.position.turn): { playerId: number; observation: string } {
+    const observation = this.messagesOf(playerId).slice(this.read[playerId]).join("\n");
+    this.read[playerId] = this.messages[playerId].length;
+    return { playerId, observation };
+  }
+
+  /** All that this player has been told, read or not, as one prompt. It is the mover's unless another is named. */
+  transcript(playerId = this.play.state.position.turn): string {
+    return this.messagesOf(playerId).join("\n");
+  }
+
+  /** Takes the mover's reply. */
+  step(text: string): TextStep {
+    const { state } = this.play;
+    const player = state.position.turn;
+    const own = this.messagesOf(player);
+    if (typeof text !== "string") throw new InputError(`A reply must be a string, got ${quote(text)}`);
+    if (this.done) throw new InputError("The game is over: call reset() before the next step()");
+    if (!isTooLong(text)) this.tellBoth(fromPlayer(player, text));
+    const reading = readReply(this.play, text, this.options.pick);
+    const info: TextStep["info"] = "problem" in reading ? { problem: reading.problem } : {};
+    if ("action" in reading) {
+      this.runner.act(reading.action);
+    } else if (this.failures++ < this.options.retries) {
+      own.push(secondChance(reading.problem), situation(state, this.options));
+      return { done: false, info };
+    } else {
+      this.tellBoth(fromGame(`Player ${player}'s reply is invalid: ${reading.problem}.`));
+      this.runner.forfeit();
+    }
+    this.announce();
+    return state.end === ONGOING
+      ? { done: false, info }
+      : { done: true, info: { ...info, reason: END_REASONS[state.end - 1] } };
+  }
+
+  /** The rewards by player id; zeros if the game was not finished. */
+  close(): Record<number, number> {
+    return { 0: this.play.state.reward(0), 1: this.play.state.reward(1) };
+  }
+
+  private messagesOf(player: number): string[] {
+    if (!this.narrator) throw new InputError("Call reset() before playing");
+    if (player !== 0 && player !== 1) throw new InputError(`The players are 0 and 1, got ${quote(player)}`);
+    return this.messages[player];
+  }
+
+  private tellBoth(message: string): void {
+    for (const list of this.messages) list.push(message);
+  }
+
+  private announce(): void {
+    const { state } = this.play;
+    this.failures = 0;
+    for (const sentence of this.narrator?.catchUp(this.play) ?? []) this.tellBoth(fromGame(sentence));
+    if (this.done) this.tellBoth(fromGame(`The game is over: ${statusLine(state)}.`));
+    else this.messages[state.position.turn].push(situation(state, this.options));
+  }
+}
+
+export function makeTextEnv(id: TextEnvId, options: TextEnvOptions = {}): TextEnv {
+  return new TextEnv(id, options);
+}
