@@ -130,14 +130,12 @@ export async function roundRobin(agents: readonly Entrant[], options: MatchOptio
   const config = resolveGameOptions(rules);
   const names = nameEntrants(entrants);
   const pairings = entrants.flatMap((_, b) =>
-    entrants
-      .slice(0, b)
-      .map((first, a) => ({
-        entrants: [first, entrants[b]] as const,
-        names: [names[a], names[b]] as const,
-        config,
-        seed,
-      })),
+    entrants.slice(0, b).map((first, a) => ({
+      entrants: [first, entrants[b]] as const,
+      names: [names[a], names[b]] as const,
+      config,
+      seed,
+    })),
   );
 
   const table = new Table();

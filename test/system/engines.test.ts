@@ -1,0 +1,32 @@
+import { match } from "dicechess-env/agents";
+import { expect, test } from "vitest";
+import { findProgram } from "../support/find-program.js";
+
+const stockfish = `uci:${findProgram("stockfish") ?? "stockfish"}`;
+const options = { variant: "standard", games: 6, seed: 1 };
+
+test.each(["nodes=2000,Hash=1", "depth=4", "time=5,skill level=5"])("Stockfish with %s mates random", async (limit) => {
+  expect(await match(`${stockfish},${limit}`, "random", options)).toMatchObject({ wins: 6, reasons: { checkmate: 6 } });
+});
+
+test("its options take effect, and its games do not depend on the workers", async () => {
+  expect((await match(`${stockfish},depth=6`, `${stockfish},depth=6,Skill Level=0`, options)).score).toBeGreaterThan(
+    0.7,
+  );
+  const [one, two] = await Promise.all(
+    [1, 2].map((workers) => match(`${stockfish},nodes=200`, `${stockfish},nodes=300`, { ...options, workers })),
+  );
+  expect(two).toEqual(one);
+});
+
+test.each([
+  ["Skil Level=0", /no option "Skil Level"/],
+  ["Skill Level=99", /0 to 20/],
+])("the option %s is refused", async (option, cause) => {
+  await expect(match(`${stockfish},${option}`, "random", options)).rejects.toThrow(cause);
+});
+
+test("the Python example beats random", async () => {
+  const result = await match("exec:python3 examples/exec_agent.py", "random", { games: 100, seed: 1 });
+  expect([result.forfeits, result.score > 0.6]).toEqual([[], true]);
+});
