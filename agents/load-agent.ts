@@ -20,7 +20,7 @@ const BASELINES = new Map<string, (options: Options) => Agent>([
   ["mcts", mctsAgent],
 ]);
 
-export const AGENT_FORMS = `${[...BASELINES.keys()].join(", ")}, exec:COMMAND, uci:COMMAND, llm:MODEL, or the path of a module`;
+export const AGENT_FORMS = `${[...BASELINES.keys()].join(", ")}, net, net:DIR, exec:COMMAND, uci:COMMAND, llm:MODEL, or the path of a module`;
 
 export function isOutsideAgent(spec: string): boolean {
   return /^(exec|uci|llm):/.test(spec);
@@ -72,6 +72,7 @@ export async function loadAgent(spec: string, variant?: Variant): Promise<Agent>
   const rest = spec.slice(name.length + 1);
   const baseline = BASELINES.get(name);
   if (baseline) return baseline(optionsOnly(name, rest));
+  if (name === "net") return (await import("./learn/net-agent.js")).loadNetAgent(...splitOptions(rest), variant);
   // A command may hold commas and equals signs of its own.
   if (name === "exec") return execAgent(...splitOptions(rest, (key) => key === "timeout"));
   if (name === "llm") return llmAgent(...splitOptions(rest));

@@ -10,6 +10,9 @@ const SECTIONS = {
   scale: "VectorEnv: memory, allocation and batch size",
   masks: "Finding the legal moves of a roll",
   threads: "Two workers against one",
+  agents: "Thinking time at default budgets",
+  learn: "Training on WASM",
+  selfplay: "AlphaZero self-play, at 32 simulations",
 };
 
 const chosen = process.argv.length > 2 ? process.argv.slice(2) : Object.keys(SECTIONS);

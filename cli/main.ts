@@ -9,8 +9,12 @@ import { addPerft } from "./perft.js";
 import { addPlay } from "./play.js";
 import { addReplay } from "./replay.js";
 import { addRollout } from "./rollout.js";
+import { addTrain } from "./train.js";
+import { addWorker } from "./worker.js";
 
 function printError(message: string): void {
+  // A mistyped flag is echoed back, and could hold a URL with a password.
+  message = message.replace(/(:\/\/)\S*@/g, "$1***@");
   console.error(
     `error: ${message
       .replace(/^error: /, "")
@@ -32,7 +36,7 @@ const program = new Command("dicechess-env")
   .configureOutput({ outputError: printError })
   .exitOverride()
   .addHelpText("after", "\nExample:\n  dicechess-env rollout --games 1000 --seed 1");
-for (const add of [addRollout, addPerft, addMatch, addReplay, addPlay]) add(program);
+for (const add of [addRollout, addPerft, addMatch, addReplay, addPlay, addTrain, addWorker]) add(program);
 
 try {
   await program.parseAsync();

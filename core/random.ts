@@ -42,6 +42,13 @@ export class Random {
     return items[this.below(items.length)];
   }
 
+  shuffle(items: unknown[]): void {
+    for (let last = items.length - 1; last > 0; last--) {
+      const other = this.below(last + 1);
+      [items[last], items[other]] = [items[other], items[last]];
+    }
+  }
+
   state(): RandomState {
     const { a, b, c, d } = this.source.state();
     return { a, b, c, d };

@@ -4,7 +4,7 @@ import type { Random } from "../../core/random.js";
 import { inCheck } from "../../core/standard-moves.js";
 import { CHECKMATE, EMPTY, KING, moveFrom, ONGOING, PAWN, QUEEN, ROOK } from "../../core/types.js";
 import type { Budget } from "./budget.js";
-import { moveGain, PIECE_VALUES } from "./material.js";
+import { moveGain, PIECE_VALUES } from "../../core/material.js";
 
 const MATE = 100_000;
 const MAX_PLY = 40;

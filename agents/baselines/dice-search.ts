@@ -8,22 +8,22 @@ import type { Position } from "../../core/position.js";
 import type { Random } from "../../core/random.js";
 import { KING, PAWN, QUEEN } from "../../core/types.js";
 import type { Budget } from "./budget.js";
-import { materialLead } from "./material.js";
+import { materialLead } from "../../core/material.js";
 import { findBestReplies, TAKES_KING } from "./replies.js";
 import { afterMoves, forEachTurn } from "./turns.js";
 
 /** The lead, in pawns, at which a position is worth tanh(1). */
-const LEAD_SCALE = Number(process.env.LS ?? 22);
+const LEAD_SCALE = 16;
 /** How much of a threat to their king is expected to survive their turn. */
-const THREAT_WEIGHT = Number(process.env.TW ?? 0.5);
+const THREAT_WEIGHT = 0.3;
 /** The first sieve's guesses at the chance of losing a king: for a kind of piece that attacks it, and an open square. */
 const CHECK_RISK = 0.4;
-const OPEN_SQUARE_RISK = Number(process.env.OS ?? 0.012);
+const OPEN_SQUARE_RISK = 0.012;
 /** What one exact king-capture search is charged to the budget. */
 const KING_SEARCH_NODES = 60;
 /** The shares of the budget by which the first two sieves must be done. */
 const LISTING_SHARE = 0.4;
-const KING_SEARCH_SHARE = Number(process.env.KS ?? 0.7);
+const KING_SEARCH_SHARE = 0.7;
 
 interface Candidate {
   moves: number[];

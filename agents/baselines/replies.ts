@@ -4,7 +4,7 @@ import { BACK_RANK_HI, BACK_RANK_LO, MoveList } from "../../core/move-list.js";
 import { addPawnMoves, addPieceMoves } from "../../core/piece-moves.js";
 import type { Position } from "../../core/position.js";
 import { ALL, KING, moveTo, PAWN } from "../../core/types.js";
-import { moveGain } from "./material.js";
+import { moveGain } from "../../core/material.js";
 
 export const TAKES_KING = 127;
 

@@ -4,7 +4,7 @@ import type { Random, Seed } from "../../core/random.js";
 import { check, seedSchema } from "../../core/schema.js";
 import { CHECKMATE } from "../../core/types.js";
 import { seededAgent, type SeededAgent } from "../agent.js";
-import { materialLead } from "./material.js";
+import { materialLead } from "../../core/material.js";
 import { followPlans, forEachTurn } from "./turns.js";
 
 export const seedKey = { seed: v.optional(seedSchema, 0) };

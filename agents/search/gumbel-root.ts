@@ -5,7 +5,7 @@ import type { Tree } from "./tree.js";
 const MIN_CONSIDERED = 16;
 /** Values weigh `(VISIT_OFFSET + most visits) * VALUE_SCALE` against logits, so they count for more as search goes on. */
 const VISIT_OFFSET = 50;
-const VALUE_SCALE = Number(process.env.VS ?? 0.5);
+const VALUE_SCALE = Number(process.env.VS ?? 1);
 
 export function softmax(logits: ArrayLike<number>): number[] {
   const weights = Array.from(logits);

@@ -4,7 +4,7 @@ import { Random, type Seed } from "../../core/random.js";
 import { check, numberBetween, wholeNumber } from "../../core/schema.js";
 import type { Game } from "../../env/game.js";
 import { seededAgent, type SeededAgent } from "../agent.js";
-import { materialLead, moveGain } from "../baselines/material.js";
+import { materialLead, moveGain } from "../../core/material.js";
 import { seedKey } from "../baselines/simple.js";
 import { type Evaluation, Search, type SearchResult } from "./search.js";
 
@@ -21,11 +21,11 @@ export interface SearchOptions {
   noise?: number;
 }
 
-export const simulationsSchema = wholeNumber(1, 1_000_000);
+export const MAX_SIMULATIONS = 1_000_000;
 
 const optionsSchema = v.strictObject({
   ...seedKey,
-  simulations: v.optional(simulationsSchema, 200),
+  simulations: v.optional(wholeNumber(1, MAX_SIMULATIONS), 200),
   evaluator: v.optional(v.custom<Evaluator>((input) => typeof input === "function", "a function")),
   noise: v.optional(numberBetween(0, 100), 0.1),
 });

@@ -26,7 +26,7 @@ export interface SearchResult {
   policy: number[];
 }
 
-const EXPLORATION = Number(process.env.EX ?? 1);
+const EXPLORATION = 1;
 /** Only a run of passes gets this deep, and then nothing is happening. */
 const MAX_DEPTH = 200;
 
@@ -76,7 +76,15 @@ export class Search {
   result(): SearchResult {
     const { tree, root, game } = this;
     const value = tree.valueSums[0] / tree.visits[0];
-    if (root) return { action: tree.actions[root.best()], value, policy: root.improvedPolicy() };
+    if (root) {
+      // The root's mean would count the moves that search tried and turned down.
+      const best = root.best();
+      return {
+        action: tree.actions[best],
+        value: tree.visits[best] > 0 ? tree.childValue(0, best) : value,
+        policy: root.improvedPolicy(),
+      };
+    }
     const { state, codec } = game.play;
     if (state.mustPass()) return { action: PASS_ACTION, value, policy: [1] };
     if (state.awaitsRoll() || state.end !== ONGOING) return { action: null, value, policy: [] };

@@ -88,6 +88,11 @@ export abstract class VectorBase<D extends Dtype> {
     return sampled;
   }
 
+  /** @internal */
+  actionsOf(game: number): Uint16Array {
+    return this.legalActions.subarray(game * MAX_MOVES, game * MAX_MOVES + this.legalCounts[game]);
+  }
+
   fen(game: number): string {
     return formatFen(this.position(this.checkGame(game, "fen()")), this.config.variant);
   }

@@ -59,4 +59,7 @@ test.each(Object.entries(SOURCES))("from %s, the imports, their types and the co
   expect(run(project, "node", "main.js")).toBe("1 1280\n");
   const command = (...args) => JSON.parse(run(project, "npx", "--no", "dicechess-env", ...args, "--json"));
   expect(command("rollout", "--games", "4", "--workers", "2").games).toBe(4);
+  expect(command("train", "--out", "run", "--steps", "1").step).toBeGreaterThan(0);
+  expect(command("match", "net", "net:run", "--games", "2", "--record", "games.jsonl").forfeits).toEqual([]);
+  expect(command("replay", "games.jsonl", "--html", "games.html").games).toBe(2);
 });

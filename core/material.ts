@@ -1,6 +1,6 @@
-import { countSquares } from "../../core/bits.js";
-import type { Position } from "../../core/position.js";
-import { KING, moveTo, moveUnderpromotion, PAWN, QUEEN } from "../../core/types.js";
+import { countSquares } from "./bits.js";
+import type { Position } from "./position.js";
+import { KING, moveTo, moveUnderpromotion, PAWN, QUEEN } from "./types.js";
 
 /** In pawns, by role. The king and an empty square count nothing. */
 export const PIECE_VALUES = Int8Array.of(1, 3, 3, 5, 9, 0, 0);

@@ -1,0 +1,125 @@
+// Kernels that move each number only a few times, so plain loops are fast enough.
+import * as tf from "@tensorflow/tfjs-core";
+
+interface GatherInputs {
+  x: tf.Tensor;
+  indices: tf.Tensor;
+}
+
+/** Calls `visit` with the place in `x` of each element that a gather reads, and its place in the result. */
+function forEachGathered(
+  { x, indices }: GatherInputs,
+  attrs: tf.GatherV2Attrs,
+  visit: (from: number, to: number) => void,
+): number[] {
+  const [axis] = tf.util.parseAxisParam(attrs.axis, x.shape);
+  const shape = tf.backend_util.segment_util.collectGatherOpShapeInfo(x, indices, axis, attrs.batchDims);
+  const { batchSize, outerSize, dimSize, sliceSize } = shape;
+  const picks = indices.dataSync();
+  const picksInBatch = picks.length / batchSize;
+  for (let row = 0, to = 0; row < batchSize * outerSize; row++) {
+    for (let nth = 0; nth < picksInBatch; nth++) {
+      const pick = picks[Math.floor(row / outerSize) * picksInBatch + nth];
+      if (!(pick >= 0 && pick < dimSize)) throw new Error(`gather: the index ${pick} is not in [0, ${dimSize - 1}]`);
+      for (let inner = 0; inner < sliceSize; inner++) visit((row * dimSize + pick) * sliceSize + inner, to++);
+    }
+  }
+  return shape.outputShape;
+}
+
+export function gatherInBatches(inputs: GatherInputs, attrs: tf.GatherV2Attrs): tf.Tensor {
+  const values = inputs.x.dataSync();
+  const picked: number[] = [];
+  const shape = forEachGathered(inputs, attrs, (from) => picked.push(values[from]));
+  return tf.tensor(picked, shape, inputs.x.dtype);
+}
+
+export function gatherGradient(dy: tf.Tensor, inputs: GatherInputs, attrs: tf.GatherV2Attrs): tf.Tensor {
+  const incoming = dy.dataSync();
+  const sums = new Float32Array(inputs.x.size);
+  forEachGathered(inputs, attrs, (from, to) => (sums[from] += incoming[to]));
+  return tf.tensor(sums, inputs.x.shape);
+}
+
+export function segmentSum(
+  { x, segmentIds }: { x: tf.Tensor; segmentIds: tf.Tensor },
+  { numSegments }: tf.UnsortedSegmentSumAttrs,
+): tf.Tensor {
+  const values = x.dataSync();
+  const innerShape = x.shape.slice(segmentIds.rank);
+  const width = tf.util.sizeFromShape(innerShape);
+  const sums = tf.util.makeZerosTypedArray(numSegments * width, x.dtype) as tf.TypedArray;
+  segmentIds.dataSync().forEach((segment, row) => {
+    if (segment < 0 || segment >= numSegments) return;
+    for (let inner = 0; inner < width; inner++) sums[segment * width + inner] += values[row * width + inner];
+  });
+  return tf.tensor(sums, [numSegments, ...innerShape], x.dtype);
+}
+
+type Shape = [number, number, number, number];
+type DepthwiseAttrs = tf.DepthwiseConv2dNativeBackpropFilterAttrs | tf.DepthwiseConv2dNativeBackpropInputAttrs;
+
+/** Calls `visit` with the places in the input, the filter and the output of each product in a depthwise convolution. */
+function forEachProduct(
+  input: Shape,
+  filter: Shape,
+  attrs: DepthwiseAttrs,
+  visit: (x: number, weight: number, y: number) => void,
+): void {
+  const info = tf.backend_util.computeConv2DInfo(
+    input,
+    filter,
+    attrs.strides,
+    attrs.dilations,
+    attrs.pad,
+    attrs.dimRoundingMode,
+    true,
+  );
+  const { inHeight, inWidth, inChannels, outHeight, outWidth, outChannels, filterHeight, filterWidth } = info;
+  for (let cell = 0; cell < info.batchSize * outHeight * outWidth; cell++) {
+    const image = Math.floor(cell / (outHeight * outWidth));
+    for (let tap = 0; tap < filterHeight * filterWidth; tap++) {
+      const row =
+        (Math.floor(cell / outWidth) % outHeight) * info.strideHeight +
+        Math.floor(tap / filterWidth) * info.dilationHeight -
+        info.padInfo.top;
+      const column =
+        (cell % outWidth) * info.strideWidth + (tap % filterWidth) * info.dilationWidth - info.padInfo.left;
+      if (row < 0 || row >= inHeight || column < 0 || column >= inWidth) continue;
+      const pixel = ((image * inHeight + row) * inWidth + column) * inChannels;
+      for (let channel = 0; channel < outChannels; channel++) {
+        visit(pixel + Math.floor(channel / filter[3]), tap * outChannels + channel, cell * outChannels + channel);
+      }
+    }
+  }
+}
+
+export function depthwiseFilterGradient(
+  { x, dy }: { x: tf.Tensor4D; dy: tf.Tensor4D },
+  attrs: tf.DepthwiseConv2dNativeBackpropFilterAttrs,
+): tf.Tensor {
+  const [pixels, incoming] = [x.dataSync(), dy.dataSync()];
+  const sums = new Float32Array(tf.util.sizeFromShape(attrs.filterShape));
+  forEachProduct(
+    x.shape,
+    attrs.filterShape,
+    attrs,
+    (pixel, weight, y) => (sums[weight] += pixels[pixel] * incoming[y]),
+  );
+  return tf.tensor(sums, attrs.filterShape);
+}
+
+export function depthwiseInputGradient(
+  { dy, filter }: { dy: tf.Tensor4D; filter: tf.Tensor4D },
+  attrs: tf.DepthwiseConv2dNativeBackpropInputAttrs,
+): tf.Tensor {
+  const [weights, incoming] = [filter.dataSync(), dy.dataSync()];
+  const sums = new Float32Array(tf.util.sizeFromShape(attrs.inputShape));
+  forEachProduct(
+    attrs.inputShape,
+    filter.shape,
+    attrs,
+    (pixel, weight, y) => (sums[pixel] += weights[weight] * incoming[y]),
+  );
+  return tf.tensor(sums, attrs.inputShape);
+}

@@ -1,0 +1,49 @@
+import "@tensorflow/tfjs-backend-wasm";
+import * as tf from "@tensorflow/tfjs-core";
+import { layers, sequential } from "@tensorflow/tfjs-layers";
+import { alternate, report } from "./measure.js";
+import { steadyRate, sum, trainRows } from "./runs.js";
+
+// Importing the learn entry replaces kernels, so the stock ones are kept first.
+const stock = tf.getKernelsForBackend("wasm");
+await (await import("dicechess-env/learn")).useBackend("wasm");
+const supplied = tf.getKernelsForBackend("wasm");
+
+function useKernels(kernels) {
+  for (const kernel of kernels) {
+    tf.unregisterKernel(kernel.kernelName, "wasm");
+    tf.registerKernel(kernel);
+  }
+}
+
+// A user's own model and optimiser: flattened planes, two hidden layers and a full policy head.
+const dense = sequential({
+  layers: [
+    layers.dense({ inputShape: [1280], units: 256, activation: "relu" }),
+    layers.dense({ units: 256, activation: "relu" }),
+    layers.dense({ units: 4672 }),
+  ],
+});
+const [inputs, targets] = [1280, 4672].map((width) => tf.randomUniform([256, width], 0, 1, "float32", 1));
+const optimizer = tf.train.adam();
+const stepWith = (kernels) => () => {
+  useKernels(kernels);
+  optimizer.minimize(() => tf.mean(tf.squaredDifference(dense.apply(inputs), targets)));
+  return 256;
+};
+const rates = await alternate({ stock: stepWith(stock), supplied: stepWith(supplied) }, { seconds: 1 });
+for (const [name, samples] of Object.entries(rates))
+  report(`dense training step, ${name} kernels`, samples, "samples/s");
+report("supplied against stock", rates.supplied / rates.stock, "×", { must: 4 });
+
+for (const [name, options] of [
+  ["PPO, small, dice", { steps: 200_000 }],
+  ["PPO, small, standard", { steps: 100_000, variant: "standard" }],
+  ["PPO, resnet, dice", { steps: 12_000, network: "resnet" }],
+]) {
+  const rows = await trainRows(options);
+  const parts = ["environment", "inference", "update"].map((part) => [part, sum(rows.slice(1), `${part}Seconds`)]);
+  report(name, steadyRate(rows, "step", 1), "samples/s");
+  for (const [part, seconds] of parts)
+    report(`  share of ${part}`, (100 * seconds) / (rows.at(-1).seconds - rows[0].seconds), "%");
+}

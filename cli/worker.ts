@@ -1,0 +1,38 @@
+import { once } from "node:events";
+import type { Command } from "commander";
+import { MAX_WORKERS } from "../env/node/workers.js";
+import { example, jsonOption, wholeNumberFrom } from "./options.js";
+import { printResult, untilInterrupted } from "./output.js";
+
+async function runWorker({ json, ...options }: { redis: string; workers?: number; json?: boolean }): Promise<void> {
+  const { startWorker } = await import("../agents/learn/index.js");
+  const totals = { jobs: 0, games: 0 };
+  const worker = await startWorker({
+    ...options,
+    onNotice: (line) => console.error(line),
+    onJob({ job, weights, stage, games }) {
+      console.error(`Job ${job} ${stage}: ${games} games with the weights ${weights}`);
+      if (stage === "begun") return;
+      totals.jobs++;
+      totals.games += games;
+    },
+  });
+  await untilInterrupted("Finishing the jobs under way; press Ctrl-C again to quit at once.", async (signal) => {
+    await once(signal, "abort");
+    await worker.close();
+  });
+  printResult(json, { ...totals, weightFetches: worker.fetches }, () => [
+    `Played ${totals.games} games in ${totals.jobs} jobs`,
+  ]);
+}
+
+export function addWorker(program: Command): void {
+  program
+    .command("worker")
+    .description("play self-play games for train --redis, until interrupted")
+    .requiredOption("--redis <url>", "the Redis that the learner uses")
+    .option("--workers <n>", "actor threads (default: one for each core)", wholeNumberFrom(1, MAX_WORKERS))
+    .addOption(jsonOption())
+    .addHelpText("after", example("worker --redis redis://localhost:6379"))
+    .action(runWorker);
+}

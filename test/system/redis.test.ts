@@ -1,0 +1,159 @@
+import { spawn } from "node:child_process";
+import { once } from "node:events";
+import { existsSync, readdirSync, readFileSync, writeFileSync } from "node:fs";
+import { join } from "node:path";
+import { Queue } from "bullmq";
+import { Redis } from "ioredis";
+import { expect, onTestFinished, test, vi } from "vitest";
+import { parseJsonLines } from "../conformance/vectors.js";
+import { CLI, cli, tempFolder } from "../support/helpers.js";
+import { PASSWORD, startRedis } from "../support/redis-server.js";
+
+const JOBS = 14;
+const CONFIG = { algorithm: "alphazero", simulations: 12, gamesPerJob: 4, jobsInFlight: 4, maxTurns: 20, evalGames: 0 };
+const until = (condition) => vi.waitUntil(condition, { timeout: 120_000, interval: 10 });
+const filesOf = (out) =>
+  existsSync(join(out, "games")) ? readdirSync(join(out, "games")).filter((name) => name.endsWith(".jsonl")) : [];
+const gamesOf = (out) => filesOf(out).map((name) => readFileSync(join(out, "games", name), "utf8"));
+
+function launch(...args) {
+  const child = spawn(process.execPath, [CLI, ...args, "--json"]);
+  const handle = { child, stdout: "", stderr: "", exit: once(child, "close") };
+  for (const stream of ["stdout", "stderr"]) child[stream].on("data", (text) => (handle[stream] += text));
+  onTestFinished(() => void child.kill("SIGKILL"));
+  return handle;
+}
+
+function learner(out, seed, ...more) {
+  const config = join(tempFolder(), "config.json");
+  writeFileSync(config, JSON.stringify(CONFIG));
+  return launch(
+    "train",
+    "--out",
+    out,
+    "--config",
+    config,
+    "--seed",
+    String(seed),
+    "--games",
+    String(4 * JOBS),
+    ...more,
+  );
+}
+
+async function cluster() {
+  const redis = await startRedis();
+  onTestFinished(() => redis.stop());
+  const workers = [0, 1].map(() => launch("worker", "--redis", redis.url, "--workers", "1"));
+  return { redis, workers, through: ["--redis", redis.url, "--workers", "0"] };
+}
+
+/** Every game of the goal is stored once, and counted once. */
+async function expectComplete(run, out, seed) {
+  expect((await run.exit)[0], run.stderr).toBe(0);
+  const seeds = gamesOf(out)
+    .flatMap(parseJsonLines)
+    .map(({ search }) => search.seed);
+  expect(seeds).toEqual(Array.from({ length: 4 * JOBS }, (_, game) => `${seed}/self-play/${game >> 2}/${game & 3}`));
+  const counted = parseJsonLines(readFileSync(join(out, "metrics.jsonl"), "utf8")).map(({ games }) => games);
+  expect(counted).toEqual(Array.from({ length: JOBS }, (_, job) => 4 * (job + 1)));
+  expect(run.stdout + run.stderr + readFileSync(join(out, "config.json"), "utf8")).not.toMatch(/ss-word/);
+}
+
+let undisturbed;
+async function gamesOnThreads() {
+  if (!undisturbed) {
+    const out = tempFolder();
+    await expectComplete(learner(out, 1), out, 1);
+    undisturbed = gamesOf(out);
+  }
+  return undisturbed;
+}
+
+async function expectCleared({ url }) {
+  const client = new Redis(url);
+  const keys = await client.keys("*");
+  client.disconnect();
+  expect(keys.filter((key) => /weights|[0-9a-f]{12}-\d+/.test(key))).toEqual([]);
+}
+
+test("two runs share a Redis without mixing, weights are fetched once, and nothing is left", async () => {
+  const { redis, workers, through } = await cluster();
+  const outs = [tempFolder(), tempFolder()];
+  await Promise.all(outs.map((out, index) => expectComplete(learner(out, index + 1, ...through), out, index + 1)));
+  expect(gamesOf(outs[0])).toEqual(await gamesOnThreads());
+  await expectCleared(redis);
+  for (const worker of workers) {
+    worker.child.kill("SIGINT");
+    expect((await worker.exit)[0]).toBe(0);
+    expect(JSON.parse(worker.stdout).weightFetches).toBe(new Set(worker.stderr.match(/weights \w+/g)).size);
+    expect(worker.stderr).not.toMatch(/ss-word/);
+  }
+});
+
+test("a worker killed in mid-job loses nothing", async () => {
+  const { redis, workers, through } = await cluster();
+  const out = tempFolder();
+  const run = learner(out, 1, ...through);
+  await until(() => filesOf(out).length >= 2);
+  await new Promise((resolve) =>
+    workers[0].child.stderr.on(
+      "data",
+      () => /begun.*\n$/.test(workers[0].stderr) && resolve(workers[0].child.kill("SIGKILL")),
+    ),
+  );
+  await expectComplete(run, out, 1);
+  expect(gamesOf(out)).toEqual(await gamesOnThreads());
+  await expectCleared(redis);
+});
+
+test("a restart of Redis that empties it loses nothing", async () => {
+  const { redis, through } = await cluster();
+  const out = tempFolder();
+  const run = learner(out, 1, ...through);
+  await until(() => filesOf(out).length >= 3);
+  await redis.stop();
+  await until(() => run.stderr.includes("Lost Redis"));
+  await redis.start();
+  await expectComplete(run, out, 1);
+  expect(gamesOf(out)).toEqual(await gamesOnThreads());
+});
+
+test.each(["SIGKILL", "SIGINT"])("a learner stopped by %s resumes, and keeps the games it had", async (signal) => {
+  const { through } = await cluster();
+  const out = tempFolder();
+  const run = learner(out, 1, ...through);
+  await until(() => filesOf(out).length >= 4);
+  run.child.kill(signal);
+  await run.exit;
+  const kept = gamesOf(out);
+  await expectComplete(launch("train", "--out", out, "--resume", ...through), out, 1);
+  expect(gamesOf(out).slice(0, kept.length)).toEqual(kept);
+});
+
+test("a learner's own actors go through Redis too, and a bad job does not stop a worker", async () => {
+  const redis = await startRedis();
+  const connection = new Redis(redis.url, { maxRetriesPerRequest: null });
+  onTestFinished(() => (connection.disconnect(), redis.stop()));
+  const job = await new Queue("dicechess-env", { connection }).add("self-play", { version: 1, run: "process.exit()" });
+  const out = tempFolder();
+  await expectComplete(learner(out, 1, "--redis", redis.url), out, 1);
+  expect(await job.getState()).toBe("failed");
+});
+
+test("a Redis that is down, or refuses the password, is one line, and no folder is touched", async () => {
+  const redis = await startRedis();
+  onTestFinished(() => redis.stop());
+  const out = tempFolder();
+  const expectRefused = (url, cause) => {
+    for (const args of [["worker"], ["train", "--algorithm", "alphazero", "--out", out]]) {
+      const { status, stderr } = cli([...args, "--redis", url]);
+      expect([status, stderr.trim().split("\n").length, stderr.includes(PASSWORD.slice(3))]).toEqual([2, 1, false]);
+      expect(stderr).toMatch(cause);
+    }
+  };
+  expectRefused(redis.url.replace("tests", "tests2"), /Cannot reach Redis at 127.0.0.1:\d+: WRONGPASS/);
+  await redis.stop();
+  expectRefused(redis.url, /Cannot reach Redis.*ECONNREFUSED/);
+  expect(readdirSync(out)).toEqual([]);
+});
