@@ -18,10 +18,10 @@ interface ReplayFlags {
   json?: boolean;
 }
 
-function describeGame(record: GameRecord, line: number): string {
+function describeGame(record: GameRecord, number: number): string {
   const { white, black, result, reason, detail } = record;
   const title = oneLine(
-    `Game ${line}: ${white} against ${black}, ${result} by ${reason}${detail ? ` (${detail})` : ""}`,
+    `Game ${number}: ${white} against ${black}, ${result} by ${reason}${detail ? ` (${detail})` : ""}`,
   );
   const steps = record.steps.map((step) => (/^[A-Z]{3}$/.test(step) ? `[${step}]` : oneLine(step))).join(" ");
   const board = replayRecord(record).toString().split("\n").slice(0, 9).join("\n");
@@ -39,21 +39,22 @@ async function replay(path: string, { html, pgn, game, json }: ReplayFlags): Pro
   const kept: GameRecord[] = [];
   const errors: { line: number; error: string }[] = [];
   let games = 0;
+  let number = 0;
   for await (const { line, record, error } of readRecords(path)) {
-    if (game !== undefined && line !== game) continue;
+    if (++number !== (game ?? number)) continue;
     if (!record) {
       errors.push({ line, error });
       console.error(`error: ${path}, line ${line}: ${oneLine(error)}`);
       continue;
     }
     games++;
-    if (outputs.length === 0 && !json) console.log(describeGame(record, line));
+    if (outputs.length === 0 && !json) console.log(describeGame(record, number));
     if (outputs.length > 0 && kept.push(record) > MAX_EXPORTED_GAMES)
       throw new InputError("At most 100,000 games can be exported at once");
   }
   if (errors.length > 0) process.exitCode = USER_MISTAKE;
   else if (games === 0)
-    throw new InputError(game === undefined ? `${path} holds no games` : `${path} has no game on line ${game}`);
+    throw new InputError(game === undefined ? `${path} holds no games` : `${path} has no game ${game}, only ${number}`);
   if (games > 0 && pgn !== undefined) await writeWholeFile(pgn, kept.map(recordToPgn).join("\n"));
   if (games > 0 && html !== undefined) await writeWholeFile(html, await buildPage(kept));
   const written = games > 0 && outputs.length > 0 ? `; wrote ${outputs.join(" and ")}` : "";
@@ -67,7 +68,7 @@ export function addReplay(program: Command): void {
     .argument("<file>", "a JSON Lines file from match --record")
     .option("--html <file>", "write one self-contained page for watching them")
     .option("--pgn <file>", "write standard games as PGN")
-    .option("--game <n>", "only the game on this line", wholeNumberFrom(1))
+    .option("--game <n>", "only this game, counting from 1", wholeNumberFrom(1))
     .addOption(jsonOption())
     .addHelpText("after", example("replay games.jsonl --html games.html"))
     .action(replay);

@@ -1,5 +1,5 @@
 import * as v from "valibot";
-import { InputError, quote } from "./errors.js";
+import { InputError, messageOf, quote } from "./errors.js";
 
 function describe(issue: v.BaseIssue<unknown>): string {
   const path = (issue.path ?? []).map(({ key }) =>
@@ -44,8 +44,11 @@ export const seedSchema = v.custom<number | string>(
 export function parseJson(text: string, what: string): unknown {
   try {
     return JSON.parse(text.trim());
-  } catch {
-    throw new InputError(`Bad ${what}: ${quote(text.trim())} is not valid JSON`);
+  } catch (error) {
+    const position = /position (\d+)/.exec(messageOf(error));
+    const near =
+      position && text.length > 60 ? `, near ${quote(text.trim().slice(Math.max(0, Number(position[1]) - 20)))}` : "";
+    throw new InputError(`Bad ${what}: ${quote(text.trim())} is not valid JSON${near}`);
   }
 }
 

@@ -4,21 +4,12 @@ import { existsSync, readFileSync } from "node:fs";
 import { join } from "node:path";
 import { match } from "dicechess-env/agents";
 import { expect, test, vi } from "vitest";
+import { isRunning } from "../env/node/processes.js";
 import { CLI, ROOT, tempFolder } from "./support/helpers.js";
 
 const command = (...words) =>
   [process.execPath, join(ROOT, "test/support/scripted-child.js"), ...words].map((word) => `"${word}"`).join(" ");
 const pidsIn = (file) => (existsSync(file) ? readFileSync(file, "utf8").trim().split("\n").map(Number) : []);
-
-function isRunning(pid) {
-  try {
-    process.kill(pid, 0);
-    // A killed orphan stays listed until something reaps it.
-    return process.platform !== "linux" || !/\) Z /.test(readFileSync(`/proc/${pid}/stat`, "utf8"));
-  } catch {
-    return false;
-  }
-}
 
 const allEnd = (file) => vi.waitFor(() => expect(pidsIn(file).filter(isRunning)).toEqual([]), { timeout: 10_000 });
 

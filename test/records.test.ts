@@ -41,6 +41,12 @@ test("a bad line is named by its number, and the others are read", async () => {
   expect([status, stdout.match(/^Game \d/gm), stderr.match(/line \d/g).length]).toEqual([2, ["Game 1", "Game 6"], 5]);
 });
 
+test("a name in a legacy code page is refused, not misread", async () => {
+  const file = join(tempFolder(), "games.jsonl");
+  writeFileSync(file, JSON.stringify({ ...SAMPLE[0], white: "café" }), "latin1");
+  expect((await readAll(file))[0].error).toMatch(/not UTF-8/);
+});
+
 test("a killed match keeps its finished games", async () => {
   const file = join(tempFolder(), "games.jsonl");
   const child = spawn(process.execPath, [CLI, "match", "random", "random", "--games", "1000000", "--record", file]);

@@ -34,7 +34,8 @@ function playOpening(play: Playthrough, seed: Seed): void {
 
 /** Where one game at a time is played. It keeps the agents that it has loaded. */
 export class Table {
-  private readonly loaded = new Map<string, Agent>();
+  private readonly loaded = new Map<string, Promise<Agent>>();
+  private isClosed = false;
 
   async seat({ entrants, config }: Pick<GameJob, "entrants" | "config">): Promise<Agent[]> {
     const agents: Agent[] = [];
@@ -44,9 +45,11 @@ export class Table {
         continue;
       }
       const key = `${side} ${entrant}`;
-      const agent = this.loaded.get(key) ?? (await loadAgent(entrant, config.variant));
+      // When a match fails, other games may still be starting, and nothing would close what they loaded.
+      if (this.isClosed) throw new Error("The match is over");
+      const agent = this.loaded.get(key) ?? loadAgent(entrant, config.variant);
       this.loaded.set(key, agent);
-      agents.push(agent);
+      agents.push(await agent);
     }
     return agents;
   }
@@ -63,8 +66,7 @@ export class Table {
   }
 
   async close(): Promise<void> {
-    const agents = [...this.loaded.values()];
-    this.loaded.clear();
-    await Promise.allSettled(agents.map(async (agent) => agent.close?.()));
+    this.isClosed = true;
+    await Promise.allSettled([...this.loaded.values()].map(async (agent) => (await agent).close?.()));
   }
 }

@@ -4,6 +4,9 @@ import { parseJson } from "../../core/schema.js";
 import { fileError, readLines } from "../../env/node/text-files.js";
 import { type GameRecord, replayRecord } from "./record.js";
 
+/** What bytes of another encoding turn into. The writer escapes the real character. */
+const UNDECODABLE = "\ufffd";
+
 export type RecordLine =
   { line: number; record: GameRecord; error?: undefined } | { line: number; record?: undefined; error: string };
 
@@ -12,6 +15,8 @@ export async function* readRecords(path: string): AsyncGenerator<RecordLine> {
   for await (const { number, text } of readLines(path)) {
     let entry: RecordLine;
     try {
+      if (text.includes(UNDECODABLE))
+        throw new InputError("Bad record: it is not UTF-8 or UTF-16 text; save it as one of them");
       const record = parseJson(text, "record") as GameRecord;
       replayRecord(record);
       entry = { line: number, record };
@@ -41,7 +46,7 @@ export class RecordWriter {
   }
 
   write(record: GameRecord): void {
-    const line = Buffer.from(`${JSON.stringify(record)}\n`);
+    const line = Buffer.from(`${JSON.stringify(record).replaceAll(UNDECODABLE, "\\ufffd")}\n`);
     try {
       appendFileSync(this.file, line);
       this.bytes += line.length;

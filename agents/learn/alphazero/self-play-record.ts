@@ -1,6 +1,6 @@
 import * as v from "valibot";
 import { InputError } from "../../../core/errors.js";
-import { check, numberBetween, wholeNumber } from "../../../core/schema.js";
+import { check, numberBetween } from "../../../core/schema.js";
 import { WHITE } from "../../../core/types.js";
 import { type GameRecord, replayRecord, whiteScore } from "../../records/record.js";
 import { Positions } from "../networks/positions.js";
@@ -57,13 +57,14 @@ export class Samples {
     // All from White's side. A game that was cut off has no result, so its last search value stands in.
     const result = 2 * whiteScore(record) - 1;
     const searched = targets.map(([value], nth) => (signs[nth] * value) / SCALE);
-    const first = this.values.length;
-    for (const sign of signs) this.values[this.outcomes.push(sign * result + 0) - 1] = 0;
+    const blended = [...searched];
     let later = record.reason === "max-turns" ? (searched.at(-1) ?? 0) : result;
-    for (let nth = signs.length - 1; nth >= 0; nth--) {
-      later = (1 - lambda) * searched[nth] + lambda * later;
-      this.values[first + nth] = signs[nth] * later;
-    }
+    for (let nth = signs.length - 1; nth >= 0; nth--)
+      blended[nth] = later = (1 - lambda) * searched[nth] + lambda * later;
+    signs.forEach((sign, nth) => {
+      this.values.push(sign * blended[nth]);
+      this.outcomes.push(sign * result || 0);
+    });
   }
 
   addFrom(other: Samples, row: number): void {

@@ -17,7 +17,7 @@ const NATIVE_PACKAGE = "@tensorflow/tfjs-node";
 /** A broken install often imports cleanly and fails at its first real work, so this does some, with a known answer. */
 function probe(): void {
   const [sum] = tf.tidy(() => {
-    const image = tf.cast(tf.ones([1, 3, 3, 1], "int32"), "float32") as tf.Tensor4D;
+    const image = tf.cast(tf.ones<tf.Rank.R4>([1, 3, 3, 1], "int32"), "float32");
     const gradient = tf.grad((filter) => tf.conv2d(image, filter as tf.Tensor4D, 1, "valid"))(tf.ones([2, 2, 1, 1]));
     return tf.matMul(tf.reshape(gradient, [1, 4]), tf.ones([4, 1])).dataSync();
   });

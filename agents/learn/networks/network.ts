@@ -94,7 +94,7 @@ export class Network {
 
   /** The variables that training changes. */
   variables(): tf.Variable[] {
-    return this.model.trainableWeights.map((weight) => weight.read() as tf.Variable);
+    return this.model.trainableWeights.map((weight) => weight.read()).filter((tensor) => tensor instanceof tf.Variable);
   }
 
   predict(positions: Positions): Prediction {

@@ -6,6 +6,7 @@ import { join } from "node:path";
 import * as v from "valibot";
 import { InputError, within } from "../../../core/errors.js";
 import { check, checkFormat, numberBetween, parseJson, wholeNumber } from "../../../core/schema.js";
+import { isRunning } from "../../../env/node/processes.js";
 import { errorCode, fileError, readLines, readTextFile, writeWholeFile } from "../../../env/node/text-files.js";
 import { configKeys, type TrainConfig } from "../../training-config.js";
 import { runIdSchema } from "../alphazero/job.js";
@@ -61,14 +62,6 @@ export async function newRun(folder: string, config: TrainConfig): Promise<RunDe
     throw new InputError(`${folder} already holds a run: resume it with --resume, or choose another folder`);
   if (entries.some((entry) => entry !== "lock")) throw new InputError(`${folder} is not empty: choose another folder`);
   return { id: randomUUID(), config, goal: {} };
-}
-
-function isRunning(pid: number): boolean {
-  try {
-    return process.kill(pid, 0);
-  } catch (error) {
-    return errorCode(error) === "EPERM";
-  }
 }
 
 /** A run's config, metrics and curve. While it is open, no other process on this machine can train in it. */

@@ -33,13 +33,28 @@ function shareOf(goal: Goal, { step, games, seconds }: Progress): number {
   );
 }
 
-async function evaluate({ config, network }: Learner, step: number): Promise<Pick<Metrics, "vsRandom" | "vsGreedy">> {
+type Scores = Pick<Metrics, "vsRandom" | "vsGreedy">;
+
+/** Gives no scores if it is interrupted, so that Ctrl-C need not wait for it. */
+async function evaluate({ config, network }: Learner, step: number, signal?: AbortSignal): Promise<Scores> {
   const { variant, enPassant, maxTurns, evalGames: games } = config;
   if (games === 0) return {};
-  const options = { variant, enPassant, maxTurns, games, seed: `${config.seed}/evaluation/${step}` };
+  const options = {
+    variant,
+    enPassant,
+    maxTurns,
+    games,
+    seed: `${config.seed}/evaluation/${step}`,
+    onGame: () => signal?.throwIfAborted(),
+  };
   const scoreAgainst = async (opponent: string): Promise<number> =>
     (await match(netAgent(network.model), opponent, options)).score;
-  return { vsRandom: await scoreAgainst("random"), vsGreedy: await scoreAgainst("greedy") };
+  try {
+    return { vsRandom: await scoreAgainst("random"), vsGreedy: await scoreAgainst("greedy") };
+  } catch (error) {
+    if (signal?.aborted) return {};
+    throw error;
+  }
 }
 
 async function runToGoal(
@@ -52,11 +67,11 @@ async function runToGoal(
   const began = performance.now() - 1000 * progress.seconds;
   const save = (): Promise<string> =>
     saveCheckpoint(options.out, network, adam, { ...progress, variant: config.variant, random: random.state() });
-  let scores: Pick<Metrics, "vsRandom" | "vsGreedy"> = {};
+  let scores: Scores = {};
   let scoredAt = progress.step;
   let savedAt = progress.seconds;
   const report = async (figures: Record<string, number>, evaluates: boolean): Promise<void> => {
-    if (evaluates) [scores, scoredAt] = [await evaluate(learner, progress.step), progress.step];
+    if (evaluates) [scores, scoredAt] = [await evaluate(learner, progress.step, options.signal), progress.step];
     const row = {
       ...progress,
       ...figures,
