@@ -100,7 +100,7 @@ export function defaultConfig(algorithm: TrainConfig["algorithm"], seed: Seed, a
     seed,
     maxTurns: 300,
     fens: [],
-    learningRate: isPpo ? 0.003 : 0.001,
+    learningRate: isPpo ? 0.003 : 0.0005,
     batchSize: isPpo ? 512 : 256,
     epochs: isPpo ? 1 : 4,
     valueWeight: 1,

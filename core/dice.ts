@@ -61,7 +61,7 @@ export const THROW_COUNT = 216;
 /** The sorted rolls PPP, PPN … KKK, and how many of the 216 throws give each. */
 export const ROLLS = new Uint16Array(ROLL_COUNT);
 export const ROLL_WEIGHTS = new Uint8Array(ROLL_COUNT);
-const ROLL_OF_THROW = new Uint8Array(THROW_COUNT);
+export const ROLL_OF_THROW = new Uint8Array(THROW_COUNT);
 
 for (let first = 0, roll = 0; first < 6; first++) {
   for (let second = first; second < 6; second++) {

@@ -2,10 +2,13 @@
 import type { Random } from "../../core/random.js";
 import type { Tree } from "./tree.js";
 
-const MIN_CONSIDERED = 16;
+const MIN_CONSIDERED = 8;
 /** Values weigh `(VISIT_OFFSET + most visits) * VALUE_SCALE` against logits, so they count for more as search goes on. */
 const VISIT_OFFSET = 50;
-const VALUE_SCALE = Number(process.env.VS ?? 1);
+const VALUE_SCALE = 0.5;
+
+/** Trained policies are so sure of themselves that, taken as they are, a small search would choose nothing else. */
+export const PRIOR_SHARPNESS = 0.2;
 
 export function softmax(logits: ArrayLike<number>): number[] {
   const weights = Array.from(logits);
@@ -25,13 +28,16 @@ export class GumbelRoot {
 
   constructor(
     private readonly tree: Tree,
+    private readonly logits: readonly number[],
     private readonly simulations: number,
     noise: number,
     random: Random,
   ) {
     this.children = Array.from({ length: tree.childCounts[0] }, (_, index) => tree.firstChildren[0] + index);
-    this.noisyLogits = this.children.map((child) => this.logit(child) - noise * Math.log(-Math.log(random.fraction())));
-    const considered = Math.min(Math.max(2, simulations >> 2), Math.max(MIN_CONSIDERED, simulations >> 3));
+    this.noisyLogits = logits.map(
+      (logit) => PRIOR_SHARPNESS * (logit - noise * Math.log(-Math.log(random.fraction()))),
+    );
+    const considered = Math.min(Math.max(2, simulations >> 1), Math.max(MIN_CONSIDERED, simulations >> 3));
     this.candidates = this.ranked(this.children).slice(0, considered);
     this.rounds = Math.max(1, Math.ceil(Math.log2(this.candidates.length)));
     this.startRound();
@@ -49,10 +55,10 @@ export class GumbelRoot {
     return this.ranked(this.candidates)[0];
   }
 
-  /** The policy, moved towards what search found. Moves never tried are taken to be worth the mean. */
+  /** The policy at its full sharpness, moved towards what search found. A move never tried is taken to be worth the mean. */
   improvedPolicy(): number[] {
     const bonus = this.valueBonus();
-    return softmax(this.children.map((child) => this.logit(child) + bonus(child)));
+    return softmax(this.children.map((child, index) => this.logits[index] + bonus(child)));
   }
 
   private startRound(): void {
@@ -60,10 +66,6 @@ export class GumbelRoot {
     this.queue = Array.from({ length: each }, () => this.candidates)
       .flat()
       .reverse();
-  }
-
-  private logit(child: number): number {
-    return Math.log(Math.max(this.tree.priors[child], 1e-30));
   }
 
   private ranked(children: number[]): number[] {

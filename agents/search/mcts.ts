@@ -37,7 +37,7 @@ function evaluateMaterial(games: Game[]): Evaluation[] {
     const gains = game.legalActions().map((action) => moveGain(position, codec.decode(action, position.turn)));
     // The mover will probably get much of the best capture on offer.
     const lead = materialLead(position, position.turn) + 0.6 * Math.max(...gains);
-    return { value: Math.tanh(lead / (state.isDice ? 20 : 8)), logits: gains.map((gain) => Math.sqrt(gain)) };
+    return { value: Math.tanh(lead / (state.isDice ? 20 : 8)), logits: gains.map((gain) => 4 * Math.sqrt(gain)) };
   });
 }
 

@@ -1,4 +1,4 @@
-import { ROLL_COUNT, ROLL_WEIGHTS, THROW_COUNT } from "../../core/dice.js";
+import { ROLL_COUNT, ROLL_OF_THROW, THROW_COUNT } from "../../core/dice.js";
 import { InputError } from "../../core/errors.js";
 import { canWinWith, countWinningThrows, rollWins } from "../../core/king-capture.js";
 import type { Random } from "../../core/random.js";
@@ -6,7 +6,8 @@ import { ONGOING } from "../../core/types.js";
 import { OUTCOME_ACTIONS, PASS_ACTION } from "../../encoders/actions.js";
 import type { Game } from "../../env/game.js";
 import { winningMoves } from "../baselines/turns.js";
-import { GumbelRoot, softmax } from "./gumbel-root.js";
+import { GumbelRoot, PRIOR_SHARPNESS, softmax } from "./gumbel-root.js";
+import { weighKingRisk } from "./last-move.js";
 import { CHANCE, DECISION, SOLVED, Tree, UNEXPANDED } from "./tree.js";
 
 /** A judgement of a position in which a move is due. */
@@ -26,7 +27,9 @@ export interface SearchResult {
   policy: number[];
 }
 
-const EXPLORATION = 1;
+const EXPLORATION = 0.25;
+/** Each later turn starts this much further along the shuffled throws. */
+const TURN_STRIDE = 67;
 /** Only a run of passes gets this deep, and then nothing is happening. */
 const MAX_DEPTH = 200;
 
@@ -34,6 +37,8 @@ const MAX_DEPTH = 200;
 export class Search {
   private readonly tree = new Tree();
   private readonly path: number[] = [];
+  private readonly throws = Array.from(ROLL_OF_THROW);
+  private readonly rootTurn: number;
   private readonly startLength: number;
   private root: GumbelRoot | null = null;
   private leafActions: number[] = [];
@@ -46,6 +51,8 @@ export class Search {
     private readonly random: Random,
   ) {
     this.tree.clear();
+    if (game.variant === "dice") random.shuffle(this.throws);
+    this.rootTurn = game.play.state.turns;
     this.startLength = game.play.actions.length;
   }
 
@@ -56,9 +63,12 @@ export class Search {
     return false;
   }
 
-  evaluated({ value, logits }: Evaluation): void {
+  evaluated(evaluation: Evaluation): void {
     const { tree, leafActions } = this;
-    const priors = logits ? softmax(logits) : leafActions.map(() => 1 / leafActions.length);
+    const { play } = this.game;
+    const logits = evaluation.logits ? Array.from(evaluation.logits) : leafActions.map(() => 0);
+    let priors = softmax(logits.map((logit) => PRIOR_SHARPNESS * logit));
+    let { value } = evaluation;
     if (!(Math.abs(value) <= 1) || priors.length !== leafActions.length || Number.isNaN(priors[0])) {
       throw new InputError(
         `An evaluator must give a value from -1 to 1 and a logit for each legal action, in ${this.game.fen()}`,
@@ -66,11 +76,13 @@ export class Search {
     }
     const leaf = this.path[this.path.length - 1];
     const first = tree.size;
+    if (play.state.owed === 1 && leaf !== 0) ({ priors, value } = weighKingRisk(play, leafActions, priors, value));
     leafActions.forEach((action, index) => tree.add(action, priors[index]));
     tree.adopt(leaf, DECISION, first);
     tree.ownValues[leaf] = value;
-    if (leaf === 0) this.root = new GumbelRoot(tree, this.simulations, this.noise, this.random);
-    this.backUp(value);
+    if (leaf === 0) this.root = new GumbelRoot(tree, logits, this.simulations, this.noise, this.random);
+    // A guess from inside the root's turn can't be compared with a finished turn, so that simulation goes on.
+    if (leaf === 0 || play.state.turns !== this.rootTurn) this.backUp(value);
   }
 
   result(): SearchResult {
@@ -97,8 +109,7 @@ export class Search {
   private descend(): boolean {
     const { tree, path } = this;
     const { play } = this.game;
-    path.length = 0;
-    for (let node = 0; ;) {
+    for (let node = path.pop() ?? 0; ;) {
       path.push(node);
       if (tree.kinds[node] === UNEXPANDED && !this.expandByRule(node)) {
         this.leafActions = this.game.legalActions();
@@ -127,9 +138,8 @@ export class Search {
     } else if (state.awaitsRoll()) {
       // The rolls that take the king are summed exactly, which leaves far less to sampling.
       tree.ownValues[node] = countWinningThrows(position) / THROW_COUNT;
-      for (let roll = 0; roll < ROLL_COUNT; roll++)
-        if (!rollWins(roll)) tree.add(OUTCOME_ACTIONS[roll], ROLL_WEIGHTS[roll]);
-      tree.adopt(node, tree.size > first ? CHANCE : SOLVED, first);
+      for (let roll = 0; roll < ROLL_COUNT; roll++) tree.add(OUTCOME_ACTIONS[roll], rollWins(roll) ? 0 : 1);
+      tree.adopt(node, tree.ownValues[node] < 1 ? CHANCE : SOLVED, first);
     } else if (state.mustPass()) {
       tree.add(PASS_ACTION, 1);
       tree.adopt(node, DECISION, first);
@@ -143,19 +153,24 @@ export class Search {
     return true;
   }
 
+  /**
+   * Every chance node of one turn goes through the 216 throws in the same shuffled order. So rolls come by their true
+   * weights, and rival moves are tried against the same ones, which takes most of the luck out of comparing them.
+   */
   private sampleRoll(node: number): number {
     const { tree } = this;
-    let child = tree.firstChildren[node];
-    let draw = this.random.below(Math.round(THROW_COUNT * (1 - tree.ownValues[node])));
-    while ((draw -= tree.priors[child]) >= 0) child++;
-    return child;
+    const offset = TURN_STRIDE * this.game.play.state.turns;
+    for (;;) {
+      const child = tree.firstChildren[node] + this.throws[(offset + tree.draws[node]++) % THROW_COUNT];
+      if (tree.priors[child] > 0) return child;
+    }
   }
 
   /** PUCT, with a move never tried taken to be worth its parent's mean. */
   private selectMove(node: number): number {
     const { tree } = this;
     const mean = tree.visits[node] > 0 ? tree.valueSums[node] / tree.visits[node] : 0;
-    const reach = EXPLORATION * Math.sqrt(tree.visits[node]);
+    const reach = EXPLORATION * Math.sqrt(1 + tree.visits[node]);
     let best = tree.firstChildren[node];
     let bestScore = -Infinity;
     for (let child = best, end = best + tree.childCounts[node]; child < end; child++) {
@@ -170,6 +185,8 @@ export class Search {
 
   private backUp(leafValue: number): void {
     const { tree, path } = this;
+    // No luck and no opponent comes between the moves of the root's own turn, so each is worth its best sequel.
+    const turnLength = this.game.variant === "dice" ? path.findIndex((node) => tree.kinds[node] !== DECISION) : 0;
     let value = leafValue;
     for (let depth = path.length - 1; depth >= 0; depth--) {
       const node = path[depth];
@@ -177,7 +194,9 @@ export class Search {
       if (tree.kinds[node] === CHANCE) value += tree.ownValues[node] * (1 - value);
       tree.visits[node]++;
       tree.valueSums[node] += value;
+      if (depth > 0 && depth < turnLength) tree.valueSums[node] = tree.visits[node] * tree.bestChildValue(node);
     }
+    path.length = 0;
     const { play } = this.game;
     while (play.actions.length > this.startLength) play.undo();
   }

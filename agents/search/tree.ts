@@ -11,6 +11,7 @@ const FIELDS = [
   "firstChildren",
   "childCounts",
   "visits",
+  "draws",
   "priors",
   "valueSums",
   "ownValues",
@@ -27,7 +28,9 @@ export class Tree {
   firstChildren = new Int32Array(256);
   childCounts = new Uint16Array(256);
   visits = new Int32Array(256);
-  /** The policy's probability, or below a chance node the roll's weight in 216. */
+  /** How many throws a chance node has used. */
+  draws = new Int32Array(256);
+  /** The policy's probability. Below a chance node, 0 marks a roll that wins outright and is never entered. */
   priors = new Float32Array(256);
   valueSums = new Float64Array(256);
   /** What a node was worth before any search below it; for a chance node, the chance that its roll wins outright. */
@@ -44,7 +47,7 @@ export class Tree {
     this.kinds[node] = UNEXPANDED;
     this.actions[node] = action;
     this.priors[node] = prior;
-    this.childCounts[node] = this.visits[node] = this.valueSums[node] = 0;
+    this.childCounts[node] = this.visits[node] = this.draws[node] = this.valueSums[node] = 0;
   }
 
   /** Makes the nodes added since `first` the children of `node`. */
@@ -61,6 +64,14 @@ export class Tree {
   /** A visited child's mean value, for the parent's mover. */
   childValue(parent: number, child: number): number {
     return (this.sign(parent, child) * this.valueSums[child]) / this.visits[child];
+  }
+
+  bestChildValue(node: number): number {
+    let best = -1;
+    for (let child = this.firstChildren[node], end = child + this.childCounts[node]; child < end; child++) {
+      if (this.visits[child] > 0) best = Math.max(best, this.childValue(node, child));
+    }
+    return best;
   }
 
   private grow(): void {
