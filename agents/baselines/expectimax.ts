@@ -16,7 +16,7 @@ export interface ExpectimaxOptions {
   time?: number;
 }
 
-// Each takes about 10 ms.
+// Each keeps the mean turn within about 10 ms.
 const DEFAULT_DICE_NODES = 150_000;
 const DEFAULT_STANDARD_NODES = 8000;
 
