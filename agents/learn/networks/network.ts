@@ -94,7 +94,9 @@ export class Network {
 
   /** The variables that training changes. */
   variables(): tf.Variable[] {
-    return this.model.trainableWeights.map((weight) => weight.read()).filter((tensor) => tensor instanceof tf.Variable);
+    return this.model.trainableWeights
+      .map((weight) => weight.read())
+      .filter((tensor): tensor is tf.Variable => tensor instanceof tf.Variable);
   }
 
   predict(positions: Positions): Prediction {
