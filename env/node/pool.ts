@@ -12,10 +12,29 @@ export async function openPool<Job, Result>(
   teardown?: string,
 ): Promise<Pool<Job, Result>> {
   const { Tinypool } = await import("tinypool");
-  const pool = new Tinypool({ filename: workerFile(name), minThreads: workers, maxThreads: workers, teardown });
-  // A thread that dies rejects its job; without a listener the same error would also crash the process.
-  pool.on("error", () => undefined);
-  return { run: (job) => pool.run(job) as Promise<Result>, close: () => pool.destroy() };
+  // Threads inherit the parent's flags, and this one keeps them from loading any file.
+  const execArgv = process.execArgv.some((flag) => flag.startsWith("--input-type")) ? [] : undefined;
+  const pool = new Tinypool({
+    filename: workerFile(name),
+    minThreads: workers,
+    maxThreads: workers,
+    teardown,
+    execArgv,
+  });
+  // A thread that fails outside a job, as at its start, would otherwise leave the queued jobs waiting for ever.
+  const waiting = new Set<(error: unknown) => void>();
+  pool.on("error", (error) => waiting.forEach((reject) => reject(error)));
+  return {
+    run: (job) =>
+      new Promise<Result>((resolve, reject) => {
+        waiting.add(reject);
+        void pool
+          .run(job)
+          .then(resolve, reject)
+          .finally(() => waiting.delete(reject));
+      }),
+    close: () => pool.destroy(),
+  };
 }
 
 /** Runs `work` on 0 … `count` - 1 with up to `lanes` under way, and yields the results in order. */
