@@ -46,16 +46,25 @@ test.each(Object.entries(SOURCES))("from %s, the imports, their types and the co
   writeFileSync(join(project, "package.json"), '{ "type": "module" }');
   run(project, "npm", "install", "--prefer-offline", source(copyRepository()));
   writeFileSync(join(project, "main.ts"), PROGRAM);
-  run(
-    project,
-    join(ROOT, "node_modules/.bin/tsc"),
-    "--strict",
-    "--module",
-    "nodenext",
-    "--target",
-    "es2022",
-    "main.ts",
+  const compile = (...args) =>
+    run(
+      project,
+      join(ROOT, "node_modules/.bin/tsc"),
+      "--strict",
+      "--module",
+      "nodenext",
+      "--target",
+      "es2022",
+      ...args,
+    );
+  // TensorFlow.js's own declarations fail a strict check, so only the entries without it can be held to one.
+  const plainEntries = ENTRIES.filter((entry) => entry !== "./learn");
+  writeFileSync(
+    join(project, "plain.ts"),
+    plainEntries.map((entry) => `import "dicechess-env${entry.slice(1)}";`).join(""),
   );
+  compile("plain.ts");
+  compile("--skipLibCheck", "main.ts");
   expect(run(project, "node", "main.js")).toBe("1 1280\n");
   const command = (...args) => JSON.parse(run(project, "npx", "--no", "dicechess-env", ...args, "--json"));
   expect(command("rollout", "--games", "4", "--workers", "2").games).toBe(4);
