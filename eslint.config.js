@@ -3,17 +3,27 @@ import { defineConfig } from "eslint/config";
 import globals from "globals";
 import ts from "typescript-eslint";
 
-const LAYERS = ["core", "encoders", "env", "agents", "cli"];
-const NODE = { regex: "^node:|/node/|/threads/", message: "This code must also run in a browser." };
-const TENSORFLOW = { regex: "^@tensorflow/|/learn/", allowTypeImports: true, message: "Load the learn entry lazily." };
+const LAYERS = ["core", "platform", "encoders", "env", "formats", "agents", "learn", "arena", "web", "cli"];
+const NODE = { regex: "^node:|/platform/|/threads/", message: "This code must also run in a browser." };
+const TENSORFLOW = {
+  regex: "^@tensorflow/|/learn/(?!training/config)",
+  allowTypeImports: true,
+  message: "Load the learn entry lazily.",
+};
+const CHESS = { regex: "/core/(?!errors|schema)", message: "platform/ knows nothing about chess." };
 
 function laterLayers(layer) {
   const later = [...LAYERS.slice(LAYERS.indexOf(layer) + 1), "examples", "test", "bench"];
   return { regex: `^(\\.\\./)+(${later.join("|")})/`, message: `Imports point towards core: ${LAYERS.join(" < ")}.` };
 }
 
-function restrict(files, ...patterns) {
-  return { files, rules: { "@typescript-eslint/no-restricted-imports": ["error", { patterns }] } };
+/** What the files under `folder` may not import, besides the later layers. */
+function restrict(folder, ...barred) {
+  const patterns = [laterLayers(folder.split("/")[0]), ...barred];
+  return {
+    files: [`${folder}/**/*.ts`],
+    rules: { "@typescript-eslint/no-restricted-imports": ["error", { patterns }] },
+  };
 }
 
 export default defineConfig(
@@ -39,8 +49,8 @@ export default defineConfig(
       "@typescript-eslint/no-unnecessary-condition": "off",
     },
   },
-  ...["core", "encoders", "env"].map((layer) => restrict([`${layer}/**/*.ts`], laterLayers(layer), NODE, TENSORFLOW)),
-  restrict(["env/node/*.ts", "env/threads/*.ts"], laterLayers("env"), TENSORFLOW),
-  ...["agents", "cli"].map((layer) => restrict([`${layer}/**/*.ts`], laterLayers(layer), TENSORFLOW)),
-  restrict(["agents/learn/**/*.ts"], laterLayers("agents")),
+  ...["core", "encoders", "env", "web"].map((folder) => restrict(folder, NODE, TENSORFLOW)),
+  ...["env/vector/threads", "formats", "agents", "arena", "cli"].map((folder) => restrict(folder, TENSORFLOW)),
+  restrict("platform", CHESS, TENSORFLOW),
+  restrict("learn"),
 );

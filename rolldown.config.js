@@ -3,10 +3,12 @@ import { relative } from "node:path";
 import { defineConfig } from "rolldown";
 import { inlineHelpers } from "./build/inline-helpers.js";
 
+const BITBOARD_CODE = /^(core|encoders|learn[\\/]features)[\\/]/;
+
 const viewerTemplate = {
   name: "viewer-template",
   generateBundle() {
-    this.emitFile({ type: "asset", fileName: "viewer.html", source: readFileSync("cli/viewer/viewer.html") });
+    this.emitFile({ type: "asset", fileName: "viewer.html", source: readFileSync("web/viewer.html") });
   },
 };
 
@@ -15,15 +17,15 @@ export default defineConfig([
   {
     input: {
       index: "env/index.ts",
-      threads: "env/threads/index.ts",
+      threads: "env/vector/threads/index.ts",
       text: "env/text/index.ts",
-      agents: "agents/index.ts",
-      learn: "agents/learn/index.ts",
+      agents: "arena/index.ts",
+      learn: "learn/index.ts",
       cli: "cli/main.ts",
       "rollout-worker": "cli/rollout-worker.ts",
-      "vector-worker": "env/threads/worker.ts",
-      "actor-worker": "agents/learn/alphazero/actor.ts",
-      "match-worker": "agents/matches/worker.ts",
+      "vector-worker": "env/vector/threads/worker.ts",
+      "actor-worker": "learn/alphazero/actor.ts",
+      "match-worker": "arena/match-worker.ts",
     },
     external: /^[^./]/,
     platform: "neutral",
@@ -34,11 +36,11 @@ export default defineConfig([
       cleanDir: true,
       chunkFileNames: "chunks/[name].js",
       minifyInternalExports: false,
-      codeSplitting: { groups: [{ name: "core", test: (id) => /^(core|encoders)[\\/]/.test(relative(".", id)) }] },
+      codeSplitting: { groups: [{ name: "core", test: (id) => BITBOARD_CODE.test(relative(".", id)) }] },
     },
   },
   {
-    input: "cli/viewer/app.ts",
+    input: "web/app.ts",
     platform: "browser",
     plugins: [viewerTemplate],
     output: { dir: "dist", entryFileNames: "viewer.js", format: "iife", minify: true },

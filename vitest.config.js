@@ -11,7 +11,7 @@ export default defineConfig({
   test: {
     maxWorkers: 2,
     projects: [
-      { test: { ...shared, name: "node", include: ["test/*.test.ts"] } },
+      { test: { ...shared, name: "node", include: ["test/**/*.test.ts"], exclude: ["test/system/**"] } },
       {
         test: {
           ...shared,

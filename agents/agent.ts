@@ -1,8 +1,8 @@
 import { InputError } from "../core/errors.js";
 import { Random, type Seed } from "../core/random.js";
 import { PASS_ACTION, ROLL_ACTION } from "../encoders/actions.js";
-import type { Game } from "../env/game.js";
-import type { Decision } from "../env/replies.js";
+import type { Game } from "../env/game/game.js";
+import type { Decision } from "../env/game/json-reply.js";
 
 export interface Agent {
   /** Chooses for the side to move. In a match the game is the agent's own copy, and a move is always due. */

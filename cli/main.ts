@@ -2,7 +2,7 @@
 import { createRequire } from "node:module";
 import { Command, CommanderError } from "commander";
 import { InputError, messageOf } from "../core/errors.js";
-import { errorCode } from "../env/node/text-files.js";
+import { errorCode } from "../platform/text-files.js";
 import { addMatch } from "./match.js";
 import { USER_MISTAKE } from "./output.js";
 import { addPerft } from "./perft.js";

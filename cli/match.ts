@@ -1,7 +1,7 @@
 import type { Command } from "commander";
-import { AGENT_FORMS } from "../agents/load-agent.js";
-import { type MatchOptions, type MatchResult, roundRobin, type RoundRobinResult } from "../agents/matches/match.js";
 import { InputError } from "../core/errors.js";
+import { AGENT_FORMS } from "../arena/load-agent.js";
+import { type MatchOptions, type MatchResult, roundRobin, type RoundRobinResult } from "../arena/match.js";
 import {
   enPassantOption,
   example,

@@ -1,15 +1,15 @@
 import { createInterface } from "node:readline";
 import { type Command, Option } from "commander";
-import { type Agent, MatchError } from "../agents/agent.js";
-import { AGENT_FORMS, loadAgent } from "../agents/load-agent.js";
-import { playGame } from "../agents/matches/play-game.js";
 import { InputError } from "../core/errors.js";
 import type { Seed } from "../core/random.js";
 import { legalUciMoves } from "../core/setup.js";
 import { COLOR_NAMES, type ColorName, type EnPassantRule, NOBODY, type Variant } from "../core/types.js";
-import { Game } from "../env/game.js";
-import type { Decision } from "../env/replies.js";
+import { Game } from "../env/game/game.js";
+import type { Decision } from "../env/game/json-reply.js";
 import { Narrator } from "../env/text/narrator.js";
+import { type Agent, MatchError } from "../agents/agent.js";
+import { playGame } from "../agents/play-game.js";
+import { AGENT_FORMS, loadAgent } from "../arena/load-agent.js";
 import { enPassantOption, example, seedOption, variantOption } from "./options.js";
 
 const HELP = "Type a move such as e2e4 or a7a8q, or: moves, draw, resign, quit.";

@@ -1,13 +1,13 @@
 import { realpath } from "node:fs/promises";
 import type { Command } from "commander";
-import { readRecords } from "../agents/records/files.js";
-import { recordToPgn } from "../agents/records/pgn.js";
-import { type GameRecord, replayRecord } from "../agents/records/record.js";
 import { InputError, oneLine } from "../core/errors.js";
-import { writeWholeFile } from "../env/node/text-files.js";
+import { writeWholeFile } from "../platform/text-files.js";
+import { recordToPgn } from "../formats/pgn.js";
+import { readRecords } from "../formats/record-files.js";
+import { type GameRecord, replayRecord } from "../formats/record.js";
 import { example, jsonOption, wholeNumberFrom } from "./options.js";
 import { printResult, USER_MISTAKE } from "./output.js";
-import { buildPage } from "./viewer/page.js";
+import { buildPage } from "./replay-page.js";
 
 const MAX_EXPORTED_GAMES = 100_000;
 

@@ -1,7 +1,7 @@
 import type { Seed } from "../core/random.js";
 import type { EndReason } from "../core/types.js";
-import { ChessEnv, type ResetOptions } from "../env/chess-env.js";
-import type { Observation } from "../env/observation.js";
+import { ChessEnv, type ResetOptions } from "../env/aec/chess-env.js";
+import type { Observation } from "../env/game/observation.js";
 import type { GameOptions } from "../env/options.js";
 import { gameSeed } from "../env/vector/config.js";
 

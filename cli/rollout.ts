@@ -1,7 +1,7 @@
 import { type Command, Option } from "commander";
 import type { Seed } from "../core/random.js";
 import { END_REASONS, type EnPassantRule } from "../core/types.js";
-import { inOrder, openPool } from "../env/node/pool.js";
+import { inOrder, openPool } from "../platform/thread-pool.js";
 import {
   enPassantOption,
   example,

@@ -2,9 +2,9 @@ import { InputError, within } from "../core/errors.js";
 import { parseFen } from "../core/fen.js";
 import { parseJson } from "../core/schema.js";
 import type { Variant } from "../core/types.js";
+import { readLines, readTextFile } from "../platform/text-files.js";
 import { type AgentState, parseAgentState } from "../encoders/agent-state.js";
-import type { ResetOptions } from "../env/chess-env.js";
-import { readLines, readTextFile } from "../env/node/text-files.js";
+import type { ResetOptions } from "../env/aec/chess-env.js";
 
 const MAX_FENS = 5_000_000;
 

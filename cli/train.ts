@@ -1,11 +1,11 @@
 import { type Command, InvalidArgumentError, Option } from "commander";
-import type { TrainOptions } from "../agents/learn/index.js";
-import { ALGORITHMS, BACKENDS, NETWORKS } from "../agents/training-config.js";
 import { InputError, within } from "../core/errors.js";
 import { parseJson } from "../core/schema.js";
 import { VARIANTS } from "../core/types.js";
-import { readTextFile } from "../env/node/text-files.js";
-import { MAX_WORKERS } from "../env/node/workers.js";
+import { readTextFile } from "../platform/text-files.js";
+import { MAX_WORKERS } from "../platform/thread-pool.js";
+import type { TrainOptions } from "../learn/index.js";
+import { ALGORITHMS, BACKENDS, NETWORKS } from "../learn/training/config.js";
 import { example, jsonOption, parseSeed, wholeNumberFrom } from "./options.js";
 import { formatCount, printResult, untilInterrupted, withProgress } from "./output.js";
 
@@ -35,7 +35,7 @@ async function runTraining({
 }: TrainOptions & { json?: boolean; config?: string }): Promise<void> {
   const options = { ...(config === undefined ? {} : await readConfig(config)), ...flags };
   const result = await untilInterrupted("Saving a checkpoint; press Ctrl-C again to quit at once.", async (signal) => {
-    const { train } = await import("../agents/learn/index.js");
+    const { train } = await import("../learn/index.js");
     return withProgress(1000, "", (update, say) => {
       let scores = "";
       const onMetrics: TrainOptions["onMetrics"] = (metrics, share) => {

@@ -1,11 +1,11 @@
 import { once } from "node:events";
 import type { Command } from "commander";
-import { MAX_WORKERS } from "../env/node/workers.js";
+import { MAX_WORKERS } from "../platform/thread-pool.js";
 import { example, jsonOption, wholeNumberFrom } from "./options.js";
 import { printResult, untilInterrupted } from "./output.js";
 
 async function runWorker({ json, ...options }: { redis: string; workers?: number; json?: boolean }): Promise<void> {
-  const { startWorker } = await import("../agents/learn/index.js");
+  const { startWorker } = await import("../learn/index.js");
   const totals = { jobs: 0, games: 0 };
   const worker = await startWorker({
     ...options,

@@ -3,11 +3,11 @@ import { type GameState, NO_MOVE } from "../core/game-state.js";
 import type { Position } from "../core/position.js";
 import {
   END_REASONS,
+  ILLEGAL_ACTION,
   moveFrom,
   moveTo,
   NOBODY,
   ONGOING,
-  ILLEGAL_ACTION,
   pieceLetter,
   squareName,
 } from "../core/types.js";

@@ -1,10 +1,10 @@
 import type { GameState } from "../../core/game-state.js";
+import { moveGain, PIECE_VALUES } from "../../core/material.js";
 import type { Position } from "../../core/position.js";
 import type { Random } from "../../core/random.js";
 import { inCheck } from "../../core/standard-moves.js";
 import { CHECKMATE, EMPTY, KING, moveFrom, ONGOING, PAWN, QUEEN, ROOK } from "../../core/types.js";
 import type { Budget } from "./budget.js";
-import { moveGain, PIECE_VALUES } from "../../core/material.js";
 
 const MATE = 100_000;
 const MAX_PLY = 40;

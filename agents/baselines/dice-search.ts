@@ -4,13 +4,13 @@ import { countSquares } from "../../core/bits.js";
 import { ROLL_COUNT, ROLL_WEIGHTS, THROW_COUNT } from "../../core/dice.js";
 import type { GameState } from "../../core/game-state.js";
 import { countWinningThrows } from "../../core/king-capture.js";
+import { materialLead } from "../../core/material.js";
 import type { Position } from "../../core/position.js";
 import type { Random } from "../../core/random.js";
 import { KING, PAWN, QUEEN } from "../../core/types.js";
 import type { Budget } from "./budget.js";
-import { materialLead } from "../../core/material.js";
-import { findBestReplies, TAKES_KING } from "./replies.js";
-import { afterMoves, forEachTurn } from "./turns.js";
+import { findBestReplies, TAKES_KING } from "./gains-by-roll.js";
+import { afterMoves, forEachTurn } from "./whole-turns.js";
 
 /** The lead, in pawns, at which a position is worth tanh(1). */
 const LEAD_SCALE = 16;

@@ -5,8 +5,8 @@ import { seededAgent, type SeededAgent } from "../agent.js";
 import { searchStandardMove } from "./alpha-beta.js";
 import { Budget } from "./budget.js";
 import { searchDiceTurn } from "./dice-search.js";
-import { seedKey } from "./simple.js";
-import { followPlans } from "./turns.js";
+import { seedKey } from "./random-and-greedy.js";
+import { followPlans } from "./whole-turns.js";
 
 export interface ExpectimaxOptions {
   seed?: Seed;

@@ -1,8 +1,8 @@
 import * as v from "valibot";
 import { check } from "../../core/schema.js";
-import { replyToAction } from "../../env/replies.js";
+import { Supervisor, timeoutSchema } from "../../platform/child-process.js";
+import { replyToAction } from "../../env/game/json-reply.js";
 import type { Agent } from "../agent.js";
-import { Supervisor, timeoutSchema } from "./child.js";
 
 const optionsSchema = v.strictObject({ timeout: v.optional(timeoutSchema, 10_000) });
 

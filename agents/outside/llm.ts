@@ -2,14 +2,14 @@ import * as v from "valibot";
 import { InputError } from "../../core/errors.js";
 import { formatFen, START_FEN } from "../../core/fen.js";
 import { check, numberBetween, wholeNumber } from "../../core/schema.js";
-import type { Playthrough } from "../../env/playthrough.js";
+import { timeoutSchema } from "../../platform/child-process.js";
+import type { LoggedGame } from "../../env/game/logged-game.js";
 import { Narrator } from "../../env/text/narrator.js";
 import { fromGame, introduction, type PromptOptions, secondChance, situation } from "../../env/text/prompts.js";
 import { isTooLong, readReply } from "../../env/text/read-reply.js";
 import { promptKeys } from "../../env/text/text-env.js";
 import type { Agent } from "../agent.js";
 import { ChatClient, type ChatMessage } from "./chat-client.js";
-import { timeoutSchema } from "./child.js";
 
 /** How often an empty or cut-off reply is asked for again, apart from `retries`. */
 const REPEATS_FOR_BROKEN_REPLIES = 2;
@@ -24,7 +24,7 @@ const optionsSchema = v.strictObject({
 });
 
 /** The text game as the mover would have read it, without the earlier boards and replies. */
-function promptFor(play: Playthrough, options: PromptOptions): string {
+function promptFor(play: LoggedGame, options: PromptOptions): string {
   const start = formatFen(play.setup.position, "standard");
   return [
     introduction(play.state.position.turn, play.config, options),

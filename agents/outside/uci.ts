@@ -2,8 +2,8 @@ import * as v from "valibot";
 import { InputError, oneLine, quote } from "../../core/errors.js";
 import { formatFen } from "../../core/fen.js";
 import { check, wholeNumber } from "../../core/schema.js";
+import { type Child, Supervisor, timeoutSchema } from "../../platform/child-process.js";
 import type { Agent } from "../agent.js";
-import { type Child, Supervisor, timeoutSchema } from "./child.js";
 
 const DEFAULT_NODES = 10_000;
 

@@ -1,11 +1,11 @@
 import * as v from "valibot";
 import { InputError } from "../../core/errors.js";
+import { materialLead, moveGain } from "../../core/material.js";
 import { Random, type Seed } from "../../core/random.js";
 import { check, numberBetween, wholeNumber } from "../../core/schema.js";
-import type { Game } from "../../env/game.js";
+import type { Game } from "../../env/game/game.js";
 import { seededAgent, type SeededAgent } from "../agent.js";
-import { materialLead, moveGain } from "../../core/material.js";
-import { seedKey } from "../baselines/simple.js";
+import { seedKey } from "../baselines/random-and-greedy.js";
 import { type Evaluation, Search, type SearchResult } from "./search.js";
 
 /** Judges a batch of positions. The games belong to the search: read them, and leave them as they were. */

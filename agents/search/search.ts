@@ -4,10 +4,10 @@ import { canWinWith, countWinningThrows, rollWins } from "../../core/king-captur
 import type { Random } from "../../core/random.js";
 import { ONGOING } from "../../core/types.js";
 import { OUTCOME_ACTIONS, PASS_ACTION } from "../../encoders/actions.js";
-import type { Game } from "../../env/game.js";
-import { winningMoves } from "../baselines/turns.js";
+import type { Game } from "../../env/game/game.js";
+import { winningMoves } from "../baselines/whole-turns.js";
 import { GumbelRoot, PRIOR_SHARPNESS, softmax } from "./gumbel-root.js";
-import { weighKingRisk } from "./last-move.js";
+import { weighKingRisk } from "./king-risk.js";
 import { CHANCE, DECISION, SOLVED, Tree, UNEXPANDED } from "./tree.js";
 
 /** A judgement of a position in which a move is due. */

@@ -1,6 +1,6 @@
 import { InputError } from "../../core/errors.js";
-import type { Playthrough } from "../playthrough.js";
-import { isLegalAction } from "../stepping.js";
+import { isLegalAction } from "../game/action-rules.js";
+import type { LoggedGame } from "../game/logged-game.js";
 
 export const PICKS = ["first", "last"] as const;
 export type MovePick = (typeof PICKS)[number];
@@ -27,7 +27,7 @@ function findMove(reply: string, pick: MovePick): string | undefined {
 }
 
 /** The legal action that a reply names, or why there is none. The reason never shows the position. */
-export function readReply(play: Playthrough, reply: string, pick: MovePick): { action: number } | { problem: string } {
+export function readReply(play: LoggedGame, reply: string, pick: MovePick): { action: number } | { problem: string } {
   if (isTooLong(reply)) return { problem: "the reply is over 1 MB long" };
   const move = findMove(reply, pick);
   if (move === undefined) return { problem: "the reply holds no move in square brackets" };

@@ -5,9 +5,9 @@ import { freshSeed, Random, type Seed } from "../../core/random.js";
 import { check, seedSchema, wholeNumber } from "../../core/schema.js";
 import { END_REASONS, type EndReason, type EnPassantRule, ONGOING, type Variant } from "../../core/types.js";
 import { statusLine } from "../../encoders/board-text.js";
+import { LoggedGame } from "../game/logged-game.js";
+import { SeededGame } from "../game/seeded-game.js";
 import { gameKeys, resolveGameOptions } from "../options.js";
-import { Playthrough } from "../playthrough.js";
-import { Runner } from "../runner.js";
 import { Narrator } from "./narrator.js";
 import { fromGame, fromPlayer, introduction, type PromptOptions, secondChance, situation } from "./prompts.js";
 import { isTooLong, type MovePick, PICKS, readReply } from "./read-reply.js";
@@ -62,8 +62,8 @@ const resetSchema = v.strictObject({ seed: v.optional(seedSchema), fen: v.option
 /** A game played in free text between players 0 (White) and 1. */
 export class TextEnv {
   private readonly options: PromptOptions;
-  private readonly play: Playthrough;
-  private readonly runner: Runner;
+  private readonly play: LoggedGame;
+  private readonly seeded: SeededGame;
   private narrator: Narrator | null = null;
   private messages: string[][] = [[], []];
   private read = [0, 0];
@@ -83,19 +83,19 @@ export class TextEnv {
     } = given;
     const config = resolveGameOptions({ variant: preset.variant, maxTurns, enPassant: given.enPassant });
     this.options = { isOpen, showValid, pick, retries };
-    this.play = new Playthrough(config, { position: parseFen(START_FEN, config.variant) });
-    this.runner = Runner.automatic(this.play, freshSeed());
+    this.play = new LoggedGame(config, { position: parseFen(START_FEN, config.variant) });
+    this.seeded = SeededGame.automatic(this.play, freshSeed());
   }
 
   reset(options: { seed?: Seed; fen?: string } = {}): void {
     const { seed, fen = START_FEN } = check(resetSchema, options, "reset options");
-    const { play, runner } = this;
+    const { play, seeded } = this;
     play.restart({ position: parseFen(fen, play.config.variant) });
-    if (seed !== undefined) runner.dice = new Random(seed, "dice");
+    if (seed !== undefined) seeded.dice = new Random(seed, "dice");
     this.narrator = new Narrator(play);
     this.messages = [0, 1].map((player) => [introduction(player, play.config, this.options)]);
     this.read = [0, 0];
-    runner.begin();
+    seeded.begin();
     this.announce();
   }
 
@@ -127,13 +127,13 @@ export class TextEnv {
     const reading = readReply(this.play, text, this.options.pick);
     const info: TextStep["info"] = "problem" in reading ? { problem: reading.problem } : {};
     if ("action" in reading) {
-      this.runner.act(reading.action);
+      this.seeded.act(reading.action);
     } else if (this.failures++ < this.options.retries) {
       own.push(secondChance(reading.problem), situation(state, this.options));
       return { done: false, info };
     } else {
       this.tellBoth(fromGame(`Player ${player}'s reply is invalid: ${reading.problem}.`));
-      this.runner.forfeit();
+      this.seeded.forfeit();
     }
     this.announce();
     return state.end === ONGOING

@@ -7,13 +7,13 @@ import { BLACK, MAX_TURNS, ONGOING, WHITE } from "../../core/types.js";
 import { ACTION_COUNT } from "../../encoders/actions.js";
 import { PACKED_SIZE, packPosition } from "../../encoders/packed.js";
 import { PlaneWriter, writeDiceCounts } from "../../encoders/planes.js";
-import { Runner } from "../runner.js";
+import { SeededGame } from "../game/seeded-game.js";
 import type { Buffers } from "./buffers.js";
 import { gameSeed, type VectorConfig } from "./config.js";
 
 /** Steps the games from `first` up to `end` of a vector environment, and writes their parts of the buffers. */
 export class Batch {
-  private readonly runners: Runner[] = [];
+  private readonly seededGames: SeededGame[] = [];
   private readonly starts: Position[];
   private readonly writer: PlaneWriter;
   private readonly lengths: Int32Array;
@@ -34,56 +34,56 @@ export class Batch {
     for (let game = first; game < end; game++) {
       const state = new GameState(config, moves);
       state.repetitions.keepsPast = false;
-      this.runners.push(new Runner(config, state, unseeded, null));
+      this.seededGames.push(new SeededGame(config, state, unseeded, null));
     }
   }
 
   /** Starts every game anew. Without a seed, the dice and the list of starts go on. */
   reset(seed: Seed | null): void {
-    this.runners.forEach((runner, slot) => {
+    this.seededGames.forEach((seeded, slot) => {
       const game = this.first + slot;
       if (seed !== null) {
-        runner.dice = new Random(gameSeed(seed, game), "dice");
+        seeded.dice = new Random(gameSeed(seed, game), "dice");
         this.nextStarts[slot] = game % this.config.fens.length;
       }
       this.withdrawActions(game, 0);
       this.clearResult(game);
-      this.restart(runner, slot);
-      this.publish(runner, game);
+      this.restart(seeded, slot);
+      this.publish(seeded, game);
     });
   }
 
   state(slot: number): GameState {
-    return this.runners[slot].state;
+    return this.seededGames[slot].state;
   }
 
   step(): void {
     const { actions, finalReasons } = this.buffers;
-    for (let slot = 0; slot < this.runners.length; slot++) {
-      const runner = this.runners[slot];
+    for (let slot = 0; slot < this.seededGames.length; slot++) {
+      const seeded = this.seededGames[slot];
       const game = this.first + slot;
-      if (this.withdrawActions(game, actions[game])) runner.act(actions[game]);
-      else runner.forfeit();
+      if (this.withdrawActions(game, actions[game])) seeded.act(actions[game]);
+      else seeded.forfeit();
       this.lengths[slot]++;
-      if (runner.state.end !== ONGOING) {
-        this.publishResult(runner, game, this.lengths[slot]);
-        this.restart(runner, slot);
+      if (seeded.state.end !== ONGOING) {
+        this.publishResult(seeded, game, this.lengths[slot]);
+        this.restart(seeded, slot);
       } else if (finalReasons[game] !== ONGOING) {
         this.clearResult(game);
       }
-      this.publish(runner, game);
+      this.publish(seeded, game);
     }
   }
 
   /** With automatic passes, a game can run out of turns before anyone acts. Such games are skipped. */
-  private restart(runner: Runner, slot: number): void {
+  private restart(seeded: SeededGame, slot: number): void {
     const start = this.starts[this.nextStarts[slot]];
     this.nextStarts[slot] = (this.nextStarts[slot] + 1) % this.starts.length;
     this.lengths[slot] = 0;
     do {
-      runner.state.load(start);
-      runner.begin();
-    } while (runner.state.end !== ONGOING);
+      seeded.state.load(start);
+      seeded.begin();
+    } while (seeded.state.end !== ONGOING);
   }
 
   /** Clears a game's mask, of which its list names the only cells set, and returns whether `action` was among them. */
@@ -96,24 +96,24 @@ export class Batch {
     return wasLegal;
   }
 
-  private publish(runner: Runner, game: number): void {
+  private publish(seeded: SeededGame, game: number): void {
     const { buffers, writer } = this;
-    const { position, isDice, repeats } = runner.state;
-    buffers.legalCounts[game] = runner.writeMask(
+    const { position, isDice, repeats } = seeded.state;
+    buffers.legalCounts[game] = seeded.writeMask(
       buffers.legalActions,
       game * MAX_MOVES,
       buffers.actionMasks,
       game * ACTION_COUNT,
     );
-    buffers.players[game] = runner.seat();
-    runner.writeObservation(writer, buffers.observations, game * writer.size, position.turn);
+    buffers.players[game] = seeded.seat();
+    seeded.writeObservation(writer, buffers.observations, game * writer.size, position.turn);
     if (isDice) writeDiceCounts(buffers.dice, game * 6, position.dice);
     if (buffers.positions !== null) packPosition(buffers.positions, game * PACKED_SIZE, position, repeats > 0);
   }
 
-  private publishResult(runner: Runner, game: number, length: number): void {
+  private publishResult(seeded: SeededGame, game: number, length: number): void {
     const { buffers, writer } = this;
-    const { state } = runner;
+    const { state } = seeded;
     buffers.rewards[2 * game] = state.reward(WHITE);
     buffers.rewards[2 * game + 1] = state.reward(BLACK);
     buffers.terminations[game] = state.end === MAX_TURNS ? 0 : 1;
@@ -121,7 +121,7 @@ export class Batch {
     buffers.finalReasons[game] = state.end;
     buffers.finalLengths[game] = length;
     buffers.finalPlayers[game] = state.position.turn;
-    runner.writeObservation(writer, buffers.finalObservations, game * writer.size, state.position.turn);
+    seeded.writeObservation(writer, buffers.finalObservations, game * writer.size, state.position.turn);
     packPosition(buffers.finalPositions, game * PACKED_SIZE, state.position, state.repeats > 0);
   }
 

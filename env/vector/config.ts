@@ -7,8 +7,8 @@ import { freshSeed, Random, type Seed } from "../../core/random.js";
 import { check, seedSchema, wholeNumber } from "../../core/schema.js";
 import { ONGOING } from "../../core/types.js";
 import { countChannels, type Dtype, DTYPES } from "../../encoders/planes.js";
+import { SeededGame } from "../game/seeded-game.js";
 import { type SteppingConfig, steppingDefaults, steppingKeys, type SteppingOptions } from "../options.js";
-import { Runner } from "../runner.js";
 
 export interface VectorEnvOptions<D extends Dtype = Dtype> extends SteppingOptions {
   /** From 1 to 262,144. */
@@ -41,11 +41,11 @@ const START_TRIES = 200;
 
 /** A start that is over before anyone acts could never be stepped. */
 function checkPlayable(position: Position, config: SteppingConfig): void {
-  const runner = new Runner(config, new GameState(config), new Random(0, "trial"), null);
+  const seeded = new SeededGame(config, new GameState(config), new Random(0, "trial"), null);
   for (let tries = 0; tries < START_TRIES; tries++) {
-    runner.state.load(position);
-    runner.begin();
-    if (runner.state.end === ONGOING) return;
+    seeded.state.load(position);
+    seeded.begin();
+    if (seeded.state.end === ONGOING) return;
   }
   throw new InputError("the game is over before anyone can act");
 }

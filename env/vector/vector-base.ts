@@ -10,7 +10,7 @@ import { END_REASONS, type EndReason, ONGOING } from "../../core/types.js";
 import { ACTION_COUNT, isAction, OUTCOME_ACTIONS } from "../../encoders/actions.js";
 import { positionAt } from "../../encoders/packed.js";
 import { countChannels, type Dtype } from "../../encoders/planes.js";
-import { CHANCE_SEAT } from "../runner.js";
+import { CHANCE_SEAT } from "../game/seeded-game.js";
 import type { Buffers } from "./buffers.js";
 import { gameSeed, type VectorConfig } from "./config.js";
 

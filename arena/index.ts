@@ -1,0 +1,10 @@
+export { type Agent, MatchError, type SeededAgent } from "../agents/agent.js";
+export { expectimaxAgent, type ExpectimaxOptions } from "../agents/baselines/expectimax.js";
+export { greedyAgent, randomAgent } from "../agents/baselines/random-and-greedy.js";
+export { loadAgent } from "./load-agent.js";
+export { match, type MatchOptions, type MatchResult, roundRobin, type RoundRobinResult } from "./match.js";
+export { readRecords, type RecordLine, RecordWriter } from "../formats/record-files.js";
+export { recordToPgn } from "../formats/pgn.js";
+export { type GameRecord, replayRecord } from "../formats/record.js";
+export { type Evaluator, mctsAgent, searchGames, type SearchOptions } from "../agents/search/mcts.js";
+export type { Evaluation, SearchResult } from "../agents/search/search.js";

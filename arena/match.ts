@@ -1,0 +1,177 @@
+import { setImmediate as nextTurnOfLoop } from "node:timers/promises";
+import * as v from "valibot";
+import { InputError } from "../core/errors.js";
+import { freshSeed, type Seed } from "../core/random.js";
+import { check, seedSchema, wholeNumber } from "../core/schema.js";
+import type { Variant } from "../core/types.js";
+import { inOrder, MAX_WORKERS, openPool, type Pool } from "../platform/thread-pool.js";
+import { gameKeys, type GameOptions, resolveGameOptions } from "../env/options.js";
+import { RecordWriter } from "../formats/record-files.js";
+import { type GameRecord, whiteScore } from "../formats/record.js";
+import { isOutsideAgent } from "./load-agent.js";
+import { type Estimate, estimateScore } from "./statistics.js";
+import { type Entrant, type GameJob, Table } from "./table.js";
+
+export interface MatchOptions extends Omit<GameOptions, "layout"> {
+  /** For each two agents; an even number. Default 100. */
+  games?: number;
+  seed?: Seed;
+  /** Games played at once. More than one needs agents given by name. */
+  workers?: number;
+  /** A new JSON Lines file to write the games to. */
+  record?: string;
+  /** Called with each game, in order. */
+  onGame?: (record: GameRecord) => void;
+}
+
+/** From the first agent's side. */
+export interface MatchResult extends Estimate {
+  agents: [string, string];
+  variant: Variant;
+  seed: Seed;
+  games: number;
+  wins: number;
+  draws: number;
+  losses: number;
+  reasons: Partial<Record<GameRecord["reason"], number>>;
+  forfeits: { agent: string; reason: string; count: number }[];
+}
+
+export interface RoundRobinResult {
+  /** Best first, by the mean score over all games. */
+  standings: { agent: string; score: number }[];
+  matches: MatchResult[];
+}
+
+const isEntrant = (input: unknown): boolean =>
+  typeof input === "string" ||
+  (typeof input === "object" && input !== null && "act" in input && typeof input.act === "function");
+const entrantsSchema = v.pipe(
+  v.array(v.custom<Entrant>(isEntrant, "a name or an object with act()")),
+  v.minLength(2, "at least two"),
+);
+const optionsSchema = v.strictObject({
+  variant: gameKeys.variant,
+  enPassant: gameKeys.enPassant,
+  maxTurns: gameKeys.maxTurns,
+  games: v.optional(v.pipe(wholeNumber(2), v.multipleOf(2, "an even number, since games come in pairs")), 100),
+  seed: v.optional(seedSchema, freshSeed),
+  workers: v.optional(wholeNumber(1, MAX_WORKERS), 1),
+  record: v.optional(v.string()),
+  onGame: v.optional(v.custom<(record: GameRecord) => void>((input) => typeof input === "function", "a function")),
+});
+
+/** Tables on this thread. Outside agents always play here, where their processes can be ended whatever happens. */
+function openTables(first: Table): Pool<GameJob, GameRecord> {
+  const all = [first];
+  const free = [first];
+  return {
+    async run(job) {
+      const table = free.pop() ?? all[all.push(new Table()) - 1];
+      // Without this, agents that never wait would keep timers and signal handlers from running.
+      await nextTurnOfLoop();
+      return table.play(job).finally(() => free.push(table));
+    },
+    async close() {
+      await Promise.all(all.map((table) => table.close()));
+    },
+  };
+}
+
+async function tally(
+  job: Omit<GameJob, "index">,
+  records: AsyncIterable<GameRecord>,
+  onGame: (record: GameRecord) => void,
+): Promise<MatchResult> {
+  const counts = { games: 0, wins: 0, draws: 0, losses: 0 };
+  const reasons: MatchResult["reasons"] = {};
+  const forfeits = new Map<string, MatchResult["forfeits"][number]>();
+  const pairScores: number[] = [];
+  for await (const record of records) {
+    const index = counts.games++;
+    const score = index & 1 ? 1 - whiteScore(record) : whiteScore(record);
+    pairScores[index >> 1] = (pairScores[index >> 1] ?? 0) + score / 2;
+    counts[score === 1 ? "wins" : score === 0 ? "losses" : "draws"]++;
+    reasons[record.reason] = (reasons[record.reason] ?? 0) + 1;
+    if (record.detail !== undefined) {
+      const key = `${score} ${record.detail}`;
+      forfeits.set(key, { agent: job.names[score], reason: record.detail, count: (forfeits.get(key)?.count ?? 0) + 1 });
+    }
+    onGame(record);
+  }
+  const { names, config, seed } = job;
+  const commonestFirst = [...forfeits.values()].sort((a, b) => b.count - a.count);
+  return {
+    agents: [...names],
+    variant: config.variant,
+    seed,
+    ...counts,
+    ...estimateScore(pairScores),
+    reasons,
+    forfeits: commonestFirst,
+  };
+}
+
+function nameEntrants(entrants: readonly Entrant[]): string[] {
+  const plain = entrants.map((entrant) => (typeof entrant === "string" ? entrant : "agent"));
+  return plain.map((name, index) =>
+    entrants.length > 2 && plain.indexOf(name) !== plain.lastIndexOf(name) ? `${name} #${index + 1}` : name,
+  );
+}
+
+/** Plays a match between each two of the agents. */
+export async function roundRobin(agents: readonly Entrant[], options: MatchOptions = {}): Promise<RoundRobinResult> {
+  const entrants = check(entrantsSchema, agents, "agents");
+  const { games, seed, workers, record, onGame, ...rules } = check(optionsSchema, options, "match options");
+  if (workers > 1 && entrants.some((entrant) => typeof entrant !== "string")) {
+    throw new InputError("An agent object can't be shared between workers: give the path of its module instead");
+  }
+  const config = resolveGameOptions(rules);
+  const names = nameEntrants(entrants);
+  const pairings = entrants.flatMap((_, b) =>
+    entrants.slice(0, b).map((first, a) => ({
+      entrants: [first, entrants[b]] as const,
+      names: [names[a], names[b]] as const,
+      config,
+      seed,
+    })),
+  );
+
+  const table = new Table();
+  const tables = openTables(table);
+  let threads: Pool<GameJob, GameRecord> | undefined;
+  let writer: RecordWriter | undefined;
+  const matches: MatchResult[] = [];
+  try {
+    // A mistake in any name shows before a game is played or a file made.
+    for (const pairing of pairings) await table.seat(pairing);
+    if (record !== undefined) writer = new RecordWriter(record);
+    for (const pairing of pairings) {
+      const staysHere =
+        workers === 1 || pairing.entrants.some((entrant) => typeof entrant === "string" && isOutsideAgent(entrant));
+      const pool = staysHere ? tables : (threads ??= await openPool("match", workers, "teardown"));
+      const records = inOrder(games, staysHere ? workers : 4 * workers, (index) => pool.run({ ...pairing, index }));
+      const finished = (game: GameRecord): void => {
+        writer?.write(game);
+        onGame?.(game);
+      };
+      matches.push(await tally(pairing, records, finished));
+    }
+  } finally {
+    writer?.close();
+    await Promise.all([tables.close(), threads?.close()]);
+  }
+
+  const standings = names.map((agent) => {
+    const scores = matches
+      .filter((result) => result.agents.includes(agent))
+      .map(({ agents: [first], score }) => (first === agent ? score : 1 - score));
+    return { agent, score: scores.reduce((sum, score) => sum + score) / scores.length };
+  });
+  return { standings: standings.sort((a, b) => b.score - a.score), matches };
+}
+
+/** Plays pairs of games, with the same dice and the colours swapped. */
+export async function match(a: Entrant, b: Entrant, options: MatchOptions = {}): Promise<MatchResult> {
+  return (await roundRobin([a, b], options)).matches[0];
+}

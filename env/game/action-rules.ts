@@ -1,0 +1,52 @@
+// The rules in terms of action numbers, with every roll an explicit step.
+import { ROLL_COUNT, ROLLS } from "../../core/dice.js";
+import { formatFen } from "../../core/fen.js";
+import type { GameState } from "../../core/game-state.js";
+import { MAX_MOVES } from "../../core/move-list.js";
+import { ONGOING } from "../../core/types.js";
+import { type ActionCodec, OUTCOME_ACTIONS, PASS_ACTION, ROLL_OF_ACTION } from "../../encoders/actions.js";
+
+/** Writes the legal actions at `offset`, in no set order, and returns their number. */
+export function writeActions(state: GameState, codec: ActionCodec, out: Uint16Array, offset: number): number {
+  if (state.awaitsRoll()) {
+    out.set(OUTCOME_ACTIONS, offset);
+    return ROLL_COUNT;
+  }
+  if (state.mustPass()) {
+    out[offset] = PASS_ACTION;
+    return 1;
+  }
+  const { moves, count } = state.legalMoves();
+  const color = state.position.turn;
+  for (let index = 0; index < count; index++) out[offset + index] = codec.encode(moves[index], color);
+  return count;
+}
+
+/** Room for one list of actions, to be read at once. */
+export const scratchActions = new Uint16Array(MAX_MOVES);
+
+export function sortedScratch(count: number): number[] {
+  return Array.from(scratchActions.subarray(0, count).sort());
+}
+
+export function isLegalAction(state: GameState, codec: ActionCodec, action: number): boolean {
+  if (state.awaitsRoll()) return ROLL_OF_ACTION[action] >= 0;
+  if (state.mustPass()) return action === PASS_ACTION;
+  return state.legalMoves().includes(codec.decode(action, state.position.turn));
+}
+
+/** Plays a legal action. For a move, returns the word that undoes it. */
+export function advance(state: GameState, codec: ActionCodec, action: number): number {
+  if (state.awaitsRoll()) state.roll(ROLLS[ROLL_OF_ACTION[action]]);
+  else if (action === PASS_ACTION) state.pass();
+  else return state.play(codec.decode(action, state.position.turn));
+  return 0;
+}
+
+export function describeIllegal(state: GameState, codec: ActionCodec, action: number): string {
+  const isNamed = codec.isMove(action) || ROLL_OF_ACTION[action] >= 0 || action === PASS_ACTION;
+  const name = isNamed ? ` (${codec.format(state.position, action)})` : "";
+  const why =
+    state.end !== ONGOING ? ": the game is over" : state.awaitsRoll() ? ": the dice must be rolled first" : "";
+  return `Action ${action}${name} is illegal in ${formatFen(state.position, state.rules.variant)}${why}`;
+}

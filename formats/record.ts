@@ -1,0 +1,118 @@
+import * as v from "valibot";
+import { InputError, within } from "../core/errors.js";
+import { formatFen, parseFen } from "../core/fen.js";
+import type { GameState } from "../core/game-state.js";
+import { check, checkFormat, wholeNumber } from "../core/schema.js";
+import {
+  EN_PASSANT_RULES,
+  END_REASONS,
+  type EnPassantRule,
+  MAX_TURNS,
+  NOBODY,
+  ONGOING,
+  type Variant,
+  VARIANTS,
+} from "../core/types.js";
+import { replaySteps } from "../env/aec/snapshot.js";
+import { Game } from "../env/game/game.js";
+import { LoggedGame } from "../env/game/logged-game.js";
+import { resolveGameOptions } from "../env/options.js";
+
+const FORMAT = "dicechess-env/game";
+const VERSION = 1;
+
+const PLAYERS_REASONS = ["resignation", "agreement", "forfeit"] as const;
+const REASONS = [...END_REASONS, ...PLAYERS_REASONS] as const;
+/** Indexed by the loser plus one. */
+const RESULTS = ["1/2-1/2", "0-1", "1-0"] as const;
+
+/** One finished game, as one line of a record file. */
+export interface GameRecord {
+  format: typeof FORMAT;
+  version: number;
+  variant: Variant;
+  enPassant: EnPassantRule;
+  maxTurns: number | null;
+  white: string;
+  black: string;
+  start: string;
+  /** Every roll, pass and move, as text. */
+  steps: string[];
+  end: string;
+  result: (typeof RESULTS)[number];
+  reason: (typeof REASONS)[number];
+  /** What the loser of a forfeit did. */
+  detail?: string;
+}
+
+export interface Ending {
+  loser: number;
+  reason: GameRecord["reason"];
+  detail?: string;
+}
+
+export function endingByRule({ end, loser }: GameState): Ending {
+  return { loser, reason: END_REASONS[end - 1] };
+}
+
+export function makeRecord(play: LoggedGame, [white, black]: readonly string[], { loser, ...why }: Ending): GameRecord {
+  const { variant, enPassant, maxTurns } = play.config;
+  return {
+    format: FORMAT,
+    version: VERSION,
+    variant,
+    enPassant,
+    maxTurns: maxTurns === Infinity ? null : maxTurns,
+    white,
+    black,
+    start: formatFen(play.setup.position, variant),
+    steps: play.steps(),
+    end: formatFen(play.state.position, variant),
+    result: RESULTS[loser + 1],
+    ...why,
+  };
+}
+
+/** 1 for a win by White, 0.5 for a draw and 0 for a loss. */
+export function whiteScore({ result }: GameRecord): number {
+  return [0.5, 0, 1][RESULTS.indexOf(result)];
+}
+
+const recordSchema = v.looseObject({
+  format: v.literal(FORMAT),
+  version: v.number(),
+  variant: v.picklist(VARIANTS),
+  enPassant: v.picklist(EN_PASSANT_RULES),
+  maxTurns: v.nullable(wholeNumber(1)),
+  white: v.string(),
+  black: v.string(),
+  start: v.string(),
+  steps: v.array(v.string()),
+  end: v.string(),
+  result: v.picklist(RESULTS),
+  reason: v.picklist(REASONS),
+  detail: v.optional(v.string()),
+});
+
+function checkEnding({ result, reason }: GameRecord, state: GameState): void {
+  // An endless run of passes is cut off short of any turn limit.
+  if (reason === "max-turns" && state.mustPass()) state.finish(MAX_TURNS, NOBODY);
+  const fits =
+    state.end === ONGOING
+      ? PLAYERS_REASONS.some((own) => own === reason) && (reason === "agreement") === (result === RESULTS[0])
+      : endingByRule(state).reason === reason && RESULTS[state.loser + 1] === result;
+  if (!fits) throw new InputError(`the steps do not lead to ${result} by ${reason}`);
+}
+
+/** Checks a record's form, each of its steps and its result. Returns the game at its end, from which `undo` goes back. */
+export function replayRecord(record: GameRecord): Game {
+  checkFormat(record, FORMAT, VERSION, "record");
+  const { variant, enPassant, maxTurns, start, steps, end } = check(recordSchema, record, "record");
+  return within("Bad record", () => {
+    const config = resolveGameOptions({ variant, enPassant, maxTurns: maxTurns ?? Infinity });
+    const play = new LoggedGame(config, { position: parseFen(start, variant) });
+    replaySteps(play, steps, end, (action) => play.advance(action));
+    checkEnding(record, play.state);
+    return new Game(play);
+  });
+}

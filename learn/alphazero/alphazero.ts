@@ -1,0 +1,174 @@
+// The one learner. It takes jobs back strictly in order, and each job gets the weights of a fixed number of jobs
+// before it, so a run does not depend on how many actors there are, how fast they go, or what carries the jobs.
+import { existsSync } from "node:fs";
+import { mkdir } from "node:fs/promises";
+import { dirname } from "node:path";
+import { InputError, within } from "../../core/errors.js";
+import { START_FEN } from "../../core/fen.js";
+import { writeWholeFile } from "../../platform/text-files.js";
+import { serializeModel, weightsVersion } from "../networks/model-files.js";
+import { type Algorithm, type Iteration, Means, type RowLoss, trainOnBatch } from "../training/learner.js";
+import type { Prepared, TrainOptions } from "../training/prepare.js";
+import { jobFile, readGames } from "./game-files.js";
+import { type Job, JOB_VERSION, type JobQueue } from "./job.js";
+import { RedisJobQueue } from "./redis-job-queue.js";
+import { ReplayBuffer } from "./replay-buffer.js";
+import { Samples, type SelfPlayRecord } from "./self-play-record.js";
+import { openThreadJobQueue } from "./thread-job-queue.js";
+
+interface Harvest {
+  samples: Samples;
+  records: SelfPlayRecord[];
+}
+
+export class AlphaZero implements Algorithm {
+  /** The first job that has not been handed out. */
+  private nextJob: number;
+  private stop: (() => void) | null = null;
+
+  private constructor(
+    private readonly options: TrainOptions,
+    private readonly prepared: Prepared,
+    private readonly queue: JobQueue,
+    private readonly buffer: ReplayBuffer,
+  ) {
+    this.nextJob = prepared.progress.iteration;
+    options.signal?.addEventListener("abort", () => this.stop?.(), { once: true });
+  }
+
+  static async start(options: TrainOptions, prepared: Prepared): Promise<AlphaZero> {
+    const { run, actors, progress } = prepared;
+    const { out, redis, onNotice = () => undefined } = options;
+    // The buffer is not part of a checkpoint, because the stored games give it back.
+    const chunks: Samples[] = [];
+    for (
+      let job = progress.iteration - 1, held = 0;
+      job >= 0 && held < run.config.replaySize && existsSync(jobFile(out, job));
+      job--
+    ) {
+      chunks.unshift((await readJob(jobFile(out, job), run.config.lambda)).samples);
+      held += chunks[0].length;
+    }
+    const buffer = new ReplayBuffer(run.config.replaySize);
+    for (const chunk of chunks) buffer.add(chunk);
+    const queue = await (redis === undefined
+      ? openThreadJobQueue(actors)
+      : RedisJobQueue.open(redis, run.id, actors, onNotice));
+    return new AlphaZero(options, prepared, queue, buffer);
+  }
+
+  async iterate(learningRate: number, isWindingDown: boolean): Promise<Iteration | null> {
+    const index = this.prepared.progress.iteration;
+    const began = performance.now();
+    const harvest = await new Promise<Harvest | null>((resolve, reject) => {
+      this.stop = () => resolve(null);
+      if (this.options.signal?.aborted) resolve(null);
+      else this.fetch(index, isWindingDown).then(resolve, reject);
+    });
+    if (!harvest) return null;
+    const fetched = performance.now();
+    const figures = this.learn(harvest.samples, learningRate);
+    const seconds = { waitSeconds: (fetched - began) / 1000, updateSeconds: (performance.now() - fetched) / 1000 };
+    // Only moves have digits.
+    const steps = harvest.records.reduce(
+      (sum, record) => sum + record.steps.filter((step) => /\d/.test(step)).length,
+      0,
+    );
+    return { steps, games: harvest.records.length, figures: { ...figures, replaySize: this.buffer.size, ...seconds } };
+  }
+
+  close(): Promise<void> {
+    return this.queue.close();
+  }
+
+  /** A job's games are stored before it is released, and read from the store if they are there: each counts once. */
+  private async fetch(index: number, isWindingDown: boolean): Promise<Harvest | null> {
+    const file = jobFile(this.options.out, index);
+    if (!isWindingDown) await this.handOut(index);
+    let harvest: Harvest;
+    if (existsSync(file)) {
+      harvest = await readJob(file, this.prepared.run.config.lambda);
+    } else {
+      if (index >= this.nextJob) return null;
+      const result = await this.queue.result(index);
+      harvest = within(`The result of job ${index}`, () => this.checkResult(index, result));
+      await mkdir(dirname(file), { recursive: true });
+      await writeWholeFile(file, harvest.records.map((record) => `${JSON.stringify(record)}\n`).join(""));
+    }
+    await this.queue.release(index);
+    return harvest;
+  }
+
+  private async handOut(current: number): Promise<void> {
+    const { run, learner } = this.prepared;
+    const { jobsInFlight, gamesPerJob } = run.config;
+    const end = Math.min(current + jobsInFlight, Math.ceil((run.goal.games ?? Infinity) / gamesPerJob));
+    const model = await serializeModel(learner.network.model);
+    for (this.nextJob = Math.max(this.nextJob, current); this.nextJob < end; this.nextJob++) {
+      if (existsSync(jobFile(this.options.out, this.nextJob))) continue;
+      await this.queue.submit({ job: { ...this.describeJob(this.nextJob), weights: weightsVersion(model) }, model });
+    }
+  }
+
+  private describeJob(index: number): Omit<Job, "weights"> {
+    const { id, config } = this.prepared.run;
+    const { variant, enPassant, maxTurns, simulations, gamesPerJob: games, fens } = config;
+    const starts = Array.from(
+      { length: Math.min(games, fens.length) },
+      (_, nth) => fens[(index * games + nth) % fens.length],
+    );
+    const seed = `${config.seed}/self-play/${index}`;
+    return {
+      version: JOB_VERSION,
+      run: id,
+      index,
+      seed,
+      rules: { variant, enPassant, maxTurns },
+      simulations,
+      games,
+      fens: starts.length > 0 ? starts : [START_FEN],
+    };
+  }
+
+  private checkResult(index: number, result: unknown): Harvest {
+    const { games, seed, rules } = this.describeJob(index);
+    if (!Array.isArray(result) || result.length !== games) throw new InputError(`expected a list of ${games} games`);
+    const records = result as SelfPlayRecord[];
+    const samples = new Samples();
+    records.forEach((record, nth) => {
+      samples.addGame(record, this.prepared.run.config.lambda);
+      if (record.search.seed !== `${seed}/${nth}` || record.variant !== rules.variant)
+        throw new InputError(`game ${nth} is not the one asked for`);
+    });
+    return { samples, records };
+  }
+
+  private learn(fresh: Samples, learningRate: number): Record<string, number> {
+    const { learner } = this.prepared;
+    const { epochs, batchSize } = learner.config;
+    const means = new Means();
+    this.buffer.add(fresh);
+    for (let trained = 0; trained < epochs * fresh.length; trained += batchSize) {
+      const { positions, policies, values } = this.buffer.sample(batchSize, learner.random);
+      const rowLoss: RowLoss = (row, logProbabilities, gradient) => {
+        let loss = 0;
+        for (let at = positions.starts[row]; at < positions.starts[row + 1]; at++) {
+          gradient[at] = -policies[at];
+          loss -= policies[at] * logProbabilities[at];
+        }
+        return loss;
+      };
+      trainOnBatch(learner, { positions, valueTargets: values, rowLoss }, { learningRate, entropyWeight: 0 }, means);
+    }
+    return means.toFigures();
+  }
+}
+
+async function readJob(file: string, lambda: number): Promise<Harvest> {
+  const harvest: Harvest = { samples: new Samples(), records: [] };
+  for await (const { record, samples } of readGames(file, lambda)) {
+    harvest.records.push(record);
+    for (let row = 0; row < samples.length; row++) harvest.samples.addFrom(samples, row);
+  }
+  return harvest;
+}

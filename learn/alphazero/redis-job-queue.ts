@@ -1,0 +1,105 @@
+import { setTimeout as sleep } from "node:timers/promises";
+import type { Queue } from "bullmq";
+import { type JobQueue, parseJob, type Task } from "./job.js";
+import { connect, encodeWeights, type Link, QUEUE_NAME, weightsKey, withinSeconds } from "./redis-connection.js";
+import { type SelfPlayWorker, startWorker } from "./redis-worker.js";
+
+const POLL_MILLISECONDS = 50;
+const POLLS_BEFORE_NOTICE = 600;
+/** What a learner that never comes back has left is dropped after this long. */
+const ABANDONED_SECONDS = 7 * 24 * 3600;
+const JOB_OPTIONS = {
+  attempts: 3,
+  backoff: 500,
+  removeOnComplete: { age: ABANDONED_SECONDS },
+  removeOnFail: { age: ABANDONED_SECONDS },
+};
+
+/**
+ * Jobs through BullMQ. A job's id is its run and number, so adding it twice makes one job. The learner asks after
+ * jobs instead of listening for events, so nothing is missed while either side, or Redis, is away.
+ */
+export class RedisJobQueue implements JobQueue {
+  private readonly queue: Queue<unknown, unknown>;
+  /** Each job that is out, with the weights that its copy in Redis names. That may be older after a resume. */
+  private readonly pending = new Map<number, Task & { queuedWeights: string }>();
+  private localWorker: SelfPlayWorker | null = null;
+  private isClosed = false;
+
+  private constructor(
+    private readonly link: Link,
+    private readonly run: string,
+    private readonly notice: (line: string) => void,
+  ) {
+    this.queue = new link.bullmq.Queue(QUEUE_NAME, { connection: link.redis, streams: { events: { maxLen: 10 } } });
+    // The link reports a lost connection, once.
+    this.queue.on("error", () => undefined);
+  }
+
+  static async open(url: string, run: string, workers: number, notice: (line: string) => void): Promise<RedisJobQueue> {
+    const queue = new RedisJobQueue(await connect(url, notice), run, notice);
+    try {
+      if (workers > 0) queue.localWorker = await startWorker({ redis: url, workers });
+    } catch (error) {
+      await queue.close();
+      throw error;
+    }
+    return queue;
+  }
+
+  async submit(task: Task): Promise<void> {
+    const { job, model } = task;
+    const queued = await this.queue.getJob(this.idOf(job.index));
+    this.pending.set(job.index, { ...task, queuedWeights: queued ? parseJob(queued.data).weights : job.weights });
+    if (queued) return;
+    const key = weightsKey(this.run);
+    if (!(await this.link.redis.hexists(key, job.weights)))
+      await this.link.redis.hset(key, job.weights, encodeWeights(model));
+    await this.link.redis.expire(key, ABANDONED_SECONDS);
+    await this.queue.add("self-play", job, { ...JOB_OPTIONS, jobId: this.idOf(job.index) });
+  }
+
+  async result(index: number): Promise<unknown> {
+    const id = this.idOf(index);
+    for (let polls = 1, hasFailed = false; !this.isClosed; polls++) {
+      const state = await this.queue.getJobState(id);
+      const job = state === "completed" || state === "failed" ? await this.queue.getJob(id) : undefined;
+      if (job && state === "completed") return job.returnvalue;
+      if (job && hasFailed)
+        throw new Error(`Job ${index} failed on the workers: ${this.link.describe(job.failedReason)}`);
+      // A job that failed for want of its weights, or that a restart of Redis lost, can still be made again from here.
+      hasFailed ||= job !== undefined;
+      await job?.remove();
+      if (job ?? state === "unknown") for (const task of [...this.pending.values()]) await this.submit(task);
+      if (polls === POLLS_BEFORE_NOTICE) this.notice(`Still waiting for job ${index}. Is a worker running?`);
+      await sleep(POLL_MILLISECONDS);
+    }
+    return undefined;
+  }
+
+  async release(index: number): Promise<void> {
+    this.pending.delete(index);
+    await this.queue.remove(this.idOf(index));
+    const needed = new Set([...this.pending.values()].map(({ queuedWeights }) => queuedWeights));
+    const old = (await this.link.redis.hkeys(weightsKey(this.run))).filter((version) => !needed.has(version));
+    if (old.length > 0) await this.link.redis.hdel(weightsKey(this.run), ...old);
+  }
+
+  async close(): Promise<void> {
+    this.isClosed = true;
+    await withinSeconds(3, this.clear());
+    await this.localWorker?.close(0);
+    await withinSeconds(1, this.queue.close());
+    this.link.redis.disconnect();
+  }
+
+  private async clear(): Promise<void> {
+    const ids = await this.queue.getRanges(["waiting", "delayed", "active", "completed", "failed"], 0, -1);
+    for (const id of ids.filter((other) => other.startsWith(this.run))) await this.queue.remove(id);
+    await this.link.redis.del(weightsKey(this.run));
+  }
+
+  private idOf(index: number): string {
+    return `${this.run}-${index}`;
+  }
+}

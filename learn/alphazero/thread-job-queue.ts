@@ -1,0 +1,19 @@
+import { openPool } from "../../platform/thread-pool.js";
+import type { JobQueue, Task } from "./job.js";
+
+export async function openThreadJobQueue(workers: number): Promise<JobQueue> {
+  const pool = await openPool<Task, unknown>("actor", workers);
+  const results = new Map<number, Promise<unknown>>();
+  return {
+    submit(task) {
+      const result = pool.run(task);
+      // A failure is reported when the learner asks for this job.
+      result.catch(() => undefined);
+      results.set(task.job.index, result);
+      return Promise.resolve();
+    },
+    result: async (index) => results.get(index),
+    release: (index) => Promise.resolve(void results.delete(index)),
+    close: () => pool.close(),
+  };
+}

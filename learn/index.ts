@@ -1,0 +1,22 @@
+export type { BackendChoice, TrainConfig } from "./training/config.js";
+export { type Backend, useBackend } from "./backend/choose.js";
+export { loadModel } from "./checkpoints.js";
+export { netAgent, type NetAgentOptions, networkEvaluator } from "./net-agent.js";
+export { resnetModel, smallModel } from "./networks/models.js";
+export type { LegalActions } from "./networks/positions.js";
+export {
+  legalActionsOf,
+  legalLogSoftmax,
+  maskedSoftmax,
+  type ObservationSource,
+  policyLoss,
+  type PolicyTarget,
+  samplePolicy,
+  toTensor,
+} from "./tensors.js";
+export type { TrainOptions } from "./training/prepare.js";
+export { estimateAdvantages, type Transition } from "./training/returns.js";
+export type { Metrics } from "./training/run-folder.js";
+export { train, type TrainResult } from "./training/train.js";
+export { readSelfPlay, type SelfPlayBatch } from "./alphazero/game-files.js";
+export { type SelfPlayWorker, startWorker, type WorkerOptions } from "./alphazero/redis-worker.js";

@@ -1,0 +1,85 @@
+import * as tf from "@tensorflow/tfjs-core";
+import { input, layers, type LayersModel, model, type SymbolicTensor } from "@tensorflow/tfjs-layers";
+import { Random, type Seed } from "../../core/random.js";
+import { PLANE_COUNT } from "../../encoders/actions.js";
+import { PlaneWriter } from "../../encoders/planes.js";
+import { MOVE_FEATURES, POSITION_FEATURES } from "../features/features.js";
+
+/** The planes that networks read: the usual 20, and 18 for the dice. */
+export const NETWORK_PLANES = PlaneWriter.of({ layout: "default", history: 1, dicePlanes: true }, "float32");
+
+const ZEROS = { kernelInitializer: "zeros" } as const;
+
+function chain(first: SymbolicTensor | SymbolicTensor[], ...steps: layers.Layer[]): SymbolicTensor {
+  return steps.reduce((flow, layer) => layer.apply(flow) as SymbolicTensor, first) as SymbolicTensor;
+}
+
+/** He initialisation from our own stream. Layers named `…_out` start near zero: an even policy, and blocks that pass through. */
+function initialise(network: LayersModel, seed: Seed): LayersModel {
+  const random = new Random(seed, "weights");
+  for (const layer of network.layers) {
+    const [kernel, bias] = layer.getWeights();
+    if (!kernel) continue;
+    const fanIn = kernel.size / kernel.shape[kernel.rank - 1];
+    const bound = Math.sqrt(6 / fanIn) * (layer.name.endsWith("_out") ? 0.05 : 1);
+    const values = Float32Array.from({ length: kernel.size }, () => bound * (2 * random.fraction() - 1));
+    tf.tidy(() => layer.setWeights([tf.tensor(values, kernel.shape), bias]));
+  }
+  return network;
+}
+
+/** Two small dense towers: one scores each legal move from its features, and one values the position from its own. */
+export function smallModel({ seed = 0, width = 64 }: { seed?: Seed; width?: number } = {}): LayersModel {
+  const tower = (name: string, features: number, activation: "linear" | "tanh"): [SymbolicTensor, SymbolicTensor] => {
+    const start = input({ shape: [features], name: `${name}_features` });
+    const hidden = [width, width >> 1].map((units, depth) =>
+      layers.dense({ ...ZEROS, units, activation: "relu", name: `${name}_${depth}` }),
+    );
+    return [start, chain(start, ...hidden, layers.dense({ ...ZEROS, units: 1, activation, name: `${name}_out` }))];
+  };
+  const [moves, logits] = tower("move", MOVE_FEATURES, "linear");
+  const [positions, values] = tower("position", POSITION_FEATURES, "tanh");
+  return initialise(model({ inputs: [moves, positions], outputs: [logits, values], name: "small" }), seed);
+}
+
+/** A residual convolutional network from the planes to 4,672 logits and a value. */
+export function resnetModel({
+  seed = 0,
+  blocks = 2,
+  filters = 32,
+}: { seed?: Seed; blocks?: number; filters?: number } = {}): LayersModel {
+  const convolve = (name: string, count: number, kernelSize: number): layers.Layer =>
+    layers.conv2d({
+      ...ZEROS,
+      name,
+      filters: count,
+      kernelSize,
+      padding: "same",
+      activation: name.endsWith("_out") ? "linear" : "relu",
+    });
+  const planes = input({ shape: [8, 8, NETWORK_PLANES.channels], name: "planes" });
+  let trunk = chain(planes, convolve("stem", filters, 3));
+  for (let block = 0; block < blocks; block++) {
+    const change = chain(trunk, convolve(`block${block}`, filters, 3), convolve(`block${block}_out`, filters, 3));
+    trunk = chain(
+      [trunk, change],
+      layers.add({ name: `block${block}_sum` }),
+      layers.reLU({ name: `block${block}_relu` }),
+    );
+  }
+  // Planes count rows first and actions files first.
+  const logits = chain(
+    trunk,
+    convolve("policy_out", PLANE_COUNT, 1),
+    layers.permute({ dims: [2, 1, 3], name: "files_first" }),
+    layers.flatten({ name: "logits" }),
+  );
+  const value = chain(
+    trunk,
+    convolve("value_planes", 4, 1),
+    layers.flatten({ name: "value_cells" }),
+    layers.dense({ ...ZEROS, units: 32, activation: "relu", name: "value_hidden" }),
+    layers.dense({ ...ZEROS, units: 1, activation: "tanh", name: "value_out" }),
+  );
+  return initialise(model({ inputs: planes, outputs: [logits, value], name: "resnet" }), seed);
+}

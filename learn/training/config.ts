@@ -1,0 +1,122 @@
+// It imports no TensorFlow.js, so that the command line can describe and check training without loading that.
+import * as v from "valibot";
+import type { Seed } from "../../core/random.js";
+import { numberBetween, seedSchema, wholeNumber } from "../../core/schema.js";
+import { EN_PASSANT_RULES, type EnPassantRule, type Variant, VARIANTS } from "../../core/types.js";
+
+export const BACKENDS = ["auto", "node", "wasm", "cpu"] as const;
+export type BackendChoice = (typeof BACKENDS)[number];
+
+export const ALGORITHMS = ["ppo", "alphazero"] as const;
+export const NETWORKS = ["small", "resnet"] as const;
+
+/** All that decides what a run learns. It is stored in the run's folder, and can't change on resuming. */
+export interface TrainConfig {
+  algorithm: (typeof ALGORITHMS)[number];
+  variant: Variant;
+  enPassant: EnPassantRule;
+  /** Which model to build, if none is given. */
+  network: (typeof NETWORKS)[number];
+  seed: Seed;
+  /** Self-play games are cut off after this many turns. */
+  maxTurns: number;
+  /** Where self-play games start. Empty means the usual start. */
+  fens: string[];
+  /** Adam's, at the start. It falls in a straight line to a twentieth at the goal. */
+  learningRate: number;
+  /** Positions in each gradient step. */
+  batchSize: number;
+  /** How often each position is trained on: exactly in PPO, and on average in AlphaZero. */
+  epochs: number;
+  /** The weight of the value loss beside the policy's. */
+  valueWeight: number;
+  /** Gradients are scaled down to this norm. */
+  maxGradientNorm: number;
+  /** How far value targets look ahead: 1 uses the result alone, and 0 the next estimate alone. */
+  lambda: number;
+  /** Steps between evaluations against `random` and `greedy`. There is one at the end too. */
+  evalEvery: number;
+  /** Games against each. 0 turns evaluation off. */
+  evalGames: number;
+
+  /** PPO: games played at once. */
+  numEnvs: number;
+  /** PPO: steps of each game between updates. */
+  rolloutLength: number;
+  /** PPO: the discount for each move. */
+  gamma: number;
+  /** PPO: how far a move's probability ratio may stray from 1. */
+  clip: number;
+  /** PPO: the weight of the entropy bonus. */
+  entropyWeight: number;
+  /** PPO: multiplies game results. There is no other reward. */
+  rewardScale: number;
+
+  /** AlphaZero: simulations for each move. */
+  simulations: number;
+  /** AlphaZero: games in each job, whose leaves share a batch. */
+  gamesPerJob: number;
+  /** AlphaZero: jobs handed out at once. It needs to be about twice the number of actors. */
+  jobsInFlight: number;
+  /** AlphaZero: the positions that the replay buffer holds. */
+  replaySize: number;
+}
+
+export const configKeys = {
+  algorithm: v.picklist(ALGORITHMS),
+  variant: v.picklist(VARIANTS),
+  enPassant: v.picklist(EN_PASSANT_RULES),
+  network: v.picklist(NETWORKS),
+  seed: seedSchema,
+  maxTurns: wholeNumber(1, 5000),
+  fens: v.array(v.string()),
+  learningRate: numberBetween(0, 1),
+  batchSize: wholeNumber(1, 16_384),
+  epochs: wholeNumber(1, 100),
+  valueWeight: numberBetween(0, 100),
+  maxGradientNorm: numberBetween(1e-6, 1e6),
+  lambda: numberBetween(0, 1),
+  evalEvery: wholeNumber(1),
+  evalGames: v.pipe(wholeNumber(0), v.multipleOf(2, "an even number")),
+  numEnvs: wholeNumber(1, 16_384),
+  rolloutLength: wholeNumber(1, 1024),
+  gamma: numberBetween(0, 1),
+  clip: numberBetween(0, 1),
+  entropyWeight: numberBetween(0, 10),
+  rewardScale: numberBetween(-1, 1),
+  simulations: wholeNumber(1, 10_000),
+  gamesPerJob: wholeNumber(1, 1024),
+  jobsInFlight: wholeNumber(1, 4096),
+  replaySize: wholeNumber(1, 20_000_000),
+};
+
+export function defaultConfig(algorithm: TrainConfig["algorithm"], seed: Seed, actors: number): TrainConfig {
+  const isPpo = algorithm === "ppo";
+  return {
+    algorithm,
+    variant: "dice",
+    enPassant: "any",
+    network: "small",
+    seed,
+    maxTurns: 300,
+    fens: [],
+    learningRate: isPpo ? 0.003 : 0.0005,
+    batchSize: isPpo ? 512 : 256,
+    epochs: isPpo ? 1 : 4,
+    valueWeight: 1,
+    maxGradientNorm: 1,
+    lambda: 0.8,
+    evalEvery: isPpo ? 400_000 : 50_000,
+    evalGames: 100,
+    numEnvs: 256,
+    rolloutLength: 16,
+    gamma: 0.997,
+    clip: 0.2,
+    entropyWeight: 0.01,
+    rewardScale: 1,
+    simulations: 32,
+    gamesPerJob: 32,
+    jobsInFlight: Math.max(4, 2 * actors),
+    replaySize: 100_000,
+  };
+}

@@ -1,0 +1,161 @@
+// Self-play PPO: one network plays both sides of a VectorEnv, and learns from the results alone.
+import { VectorEnv } from "../../env/vector/vector-env.js";
+import { drawFromRow, forEachRow } from "../networks/policy.js";
+import { Positions } from "../networks/positions.js";
+import { type Algorithm, type Iteration, type Learner, Means, type RowLoss, trainOnBatch } from "./learner.js";
+import { estimateAdvantages, type Transition } from "./returns.js";
+
+interface Sample extends Transition {
+  /** The row in the rollout's positions. */
+  row: number;
+  /** Which of that row's legal actions was played, and how likely it was. */
+  choice: number;
+  logProbability: number;
+  advantage: number;
+}
+
+export class Ppo implements Algorithm {
+  private readonly env: VectorEnv;
+  private readonly rollout = new Positions();
+  private readonly batch = new Positions();
+  private seconds = { environment: 0, inference: 0, update: 0 };
+
+  constructor(private readonly learner: Learner) {
+    const { variant, enPassant, maxTurns, numEnvs, fens } = learner.config;
+    const seed = learner.random.below(1 << 30);
+    this.env = new VectorEnv({
+      variant,
+      enPassant,
+      maxTurns,
+      numEnvs,
+      seed,
+      illegal: "throw",
+      fens: fens.length > 0 ? fens : undefined,
+    });
+    this.env.reset();
+  }
+
+  iterate(learningRate: number, isWindingDown: boolean): Promise<Iteration | null> {
+    if (isWindingDown) return Promise.resolve(null);
+    const means = new Means();
+    this.seconds = { environment: 0, inference: 0, update: 0 };
+    const samples = this.collect();
+    this.timed("update", () => this.update(samples, learningRate, means));
+    const { environment, inference, update } = this.seconds;
+    const figures = {
+      ...means.toFigures(),
+      environmentSeconds: environment,
+      inferenceSeconds: inference,
+      updateSeconds: update,
+    };
+    return Promise.resolve({
+      steps: samples.length,
+      games: samples.filter((sample) => sample.terminated || sample.truncated).length,
+      figures,
+    });
+  }
+
+  close(): Promise<void> {
+    return Promise.resolve();
+  }
+
+  private collect(): Sample[] {
+    const { env, batch, rollout } = this;
+    const { config, network, random } = this.learner;
+    const slots = Array.from({ length: env.numEnvs }, (): Sample[] => []);
+    const actions = new Int32Array(env.numEnvs);
+    rollout.clear();
+    for (let step = 0; ; step++) {
+      batch.clear();
+      this.timed("environment", () => slots.forEach((_, game) => batch.addWith(env.state(game), env.actionsOf(game))));
+      const { logProbabilities, values } = this.timed("inference", () => network.predict(batch));
+      slots.forEach((samples, game) => {
+        const last = samples.at(-1);
+        if (last && !last.truncated) last.nextValue = values[game];
+      });
+      if (step === config.rolloutLength) break;
+
+      forEachRow(batch, (game, start, end) => {
+        const at = drawFromRow(logProbabilities, start, end, random.fraction());
+        actions[game] = batch.actions[at];
+        const played = {
+          row: rollout.length,
+          choice: at - start,
+          logProbability: logProbabilities[at],
+          player: env.players[game],
+          value: values[game],
+        };
+        slots[game].push({
+          reward: 0,
+          nextPlayer: 0,
+          nextValue: 0,
+          terminated: false,
+          truncated: false,
+          advantage: 0,
+          ...played,
+        });
+        rollout.addFrom(batch, game);
+      });
+      this.timed("environment", () => env.step(actions));
+      slots.forEach((samples, game) => this.noteOutcome(samples[step], game));
+    }
+    for (const samples of slots) {
+      estimateAdvantages(samples, config.gamma, config.lambda).forEach(
+        (advantage, step) => (samples[step].advantage = advantage),
+      );
+    }
+    return slots.flat();
+  }
+
+  private noteOutcome(sample: Sample, game: number): void {
+    const { env, batch } = this;
+    sample.reward = this.learner.config.rewardScale * env.rewards[2 * game + sample.player];
+    sample.terminated = env.terminations[game] === 1;
+    sample.truncated = env.truncations[game] === 1;
+    sample.nextPlayer = sample.truncated ? env.finalPlayers[game] : env.players[game];
+    if (!sample.truncated) return;
+    batch.clear();
+    batch.addPacked(env.buffers.finalPositions, game);
+    sample.nextValue = this.timed("inference", () => this.learner.network.predict(batch)).values[0];
+  }
+
+  private update(samples: Sample[], learningRate: number, means: Means): void {
+    const { batch, rollout, learner } = this;
+    const { epochs, batchSize, clip, entropyWeight } = learner.config;
+    const mean = samples.reduce((sum, { advantage }) => sum + advantage, 0) / samples.length;
+    const spread =
+      Math.sqrt(samples.reduce((sum, { advantage }) => sum + (advantage - mean) ** 2, 0) / samples.length) + 1e-8;
+    for (let epoch = 0; epoch < epochs; epoch++) {
+      learner.random.shuffle(samples);
+      for (let first = 0; first < samples.length; first += batchSize) {
+        const chosen = samples.slice(first, first + batchSize);
+        let divergence = 0;
+        let clipped = 0;
+        batch.clear();
+        for (const { row } of chosen) batch.addFrom(rollout, row);
+        const rowLoss: RowLoss = (row, logProbabilities, gradient) => {
+          const at = batch.starts[row] + chosen[row].choice;
+          const advantage = (chosen[row].advantage - mean) / spread;
+          const logRatio = logProbabilities[at] - chosen[row].logProbability;
+          const ratio = Math.exp(logRatio);
+          const limited = advantage > 0 ? Math.min(ratio, 1 + clip) : Math.max(ratio, 1 - clip);
+          if (limited === ratio) gradient[at] = -advantage * ratio;
+          else clipped++;
+          divergence += ratio - 1 - logRatio;
+          return -advantage * limited;
+        };
+        const valueTargets = chosen.map(({ value, advantage }) => value + advantage);
+        trainOnBatch(learner, { positions: batch, valueTargets, rowLoss }, { learningRate, entropyWeight }, means);
+        means.add("approxKl", divergence, chosen.length);
+        means.add("clipFraction", clipped, chosen.length);
+      }
+    }
+  }
+
+  private timed<T>(part: keyof Ppo["seconds"], work: () => T): T {
+    const began = performance.now();
+    const result = work();
+    this.seconds[part] += (performance.now() - began) / 1000;
+    return result;
+  }
+}
