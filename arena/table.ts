@@ -1,11 +1,8 @@
-import { parseFen, START_FEN } from "../core/fen.js";
-import { Random, type Seed } from "../core/random.js";
-import { Game } from "../env/game/game.js";
-import { LoggedGame } from "../env/game/logged-game.js";
+import type { Seed } from "../core/random.js";
 import type { GameConfig } from "../env/options.js";
 import { type GameRecord, makeRecord } from "../formats/record.js";
 import type { Agent } from "../agents/agent.js";
-import { playGame } from "../agents/play-game.js";
+import { byColor, playPairedGame } from "../agents/paired-games.js";
 import { loadAgent } from "./load-agent.js";
 
 /** An agent's name with its options, as on the command line, or the agent itself. */
@@ -16,20 +13,7 @@ export interface GameJob {
   names: readonly [string, string];
   config: GameConfig;
   seed: Seed;
-  /** Games `2n` and `2n + 1` are a pair, and the first entrant has White in the even one. */
   index: number;
-}
-
-const OPENING_PLIES = 6;
-
-/** Standard chess has no dice to vary its games, so each pair begins with the same few random moves. */
-function playOpening(play: LoggedGame, seed: Seed): void {
-  const random = new Random(seed, "opening");
-  const game = new Game(play);
-  while (play.actions.length < Math.min(OPENING_PLIES, play.config.maxTurns - 1)) {
-    game.apply(random.pick(game.legalActions()));
-    if (game.result()) game.undo();
-  }
 }
 
 /** Where one game at a time is played. It keeps the agents that it has loaded. */
@@ -57,12 +41,8 @@ export class Table {
   /** A game depends on its job alone, not on the table or on what was played there before. */
   async play(job: GameJob): Promise<GameRecord> {
     const { config, seed, index } = job;
-    const byColor = <T>(items: readonly T[]): T[] => [items[index & 1], items[~index & 1]];
-    const pairSeed = `${seed}/${index >> 1}`;
-    const play = new LoggedGame(config, { position: parseFen(START_FEN, config.variant) });
-    if (config.variant === "standard") playOpening(play, pairSeed);
-    const seeds = { dice: pairSeed, agents: [`${seed}/${index}/white`, `${seed}/${index}/black`] };
-    return makeRecord(play, byColor(job.names), await playGame(play, byColor(await this.seat(job)), seeds));
+    const { game, ending } = await playPairedGame(await this.seat(job), config, seed, index);
+    return makeRecord(game.play, byColor(job.names, index), ending);
   }
 
   async close(): Promise<void> {

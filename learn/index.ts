@@ -16,7 +16,7 @@ export {
 } from "./tensors.js";
 export type { TrainOptions } from "./training/prepare.js";
 export { estimateAdvantages, type Transition } from "./training/returns.js";
-export type { Metrics } from "./training/run-folder.js";
+export type { Metrics } from "./training/metrics.js";
 export { train, type TrainResult } from "./training/train.js";
 export { readSelfPlay, type SelfPlayBatch } from "./alphazero/game-files.js";
 export { type SelfPlayWorker, startWorker, type WorkerOptions } from "./alphazero/redis-worker.js";

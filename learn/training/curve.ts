@@ -1,4 +1,4 @@
-import type { Metrics } from "./run-folder.js";
+import type { Metrics } from "./metrics.js";
 
 const [LEFT, TOP, WIDTH, HEIGHT] = [50, 40, 560, 260];
 const SERIES = [

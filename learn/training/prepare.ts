@@ -13,7 +13,8 @@ import { resnetModel, smallModel } from "../networks/models.js";
 import { Network } from "../networks/network.js";
 import { type BackendChoice, BACKENDS, configKeys, defaultConfig, type TrainConfig } from "./config.js";
 import type { Learner } from "./learner.js";
-import { type Metrics, newRun, readRun, type RunDescription } from "./run-folder.js";
+import type { Metrics } from "./metrics.js";
+import { newRun, readRun, type RunDescription } from "./run-folder.js";
 
 export interface TrainOptions extends Partial<TrainConfig> {
   /** The run's folder. It must be new or empty, unless `resume` is set. */

@@ -9,15 +9,12 @@ import { check, checkFormat, numberBetween, parseJson, wholeNumber } from "../..
 import { isRunning } from "../../platform/processes.js";
 import { errorCode, fileError, readLines, readTextFile, writeWholeFile } from "../../platform/text-files.js";
 import { runIdSchema } from "../alphazero/job.js";
-import type { Progress } from "../checkpoints.js";
 import { configKeys, type TrainConfig } from "./config.js";
 import { drawCurve } from "./curve.js";
+import type { Metrics } from "./metrics.js";
 
 const FORMAT = "dicechess-env/run";
 const VERSION = 1;
-
-/** One line of `metrics.jsonl`. The scores are there when the network was evaluated. */
-export type Metrics = Progress & { vsRandom?: number; vsGreedy?: number } & Partial<Record<string, number>>;
 
 /** Totals for the whole run. It ends at the first one reached. */
 export interface Goal {

@@ -1,15 +1,14 @@
 import { setImmediate as nextTurnOfLoop } from "node:timers/promises";
 import * as tf from "@tensorflow/tfjs-core";
 import type { LayersModel } from "@tensorflow/tfjs-layers";
-import { match } from "../../arena/match.js";
 import { AlphaZero } from "../alphazero/alphazero.js";
 import type { Backend } from "../backend/choose.js";
 import { type Progress, saveCheckpoint } from "../checkpoints.js";
-import { netAgent } from "../net-agent.js";
-import type { Algorithm, Learner } from "./learner.js";
+import { evaluate, type Scores } from "./evaluate.js";
+import type { Algorithm } from "./learner.js";
 import { Ppo } from "./ppo.js";
 import { prepare, type Prepared, type TrainOptions } from "./prepare.js";
-import { type Goal, type Metrics, RunFolder } from "./run-folder.js";
+import { type Goal, RunFolder } from "./run-folder.js";
 
 const SECONDS_BETWEEN_CHECKPOINTS = 15;
 const FINAL_RATE_SHARE = 0.05;
@@ -31,30 +30,6 @@ function shareOf(goal: Goal, { step, games, seconds }: Progress): number {
     1,
     Math.max(step / (goal.steps ?? Infinity), games / (goal.games ?? Infinity), seconds / (goal.seconds ?? Infinity)),
   );
-}
-
-type Scores = Pick<Metrics, "vsRandom" | "vsGreedy">;
-
-/** Gives no scores if it is interrupted, so that Ctrl-C need not wait for it. */
-async function evaluate({ config, network }: Learner, step: number, signal?: AbortSignal): Promise<Scores> {
-  const { variant, enPassant, maxTurns, evalGames: games } = config;
-  if (games === 0) return {};
-  const options = {
-    variant,
-    enPassant,
-    maxTurns,
-    games,
-    seed: `${config.seed}/evaluation/${step}`,
-    onGame: () => signal?.throwIfAborted(),
-  };
-  const scoreAgainst = async (opponent: string): Promise<number> =>
-    (await match(netAgent(network.model), opponent, options)).score;
-  try {
-    return { vsRandom: await scoreAgainst("random"), vsGreedy: await scoreAgainst("greedy") };
-  } catch (error) {
-    if (signal?.aborted) return {};
-    throw error;
-  }
 }
 
 async function runToGoal(
