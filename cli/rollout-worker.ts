@@ -1,7 +1,8 @@
 import type { Seed } from "../core/random.js";
 import type { EndReason } from "../core/types.js";
-import { ChessEnv, type ResetOptions } from "../env/aec/chess-env.js";
+import { ChessEnv } from "../env/aec/chess-env.js";
 import type { Observation } from "../env/game/observation.js";
+import type { ResetOptions } from "../env/game/reset-options.js";
 import type { GameOptions } from "../env/options.js";
 import { gameSeed } from "../env/vector/config.js";
 

@@ -4,7 +4,7 @@ import { parseJson } from "../core/schema.js";
 import type { Variant } from "../core/types.js";
 import { readLines, readTextFile } from "../platform/text-files.js";
 import { type AgentState, parseAgentState } from "../encoders/agent-state.js";
-import type { ResetOptions } from "../env/aec/chess-env.js";
+import type { ResetOptions } from "../env/game/reset-options.js";
 
 const MAX_FENS = 5_000_000;
 

@@ -59,3 +59,6 @@ export function checkFormat(input: unknown, format: string, version: number, wha
     throw new InputError(`Bad ${what}: it has version ${found}, and this release reads up to version ${version}`);
   }
 }
+
+const word = wholeNumber(-(2 ** 31), 2 ** 31 - 1);
+export const randomStateSchema = v.object({ a: word, b: word, c: word, d: word });

@@ -13,9 +13,9 @@ import {
   type Variant,
   VARIANTS,
 } from "../core/types.js";
-import { replaySteps } from "../env/aec/snapshot.js";
 import { Game } from "../env/game/game.js";
 import { LoggedGame } from "../env/game/logged-game.js";
+import { replaySteps } from "../env/game/stored-game.js";
 import { resolveGameOptions } from "../env/options.js";
 
 const FORMAT = "dicechess-env/game";

@@ -1,23 +1,14 @@
 import * as v from "valibot";
-import { InputError, quote, within } from "../../core/errors.js";
-import { formatFen, formatShortFen, parseFen } from "../../core/fen.js";
-import type { RandomState } from "../../core/random.js";
-import { check, checkFormat, parseJson, wholeNumber } from "../../core/schema.js";
-import type { Setup } from "../../core/setup.js";
-import type { Variant } from "../../core/types.js";
-import { isLegalAction } from "../game/action-rules.js";
-import type { LoggedGame } from "../game/logged-game.js";
-import type { ChessEnvOptions } from "../options.js";
+import { within } from "../../core/errors.js";
+import { formatFen } from "../../core/fen.js";
+import { check, checkFormat, parseJson, randomStateSchema, wholeNumber } from "../../core/schema.js";
+import { ILLEGAL_ACTION, MAX_TURNS, NOBODY } from "../../core/types.js";
+import { formatSetup, parseSetup, replaySteps, type StoredSetup } from "../game/stored-game.js";
+import { type ChessEnvOptions, resolveEnvOptions } from "../options.js";
+import { Cycle, type Streams } from "./cycle.js";
 
-export const SNAPSHOT_FORMAT = "dicechess-env/snapshot";
-export const SNAPSHOT_VERSION = 1;
-
-/** A `Setup` as JSON. */
-export interface StoredSetup {
-  fen: string;
-  history: string[];
-  legalMoves?: string[];
-}
+const SNAPSHOT_FORMAT = "dicechess-env/snapshot";
+const SNAPSHOT_VERSION = 1;
 
 /** Plain JSON. The game is stored as its steps, so restoring checks every one of them. */
 export interface Snapshot {
@@ -34,11 +25,8 @@ export interface Snapshot {
   lastActor: number;
   /** How many agents have taken their `step(null)`. */
   departed: number;
-  random: { dice: RandomState; actionSpaces: (RandomState | null)[] };
+  random: Streams;
 }
-
-const word = wholeNumber(-(2 ** 31), 2 ** 31 - 1);
-export const randomStateSchema = v.object({ a: word, b: word, c: word, d: word });
 
 const snapshotSchema = v.object({
   options: v.looseObject({ maxTurns: v.nullable(v.number()) }),
@@ -51,38 +39,44 @@ const snapshotSchema = v.object({
   random: v.object({ dice: randomStateSchema, actionSpaces: v.array(v.nullable(randomStateSchema)) }),
 });
 
-export function parseSnapshot(input: unknown): Omit<Snapshot, "format" | "version"> {
+function parseSnapshot(input: unknown): Omit<Snapshot, "format" | "version"> {
   const json = typeof input === "string" ? parseJson(input, "snapshot") : input;
   checkFormat(json, SNAPSHOT_FORMAT, SNAPSHOT_VERSION, "snapshot");
   return check(snapshotSchema, json, "snapshot");
 }
 
-export function formatSetup({ position, earlier = [], legalMoves }: Setup, variant: Variant): StoredSetup {
-  const stored = { fen: formatFen(position, variant), history: earlier.map(formatShortFen) };
-  return legalMoves ? { ...stored, legalMoves: [...legalMoves] } : stored;
+export function takeSnapshot(cycle: Cycle): Snapshot {
+  const { config, play } = cycle;
+  const { end, position } = play.state;
+  return {
+    format: SNAPSHOT_FORMAT,
+    version: SNAPSHOT_VERSION,
+    options: {
+      ...config,
+      playerNames: [...config.playerNames],
+      maxTurns: config.maxTurns === Infinity ? null : config.maxTurns,
+    },
+    start: formatSetup(play.setup, config.variant),
+    steps: play.steps(),
+    fen: formatFen(position, config.variant),
+    stopped: end === ILLEGAL_ACTION ? "illegal-action" : end === MAX_TURNS ? "max-turns" : null,
+    lastActor: cycle.lastActor,
+    departed: cycle.roster.departed,
+    random: cycle.saveStreams(),
+  };
 }
 
-export function parseSetup({ fen, history, legalMoves }: StoredSetup, variant: Variant): Setup {
-  return { position: parseFen(fen, variant), earlier: history.map((past) => parseFen(past, variant)), legalMoves };
-}
-
-/** Checks each stored step against the rules before `advance` plays it, and then that they end in `fen`. */
-export function replaySteps(
-  play: LoggedGame,
-  steps: readonly string[],
-  fen: string,
-  advance: (action: number) => void,
-): void {
-  const { state, codec, config } = play;
-  steps.forEach((step, index) => {
-    const action = within(`steps[${index}]`, () => codec.parse(state.position, step));
-    if (!isLegalAction(state, codec, action)) {
-      throw new InputError(
-        `steps[${index}]: ${quote(step)} is illegal in ${formatFen(state.position, config.variant)}`,
-      );
-    }
-    advance(action);
+export function restoreSnapshot(json: unknown): Cycle {
+  const { options, start, steps, fen, stopped, lastActor, departed, random } = parseSnapshot(json);
+  return within("Bad snapshot", () => {
+    const cycle = new Cycle(resolveEnvOptions({ ...options, maxTurns: options.maxTurns ?? Infinity }));
+    const { play, seeded } = cycle;
+    play.restart(parseSetup(start, cycle.config.variant));
+    replaySteps(play, steps, fen, (action) => seeded.advance(action));
+    if (stopped === "illegal-action") seeded.forfeit();
+    if (stopped === "max-turns") play.state.finish(MAX_TURNS, NOBODY);
+    cycle.loadStreams(random);
+    cycle.open(lastActor, departed);
+    return cycle;
   });
-  const reached = formatFen(state.position, config.variant);
-  if (reached !== fen) throw new InputError(`the steps lead to ${reached}, which is not the stored position`);
 }
