@@ -1,14 +1,7 @@
 // Sequential halving with Gumbel noise, after Danihelka and others, "Policy improvement by planning with Gumbel".
 import type { Random } from "../../core/random.js";
+import type { SearchSettings } from "./settings.js";
 import type { Tree } from "./tree.js";
-
-const MIN_CONSIDERED = 8;
-/** Values weigh `(VISIT_OFFSET + most visits) * VALUE_SCALE` against logits, so they count for more as search goes on. */
-const VISIT_OFFSET = 50;
-const VALUE_SCALE = 0.5;
-
-/** Trained policies are so sure of themselves that, taken as they are, a small search would choose nothing else. */
-export const PRIOR_SHARPNESS = 0.2;
 
 export function softmax(logits: ArrayLike<number>): number[] {
   const weights = Array.from(logits);
@@ -29,15 +22,13 @@ export class GumbelRoot {
   constructor(
     private readonly tree: Tree,
     private readonly logits: readonly number[],
-    private readonly simulations: number,
-    noise: number,
+    private readonly settings: SearchSettings,
     random: Random,
   ) {
+    const { simulations, noise, priorSharpness, minConsidered } = settings;
     this.children = Array.from({ length: tree.childCounts[0] }, (_, index) => tree.firstChildren[0] + index);
-    this.noisyLogits = logits.map(
-      (logit) => PRIOR_SHARPNESS * (logit - noise * Math.log(-Math.log(random.fraction()))),
-    );
-    const considered = Math.min(Math.max(2, simulations >> 1), Math.max(MIN_CONSIDERED, simulations >> 3));
+    this.noisyLogits = logits.map((logit) => priorSharpness * (logit - noise * Math.log(-Math.log(random.fraction()))));
+    const considered = Math.min(Math.max(2, simulations >> 1), Math.max(minConsidered, simulations >> 3));
     this.candidates = this.ranked(this.children).slice(0, considered);
     this.rounds = Math.max(1, Math.ceil(Math.log2(this.candidates.length)));
     this.startRound();
@@ -62,7 +53,7 @@ export class GumbelRoot {
   }
 
   private startRound(): void {
-    const each = Math.max(1, Math.floor(this.simulations / (this.rounds * this.candidates.length)));
+    const each = Math.max(1, Math.floor(this.settings.simulations / (this.rounds * this.candidates.length)));
     this.queue = Array.from({ length: each }, () => this.candidates)
       .flat()
       .reverse();
@@ -90,7 +81,7 @@ export class GumbelRoot {
       weighted += tree.priors[child] * tree.childValue(0, child);
     }
     const mean = (tree.ownValues[0] + (visits * weighted) / weight) / (1 + visits);
-    const scale = (VISIT_OFFSET + mostVisits) * VALUE_SCALE;
+    const scale = (this.settings.visitOffset + mostVisits) * this.settings.valueScale;
     return (child) => scale * (tree.visits[child] > 0 ? tree.childValue(0, child) : mean);
   }
 }

@@ -2,32 +2,28 @@ import * as v from "valibot";
 import { InputError } from "../../core/errors.js";
 import { materialLead, moveGain } from "../../core/material.js";
 import { Random, type Seed } from "../../core/random.js";
-import { check, numberBetween, wholeNumber } from "../../core/schema.js";
+import { check } from "../../core/schema.js";
 import type { Game } from "../../env/game/game.js";
 import { seededAgent, type SeededAgent } from "../agent.js";
 import { seedKey } from "../baselines/random-and-greedy.js";
+import { DiceRulesOfThumb } from "./dice-rules-of-thumb.js";
+import { noRulesOfThumb } from "./rules-of-thumb.js";
 import { type Evaluation, Search, type SearchResult } from "./search.js";
+import { type SearchSettings, settingKeys } from "./settings.js";
 
 /** Judges a batch of positions. The games belong to the search: read them, and leave them as they were. */
 export type Evaluator = (games: Game[]) => Evaluation[] | Promise<Evaluation[]>;
 
-export interface SearchOptions {
+export interface SearchOptions extends Partial<SearchSettings> {
   seed?: Seed;
-  /** For each move, up to a million. Default 200. */
-  simulations?: number;
   /** Default: material, with a taste for captures. */
   evaluator?: Evaluator;
-  /** The scale of the Gumbel noise at the root: 1 samples moves as for training, 0 never varies. Default 0.1. */
-  noise?: number;
 }
-
-export const MAX_SIMULATIONS = 1_000_000;
 
 const optionsSchema = v.strictObject({
   ...seedKey,
-  simulations: v.optional(wholeNumber(1, MAX_SIMULATIONS), 200),
+  ...settingKeys,
   evaluator: v.optional(v.custom<Evaluator>((input) => typeof input === "function", "a function")),
-  noise: v.optional(numberBetween(0, 100), 0.1),
 });
 
 function evaluateMaterial(games: Game[]): Evaluation[] {
@@ -39,6 +35,12 @@ function evaluateMaterial(games: Game[]): Evaluation[] {
     const lead = materialLead(position, position.turn) + 0.6 * Math.max(...gains);
     return { value: Math.tanh(lead / (state.isDice ? 20 : 8)), logits: gains.map((gain) => 4 * Math.sqrt(gain)) };
   });
+}
+
+export function startSearch(game: Game, settings: SearchSettings, random: Random): Search {
+  const usesHints = settings.rulesOfThumb && game.variant === "dice";
+  const hints = usesHints ? new DiceRulesOfThumb(game, settings.riskWeight, random) : noRulesOfThumb(random);
+  return new Search(game, settings, hints, random);
 }
 
 /** Runs the searches side by side, with one call of the evaluator for a leaf from each. */
@@ -54,10 +56,8 @@ export async function runSearches(searches: Search[], evaluator: Evaluator): Pro
 
 /** Tree search over single moves and chance nodes, from each of the games at once. */
 export async function searchGames(games: readonly Game[], options: SearchOptions = {}): Promise<SearchResult[]> {
-  const { seed, simulations, noise, evaluator = evaluateMaterial } = check(optionsSchema, options, "search options");
-  const searches = games.map(
-    (game, index) => new Search(game.clone(), simulations, noise, new Random(seed, `search ${index}`)),
-  );
+  const { seed, evaluator = evaluateMaterial, ...settings } = check(optionsSchema, options, "search options");
+  const searches = games.map((game, index) => startSearch(game.clone(), settings, new Random(seed, `search ${index}`)));
   return runSearches(searches, evaluator);
 }
 

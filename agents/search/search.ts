@@ -1,13 +1,12 @@
-import { ROLL_COUNT, ROLL_OF_THROW, THROW_COUNT } from "../../core/dice.js";
+// Gumbel AlphaZero with chance nodes: sequential halving at the root, PUCT below it, and sampled rolls. It uses only
+// the public members of a game, and all else that it knows about one comes through `RulesOfThumb`.
 import { InputError } from "../../core/errors.js";
-import { canWinWith, countWinningThrows, rollWins } from "../../core/king-capture.js";
 import type { Random } from "../../core/random.js";
-import { ONGOING } from "../../core/types.js";
 import { OUTCOME_ACTIONS, PASS_ACTION } from "../../encoders/actions.js";
 import type { Game } from "../../env/game/game.js";
-import { winningMoves } from "../baselines/whole-turns.js";
-import { GumbelRoot, PRIOR_SHARPNESS, softmax } from "./gumbel-root.js";
-import { weighKingRisk } from "./king-risk.js";
+import { GumbelRoot, softmax } from "./gumbel-root.js";
+import type { RulesOfThumb } from "./rules-of-thumb.js";
+import type { SearchSettings } from "./settings.js";
 import { CHANCE, DECISION, SOLVED, Tree, UNEXPANDED } from "./tree.js";
 
 /** A judgement of a position in which a move is due. */
@@ -27,47 +26,42 @@ export interface SearchResult {
   policy: number[];
 }
 
-const EXPLORATION = 0.25;
-/** Each later turn starts this much further along the shuffled throws. */
-const TURN_STRIDE = 67;
 /** Only a run of passes gets this deep, and then nothing is happening. */
 const MAX_DEPTH = 200;
 
 /** One tree search, which pauses at each leaf so that many searches can share a batch of evaluations. */
 export class Search {
   private readonly tree = new Tree();
+  /** The nodes from the root to where `game` stands. */
   private readonly path: number[] = [];
-  private readonly throws = Array.from(ROLL_OF_THROW);
-  private readonly rootTurn: number;
-  private readonly startLength: number;
+  /** How many of them, from the root on, take their best child's value in place of the mean. */
+  private bestOfDepth = 0;
   private root: GumbelRoot | null = null;
   private leafActions: number[] = [];
+  private winners: number[] = [];
 
-  /** It walks through `game`, and leaves it as it was. `noise` scales the Gumbel noise at the root. */
+  /** It walks through `game`, and leaves it as it was. */
   constructor(
     readonly game: Game,
-    private readonly simulations: number,
-    private readonly noise: number,
+    private readonly settings: SearchSettings,
+    private readonly hints: RulesOfThumb,
     private readonly random: Random,
   ) {
     this.tree.clear();
-    if (game.variant === "dice") random.shuffle(this.throws);
-    this.rootTurn = game.play.state.turns;
-    this.startLength = game.play.actions.length;
   }
 
   /** Searches until `game` stands at a leaf that needs `evaluated`. Returns false when the search is over. */
   advance(): boolean {
-    const { tree } = this;
-    while (tree.visits[0] <= this.simulations && tree.kinds[0] !== SOLVED) if (this.descend()) return true;
+    const { tree, settings } = this;
+    while (tree.visits[0] <= settings.simulations && tree.kinds[0] !== SOLVED) if (this.descend()) return true;
     return false;
   }
 
+  /** Expands the leaf, and backs its value up. */
   evaluated(evaluation: Evaluation): void {
-    const { tree, leafActions } = this;
-    const { play } = this.game;
+    const { tree, leafActions, settings, hints } = this;
     const logits = evaluation.logits ? Array.from(evaluation.logits) : leafActions.map(() => 0);
-    let priors = softmax(logits.map((logit) => PRIOR_SHARPNESS * logit));
+    let priors = softmax(logits.map((logit) => settings.priorSharpness * logit));
     let { value } = evaluation;
     if (!(Math.abs(value) <= 1) || priors.length !== leafActions.length || Number.isNaN(priors[0])) {
       throw new InputError(
@@ -76,17 +70,16 @@ export class Search {
     }
     const leaf = this.path[this.path.length - 1];
     const first = tree.size;
-    if (play.state.owed === 1 && leaf !== 0) ({ priors, value } = weighKingRisk(play, leafActions, priors, value));
+    if (leaf !== 0) ({ priors, value } = hints.refine(leafActions, { priors, value }));
     leafActions.forEach((action, index) => tree.add(action, priors[index]));
     tree.adopt(leaf, DECISION, first);
     tree.ownValues[leaf] = value;
-    if (leaf === 0) this.root = new GumbelRoot(tree, logits, this.simulations, this.noise, this.random);
-    // A guess from inside the root's turn can't be compared with a finished turn, so that simulation goes on.
-    if (leaf === 0 || play.state.turns !== this.rootTurn) this.backUp(value);
+    if (leaf === 0) this.root = new GumbelRoot(tree, logits, settings, this.random);
+    if (leaf === 0 || !hints.isInRootTurn()) this.backUp(value);
   }
 
   result(): SearchResult {
-    const { tree, root, game } = this;
+    const { tree, root, game, winners } = this;
     const value = tree.valueSums[0] / tree.visits[0];
     if (root) {
       // The root's mean would count the moves that search tried and turned down.
@@ -97,10 +90,8 @@ export class Search {
         policy: root.improvedPolicy(),
       };
     }
-    const { state, codec } = game.play;
-    if (state.mustPass()) return { action: PASS_ACTION, value, policy: [1] };
-    if (state.awaitsRoll() || state.end !== ONGOING) return { action: null, value, policy: [] };
-    const winners = winningMoves(state).map((move) => codec.encode(move, state.position.turn));
+    if (game.isChanceNode() || game.result()) return { action: null, value, policy: [] };
+    if (winners.length === 0) return { action: PASS_ACTION, value, policy: [1] };
     const policy = game.legalActions().map((action) => (winners.includes(action) ? 1 / winners.length : 0));
     return { action: this.random.pick(winners), value, policy };
   }
@@ -108,17 +99,17 @@ export class Search {
   /** Runs one simulation. Returns true if it stopped at a leaf, and false if it found its value without one. */
   private descend(): boolean {
     const { tree, path } = this;
-    const { play } = this.game;
     for (let node = path.pop() ?? 0; ;) {
       path.push(node);
-      if (tree.kinds[node] === UNEXPANDED && !this.expandByRule(node)) {
-        this.leafActions = this.game.legalActions();
-        return true;
-      }
+      if (tree.kinds[node] === UNEXPANDED && !this.expandByRule(node)) return true;
       if (tree.kinds[node] === SOLVED) break;
-      if (tree.kinds[node] === CHANCE) node = this.sampleRoll(node);
-      else node = node === 0 && this.root ? this.root.nextChild() : this.selectMove(node);
-      play.advance(tree.actions[node]);
+      if (tree.kinds[node] === CHANCE) {
+        node = this.sampleRoll(node);
+      } else {
+        if (this.bestOfDepth === path.length - 1 && this.hints.isInRootTurn()) this.bestOfDepth++;
+        node = node === 0 && this.root ? this.root.nextChild() : this.selectMove(node);
+      }
+      this.game.apply(tree.actions[node]);
     }
     this.backUp(tree.ownValues[path[path.length - 1]]);
     return false;
@@ -126,42 +117,32 @@ export class Search {
 
   /** Expands or solves a node without the evaluator, if the rules alone can. */
   private expandByRule(node: number): boolean {
-    const { tree } = this;
-    const { state } = this.game.play;
-    const { position } = state;
+    const { tree, game } = this;
     const first = tree.size;
-    tree.movers[node] = position.turn;
+    const result = game.result();
+    tree.movers[node] = game.player();
     tree.ownValues[node] = 0;
-    if (state.end !== ONGOING || this.path.length > MAX_DEPTH) {
-      tree.ownValues[node] = state.reward(position.turn);
-      tree.kinds[node] = SOLVED;
-    } else if (state.awaitsRoll()) {
-      // The rolls that take the king are summed exactly, which leaves far less to sampling.
-      tree.ownValues[node] = countWinningThrows(position) / THROW_COUNT;
-      for (let roll = 0; roll < ROLL_COUNT; roll++) tree.add(OUTCOME_ACTIONS[roll], rollWins(roll) ? 0 : 1);
+    if (result || this.path.length > MAX_DEPTH) {
+      tree.solve(node, result?.rewards[game.player()] ?? 0);
+    } else if (game.isChanceNode()) {
+      for (const action of OUTCOME_ACTIONS) tree.add(action, 1);
+      tree.ownValues[node] = this.hints.settleRolls((roll) => (tree.priors[first + roll] = 0));
       tree.adopt(node, tree.ownValues[node] < 1 ? CHANCE : SOLVED, first);
-    } else if (state.mustPass()) {
+    } else if ((this.leafActions = game.legalActions())[0] === PASS_ACTION) {
       tree.add(PASS_ACTION, 1);
       tree.adopt(node, DECISION, first);
-    } else if (node === 0 && canWinWith(position, position.dice)) {
-      // Below the root no such position is left: a roll that wins is never entered.
-      tree.ownValues[node] = 1;
-      tree.kinds[node] = SOLVED;
+    } else if (node === 0 && (this.winners = this.hints.winningActions()).length > 0) {
+      tree.solve(node, 1);
     } else {
       return false;
     }
     return true;
   }
 
-  /**
-   * Every chance node of one turn goes through the 216 throws in the same shuffled order. So rolls come by their true
-   * weights, and rival moves are tried against the same ones, which takes most of the luck out of comparing them.
-   */
   private sampleRoll(node: number): number {
     const { tree } = this;
-    const offset = TURN_STRIDE * this.game.play.state.turns;
     for (;;) {
-      const child = tree.firstChildren[node] + this.throws[(offset + tree.draws[node]++) % THROW_COUNT];
+      const child = tree.firstChildren[node] + this.hints.nextRoll(tree.draws[node]++);
       if (tree.priors[child] > 0) return child;
     }
   }
@@ -170,7 +151,7 @@ export class Search {
   private selectMove(node: number): number {
     const { tree } = this;
     const mean = tree.visits[node] > 0 ? tree.valueSums[node] / tree.visits[node] : 0;
-    const reach = EXPLORATION * Math.sqrt(1 + tree.visits[node]);
+    const reach = this.settings.exploration * Math.sqrt(1 + tree.visits[node]);
     let best = tree.firstChildren[node];
     let bestScore = -Infinity;
     for (let child = best, end = best + tree.childCounts[node]; child < end; child++) {
@@ -185,8 +166,6 @@ export class Search {
 
   private backUp(leafValue: number): void {
     const { tree, path } = this;
-    // No luck and no opponent comes between the moves of the root's own turn, so each is worth its best sequel.
-    const turnLength = this.game.variant === "dice" ? path.findIndex((node) => tree.kinds[node] !== DECISION) : 0;
     let value = leafValue;
     for (let depth = path.length - 1; depth >= 0; depth--) {
       const node = path[depth];
@@ -194,10 +173,9 @@ export class Search {
       if (tree.kinds[node] === CHANCE) value += tree.ownValues[node] * (1 - value);
       tree.visits[node]++;
       tree.valueSums[node] += value;
-      if (depth > 0 && depth < turnLength) tree.valueSums[node] = tree.visits[node] * tree.bestChildValue(node);
+      if (depth > 0 && depth < this.bestOfDepth) tree.valueSums[node] = tree.visits[node] * tree.bestChildValue(node);
     }
-    path.length = 0;
-    const { play } = this.game;
-    while (play.actions.length > this.startLength) play.undo();
+    for (path.pop(); path.length > 0; path.pop()) this.game.undo();
+    this.bestOfDepth = 0;
   }
 }

@@ -57,6 +57,11 @@ export class Tree {
     this.childCounts[node] = this.size - first;
   }
 
+  solve(node: number, value: number): void {
+    this.kinds[node] = SOLVED;
+    this.ownValues[node] = value;
+  }
+
   sign(parent: number, child: number): number {
     return this.movers[parent] === this.movers[child] ? 1 : -1;
   }

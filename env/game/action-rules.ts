@@ -25,8 +25,16 @@ export function writeActions(state: GameState, codec: ActionCodec, out: Uint16Ar
 /** Room for one list of actions, to be read at once. */
 export const scratchActions = new Uint16Array(MAX_MOVES);
 
+/** Lists are short, and sorting while copying takes a fraction of the time that the built-in sort does. */
 export function sortedScratch(count: number): number[] {
-  return Array.from(scratchActions.subarray(0, count).sort());
+  const sorted = new Array<number>(count);
+  for (let next = 0; next < count; next++) {
+    const action = scratchActions[next];
+    let at = next;
+    for (; at > 0 && sorted[at - 1] > action; at--) sorted[at] = sorted[at - 1];
+    sorted[at] = action;
+  }
+  return sorted;
 }
 
 export function isLegalAction(state: GameState, codec: ActionCodec, action: number): boolean {

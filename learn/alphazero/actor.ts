@@ -1,12 +1,14 @@
 // The one actor: it runs on a worker thread, whichever queue brought the job.
 import type { LayersModel } from "@tensorflow/tfjs-layers";
+import * as v from "valibot";
 import { Random } from "../../core/random.js";
 import { Game } from "../../env/game/game.js";
 import { SeededGame } from "../../env/game/seeded-game.js";
 import { endingByRule, makeRecord } from "../../formats/record.js";
 import { forcedAction } from "../../agents/agent.js";
-import { runSearches } from "../../agents/search/mcts.js";
-import { Search, type SearchResult } from "../../agents/search/search.js";
+import { runSearches, startSearch } from "../../agents/search/mcts.js";
+import type { SearchResult } from "../../agents/search/search.js";
+import { settingKeys } from "../../agents/search/settings.js";
 import { ensureBackend } from "../backend/choose.js";
 import { networkEvaluator } from "../net-agent.js";
 import { deserializeModel } from "../networks/model-files.js";
@@ -66,10 +68,11 @@ export default async function playJob({ job, model }: Task): Promise<SelfPlayRec
     loaded = { weights: job.weights, model: next };
   }
   const evaluator = networkEvaluator(loaded.model);
+  const settings = v.parse(v.object(settingKeys), { simulations: job.simulations, noise: 1 });
   const seats = Array.from({ length: job.games }, (_, nth) => openSeat(job, nth));
   for (let playing = seats; (playing = playing.filter(reachChoice)).length > 0;) {
     const results = await runSearches(
-      playing.map(({ game, random }) => new Search(game, job.simulations, 1, random)),
+      playing.map(({ game, random }) => startSearch(game, settings, random)),
       evaluator,
     );
     playing.forEach((seat, index) => playSearched(seat, results[index]));

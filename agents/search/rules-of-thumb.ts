@@ -1,0 +1,32 @@
+import { drawRoll } from "../../core/dice.js";
+import type { Random } from "../../core/random.js";
+
+/** All that the tree search may be told about one game beyond its rules. Each method speaks of where the game stands. */
+export interface RulesOfThumb {
+  /** At the root: the actions that are sure to win, so that no search is needed. */
+  winningActions(): number[];
+  /** Before a roll: the exact chance of a roll that wins outright. The search then leaves those out. */
+  settleRolls(markWinner: (roll: number) => void): number;
+  /** Which of the 56 rolls a chance node tries, on its `draw`-th try. */
+  nextRoll(draw: number): number;
+  /** Improves on an evaluator's judgement of a leaf below the root. */
+  refine(actions: readonly number[], judgement: Judgement): Judgement;
+  /** Whether the root's player is still choosing. No simulation ends there, and a move is worth its best sequel. */
+  isInRootTurn(): boolean;
+}
+
+export interface Judgement {
+  priors: number[];
+  value: number;
+}
+
+/** With these, the search is the published algorithm and no more. */
+export function noRulesOfThumb(random: Random): RulesOfThumb {
+  return {
+    winningActions: () => [],
+    settleRolls: () => 0,
+    nextRoll: () => drawRoll(random),
+    refine: (_, judgement) => judgement,
+    isInRootTurn: () => false,
+  };
+}

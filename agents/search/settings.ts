@@ -1,0 +1,38 @@
+import * as v from "valibot";
+import { MAX_MOVES } from "../../core/move-list.js";
+import { numberBetween, wholeNumber } from "../../core/schema.js";
+
+/** The constants of the tree search. */
+export interface SearchSettings {
+  /** For each move, up to a million. Default 200. */
+  simulations: number;
+  /** The scale of the Gumbel noise at the root: 1 samples moves as for training, 0 never varies. Default 0.1. */
+  noise: number;
+  /** Multiplies the evaluator's logits, or a sure policy would let a small search choose nothing else. Default 0.2. */
+  priorSharpness: number;
+  /** The root considers an eighth as many moves as it has simulations, and if it can at least this many. Default 8. */
+  minConsidered: number;
+  /** At the root, values weigh `(visitOffset + most visits) * valueScale` against logits. Defaults 50 and 0.5. */
+  visitOffset: number;
+  valueScale: number;
+  /** Below the root, the weight of the prior in the PUCT formula. Default 0.25. */
+  exploration: number;
+  /** Whether to use what is known about Dice Chess. Default `true`. */
+  rulesOfThumb: boolean;
+  /** With them, the logits that a turn's last move loses if it leaves the king sure to be taken. Default 40. */
+  riskWeight: number;
+}
+
+export const MAX_SIMULATIONS = 1_000_000;
+
+export const settingKeys = {
+  simulations: v.optional(wholeNumber(1, MAX_SIMULATIONS), 200),
+  noise: v.optional(numberBetween(0, 100), 0.1),
+  priorSharpness: v.optional(numberBetween(0.001, 100), 0.2),
+  minConsidered: v.optional(wholeNumber(2, MAX_MOVES), 8),
+  visitOffset: v.optional(numberBetween(0, 1e6), 50),
+  valueScale: v.optional(numberBetween(0, 100), 0.5),
+  exploration: v.optional(numberBetween(0, 100), 0.25),
+  rulesOfThumb: v.optional(v.boolean(), true),
+  riskWeight: v.optional(numberBetween(0, 1000), 40),
+};
