@@ -2,6 +2,7 @@ import js from "@eslint/js";
 import { defineConfig } from "eslint/config";
 import globals from "globals";
 import ts from "typescript-eslint";
+import { publicMembersOnly } from "./build/public-members-only.js";
 
 const LAYERS = ["core", "platform", "encoders", "env", "formats", "agents", "learn", "arena", "web", "cli"];
 const NODE = { regex: "^node:|/platform/|/threads/", message: "This code must also run in a browser." };
@@ -9,6 +10,10 @@ const TENSORFLOW = {
   regex: "^@tensorflow/|/learn/(?!training/config)",
   allowTypeImports: true,
   message: "Load the learn entry lazily.",
+};
+const INSIDE_ENV = {
+  regex: "/env/(?!index|options)|/core/(game-state|setup)",
+  message: "Take environments and games from env/index.js, as users do.",
 };
 const CHESS = { regex: "/core/(?!errors|schema)", message: "platform/ knows nothing about chess." };
 
@@ -49,8 +54,15 @@ export default defineConfig(
       "@typescript-eslint/no-unnecessary-condition": "off",
     },
   },
-  ...["core", "encoders", "env", "web"].map((folder) => restrict(folder, NODE, TENSORFLOW)),
-  ...["env/vector/threads", "formats", "agents", "arena", "cli"].map((folder) => restrict(folder, TENSORFLOW)),
+  ...["core", "encoders", "env"].map((folder) => restrict(folder, NODE, TENSORFLOW)),
+  ...["env/vector/threads", "formats", "agents", "cli"].map((folder) => restrict(folder, TENSORFLOW)),
   restrict("platform", CHESS, TENSORFLOW),
-  restrict("learn"),
+  restrict("learn", INSIDE_ENV),
+  restrict("arena", INSIDE_ENV, TENSORFLOW),
+  restrict("web", INSIDE_ENV, NODE, TENSORFLOW),
+  {
+    files: ["learn", "arena", "web"].map((folder) => `${folder}/**/*.ts`),
+    plugins: { project: { rules: { "public-members-only": publicMembersOnly } } },
+    rules: { "project/public-members-only": "error" },
+  },
 );

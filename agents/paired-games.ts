@@ -1,11 +1,12 @@
 // Games 2n and 2n + 1 are a pair: they have the same dice or opening, and the first agent has White in the even one.
 import { START_FEN } from "../core/fen.js";
 import { Random, type Seed } from "../core/random.js";
+import type { Agent } from "../env/game/agent.js";
 import { Game } from "../env/game/game.js";
-import type { GameConfig } from "../env/options.js";
+import type { GameOptions } from "../env/options.js";
 import type { Ending } from "../formats/record.js";
-import type { Agent } from "./agent.js";
-import { playGame } from "./play-game.js";
+import { twinOf } from "./agent.js";
+import { type Pairing, playGames } from "./play-game.js";
 
 const OPENING_PLIES = 6;
 
@@ -24,16 +25,42 @@ export function byColor<T>(items: readonly T[], index: number): T[] {
   return [items[index & 1], items[~index & 1]];
 }
 
-/** Plays game `index` of a series. It depends on the seed and the index alone. */
-export async function playPairedGame(
+/** Fixed, so that the games which share a batch never depend on the number of workers. */
+const GAMES_SIDE_BY_SIDE = 32;
+
+/**
+ * How many games these agents play at once. It is more than one only if that helps one of them and harms neither:
+ * an agent with `reset` and no `actBatch` expects one game at a time, unless it is ours and can be copied.
+ */
+export function gamesAtOnce(agents: readonly Agent[]): number {
+  const hasBatches = (agent: Agent): boolean => typeof agent.actBatch === "function";
+  const canShare = (agent: Agent): boolean => hasBatches(agent) || twinOf(agent) !== undefined || !agent.reset;
+  return agents.some(hasBatches) && agents.every(canShare) ? GAMES_SIDE_BY_SIDE : 1;
+}
+
+/** Some games of a series. They depend on nothing else than this and the agents. */
+export interface Series {
+  rules: Omit<GameOptions, "layout">;
+  seed: Seed;
+  first: number;
+  /** At most `gamesAtOnce`. */
+  count: number;
+}
+
+export async function playPairedGames(
   agents: readonly Agent[],
-  config: GameConfig,
-  seed: Seed,
-  index: number,
-): Promise<{ game: Game; ending: Ending }> {
-  const pairSeed = `${seed}/${index >> 1}`;
-  const game = Game.fromFen(START_FEN, config);
-  if (config.variant === "standard") playOpening(game, pairSeed, Math.min(OPENING_PLIES, config.maxTurns - 1));
-  const seeds = { dice: pairSeed, agents: [`${seed}/${index}/white`, `${seed}/${index}/black`] };
-  return { game, ending: await playGame(game.play, byColor(agents, index), seeds) };
+  { rules, seed, first, count }: Series,
+  watch?: () => unknown,
+): Promise<{ game: Game; ending: Ending }[]> {
+  const pairings = Array.from({ length: count }, (_, nth): Pairing => {
+    const index = first + nth;
+    const pairSeed = `${seed}/${index >> 1}`;
+    const game = Game.fromFen(START_FEN, rules);
+    if (game.variant === "standard")
+      playOpening(game, pairSeed, Math.min(OPENING_PLIES, (rules.maxTurns ?? Infinity) - 1));
+    const seated = agents.map((agent) => (count > 1 && !agent.actBatch ? (twinOf(agent) ?? agent) : agent));
+    const seeds = { dice: pairSeed, agents: [`${seed}/${index}/white`, `${seed}/${index}/black`] };
+    return { game, agents: byColor(seated, index), seeds };
+  });
+  return (await playGames(pairings, watch)).map((ending, nth) => ({ game: pairings[nth].game, ending }));
 }

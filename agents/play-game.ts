@@ -1,71 +1,134 @@
-import { messageOf, oneLine, quote } from "../core/errors.js";
+import { messageOf, oneLine } from "../core/errors.js";
 import type { Seed } from "../core/random.js";
 import { NOBODY, ONGOING } from "../core/types.js";
-import { isAction } from "../encoders/actions.js";
-import { describeIllegal } from "../env/game/action-rules.js";
-import { Game } from "../env/game/game.js";
-import type { LoggedGame } from "../env/game/logged-game.js";
+import { type Agent, type AgentContext, askInBatch, checkAnswer, gameFor } from "../env/game/agent.js";
+import type { Game } from "../env/game/game.js";
+import type { Decision } from "../env/game/json-reply.js";
 import { SeededGame } from "../env/game/seeded-game.js";
 import { type Ending, endingByRule } from "../formats/record.js";
-import { type Agent, MatchError } from "./agent.js";
+import { MatchError } from "./agent.js";
 
 const MAX_DETAIL_LENGTH = 300;
 
-/** Asks until the agent gives a legal move, resigns or accepts a draw. Anything else throws. */
-async function askForMove(
-  agent: Agent,
-  play: LoggedGame,
-  seeded: SeededGame,
-  offers: boolean[],
-): Promise<number | Ending> {
-  const color = play.state.position.turn;
-  const drawOffered = offers[color ^ 1];
-  const said = new Set<unknown>();
-  for (;;) {
-    const decision = await agent.act(new Game(play.clone()), { drawOffered });
-    if (isAction(decision)) {
-      if (seeded.isLegal(decision)) return decision;
-      throw new Error(describeIllegal(play.state, play.codec, decision));
+/** A game to be played to its end, with White's and Black's agents and the seeds of the dice and of each agent. */
+export interface Pairing {
+  game: Game;
+  agents: readonly Agent[];
+  seeds: { dice: Seed; agents: readonly Seed[] };
+}
+
+/** Runs one game: it rolls, takes each answer, and knows how the game ended. */
+class Referee {
+  ending: Ending | null = null;
+  readonly game: Game;
+  private readonly seeded: SeededGame;
+  private readonly offers = [false, false];
+  private readonly said: Decision[] = [];
+
+  constructor(private readonly pairing: Pairing) {
+    this.game = pairing.game;
+    this.seeded = SeededGame.automatic(this.game.play, pairing.seeds.dice);
+  }
+
+  get mover(): Agent {
+    return this.pairing.agents[this.game.player()];
+  }
+
+  get context(): AgentContext {
+    return { drawOffered: this.offers[this.game.player() ^ 1] };
+  }
+
+  async begin(): Promise<void> {
+    const { agents, seeds } = this.pairing;
+    this.seeded.begin();
+    for (let color = 0; color < 2 && !this.ending; color++) {
+      try {
+        await agents[color].reset?.(seeds.agents[color]);
+      } catch (error) {
+        this.forfeit(error, color);
+      }
     }
-    if (decision === "resign") return { loser: color, reason: "resignation" };
-    if (decision === "accept_draw") {
-      if (drawOffered) return { loser: NOBODY, reason: "agreement" };
-      throw new Error("It accepted a draw that was not offered");
+    this.noteEndByRule();
+  }
+
+  take(answer: unknown): void {
+    const color = this.game.player();
+    let decision: Decision;
+    try {
+      decision = checkAnswer(answer, this.seeded, this.said, this.context.drawOffered);
+    } catch (error) {
+      this.forfeit(error);
+      return;
     }
-    // Draws by rule are automatic, so a claim is always premature, and like an offer it is followed by a move.
-    if (decision !== "offer_draw" && decision !== "claim_draw")
-      throw new Error(`It answered ${quote(decision)}, which is no action`);
-    if (said.has(decision)) throw new Error(`It answered ${decision} again instead of moving`);
-    said.add(decision);
-    offers[color] ||= decision === "offer_draw";
+    if (decision === "resign") this.ending = { loser: color, reason: "resignation" };
+    if (decision === "accept_draw") this.ending = { loser: NOBODY, reason: "agreement" };
+    if (decision === "offer_draw") this.offers[color] = true;
+    if (typeof decision !== "number") return;
+    this.offers[color ^ 1] = false;
+    this.seeded.act(decision);
+    this.noteEndByRule();
+  }
+
+  forfeit(error: unknown, loser = this.game.player()): void {
+    if (error instanceof MatchError) throw error;
+    this.ending = { loser, reason: "forfeit", detail: oneLine(messageOf(error).slice(0, MAX_DETAIL_LENGTH)) };
+  }
+
+  private noteEndByRule(): void {
+    if (this.seeded.state.end !== ONGOING) this.ending ??= endingByRule(this.game);
   }
 }
 
-/** Plays `play` to its end between White's and Black's agents. `watch` is called before each move is asked for. */
-export async function playGame(
-  play: LoggedGame,
-  agents: readonly Agent[],
-  seeds: { dice: Seed; agents: readonly Seed[] },
-  watch?: () => void,
-): Promise<Ending> {
-  const seeded = SeededGame.automatic(play, seeds.dice);
-  const { state } = play;
-  const offers = [false, false];
-  let color = 0;
-  seeded.begin();
+async function askAlone(referee: Referee): Promise<void> {
+  const { mover, game, context } = referee;
   try {
-    for (; color < 2; color++) await agents[color].reset?.(seeds.agents[color]);
-    while (state.end === ONGOING) {
-      color = state.position.turn;
-      watch?.();
-      const answer = await askForMove(agents[color], play, seeded, offers);
-      if (typeof answer !== "number") return answer;
-      offers[color ^ 1] = false;
-      seeded.act(answer);
-    }
+    referee.take(await mover.act(gameFor(mover, "act", game), context));
   } catch (error) {
-    if (error instanceof MatchError) throw error;
-    return { loser: color, reason: "forfeit", detail: oneLine(messageOf(error).slice(0, MAX_DETAIL_LENGTH)) };
+    referee.forfeit(error);
   }
-  return endingByRule(state);
+}
+
+/** If a batch fails, each of its games is asked for by itself, so that only those at fault are forfeited. */
+async function askTogether(agent: Agent, referees: Referee[]): Promise<void> {
+  let answers: ArrayLike<unknown>;
+  try {
+    const games = referees.map(({ game }) => game);
+    answers = await askInBatch(
+      agent,
+      games,
+      referees.map(({ context }) => context),
+    );
+  } catch (error) {
+    if (referees.length === 1 || error instanceof MatchError) {
+      referees[0].forfeit(error);
+      return;
+    }
+    for (const referee of referees) await askTogether(agent, [referee]);
+    return;
+  }
+  referees.forEach((referee, index) => referee.take(answers[index]));
+}
+
+/**
+ * Plays the games side by side, so that an agent with `actBatch` is asked once for all in which it is to move. Any
+ * other agent plays out its turn in one game before the next. `watch` is awaited before an agent is asked.
+ */
+export async function playGames(pairings: readonly Pairing[], watch?: () => unknown): Promise<Ending[]> {
+  const referees = pairings.map((pairing) => new Referee(pairing));
+  for (const referee of referees) await referee.begin();
+  while (referees.some(({ ending }) => !ending)) {
+    const batches = new Map<Agent, Referee[]>();
+    for (const referee of referees) {
+      while (!referee.ending && !referee.mover.actBatch) {
+        if (watch) await watch();
+        await askAlone(referee);
+      }
+      if (!referee.ending) batches.set(referee.mover, [...(batches.get(referee.mover) ?? []), referee]);
+    }
+    for (const [agent, waiting] of batches) {
+      if (watch) await watch();
+      await askTogether(agent, waiting);
+    }
+  }
+  return referees.map(({ ending }) => ending as Ending);
 }

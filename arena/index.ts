@@ -1,4 +1,6 @@
-export { type Agent, MatchError, type SeededAgent } from "../agents/agent.js";
+export type { Agent, AgentContext } from "../env/index.js";
+export { MatchError, type SeededAgent } from "../agents/agent.js";
+export { policyAgent } from "../agents/policy-agent.js";
 export { expectimaxAgent, type ExpectimaxOptions } from "../agents/baselines/expectimax.js";
 export { greedyAgent, randomAgent } from "../agents/baselines/random-and-greedy.js";
 export { loadAgent } from "./load-agent.js";

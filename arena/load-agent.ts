@@ -1,9 +1,11 @@
 import { existsSync } from "node:fs";
 import { resolve } from "node:path";
 import { pathToFileURL } from "node:url";
+import * as v from "valibot";
 import { InputError, messageOf, quote } from "../core/errors.js";
-import type { Variant } from "../core/types.js";
-import type { Agent } from "../agents/agent.js";
+import { check } from "../core/schema.js";
+import { type Variant, VARIANTS } from "../core/types.js";
+import type { Agent } from "../env/index.js";
 import { expectimaxAgent } from "../agents/baselines/expectimax.js";
 import { greedyAgent, randomAgent } from "../agents/baselines/random-and-greedy.js";
 import { execAgent } from "../agents/outside/exec.js";
@@ -63,12 +65,14 @@ async function loadModule(path: string, options: Options): Promise<Agent> {
   if (typeof agent?.act !== "function") {
     throw new InputError(`${path} must export by default an object with act(game), or a function that returns one`);
   }
+  if (!("name" in agent)) Reflect.set(agent, "name", path);
   return agent as Agent;
 }
 
 /** Makes an agent from a name such as `expectimax:nodes=20000`. With `variant`, one that can't play it is refused. */
 export async function loadAgent(spec: string, variant?: Variant): Promise<Agent> {
-  const [name] = spec.split(":");
+  check(v.optional(v.picklist(VARIANTS)), variant, "variant");
+  const [name] = check(v.string(), spec, "agent's name").split(":");
   const rest = spec.slice(name.length + 1);
   const baseline = BASELINES.get(name);
   if (baseline) return baseline(optionsOnly(name, rest));

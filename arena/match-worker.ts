@@ -3,7 +3,7 @@ import { type GameJob, Table } from "./table.js";
 
 const table = new Table();
 
-export default function playJob(job: GameJob): Promise<GameRecord> {
+export default function playJob(job: GameJob): Promise<GameRecord[]> {
   return table.play(job);
 }
 

@@ -2,12 +2,14 @@ import { setImmediate as nextTurnOfLoop } from "node:timers/promises";
 import * as v from "valibot";
 import { InputError } from "../core/errors.js";
 import { freshSeed, type Seed } from "../core/random.js";
-import { check, seedSchema, wholeNumber } from "../core/schema.js";
-import type { Variant } from "../core/types.js";
+import { check, functionSchema, pathSchema, seedSchema, wholeNumber } from "../core/schema.js";
+import { type Variant, VARIANTS } from "../core/types.js";
 import { inOrder, MAX_WORKERS, openPool, type Pool } from "../platform/thread-pool.js";
-import { gameKeys, type GameOptions, resolveGameOptions } from "../env/options.js";
+import type { Agent, GameOptions } from "../env/index.js";
+import { gameKeys } from "../env/options.js";
 import { RecordWriter } from "../formats/record-files.js";
 import { type GameRecord, whiteScore } from "../formats/record.js";
+import { gamesAtOnce } from "../agents/paired-games.js";
 import { isOutsideAgent } from "./load-agent.js";
 import { type Estimate, estimateScore } from "./statistics.js";
 import { type Entrant, type GameJob, Table } from "./table.js";
@@ -44,25 +46,24 @@ export interface RoundRobinResult {
 }
 
 const isEntrant = (input: unknown): boolean =>
-  typeof input === "string" ||
-  (typeof input === "object" && input !== null && "act" in input && typeof input.act === "function");
+  typeof input === "string" || typeof (input as Partial<Agent> | null | undefined)?.act === "function";
 const entrantsSchema = v.pipe(
   v.array(v.custom<Entrant>(isEntrant, "a name or an object with act()")),
   v.minLength(2, "at least two"),
 );
 const optionsSchema = v.strictObject({
-  variant: gameKeys.variant,
+  variant: v.optional(v.picklist(VARIANTS), "dice"),
   enPassant: gameKeys.enPassant,
   maxTurns: gameKeys.maxTurns,
   games: v.optional(v.pipe(wholeNumber(2), v.multipleOf(2, "an even number, since games come in pairs")), 100),
   seed: v.optional(seedSchema, freshSeed),
   workers: v.optional(wholeNumber(1, MAX_WORKERS), 1),
-  record: v.optional(v.string()),
-  onGame: v.optional(v.custom<(record: GameRecord) => void>((input) => typeof input === "function", "a function")),
+  record: v.optional(pathSchema),
+  onGame: v.optional(functionSchema<(record: GameRecord) => void>()),
 });
 
 /** Tables on this thread. Outside agents always play here, where their processes can be ended whatever happens. */
-function openTables(first: Table): Pool<GameJob, GameRecord> {
+function openTables(first: Table): Pool<GameJob, GameRecord[]> {
   const all = [first];
   const free = [first];
   return {
@@ -78,8 +79,12 @@ function openTables(first: Table): Pool<GameJob, GameRecord> {
   };
 }
 
+async function* flatten<T>(lists: AsyncIterable<T[]>): AsyncGenerator<T> {
+  for await (const list of lists) yield* list;
+}
+
 async function tally(
-  job: Omit<GameJob, "index">,
+  job: Pick<GameJob, "names" | "seed"> & { rules: { variant: Variant } },
   records: AsyncIterable<GameRecord>,
   onGame: (record: GameRecord) => void,
 ): Promise<MatchResult> {
@@ -99,11 +104,11 @@ async function tally(
     }
     onGame(record);
   }
-  const { names, config, seed } = job;
+  const { names, rules, seed } = job;
   const commonestFirst = [...forfeits.values()].sort((a, b) => b.count - a.count);
   return {
     agents: [...names],
-    variant: config.variant,
+    variant: rules.variant,
     seed,
     ...counts,
     ...estimateScore(pairScores),
@@ -126,20 +131,19 @@ export async function roundRobin(agents: readonly Entrant[], options: MatchOptio
   if (workers > 1 && entrants.some((entrant) => typeof entrant !== "string")) {
     throw new InputError("An agent object can't be shared between workers: give the path of its module instead");
   }
-  const config = resolveGameOptions(rules);
   const names = nameEntrants(entrants);
   const pairings = entrants.flatMap((_, b) =>
     entrants.slice(0, b).map((first, a) => ({
       entrants: [first, entrants[b]] as const,
       names: [names[a], names[b]] as const,
-      config,
+      rules,
       seed,
     })),
   );
 
   const table = new Table();
   const tables = openTables(table);
-  let threads: Pool<GameJob, GameRecord> | undefined;
+  let threads: Pool<GameJob, GameRecord[]> | undefined;
   let writer: RecordWriter | undefined;
   const matches: MatchResult[] = [];
   try {
@@ -150,12 +154,16 @@ export async function roundRobin(agents: readonly Entrant[], options: MatchOptio
       const staysHere =
         workers === 1 || pairing.entrants.some((entrant) => typeof entrant === "string" && isOutsideAgent(entrant));
       const pool = staysHere ? tables : (threads ??= await openPool("match", workers, "teardown"));
-      const records = inOrder(games, staysHere ? workers : 4 * workers, (index) => pool.run({ ...pairing, index }));
+      const size = gamesAtOnce(await table.seat(pairing));
+      const jobAt = (first: number): GameJob => ({ ...pairing, first, count: Math.min(size, games - first) });
+      const jobs = inOrder(Math.ceil(games / size), staysHere ? workers : 4 * workers, (nth) =>
+        pool.run(jobAt(nth * size)),
+      );
       const finished = (game: GameRecord): void => {
         writer?.write(game);
         onGame?.(game);
       };
-      matches.push(await tally(pairing, records, finished));
+      matches.push(await tally(pairing, flatten(jobs), finished));
     }
   } finally {
     writer?.close();

@@ -4,11 +4,12 @@ import { InputError } from "../core/errors.js";
 import type { Seed } from "../core/random.js";
 import { legalUciMoves } from "../core/setup.js";
 import { COLOR_NAMES, type ColorName, type EnPassantRule, NOBODY, type Variant } from "../core/types.js";
+import type { Agent } from "../env/game/agent.js";
 import { Game } from "../env/game/game.js";
 import type { Decision } from "../env/game/json-reply.js";
 import { Narrator } from "../env/text/narrator.js";
-import { type Agent, MatchError } from "../agents/agent.js";
-import { playGame } from "../agents/play-game.js";
+import { MatchError } from "../agents/agent.js";
+import { playGames } from "../agents/play-game.js";
 import { AGENT_FORMS, loadAgent } from "../arena/load-agent.js";
 import { enPassantOption, example, seedOption, variantOption } from "./options.js";
 
@@ -78,7 +79,10 @@ async function playAgainst(name: string, { variant, enPassant, color, seed, fen 
   console.log(`You are ${color}, against ${name}, with seed ${seed}. White's pieces are the capital letters.\n${HELP}`);
   try {
     const agents = color === "white" ? [person, opponent] : [opponent, person];
-    const { loser, reason, detail } = await playGame(game.play, agents, { dice: seed, agents: [seed, seed] }, tell);
+    const [{ loser, reason, detail }] = await playGames(
+      [{ game, agents, seeds: { dice: seed, agents: [seed, seed] } }],
+      tell,
+    );
     tell();
     if (game.result()) console.log(`\n${game.toString()}`);
     const verdict = loser === NOBODY ? "A draw" : COLOR_NAMES[loser] === color ? "You lose" : "You win";

@@ -34,8 +34,18 @@ export interface Rules {
 
 export const NO_MOVE = -1;
 
-/** How many numbers `save` pushes. */
-const SAVED_FIELDS = 13;
+/** How many numbers `save` writes. */
+export const SAVED_FIELDS = 13;
+
+/** Gives `position` all but the pieces of the state that `save` wrote at `at`, and returns the rest that matters. */
+export function readSaved(stack: number[], at: number, position: Position): { owed: number; repeated: boolean } {
+  position.turn = stack[at];
+  position.rights = stack[at + 1];
+  position.dice = stack[at + 2];
+  position.clock = stack[at + 3];
+  position.fullmove = stack[at + 4];
+  return { owed: stack[at + 5], repeated: stack[at + 7] > 0 };
+}
 
 /** One game of either variant: whose move it is, what is legal, and how it ends. It trusts its callers' moves. */
 export class GameState {
@@ -199,19 +209,28 @@ export class GameState {
     return repeats;
   }
 
-  /** Pushes all that a step can change, apart from the pieces. */
-  save(stack: number[]): void {
+  /** Writes all that a step can change, apart from the pieces, from `at` on. That may be the stack's end. */
+  save(stack: number[], at: number): void {
     const { position, repetitions } = this;
-    stack.push(position.turn, position.rights, position.dice, position.clock, position.fullmove);
-    stack.push(this.owed, this.turns, this.repeats, this.lastMove, this.end, this.loser);
-    stack.push(repetitions.start, repetitions.end);
+    stack[at++] = position.turn;
+    stack[at++] = position.rights;
+    stack[at++] = position.dice;
+    stack[at++] = position.clock;
+    stack[at++] = position.fullmove;
+    stack[at++] = this.owed;
+    stack[at++] = this.turns;
+    stack[at++] = this.repeats;
+    stack[at++] = this.lastMove;
+    stack[at++] = this.end;
+    stack[at++] = this.loser;
+    stack[at++] = repetitions.start;
+    stack[at] = repetitions.end;
   }
 
-  /** Takes back the step that followed the last `save`: a move with what `play` returned, or `NO_MOVE`. */
-  restore(stack: number[], move: number, undo: number): void {
+  /** Takes back the step that followed the `save` at `at`: a move with what `play` returned, or `NO_MOVE`. */
+  restore(stack: number[], at: number, move: number, undo: number): void {
     const { position, repetitions } = this;
     if (move !== NO_MOVE) position.unmake(move, undo);
-    let at = stack.length - SAVED_FIELDS;
     position.turn = stack[at++];
     position.rights = stack[at++];
     position.dice = stack[at++];
@@ -225,7 +244,6 @@ export class GameState {
     this.loser = stack[at++];
     repetitions.start = stack[at++];
     repetitions.end = stack[at];
-    for (let field = 0; field < SAVED_FIELDS; field++) stack.pop();
     this.legalIsStale = true;
   }
 

@@ -12,22 +12,52 @@ export interface RandomState {
 
 const RANGE = 1 << 30;
 
-/** A seeded stream for one purpose. Tyche-i keeps its state in small integers, so drawing allocates nothing. */
-export class Random {
-  private readonly source: seedrandom.StatefulPRNG<RandomState>;
+function rotate(word: number, places: number): number {
+  return (word << places) | (word >>> (32 - places));
+}
+
+/**
+ * A seeded stream for one purpose: `seedrandom`'s Tyche-i. The library seeds it, and its four words are then stepped
+ * here, because the library can't show them without allocating, and a batch notes them at the start of every game.
+ */
+export class Random implements RandomState {
+  a = 0;
+  b = 0;
+  c = 0;
+  d = 0;
 
   constructor(seed: Seed, purpose: string, state?: RandomState) {
-    this.source = seedrandom.tychei(`${purpose}/${seed}`, { state: state ?? true });
+    this.load(state ?? seedrandom.tychei(`${purpose}/${seed}`, { state: true }).state());
   }
 
   static fromState(state: RandomState): Random {
     return new Random("", "", state);
   }
 
+  private load({ a, b, c, d }: RandomState): void {
+    this.a = a | 0;
+    this.b = b | 0;
+    this.c = c | 0;
+    this.d = d | 0;
+  }
+
+  /** Thirty random bits. Every seed's dice depend on this exact recurrence, which a test holds to the library's. */
+  private draw(): number {
+    const halfB = rotate(this.b, 25) ^ this.c;
+    const halfC = (this.c - this.d) | 0;
+    const halfD = rotate(this.d, 24) ^ this.a;
+    const halfA = (this.a - halfB) | 0;
+    this.b = rotate(halfB, 20) ^ halfC;
+    this.c = (halfC - halfD) | 0;
+    this.d = (halfD << 16) ^ (this.c >>> 16) ^ halfA;
+    this.a = (halfA - this.b) | 0;
+    return this.a & (RANGE - 1);
+  }
+
   /** An exactly uniform integer from 0 up to, but not including, `bound`. */
   below(bound: number): number {
     for (;;) {
-      const draw = this.source.int32() & (RANGE - 1);
+      const draw = this.draw();
       const value = draw % bound;
       if (draw - value <= RANGE - bound) return value;
     }
@@ -35,7 +65,7 @@ export class Random {
 
   /** Uniform between 0 and 1, and never either, so that its logarithm is finite. */
   fraction(): number {
-    return ((this.source.int32() & (RANGE - 1)) + 0.5) / RANGE;
+    return (this.draw() + 0.5) / RANGE;
   }
 
   pick<T>(items: ArrayLike<T>): T {
@@ -50,7 +80,7 @@ export class Random {
   }
 
   state(): RandomState {
-    const { a, b, c, d } = this.source.state();
+    const { a, b, c, d } = this;
     return { a, b, c, d };
   }
 }

@@ -1,7 +1,7 @@
 /** The 64-bit keys of the positions that turns began in. */
 export class RepetitionLog {
-  // The fifty-move rule keeps a window near 200 keys at most, so a log that forgets does not outgrow this.
-  private keys = new Int32Array(448);
+  // The fifty-move rule keeps a window near 100 keys, so a log that forgets seldom outgrows this.
+  private keys = new Int32Array(256);
   /** Words in use. */
   end = 0;
   /** The first word after the last pawn move or capture: no earlier position can come back. */

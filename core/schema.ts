@@ -62,3 +62,25 @@ export function checkFormat(input: unknown, format: string, version: number, wha
 
 const word = wholeNumber(-(2 ** 31), 2 ** 31 - 1);
 export const randomStateSchema = v.object({ a: word, b: word, c: word, d: word });
+
+export function functionSchema<F>(): v.GenericSchema<F> {
+  return v.custom<F>((input) => typeof input === "function", "a function");
+}
+
+/** Anything with these methods, so that wrappers and subclasses pass too. */
+export function withMethods<T>(expected: string, ...names: (keyof T & string)[]): v.GenericSchema<T> {
+  const fits = (input: unknown): boolean =>
+    typeof input === "object" &&
+    input !== null &&
+    names.every((name) => typeof Reflect.get(input, name) === "function");
+  return v.custom<T>(fits, expected);
+}
+
+export function isList(input: unknown): input is ArrayLike<unknown> {
+  return Array.isArray(input) || (ArrayBuffer.isView(input) && "length" in input);
+}
+
+/** An array or typed array. Its entries are left to the reader, which knows which of them matter. */
+export const numbersSchema = v.custom<ArrayLike<number>>(isList, "an array of numbers");
+
+export const pathSchema = matching(/^[^\0]+$/, "a path");

@@ -6,7 +6,7 @@
 import { formatDice, parseDice, ROLL_COUNT, ROLL_WEIGHTS, ROLLS, THROW_COUNT } from "../core/dice.js";
 import { InputError, quote } from "../core/errors.js";
 import type { Position } from "../core/position.js";
-import { BISHOP, KNIGHT, packMove, ROOK } from "../core/types.js";
+import { BISHOP, KNIGHT, packMove, ROOK, WHITE } from "../core/types.js";
 import { formatUci, parseUci } from "../core/uci.js";
 
 export const LAYOUTS = ["default", "pettingzoo"] as const;
@@ -110,8 +110,8 @@ export class ActionCodec {
   }
 
   static of(layout: Layout): ActionCodec {
-    const codec = ActionCodec.cache.get(layout) ?? new ActionCodec(layout);
-    ActionCodec.cache.set(layout, codec);
+    let codec = ActionCodec.cache.get(layout);
+    if (!codec) ActionCodec.cache.set(layout, (codec = new ActionCodec(layout)));
     return codec;
   }
 
@@ -149,4 +149,11 @@ export class ActionCodec {
     if (action < 0) throw new InputError(`No piece moves as in ${quote(text)}`);
     return action;
   }
+}
+
+/** The same move's number in another layout. The dice steps have the same numbers in all. */
+export function translateAction(action: number, from: Layout, to: Layout): number {
+  if (from === to) return action;
+  const source = ActionCodec.of(from);
+  return source.isMove(action) ? ActionCodec.of(to).encode(source.decode(action, WHITE), WHITE) : action;
 }

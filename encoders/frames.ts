@@ -19,6 +19,13 @@ export class Frames {
     if (this.length < this.capacity) this.length++;
   }
 
+  /** Adds a position before all those held. There must be room. */
+  addOlder(position: Position, repeated: boolean): void {
+    const slot = (this.newest + this.length++) % this.capacity;
+    this.positions[slot].copyFrom(position);
+    this.repeats[slot] = repeated ? 1 : 0;
+  }
+
   /** Age 0 is the newest. */
   position(age: number): Position {
     return this.positions[(this.newest + age) % this.capacity];
@@ -32,4 +39,15 @@ export class Frames {
     this.length = 0;
     for (let age = other.length - 1; age >= 0; age--) this.push(other.position(age), other.repeated(age));
   }
+}
+
+export const MAX_HISTORY = 64;
+
+let scratch: Frames | undefined;
+
+/** An empty ring that can hold any history, to be read at once. */
+export function scratchFrames(): Frames {
+  scratch ??= new Frames(MAX_HISTORY);
+  scratch.length = 0;
+  return scratch;
 }

@@ -12,6 +12,8 @@ export const DTYPES = ["uint8", "float32"] as const;
 export type Dtype = (typeof DTYPES)[number];
 export type Cells = Uint8Array | Float32Array;
 
+export type CellsOf<D extends Dtype> = D extends "float32" ? Float32Array : Uint8Array;
+
 export interface PlaneOptions {
   readonly layout: Layout;
   readonly history: number;
@@ -26,8 +28,16 @@ const FRAME_CHANNELS = 13;
 const REPEATED_IN_FRAME = 12;
 const DICE_CHANNELS = 18;
 
+/** The most cells that one array of observations may have. */
+export const MAX_BATCH_CELLS = 2 ** 30;
+
 export function countChannels({ history, dicePlanes }: PlaneOptions): number {
   return FIRST_FRAME + FRAME_CHANNELS * history + (dicePlanes ? DICE_CHANNELS : 0);
+}
+
+/** How many of the positions before the last moves an observation shows, in a game of `moves` moves. */
+export function countEarlierFrames({ layout, history }: PlaneOptions, moves: number): number {
+  return Math.max(0, Math.min(history - 1, layout === "pettingzoo" ? moves - 1 : moves));
 }
 
 /** The other side's pieces are 8 to 13, and their channels 6 to 11. Wrapping arithmetic spares overflow checks. */
@@ -37,7 +47,7 @@ function pieceCell(frameAt: number, cell: number, channels: number, piece: numbe
 
 /** Writes observations of one shape and element type. */
 export class PlaneWriter {
-  private static readonly cache = new Map<string, PlaneWriter>();
+  private static readonly cache = new Map<number, PlaneWriter>();
   readonly channels: number;
   readonly size: number;
   private readonly isPettingZoo: boolean;
@@ -54,9 +64,10 @@ export class PlaneWriter {
   }
 
   static of(options: PlaneOptions, dtype: Dtype): PlaneWriter {
-    const key = [options.layout, options.history, options.dicePlanes, dtype].join();
-    const writer = PlaneWriter.cache.get(key) ?? new PlaneWriter(options, dtype);
-    PlaneWriter.cache.set(key, writer);
+    const key =
+      8 * options.history + 4 * +options.dicePlanes + 2 * +(options.layout === "default") + +(dtype === "uint8");
+    let writer = PlaneWriter.cache.get(key);
+    if (!writer) PlaneWriter.cache.set(key, (writer = new PlaneWriter(options, dtype)));
     return writer;
   }
 

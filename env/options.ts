@@ -4,6 +4,7 @@ import type { Rules } from "../core/game-state.js";
 import { check, wholeNumber } from "../core/schema.js";
 import { EN_PASSANT_RULES, type EnPassantRule, type Variant, VARIANTS } from "../core/types.js";
 import { type Layout, LAYOUTS } from "../encoders/actions.js";
+import { MAX_HISTORY } from "../encoders/frames.js";
 import type { PlaneOptions } from "../encoders/planes.js";
 
 const CHANCE_MODES = ["roll", "explicit", "auto"] as const;
@@ -14,7 +15,6 @@ export type RenderMode = (typeof RENDER_MODES)[number];
 
 export const CHANCE_AGENT = "chance";
 export const DICE_MAX_TURNS = 5000;
-const MAX_HISTORY = 64;
 
 export interface GameOptions {
   /** Default `"dice"`. */
@@ -27,15 +27,20 @@ export interface GameOptions {
   layout?: Layout;
 }
 
-export interface SteppingOptions extends GameOptions {
-  /** Who rolls: the player asks (`"roll"`), a third agent picks (`"explicit"`), or it just happens (`"auto"`). */
-  chance?: ChanceMode;
-  /** Whether an action outside the mask loses the game (the default) or throws. */
-  illegal?: "terminate" | "throw";
+export interface ObservationOptions {
   /** How many positions an observation shows, from 1 (the default) to 64. */
   history?: number;
   /** Appends 18 channels for the dice left. */
   dicePlanes?: boolean;
+  /** `"pettingzoo"` gives `chess_v6`'s planes and action numbers, in standard chess. */
+  layout?: Layout;
+}
+
+export interface SteppingOptions extends GameOptions, ObservationOptions {
+  /** Who rolls: the player asks (`"roll"`), a third agent picks (`"explicit"`), or it just happens (`"auto"`). */
+  chance?: ChanceMode;
+  /** Whether an action outside the mask loses the game (the default) or throws. */
+  illegal?: "terminate" | "throw";
 }
 
 export interface ChessEnvOptions extends SteppingOptions {
@@ -46,6 +51,8 @@ export interface ChessEnvOptions extends SteppingOptions {
 
 export interface GameConfig extends Rules {
   readonly layout: Layout;
+  /** Only for a game that came from an environment. */
+  readonly chance?: ChanceMode;
 }
 
 export interface SteppingConfig extends GameConfig, PlaneOptions {
@@ -70,12 +77,17 @@ export const gameKeys = {
   layout: v.optional(v.picklist(LAYOUTS)),
 };
 
+export const observationKeys = {
+  history: v.optional(wholeNumber(1, MAX_HISTORY)),
+  dicePlanes: v.optional(v.boolean()),
+  layout: gameKeys.layout,
+};
+
 export const steppingKeys = {
   ...gameKeys,
   chance: v.optional(v.picklist(CHANCE_MODES)),
   illegal: v.optional(v.picklist(["terminate", "throw"])),
-  history: v.optional(wholeNumber(1, MAX_HISTORY)),
-  dicePlanes: v.optional(v.boolean()),
+  ...observationKeys,
 };
 
 const playerNamesSchema = v.pipe(
@@ -86,33 +98,47 @@ const playerNamesSchema = v.pipe(
   ),
 );
 
-const gameSchema = v.strictObject(gameKeys);
+const observationSchema = v.strictObject(observationKeys);
+const gameOptionsSchema = v.strictObject(gameKeys);
 const envSchema = v.strictObject({
   ...steppingKeys,
   playerNames: v.optional(playerNamesSchema),
   renderMode: v.nullish(v.picklist(RENDER_MODES)),
 });
 
-function gameDefaults({ variant = "dice", enPassant = "any", layout = "default", maxTurns }: GameOptions): GameConfig {
+export function checkLayout(layout: Layout, variant: Variant): void {
   if (layout === "pettingzoo" && variant !== "standard") {
     throw new InputError('Bad options: layout "pettingzoo" needs variant "standard"');
   }
+}
+
+function gameDefaults({ variant = "dice", enPassant = "any", layout = "default", maxTurns }: GameOptions): GameConfig {
+  checkLayout(layout, variant);
   return { variant, enPassant, layout, maxTurns: maxTurns ?? (variant === "dice" ? DICE_MAX_TURNS : Infinity) };
 }
 
 /** Fills in the defaults of options that have passed their schema. */
-export function steppingDefaults(options: SteppingOptions, defaultChance: ChanceMode): SteppingConfig {
-  const game = gameDefaults(options);
-  const isPettingZoo = game.layout === "pettingzoo";
-  const { chance = defaultChance, illegal = "terminate", history = isPettingZoo ? 8 : 1, dicePlanes = false } = options;
-  if (isPettingZoo && (history !== 8 || dicePlanes)) {
+export function observationDefaults(options: ObservationOptions, defaultLayout: Layout = "default"): PlaneOptions {
+  const { layout = defaultLayout, history = layout === "pettingzoo" ? 8 : 1, dicePlanes = false } = options;
+  if (layout === "pettingzoo" && (history !== 8 || dicePlanes)) {
     throw new InputError('Bad options: layout "pettingzoo" always has a history of 8 and no dicePlanes');
   }
+  return { layout, history, dicePlanes };
+}
+
+export function steppingDefaults(options: SteppingOptions, defaultChance: ChanceMode): SteppingConfig {
+  const game = gameDefaults(options);
+  const { chance = defaultChance, illegal = "terminate" } = options;
+  const { history, dicePlanes } = observationDefaults(options);
   return { ...game, chance, illegal, history, dicePlanes };
 }
 
+export function resolveObservationOptions(options: unknown, defaultLayout?: Layout): PlaneOptions {
+  return observationDefaults(check(observationSchema, options, "observation options"), defaultLayout);
+}
+
 export function resolveGameOptions(options: unknown): GameConfig {
-  return gameDefaults(check(gameSchema, options, "options"));
+  return gameDefaults(check(gameOptionsSchema, options, "options"));
 }
 
 export function resolveEnvOptions(options: unknown): EnvConfig {

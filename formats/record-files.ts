@@ -1,8 +1,8 @@
 import { appendFileSync, closeSync, fstatSync, ftruncateSync, openSync } from "node:fs";
 import { InputError } from "../core/errors.js";
-import { parseJson } from "../core/schema.js";
+import { check, parseJson, pathSchema } from "../core/schema.js";
 import { fileError, readLines } from "../platform/text-files.js";
-import { type GameRecord, replayRecord } from "./record.js";
+import { checkRecordForm, type GameRecord, replayRecord } from "./record.js";
 
 /** What bytes of another encoding turn into. The writer escapes the real character. */
 const UNDECODABLE = "\ufffd";
@@ -12,7 +12,7 @@ export type RecordLine =
 
 /** Streams a record file, replaying each game to check it. A bad line gives its `error`, and reading goes on. */
 export async function* readRecords(path: string): AsyncGenerator<RecordLine> {
-  for await (const { number, text } of readLines(path)) {
+  for await (const { number, text } of readLines(check(pathSchema, path, "path"))) {
     let entry: RecordLine;
     try {
       if (text.includes(UNDECODABLE))
@@ -35,6 +35,7 @@ export class RecordWriter {
 
   /** Refuses a file that already holds something. */
   constructor(private readonly path: string) {
+    check(pathSchema, path, "path");
     try {
       this.file = openSync(path, "a");
     } catch (error) {
@@ -46,6 +47,7 @@ export class RecordWriter {
   }
 
   write(record: GameRecord): void {
+    checkRecordForm(record);
     const line = Buffer.from(`${JSON.stringify(record).replaceAll(UNDECODABLE, "\\ufffd")}\n`);
     try {
       appendFileSync(this.file, line);

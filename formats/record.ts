@@ -1,7 +1,6 @@
 import * as v from "valibot";
 import { InputError, within } from "../core/errors.js";
 import { formatFen, parseFen } from "../core/fen.js";
-import type { GameState } from "../core/game-state.js";
 import { check, checkFormat, wholeNumber } from "../core/schema.js";
 import {
   EN_PASSANT_RULES,
@@ -51,11 +50,13 @@ export interface Ending {
   detail?: string;
 }
 
-export function endingByRule({ end, loser }: GameState): Ending {
+/** How a finished game ended. */
+export function endingByRule({ play }: Game): Ending {
+  const { end, loser } = play.state;
   return { loser, reason: END_REASONS[end - 1] };
 }
 
-export function makeRecord(play: LoggedGame, [white, black]: readonly string[], { loser, ...why }: Ending): GameRecord {
+export function makeRecord({ play }: Game, [white, black]: readonly string[], { loser, ...why }: Ending): GameRecord {
   const { variant, enPassant, maxTurns } = play.config;
   return {
     format: FORMAT,
@@ -94,25 +95,31 @@ const recordSchema = v.looseObject({
   detail: v.optional(v.string()),
 });
 
-function checkEnding({ result, reason }: GameRecord, state: GameState): void {
+function checkEnding({ result, reason }: GameRecord, game: Game): void {
+  const { state } = game.play;
   // An endless run of passes is cut off short of any turn limit.
   if (reason === "max-turns" && state.mustPass()) state.finish(MAX_TURNS, NOBODY);
   const fits =
     state.end === ONGOING
       ? PLAYERS_REASONS.some((own) => own === reason) && (reason === "agreement") === (result === RESULTS[0])
-      : endingByRule(state).reason === reason && RESULTS[state.loser + 1] === result;
+      : endingByRule(game).reason === reason && RESULTS[state.loser + 1] === result;
   if (!fits) throw new InputError(`the steps do not lead to ${result} by ${reason}`);
+}
+
+export function checkRecordForm(record: unknown): GameRecord {
+  checkFormat(record, FORMAT, VERSION, "record");
+  return check(recordSchema, record, "record");
 }
 
 /** Checks a record's form, each of its steps and its result. Returns the game at its end, from which `undo` goes back. */
 export function replayRecord(record: GameRecord): Game {
-  checkFormat(record, FORMAT, VERSION, "record");
-  const { variant, enPassant, maxTurns, start, steps, end } = check(recordSchema, record, "record");
+  const { variant, enPassant, maxTurns, start, steps, end } = checkRecordForm(record);
   return within("Bad record", () => {
     const config = resolveGameOptions({ variant, enPassant, maxTurns: maxTurns ?? Infinity });
     const play = new LoggedGame(config, { position: parseFen(start, variant) });
     replaySteps(play, steps, end, (action) => play.advance(action));
-    checkEnding(record, play.state);
-    return new Game(play);
+    const game = new Game(play);
+    checkEnding(record, game);
+    return game;
   });
 }

@@ -123,7 +123,7 @@ async function readCheckpoint(folder: string): Promise<Checkpoint> {
 }
 
 export async function loadCheckpoint(path: string): Promise<Checkpoint> {
-  const folder = await findCheckpoint(path);
+  const folder = await findCheckpoint(check(v.string(), path, "folder"));
   if (folder === undefined) throw new InputError(`There is no checkpoint in ${path}`);
   await useBackend();
   return readCheckpoint(folder).catch((error: unknown) => {

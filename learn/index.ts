@@ -3,7 +3,7 @@ export { type Backend, useBackend } from "./backend/choose.js";
 export { loadModel } from "./checkpoints.js";
 export { netAgent, type NetAgentOptions, networkEvaluator } from "./net-agent.js";
 export { resnetModel, smallModel } from "./networks/models.js";
-export type { LegalActions } from "./networks/positions.js";
+export type { LegalActions } from "../env/index.js";
 export {
   legalActionsOf,
   legalLogSoftmax,

@@ -1,8 +1,12 @@
 // Pieces for training loops of one's own, on `[rows, 4672]` logits.
 import * as tf from "@tensorflow/tfjs-core";
-import { InputError } from "../core/errors.js";
-import type { Observation } from "../env/game/observation.js";
-import type { VectorBase } from "../env/vector/vector-base.js";
+import * as v from "valibot";
+import { InputError, quote } from "../core/errors.js";
+import { check, functionSchema, numbersSchema } from "../core/schema.js";
+import type { EndReason } from "../core/types.js";
+import { isAction } from "../encoders/actions.js";
+import type { Dtype } from "../encoders/planes.js";
+import type { LegalActions, Observation, PositionBatch, VectorArrays } from "../env/index.js";
 import {
   drawFromRow,
   forEachRow,
@@ -11,19 +15,37 @@ import {
   spreadLegal,
   throughLogSoftmax,
 } from "./networks/policy.js";
-import type { LegalActions } from "./networks/positions.js";
 
-export type ObservationSource = Observation | readonly Observation[] | VectorBase<"uint8" | "float32">;
+type Batched = VectorArrays<Dtype, EndReason | "resignation"> | PositionBatch;
+export type ObservationSource = Observation | readonly Observation[] | Batched;
+
+function has(value: unknown, ...keys: string[]): boolean {
+  return typeof value === "object" && value !== null && keys.every((key) => key in value);
+}
+
+function isBatched(source: ObservationSource): source is Batched {
+  return has(source, "observations", "numEnvs") || has(source, "observations", "shape", "legal");
+}
 
 function listOf(source: Observation | readonly Observation[]): readonly Observation[] {
-  const list = "observation" in source ? [source] : source;
+  const list: unknown[] = Array.isArray(source) ? source : [source];
   if (list.length === 0) throw new InputError("A batch needs at least one observation");
-  return list;
+  for (const entry of list) {
+    if (has(entry, "observation", "actionMask") && has((entry as Observation).observation, "data", "shape")) continue;
+    throw new InputError(
+      `Expected an observation with its mask, a list of them, a vector environment or a batch, got ${quote(entry)}`,
+    );
+  }
+  return list as Observation[];
 }
 
 /** A float copy of the planes, as `[rows, 8, 8, channels]`. */
 export function toTensor(source: ObservationSource): tf.Tensor4D {
-  if ("numEnvs" in source) return tf.tensor4d(new Float32Array(source.observations), source.observationShape);
+  if (isBatched(source))
+    return tf.tensor4d(
+      new Float32Array(source.observations),
+      "numEnvs" in source ? source.observationShape : source.shape,
+    );
   const list = listOf(source);
   const channels = list[0].observation.shape[2];
   const cells = new Float32Array(list.length * 64 * channels);
@@ -39,7 +61,9 @@ export function toTensor(source: ObservationSource): tf.Tensor4D {
 export function legalActionsOf(source: ObservationSource): LegalActions {
   const actions: number[] = [];
   const starts = [0];
-  if ("numEnvs" in source) {
+  if (isBatched(source)) {
+    if ("legal" in source)
+      return { actions: Array.from(source.legal.actions), starts: Array.from(source.legal.starts) };
     for (let game = 0; game < source.numEnvs; game++) starts.push(actions.push(...source.actionsOf(game)));
     return { actions, starts };
   }
@@ -51,8 +75,34 @@ export function legalActionsOf(source: ObservationSource): LegalActions {
   return { actions, starts };
 }
 
+const logitsSchema = v.custom<tf.Tensor>((input) => input instanceof tf.Tensor, "a tensor");
+const legalSchema = v.object({ actions: numbersSchema, starts: numbersSchema }, "what legalActionsOf gives");
+const targetSchema = v.pipe(
+  v.strictObject({
+    actions: v.optional(numbersSchema),
+    weights: v.optional(numbersSchema),
+    policies: v.optional(numbersSchema),
+  }),
+  v.check(
+    ({ actions, weights, policies }) => (policies ? !actions && !weights : Boolean(actions)),
+    "either { actions, weights } or { policies }",
+  ),
+);
+
+function checkPolicy(logits: tf.Tensor, legal: LegalActions): void {
+  check(logitsSchema, logits, "logits");
+  const { actions, starts } = check(legalSchema, legal, "legal actions");
+  let isSound = starts[0] === 0 && starts[starts.length - 1] <= actions.length;
+  forEachRow(legal, (_, start, end) => {
+    isSound &&= Number.isInteger(end) && start <= end && end <= actions.length;
+    for (let at = start; isSound && at < end; at++) isSound = isAction(actions[at]);
+  });
+  if (!isSound) throw new InputError("Bad legal actions: starts must rise from 0, and mark rows of action numbers");
+}
+
 /** Differentiable log-probabilities, one for each entry of `legal.actions`. */
 export function legalLogSoftmax(logits: tf.Tensor, legal: LegalActions): tf.Tensor1D {
+  checkPolicy(logits, legal);
   return tf.customGrad((input) => {
     const logs = logSoftmaxRows(pickLegal((input as tf.Tensor).dataSync(), legal), legal);
     return {
@@ -73,6 +123,8 @@ export function maskedSoftmax(logits: tf.Tensor, legal: LegalActions): tf.Tensor
 
 /** One legal action for each row. `random` gives numbers from 0 to 1, as a `seedrandom` generator does. */
 export function samplePolicy(logits: tf.Tensor, legal: LegalActions, random: () => number): Int32Array {
+  checkPolicy(logits, legal);
+  check(functionSchema(), random, "random source");
   const logs = logSoftmaxRows(pickLegal(logits.dataSync(), legal), legal);
   const actions = new Int32Array(legal.starts.length - 1);
   forEachRow(legal, (row, start, end) => {
@@ -89,25 +141,28 @@ export type PolicyTarget =
 function targetWeights(legal: LegalActions, target: PolicyTarget): Float32Array {
   const rows = legal.starts.length - 1;
   const weights = new Float32Array(legal.starts[rows]);
-  if ("policies" in target) {
+  if ("policies" in target && target.policies) {
     if (target.policies.length !== weights.length)
       throw new InputError(`Expected ${weights.length} probabilities, one for each legal action`);
     weights.set(target.policies);
     return weights;
   }
-  if (target.actions.length !== rows || (target.weights?.length ?? rows) !== rows)
+  const { actions, weights: rowWeights } = target as Exclude<PolicyTarget, { policies: unknown }>;
+  if (actions.length !== rows || (rowWeights?.length ?? rows) !== rows)
     throw new InputError(`Expected ${rows} actions and weights, one for each row`);
   forEachRow(legal, (row, start, end) => {
     let at = start;
-    while (at < end && legal.actions[at] !== target.actions[row]) at++;
-    if (at === end) throw new InputError(`Action ${target.actions[row]} is not legal in row ${row}`);
-    weights[at] = target.weights?.[row] ?? 1;
+    while (at < end && legal.actions[at] !== actions[row]) at++;
+    if (at === end) throw new InputError(`Action ${actions[row]} is not legal in row ${row}`);
+    weights[at] = rowWeights?.[row] ?? 1;
   });
   return weights;
 }
 
 /** The mean over rows of the weighted cross-entropy. With advantages as weights, it is the policy-gradient loss. */
 export function policyLoss(logits: tf.Tensor, legal: LegalActions, target: PolicyTarget): tf.Scalar {
+  checkPolicy(logits, legal);
+  check(targetSchema, target, "policy target");
   const weights = targetWeights(legal, target);
   return tf.tidy(() => tf.div(tf.sum(tf.mul(legalLogSoftmax(logits, legal), weights)), 1 - legal.starts.length));
 }

@@ -1,18 +1,9 @@
-import { existsSync, readdirSync, readFileSync } from "node:fs";
+import { existsSync } from "node:fs";
 import { dirname, join } from "node:path";
 import ts from "typescript";
 import { expect, test } from "vitest";
+import { inFolder, PAGES, read, SAMPLES } from "./support/doc-pages.js";
 import { ROOT, runNode, tempFolder } from "./support/helpers.js";
-
-const inFolder = (folder, ending) =>
-  readdirSync(join(ROOT, folder))
-    .filter((name) => name.endsWith(ending))
-    .map((name) => `${folder}/${name}`);
-const read = (file) => readFileSync(join(ROOT, file), "utf8");
-const PAGES = ["README.md", ...inFolder("docs", ".md")];
-const SAMPLES = PAGES.flatMap((page) =>
-  [...read(page).matchAll(/```ts\n([^]*?)```/g)].map((match, index) => [page, index + 1, match[1]]),
-);
 
 // A line that ends in `// → text` must print that text.
 test.each(SAMPLES)("%s: sample %i runs and prints what it says", (_, __, code) => {

@@ -2,17 +2,17 @@
 // Runs in the page. Names from records are only ever set as text.
 import { SIDE_NAMES } from "../encoders/board-text.js";
 import { CHANNEL_NAMES, planePath } from "../encoders/planes-svg.js";
-import { PlaneWriter } from "../encoders/planes.js";
-import type { Game } from "../env/game/game.js";
-import { type GameRecord, replayRecord } from "../formats/record.js";
+import { Game } from "../env/index.js";
+import type { GameRecord } from "../formats/record.js";
 
 const byId = (id: string): HTMLElement => document.getElementById(id) as HTMLElement;
 const records = JSON.parse(byId("games").textContent) as GameRecord[];
 const picker = byId("picker") as HTMLSelectElement;
-const writer = PlaneWriter.of({ layout: "default", history: 1, dicePlanes: false }, "uint8");
 
 let game: Game;
-let actions: number[] = [];
+let steps: string[] = [];
+/** How many of the steps `game` has taken. */
+let shown = 0;
 let buttons: HTMLElement[] = [];
 
 function add(parent: HTMLElement, tag: string, text: string, className = ""): HTMLElement {
@@ -20,10 +20,8 @@ function add(parent: HTMLElement, tag: string, text: string, className = ""): HT
 }
 
 function drawPlanes(): void {
-  const { position, repeats } = game.play.state;
-  const cells = new Uint8Array(writer.size);
-  writer.write(cells, 0, position, repeats > 0, null, position.turn);
-  byId("observer").textContent = `Planes, as ${SIDE_NAMES[position.turn]} sees them`;
+  const cells = game.observe().observation.data;
+  byId("observer").textContent = `Planes, as ${SIDE_NAMES[game.player()]} sees them`;
   byId("planes").innerHTML = CHANNEL_NAMES.map(
     (name, channel) =>
       `<figure><svg viewBox="0 0 80 80">${planePath(cells, channel)}</svg><figcaption>${channel} ${name}</figcaption></figure>`,
@@ -31,54 +29,56 @@ function drawPlanes(): void {
 }
 
 function goTo(wanted: number): void {
-  const { play } = game;
-  const step = Math.max(0, Math.min(actions.length, wanted));
-  buttons[play.actions.length - 1]?.removeAttribute("aria-current");
-  while (play.actions.length > step) play.undo();
-  while (play.actions.length < step) play.advance(actions[play.actions.length]);
+  const step = Math.max(0, Math.min(steps.length, wanted));
+  buttons[shown - 1]?.removeAttribute("aria-current");
+  for (; shown > step; shown--) game.undo();
+  for (; shown < step; shown++) game.apply(game.stringToAction(steps[shown]));
   buttons[step - 1]?.setAttribute("aria-current", "step");
   byId("moves").scrollTop = (buttons[step - 1]?.offsetTop ?? 0) - byId("moves").clientHeight / 2;
   byId("board").innerHTML = game.toSvg();
   byId("fen").textContent = game.fen();
   for (const id of ["first", "back"]) byId(id).toggleAttribute("disabled", step === 0);
-  for (const id of ["forward", "last"]) byId(id).toggleAttribute("disabled", step === actions.length);
+  for (const id of ["forward", "last"]) byId(id).toggleAttribute("disabled", step === steps.length);
   drawPlanes();
 }
 
 /** A row for each turn in Dice Chess, and for each full move in standard chess. */
-function listMoves({ steps }: GameRecord): void {
+function listMoves(): void {
   let row: HTMLElement | undefined;
   buttons = [];
   byId("moves").replaceChildren();
-  game.play.replay((before) => {
-    const { turn, fullmove } = before.position;
-    if (!row || (before.isDice ? before.awaitsRoll() : turn === 0)) {
-      row = add(byId("moves"), "div", "", turn === 1 ? "black" : "");
-      add(row, "span", `${fullmove}${turn === 0 ? "." : "…"}`);
+  for (; shown < steps.length; shown++) {
+    const isWhite = game.player() === 0;
+    if (!row || (game.variant === "dice" ? game.isChanceNode() : isWhite)) {
+      row = add(byId("moves"), "div", "", isWhite ? "" : "black");
+      add(row, "span", `${game.fen().split(" ")[5]}${isWhite ? "." : "…"}`);
     }
-    const step = buttons.push(add(row, "button", steps[buttons.length], before.awaitsRoll() ? "roll" : ""));
+    const step = buttons.push(add(row, "button", steps[shown], game.isChanceNode() ? "roll" : ""));
     buttons[step - 1].addEventListener("click", () => goTo(step));
-  });
+    game.apply(game.stringToAction(steps[shown]));
+  }
 }
 
 function openGame(index: number): void {
   if (index < 0 || index >= records.length) return;
   const record = records[index];
   picker.selectedIndex = index;
-  game = replayRecord(record);
-  actions = [...game.play.actions];
+  const { enPassant, maxTurns } = record;
+  game = Game.fromFen(record.start, { variant: record.variant, enPassant, maxTurns: maxTurns ?? Infinity });
+  steps = record.steps;
+  shown = 0;
   byId("players").textContent = `${record.white} (White) against ${record.black} (Black)`;
   const variant = record.variant === "dice" ? "Dice Chess" : "Standard chess";
   byId("result").textContent =
     `${variant} · ${record.result} by ${record.reason}${record.detail ? `: ${record.detail}` : ""}`;
-  listMoves(record);
+  listMoves();
   goTo(0);
 }
 
 const COMMANDS: [key: string, button: string | null, run: () => void][] = [
   ["Home", "first", () => goTo(0)],
-  ["ArrowLeft", "back", () => goTo(game.play.actions.length - 1)],
-  ["ArrowRight", "forward", () => goTo(game.play.actions.length + 1)],
+  ["ArrowLeft", "back", () => goTo(shown - 1)],
+  ["ArrowRight", "forward", () => goTo(shown + 1)],
   ["End", "last", () => goTo(Infinity)],
   ["ArrowUp", null, () => openGame(picker.selectedIndex - 1)],
   ["ArrowDown", null, () => openGame(picker.selectedIndex + 1)],

@@ -1,4 +1,4 @@
-import type { GameState } from "../../core/game-state.js";
+import { type GameState, SAVED_FIELDS } from "../../core/game-state.js";
 import { moveGain, PIECE_VALUES } from "../../core/material.js";
 import type { Position } from "../../core/position.js";
 import type { Random } from "../../core/random.js";
@@ -65,10 +65,11 @@ export function searchStandardMove(state: GameState, budget: Budget, random: Ran
   const { position } = state;
 
   const scoreOf = (move: number, depth: number, alpha: number, beta: number): number => {
-    state.save(stack);
+    const at = (state.turns - rootTurn) * SAVED_FIELDS;
+    state.save(stack, at);
     const undo = state.play(move);
     const score = -search(depth - 1, -beta, -alpha, state.turns - rootTurn);
-    state.restore(stack, move, undo);
+    state.restore(stack, at, move, undo);
     return score;
   };
 

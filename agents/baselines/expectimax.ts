@@ -31,7 +31,7 @@ export function expectimaxAgent(options: ExpectimaxOptions = {}): SeededAgent {
   const { seed, nodes, time } = check(optionsSchema, options, "options for expectimax");
   const budget = (defaultNodes: number): Budget =>
     new Budget(nodes ?? (time ? Infinity : defaultNodes), time ?? Infinity);
-  return seededAgent(seed, (random) =>
+  return seededAgent("expectimax", seed, (random) =>
     followPlans((state) =>
       state.isDice
         ? searchDiceTurn(state, budget(DEFAULT_DICE_NODES), random)

@@ -13,7 +13,7 @@ const optionsSchema = v.strictObject(seedKey);
 /** Any legal move, evenly. */
 export function randomAgent(options: { seed?: Seed } = {}): SeededAgent {
   const { seed } = check(optionsSchema, options, "options for random");
-  return seededAgent(seed, (random) => (game) => random.pick(game.legalActions()));
+  return seededAgent("random", seed, (random) => (game) => random.pick(game.legalActions()));
 }
 
 /** Keeps the best of the moves offered, and among equals each with the same chance. */
@@ -46,10 +46,10 @@ function greedyTurn(state: GameState, random: Random): readonly number[] {
   const { moves, count } = state.legalMoves();
   const stack: number[] = [];
   for (const move of moves.slice(0, count)) {
-    state.save(stack);
+    state.save(stack, 0);
     const undo = state.play(move);
     best.offer([move], state.end === CHECKMATE ? Infinity : materialLead(position, us));
-    state.restore(stack, move, undo);
+    state.restore(stack, 0, move, undo);
   }
   return best.moves;
 }
@@ -57,5 +57,5 @@ function greedyTurn(state: GameState, random: Random): readonly number[] {
 /** The whole turn that leaves the most material, or that takes the king or mates. */
 export function greedyAgent(options: { seed?: Seed } = {}): SeededAgent {
   const { seed } = check(optionsSchema, options, "options for greedy");
-  return seededAgent(seed, (random) => followPlans((state) => greedyTurn(state, random)));
+  return seededAgent("greedy", seed, (random) => followPlans((state) => greedyTurn(state, random)));
 }

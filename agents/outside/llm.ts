@@ -3,12 +3,13 @@ import { InputError } from "../../core/errors.js";
 import { formatFen, START_FEN } from "../../core/fen.js";
 import { check, numberBetween, wholeNumber } from "../../core/schema.js";
 import { timeoutSchema } from "../../platform/child-process.js";
+import type { Agent } from "../../env/game/agent.js";
+import { gameSchema } from "../../env/game/game.js";
 import type { LoggedGame } from "../../env/game/logged-game.js";
 import { Narrator } from "../../env/text/narrator.js";
 import { fromGame, introduction, type PromptOptions, secondChance, situation } from "../../env/text/prompts.js";
 import { isTooLong, readReply } from "../../env/text/read-reply.js";
 import { promptKeys } from "../../env/text/text-env.js";
-import type { Agent } from "../agent.js";
 import { ChatClient, type ChatMessage } from "./chat-client.js";
 
 /** How often an empty or cut-off reply is asked for again, apart from `retries`. */
@@ -42,7 +43,11 @@ export function llmAgent(model: string, options: object): Agent {
   const sampling = { temperature, max_tokens: maxTokens };
   const client = new ChatClient(given);
   return {
-    async act({ play }) {
+    name: `llm:${model}`,
+    // Each game is finished and recorded before the next is paid for.
+    reset: () => undefined,
+    async act(game) {
+      const { play } = check(gameSchema, game, "game");
       const messages: ChatMessage[] = [
         { role: "user", content: promptFor(play, { isOpen, showValid, pick, retries }) },
       ];

@@ -1,9 +1,9 @@
 import * as v from "valibot";
 import { InputError, oneLine, quote } from "../../core/errors.js";
-import { formatFen } from "../../core/fen.js";
 import { check, wholeNumber } from "../../core/schema.js";
 import { type Child, Supervisor, timeoutSchema } from "../../platform/child-process.js";
-import type { Agent } from "../agent.js";
+import type { Agent } from "../../env/game/agent.js";
+import { gameSchema } from "../../env/game/game.js";
 
 const DEFAULT_NODES = 10_000;
 
@@ -58,12 +58,14 @@ export async function uciAgent(command: string, options: object): Promise<Agent>
   const supervisor = new Supervisor(command, (child) => handshake(child, settings, timeout));
   await supervisor.open();
   return {
+    name: `uci:${command}`,
     reset: () => supervisor.use((child) => sendAndWait(child, ["ucinewgame"], timeout)),
     act: (game) =>
       supervisor.use(async (child) => {
-        if (game.variant !== "standard") throw new InputError("A UCI engine plays standard chess only");
-        const moves = game.play.steps().join(" ");
-        const position = `position fen ${formatFen(game.play.setup.position, "standard")}${moves && ` moves ${moves}`}`;
+        if (check(gameSchema, game, "game").variant !== "standard")
+          throw new InputError("A UCI engine plays standard chess only");
+        const moves = game.steps().join(" ");
+        const position = `position fen ${game.startFen()}${moves && ` moves ${moves}`}`;
         const patience = Math.min(timeout + (time ?? 0), 2 ** 31 - 1);
         return game.stringToAction(
           await child.ask(`${position}\n${go}`, patience, (line) => /^bestmove\s+(\S+)/.exec(line)?.[1]),

@@ -2,9 +2,9 @@ import * as v from "valibot";
 import { InputError } from "../../core/errors.js";
 import { materialLead, moveGain } from "../../core/material.js";
 import { Random, type Seed } from "../../core/random.js";
-import { check } from "../../core/schema.js";
-import type { Game } from "../../env/game/game.js";
-import { seededAgent, type SeededAgent } from "../agent.js";
+import { check, functionSchema, isList } from "../../core/schema.js";
+import { type Game, gamesSchema } from "../../env/game/game.js";
+import { batchAgent, seededAgent, type SeededAgent } from "../agent.js";
 import { seedKey } from "../baselines/random-and-greedy.js";
 import { DiceRulesOfThumb } from "./dice-rules-of-thumb.js";
 import { noRulesOfThumb } from "./rules-of-thumb.js";
@@ -23,7 +23,7 @@ export interface SearchOptions extends Partial<SearchSettings> {
 const optionsSchema = v.strictObject({
   ...seedKey,
   ...settingKeys,
-  evaluator: v.optional(v.custom<Evaluator>((input) => typeof input === "function", "a function")),
+  evaluator: v.optional(functionSchema<Evaluator>()),
 });
 
 function evaluateMaterial(games: Game[]): Evaluation[] {
@@ -37,17 +37,17 @@ function evaluateMaterial(games: Game[]): Evaluation[] {
   });
 }
 
-export function startSearch(game: Game, settings: SearchSettings, random: Random): Search {
+function startSearch(game: Game, settings: SearchSettings, random: Random): Search {
   const usesHints = settings.rulesOfThumb && game.variant === "dice";
   const hints = usesHints ? new DiceRulesOfThumb(game, settings.riskWeight, random) : noRulesOfThumb(random);
   return new Search(game, settings, hints, random);
 }
 
 /** Runs the searches side by side, with one call of the evaluator for a leaf from each. */
-export async function runSearches(searches: Search[], evaluator: Evaluator): Promise<SearchResult[]> {
+async function runSearches(searches: Search[], evaluator: Evaluator): Promise<SearchResult[]> {
   for (let waiting = searches; (waiting = waiting.filter((search) => search.advance())).length > 0;) {
     const evaluations = await evaluator(waiting.map((search) => search.game));
-    if (evaluations.length !== waiting.length)
+    if (!isList(evaluations) || evaluations.length !== waiting.length)
       throw new InputError("An evaluator must give one evaluation for each game");
     waiting.forEach((search, index) => search.evaluated(evaluations[index]));
   }
@@ -57,14 +57,17 @@ export async function runSearches(searches: Search[], evaluator: Evaluator): Pro
 /** Tree search over single moves and chance nodes, from each of the games at once. */
 export async function searchGames(games: readonly Game[], options: SearchOptions = {}): Promise<SearchResult[]> {
   const { seed, evaluator = evaluateMaterial, ...settings } = check(optionsSchema, options, "search options");
-  const searches = games.map((game, index) => startSearch(game.clone(), settings, new Random(seed, `search ${index}`)));
+  const searches = check(gamesSchema, games, "games").map((game, index) =>
+    startSearch(game.clone(), settings, new Random(seed, `search ${index}`)),
+  );
   return runSearches(searches, evaluator);
 }
 
+/** With an evaluator of the caller's it has `actBatch`, so that many games' leaves are judged in one call. */
 export function mctsAgent(options: SearchOptions = {}): SeededAgent<number | Promise<number>> {
   const { seed, ...rest } = check(optionsSchema, options, "options for mcts");
-  return seededAgent(seed, (random) => async (game) => {
-    const [{ action }] = await searchGames([game], { ...rest, seed: random.below(1 << 30) });
-    return action ?? game.legalActions()[0];
-  });
+  const choose = async (games: Game[], random: Random): Promise<number[]> =>
+    (await searchGames(games, { ...rest, seed: random.below(1 << 30) })).map(({ action }) => action as number);
+  if (rest.evaluator) return batchAgent("mcts", seed, choose);
+  return seededAgent("mcts", seed, (random) => async (game) => (await choose([game], random))[0]);
 }

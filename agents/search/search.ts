@@ -60,9 +60,10 @@ export class Search {
   /** Expands the leaf, and backs its value up. */
   evaluated(evaluation: Evaluation): void {
     const { tree, leafActions, settings, hints } = this;
-    const logits = evaluation.logits ? Array.from(evaluation.logits) : leafActions.map(() => 0);
+    const { value: given = NaN, logits: hinted } = (evaluation as Partial<Evaluation> | null) ?? {};
+    const logits = hinted ? Array.from(hinted) : leafActions.map(() => 0);
     let priors = softmax(logits.map((logit) => settings.priorSharpness * logit));
-    let { value } = evaluation;
+    let value = given;
     if (!(Math.abs(value) <= 1) || priors.length !== leafActions.length || Number.isNaN(priors[0])) {
       throw new InputError(
         `An evaluator must give a value from -1 to 1 and a logit for each legal action, in ${this.game.fen()}`,

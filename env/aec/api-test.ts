@@ -1,5 +1,7 @@
 // Checks that anything shaped like ChessEnv keeps the cycle's contract. They use public members only.
+import * as v from "valibot";
 import { Random, type Seed } from "../../core/random.js";
+import { check, seedSchema, wholeNumber, withMethods } from "../../core/schema.js";
 import type { Observation } from "../game/observation.js";
 import type { ChessEnv, LastStep } from "./chess-env.js";
 
@@ -30,6 +32,20 @@ export interface CheckOptions {
   maxSteps?: number;
   seed?: Seed;
 }
+
+const envSchema = withMethods<AecEnv>(
+  "an environment with the members of ChessEnv's cycle",
+  ...(["reset", "agentIter", "last", "observe", "step", "actionSpace", "observationSpace"] as const),
+);
+const makerSchema = v.custom<() => AecEnv>(
+  (input) => typeof input === "function",
+  "a function that makes an environment",
+);
+const optionsSchema = v.strictObject({
+  games: v.optional(wholeNumber(1), 3),
+  maxSteps: v.optional(v.union([wholeNumber(1), v.literal(Infinity)], "a whole number of at least 1"), 2000),
+  seed: v.optional(seedSchema, 0),
+});
 
 function demand(holds: boolean, problem: string): asserts holds {
   if (!holds) throw new Error(`The environment breaks the AEC contract: ${problem}`);
@@ -96,6 +112,7 @@ function checkGame(env: AecEnv, maxSteps: number): void {
   const due = new Map(env.agents.map((agent) => [agent, env.rewards[agent]]));
   const totals = new Map(due);
   let steps = 0;
+  let isShaped = false;
   for (const agent of env.agentIter(maxSteps)) {
     const last = env.last();
     checkTurn(env, agent, last);
@@ -124,15 +141,20 @@ function checkGame(env: AecEnv, maxSteps: number): void {
     for (const [live, reward] of Object.entries(env.rewards)) {
       due.set(live, (due.get(live) ?? 0) + reward);
       totals.set(live, (totals.get(live) ?? 0) + reward);
+      isShaped ||= reward !== 0 && !env.terminations[live];
     }
   }
   demand(steps === maxSteps || env.agents.length === 0, "agentIter() must go on until every agent has left");
+  // Rewards given along the way, such as a cost for each move, may well add up to the same sign for both.
+  if (isShaped) return;
   const results = [...totals.values()].filter((total) => Math.abs(total) >= 1);
   demand(results.length < 2 || results[0] * results[1] < 0 || steps === maxSteps, "both players won, or both lost");
 }
 
 /** Plays random games, and throws at the first breach of the contract. Like PettingZoo's `api_test`. */
-export function apiTest(env: AecEnv, { games = 3, maxSteps = 2000, seed = 0 }: CheckOptions = {}): void {
+export function apiTest(env: AecEnv, options: CheckOptions = {}): void {
+  check(envSchema, env, "environment");
+  const { games, maxSteps, seed } = check(optionsSchema, options, "options");
   const seeds = new Random(seed, "api test");
   for (let game = 0; game < games; game++) {
     env.reset({ seed: seeds.below(1 << 29) });
@@ -154,9 +176,11 @@ function trace(env: AecEnv, seed: number, maxSteps: number): string {
 }
 
 /** Throws unless a seed decides the whole game, on a fresh instance and a used one. Like PettingZoo's `seed_test`. */
-export function seedTest(makeEnv: () => AecEnv, { games = 3, maxSteps = 2000, seed = 0 }: CheckOptions = {}): void {
+export function seedTest(makeEnv: () => AecEnv, options: CheckOptions = {}): void {
+  check(makerSchema, makeEnv, "argument");
+  const { games, maxSteps, seed } = check(optionsSchema, options, "options");
   const seeds = new Random(seed, "seed test");
-  const reused = makeEnv();
+  const reused = check(envSchema, makeEnv(), "environment");
   for (let game = 0; game < games; game++) {
     const gameSeed = seeds.below(1 << 29);
     const expected = trace(makeEnv(), gameSeed, maxSteps);

@@ -1,13 +1,13 @@
 import { InputError, quote } from "../../core/errors.js";
-import { MAX_TURNS, ONGOING } from "../../core/types.js";
-import { type ChanceOutcome, checkAction } from "../../encoders/actions.js";
+import { ONGOING } from "../../core/types.js";
+import type { ChanceOutcome } from "../../encoders/actions.js";
 import type { AgentState } from "../../encoders/agent-state.js";
-import { renderSvg } from "../../encoders/board-svg.js";
-import { renderText } from "../../encoders/board-text.js";
 import { PlaneWriter } from "../../encoders/planes.js";
 import { describeIllegal, scratchActions, sortedScratch } from "../game/action-rules.js";
 import { Game } from "../game/game.js";
-import { blankObservation, clearObservation, fillObservation, type Observation } from "../game/observation.js";
+import { checkStep, type Decision } from "../game/json-reply.js";
+import { blankObservation, fillObservation, type Observation } from "../game/observation.js";
+import { renderGame } from "../game/render.js";
 import { type ResetOptions, resolveResetOptions } from "../game/reset-options.js";
 import { CHANCE_SEAT } from "../game/seeded-game.js";
 import { type ChessEnvOptions, RENDER_MODES, type RenderMode, resolveEnvOptions } from "../options.js";
@@ -52,7 +52,7 @@ export class ChessEnv {
     return this.possibleAgents[this.live("agentSelection").selectedSeat()];
   }
 
-  /** The last step's reward for each live agent. */
+  /** The last step's reward for each live agent. What you add to it shows in `last()` too. */
   get rewards(): Record<string, number> {
     return this.live("rewards").roster.rewards;
   }
@@ -79,7 +79,7 @@ export class ChessEnv {
   /** Yields the selected agent until every agent has left, or `max` times. Call `step` once for each. */
   agentIter(max = Infinity): IterableIterator<string> {
     this.live("agentIter()");
-    if (!(max >= 0) || typeof max !== "number")
+    if (typeof max !== "number" || !(max >= 0))
       throw new InputError(`agentIter's limit must be 0 or more, got ${quote(max)}`);
     return this.iterate(max);
   }
@@ -99,13 +99,14 @@ export class ChessEnv {
   last(observe: boolean): LastStep<Observation | null>;
   last(observe = true): LastStep<Observation | null> {
     const seat = this.actingSeat("last()");
-    const { state } = this.cycle.play;
+    const { ledger, terminations, truncations, infos } = this.cycle.roster;
+    const agent = this.possibleAgents[seat];
     return {
       observation: observe ? this.observeSeat(seat) : null,
-      reward: seat === CHANCE_SEAT ? 0 : state.reward(seat),
-      termination: state.end !== ONGOING && state.end !== MAX_TURNS,
-      truncation: state.end === MAX_TURNS,
-      info: this.cycle.roster.infos[this.possibleAgents[seat]],
+      reward: ledger.due(agent),
+      termination: terminations[agent],
+      truncation: truncations[agent],
+      info: infos[agent],
     };
   }
 
@@ -115,20 +116,23 @@ export class ChessEnv {
     return this.observeSeat(this.seatOf(agent), reuse);
   }
 
-  /** Acts for the selected agent: a number while its game goes on, and `null` once it is over. */
-  step(action: number | null): void {
+  /** Acts for the selected agent: a number while its game goes on, and `null` once it is over. An agent's answer fits, but one that is not a move throws. */
+  step(action: Decision | null): void {
     const seat = this.actingSeat("step()");
     const { cycle } = this;
     const { state, codec } = cycle.play;
     if (state.end !== ONGOING) {
-      if (action === null) return cycle.leave();
+      if (action === null) {
+        cycle.leave();
+        return;
+      }
       throw new InputError(
         `The game is over for ${this.agentSelection}, so its only step is null, not ${quote(action)}`,
       );
     }
     if (action === null)
       throw new InputError(`step(null) is for a finished agent, and ${this.agentSelection} is still playing`);
-    checkAction(action);
+    checkStep(action);
     const isLegal = cycle.seeded.isLegal(action);
     if (!isLegal && (cycle.config.illegal === "throw" || seat === CHANCE_SEAT))
       throw new InputError(`${this.agentSelection}: ${describeIllegal(state, codec, action)}`);
@@ -138,10 +142,7 @@ export class ChessEnv {
 
   /** The board as text, or as SVG with `renderMode: "svg"`. With `"human"` it is printed, after each step too. */
   render(): string {
-    const { config, play } = this.live("render()");
-    const picture = (config.renderMode === "svg" ? renderSvg : renderText)(play.state);
-    if (config.renderMode === "human") console.log(`${picture}\n`);
-    return picture;
+    return renderGame(this.liveGame("render()"), this.cycle.config.renderMode);
   }
 
   close(): void {
@@ -234,7 +235,7 @@ export class ChessEnv {
 
   private observeSeat(seat: number, reuse?: Observation): Observation {
     const observer = seat === CHANCE_SEAT ? this.cycle.play.state.position.turn : seat;
-    const blank = reuse ? clearObservation(reuse, this.writer) : blankObservation(this.writer);
+    const blank = blankObservation(this.writer, reuse);
     return fillObservation(blank, this.cycle.seeded, this.writer, observer, seat === this.cycle.selectedSeat());
   }
 }

@@ -49,8 +49,7 @@ export class Cycle {
     this.isOpen = true;
     this.lastActor = lastActor;
     this.changes++;
-    if (this.play.state.end === ONGOING) this.roster.open();
-    else this.roster.close(this.play.state, lastActor, departed);
+    this.roster.open(this.play.state, lastActor, departed);
   }
 
   selectedSeat(): number {
@@ -60,16 +59,17 @@ export class Cycle {
   /** Plays the selected agent's action. One that is not legal loses the game. */
   act(action: number, isLegal: boolean): void {
     const { state } = this.play;
+    const seat = this.seeded.seat();
     this.lastActor = state.position.turn;
     if (isLegal) this.seeded.act(action);
     else this.seeded.forfeit();
-    if (state.end !== ONGOING) this.roster.close(state, this.lastActor, 0);
+    this.roster.noteAction(state, seat);
     this.changes++;
   }
 
   /** Lets the selected agent leave a finished game. */
   leave(): void {
-    this.roster.close(this.play.state, this.lastActor, this.roster.departed + 1);
+    this.roster.leave(this.play.state, this.lastActor);
     this.changes++;
   }
 
@@ -78,6 +78,7 @@ export class Cycle {
     if (other.seeded.frames) this.seeded.frames?.copyFrom(other.seeded.frames);
     this.loadStreams(other.saveStreams());
     this.open(other.lastActor, other.roster.departed);
+    this.roster.adopt(other.roster.ledger);
   }
 
   saveStreams(): Streams {

@@ -1,7 +1,7 @@
 import { drawRoll } from "../../core/dice.js";
 import { InputError, quote } from "../../core/errors.js";
 import { freshSeed, Random, type Seed } from "../../core/random.js";
-import { check, seedSchema } from "../../core/schema.js";
+import { check, seedSchema, wholeNumber } from "../../core/schema.js";
 import { ACTION_COUNT, isAction, OUTCOME_ACTIONS } from "../../encoders/actions.js";
 
 const allowed = new Uint16Array(ACTION_COUNT);
@@ -49,7 +49,7 @@ export class ActionSpace {
     if (mask === undefined || mask === null) {
       return this.isChance ? OUTCOME_ACTIONS[drawRoll(random)] : random.below(ACTION_COUNT);
     }
-    if (mask.length !== ACTION_COUNT) {
+    if (typeof mask !== "object" || mask.length !== ACTION_COUNT) {
       throw new InputError(
         `An action mask has ${ACTION_COUNT} entries, and this one's length is ${quote(mask.length)}`,
       );
@@ -92,6 +92,7 @@ export class ObservationSpace {
   readonly dice = new BoxSpace([6], 3);
 
   constructor(channels: number) {
+    check(wholeNumber(1), channels, "number of channels");
     this.observation = new BoxSpace([8, 8, channels], 1);
   }
 

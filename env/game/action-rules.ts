@@ -1,10 +1,17 @@
 // The rules in terms of action numbers, with every roll an explicit step.
+import { lowestBit, withoutLowest } from "../../core/bits.js";
 import { ROLL_COUNT, ROLLS } from "../../core/dice.js";
 import { formatFen } from "../../core/fen.js";
 import type { GameState } from "../../core/game-state.js";
 import { MAX_MOVES } from "../../core/move-list.js";
 import { ONGOING } from "../../core/types.js";
-import { type ActionCodec, OUTCOME_ACTIONS, PASS_ACTION, ROLL_OF_ACTION } from "../../encoders/actions.js";
+import {
+  ACTION_COUNT,
+  type ActionCodec,
+  OUTCOME_ACTIONS,
+  PASS_ACTION,
+  ROLL_OF_ACTION,
+} from "../../encoders/actions.js";
 
 /** Writes the legal actions at `offset`, in no set order, and returns their number. */
 export function writeActions(state: GameState, codec: ActionCodec, out: Uint16Array, offset: number): number {
@@ -25,14 +32,25 @@ export function writeActions(state: GameState, codec: ActionCodec, out: Uint16Ar
 /** Room for one list of actions, to be read at once. */
 export const scratchActions = new Uint16Array(MAX_MOVES);
 
-/** Lists are short, and sorting while copying takes a fraction of the time that the built-in sort does. */
+/** A bit for each action, and a bit for each of those words that is not empty. Both are zeros between calls. */
+const actionBits = new Int32Array(ACTION_COUNT / 32);
+const usedWords = new Int32Array(new ArrayBuffer(20));
+
+/** It sorts by setting bits and reading them back, which has none of the mispredicted branches of comparing. */
 export function sortedScratch(count: number): number[] {
+  for (let index = 0; index < count; index++) {
+    const action = scratchActions[index];
+    actionBits[action >> 5] |= 1 << action;
+    usedWords[action >> 10] |= 1 << (action >> 5);
+  }
   const sorted = new Array<number>(count);
-  for (let next = 0; next < count; next++) {
-    const action = scratchActions[next];
-    let at = next;
-    for (; at > 0 && sorted[at - 1] > action; at--) sorted[at] = sorted[at - 1];
-    sorted[at] = action;
+  for (let group = 0, next = 0; next < count; usedWords[group++] = 0) {
+    for (let used = usedWords[group]; used !== 0; used = withoutLowest(used)) {
+      const word = (group << 5) | lowestBit(used);
+      for (let bits = actionBits[word]; bits !== 0; bits = withoutLowest(bits))
+        sorted[next++] = (word << 5) | lowestBit(bits);
+      actionBits[word] = 0;
+    }
   }
   return sorted;
 }

@@ -1,13 +1,21 @@
+import * as v from "valibot";
 import { InputError } from "../../core/errors.js";
 import { formatFen, parseFen, START_FEN } from "../../core/fen.js";
-import { END_REASONS, type EndReason, ONGOING, type Variant } from "../../core/types.js";
-import { type ChanceOutcome, checkAction, listChanceOutcomes } from "../../encoders/actions.js";
+import { END_REASONS, type EndReason, MAX_TURNS, NOBODY, ONGOING, type Variant } from "../../core/types.js";
+import { type ChanceOutcome, checkAction, type Layout, listChanceOutcomes } from "../../encoders/actions.js";
 import { type AgentState, parseAgentState } from "../../encoders/agent-state.js";
 import { renderSvg } from "../../encoders/board-svg.js";
 import { renderText } from "../../encoders/board-text.js";
-import { type GameOptions, resolveGameOptions } from "../options.js";
+import {
+  checkLayout,
+  type GameOptions,
+  type ObservationOptions,
+  resolveGameOptions,
+  resolveObservationOptions,
+} from "../options.js";
 import { describeIllegal, isLegalAction, scratchActions, sortedScratch, writeActions } from "./action-rules.js";
 import { LoggedGame } from "./logged-game.js";
+import { type Observation, observeLoggedGame } from "./observation.js";
 
 export interface GameResult {
   reason: EndReason;
@@ -22,6 +30,7 @@ export class Game {
 
   /** @internal */
   constructor(play: LoggedGame) {
+    if (!(play instanceof LoggedGame)) throw new InputError("Make a Game with Game.fromFen or Game.fromAgentState");
     this.play = play;
   }
 
@@ -37,6 +46,11 @@ export class Game {
 
   get variant(): Variant {
     return this.play.config.variant;
+  }
+
+  /** The numbering of its actions. */
+  get layout(): Layout {
+    return this.play.config.layout;
   }
 
   /** 0 for White and 1 for Black: who moves next, or is about to roll. */
@@ -82,6 +96,39 @@ export class Game {
     return new Game(this.play.clone());
   }
 
+  /** A copy that no turn limit ends. A game that the limit has cut off goes on in it, from where it stood. */
+  withoutTurnLimit(): Game {
+    const { config, setup } = this.play;
+    const copy = new LoggedGame({ ...config, maxTurns: Infinity }, setup, this.play);
+    if (copy.state.end === MAX_TURNS) copy.state.finish(ONGOING, NOBODY);
+    return new Game(copy);
+  }
+
+  /**
+   * What a `ChessEnv` with these options shows the side to move, history included. The layout is the game's own
+   * unless another is named. Given an earlier observation to `reuse`, it overwrites that one.
+   */
+  observe(options: ObservationOptions = {}, reuse?: Observation): Observation {
+    const planes = resolveObservationOptions(options, this.layout);
+    checkLayout(planes.layout, this.variant);
+    return observeLoggedGame(this.play, planes, reuse);
+  }
+
+  /** The moves since the last capture or pawn move. The planes show only half of it, rounded down. */
+  halfMoveClock(): number {
+    return this.play.state.position.clock;
+  }
+
+  /** The position that the game began in. */
+  startFen(): string {
+    return formatFen(this.play.setup.position, this.variant);
+  }
+
+  /** Every roll, pass and move since then, as text. */
+  steps(): string[] {
+    return this.play.steps();
+  }
+
   fen(): string {
     return formatFen(this.play.state.position, this.variant);
   }
@@ -106,3 +153,6 @@ export class Game {
     return renderSvg(this.play.state);
   }
 }
+
+export const gameSchema = v.custom<Game>((input) => input instanceof Game, "a Game");
+export const gamesSchema = v.array(gameSchema, "an array of games");

@@ -1,6 +1,7 @@
 import * as v from "valibot";
 import { InputError, within } from "../../core/errors.js";
-import { check, matching, parseJson } from "../../core/schema.js";
+import { check, matching, parseJson, withMethods } from "../../core/schema.js";
+import { checkAction } from "../../encoders/actions.js";
 import type { Game } from "./game.js";
 
 export const DECLARATIONS = ["resign", "offer_draw", "accept_draw", "claim_draw"] as const;
@@ -21,6 +22,7 @@ const declarationSchema = v.object({ action: v.picklist(DECLARATIONS) });
 
 /** Reads a JSON reply, or its text, in the position of a `ChessEnv` or `Game`. It does not judge legality. */
 export function replyToAction(reply: unknown, source: Pick<Game, "stringToAction">): Decision {
+  check(withMethods<Game>("a ChessEnv or a Game", "stringToAction"), source, "source");
   const json = typeof reply === "string" ? parseJson(reply, "reply") : reply;
   if (typeof json === "object" && json !== null && "action" in json && !("from" in json)) {
     return check(declarationSchema, json, "reply").action;
@@ -31,7 +33,15 @@ export function replyToAction(reply: unknown, source: Pick<Game, "stringToAction
 
 export function actionToReply(decision: Decision, source: Pick<Game, "actionToString">): AgentReply {
   if (typeof decision === "string") return check(declarationSchema, { action: decision }, "reply");
+  check(withMethods<Game>("a ChessEnv or a Game", "actionToString"), source, "source");
   const text = source.actionToString(decision);
   if (!/\d/.test(text)) throw new InputError(`Only a move has a JSON reply, and "${text}" is none`);
   return { from: text.slice(0, 2), to: text.slice(2, 4), promotion: text.slice(4).toUpperCase() || null };
+}
+
+/** Environments take an agent's answer as it comes, but only matches know of resigning and draw offers. */
+export function checkStep(decision: unknown): asserts decision is number {
+  if (typeof decision === "string" && DECLARATIONS.some((known) => known === decision))
+    throw new InputError(`step() takes an action number, and "${decision}" can be said only in a match`);
+  checkAction(decision);
 }

@@ -1,10 +1,15 @@
 import { formatShortFen } from "../../core/fen.js";
-import { GameState, NO_MOVE } from "../../core/game-state.js";
+import { GameState, NO_MOVE, readSaved, SAVED_FIELDS } from "../../core/game-state.js";
+import { Position } from "../../core/position.js";
 import { loadSetup, type Setup } from "../../core/setup.js";
 import { ActionCodec } from "../../encoders/actions.js";
 import { type AgentState, formatAgentState } from "../../encoders/agent-state.js";
 import type { GameConfig } from "../options.js";
 import { advance } from "./action-rules.js";
+
+const UNDO_FIELDS = SAVED_FIELDS + 1;
+
+const pastPosition = new Position();
 
 /** A game together with the way it came: it can go back, and tell its history. */
 export class LoggedGame {
@@ -12,36 +17,42 @@ export class LoggedGame {
   readonly codec: ActionCodec;
   /** Every roll, pass and move since the setup. */
   actions: number[] = [];
+  /** For each action: what `save` wrote, and the word that undoes a move. It never shrinks, to spare the collector. */
   private undoStack: number[] = [];
 
+  /** With a `source`, it is a copy of that game. */
   constructor(
     readonly config: GameConfig,
     public setup: Setup,
+    source?: LoggedGame,
   ) {
     this.state = new GameState(config);
     this.codec = ActionCodec.of(config.layout);
-    loadSetup(this.state, setup);
+    if (source) this.copyFrom(source);
+    else loadSetup(this.state, setup);
   }
 
   restart(setup: Setup): void {
     this.setup = setup;
-    this.actions.length = this.undoStack.length = 0;
+    this.actions.length = 0;
     loadSetup(this.state, setup);
   }
 
   /** Plays a legal action. */
   advance(action: number): void {
-    this.state.save(this.undoStack);
-    this.undoStack.push(advance(this.state, this.codec, action));
+    const at = this.actions.length * UNDO_FIELDS;
+    this.state.save(this.undoStack, at);
+    this.undoStack[at + SAVED_FIELDS] = advance(this.state, this.codec, action);
     this.actions.push(action);
   }
 
   /** Returns false at the start. */
   undo(): boolean {
     const action = this.actions.pop();
-    const word = this.undoStack.pop();
-    if (action === undefined || word === undefined) return false;
-    this.state.restore(this.undoStack, this.codec.isMove(action) ? this.state.lastMove : NO_MOVE, word);
+    if (action === undefined) return false;
+    const { state, undoStack } = this;
+    const at = this.actions.length * UNDO_FIELDS;
+    state.restore(undoStack, at, this.codec.isMove(action) ? state.lastMove : NO_MOVE, undoStack[at + SAVED_FIELDS]);
     return true;
   }
 
@@ -49,12 +60,33 @@ export class LoggedGame {
     this.setup = other.setup;
     this.state.copyFrom(other.state);
     this.actions = other.actions.slice();
-    this.undoStack = other.undoStack.slice();
+    this.undoStack = other.undoStack.slice(0, other.actions.length * UNDO_FIELDS);
     return this;
   }
 
   clone(): LoggedGame {
-    return new LoggedGame(this.config, { position: this.setup.position }).copyFrom(this);
+    return new LoggedGame(this.config, this.setup, this);
+  }
+
+  countMoves(): number {
+    let moves = 0;
+    for (const action of this.actions) if (this.codec.isMove(action)) moves++;
+    return moves;
+  }
+
+  /** Shows `visit` the positions before the last `count` moves, newest first. The position that it gets is reused. */
+  walkBack(count: number, visit: (before: Position, move: number, owed: number, repeated: boolean) => void): void {
+    const { actions, codec, undoStack } = this;
+    const position = pastPosition.copyFrom(this.state.position);
+    for (let index = actions.length - 1; count > 0; index--) {
+      if (!codec.isMove(actions[index])) continue;
+      const at = index * UNDO_FIELDS;
+      const { owed, repeated } = readSaved(undoStack, at, position);
+      const move = codec.decode(actions[index], position.turn);
+      position.unmake(move, undoStack[at + SAVED_FIELDS]);
+      visit(position, move, owed, repeated);
+      count--;
+    }
   }
 
   /** Goes through the game again, showing `visit` each action with the state before it. */

@@ -1,8 +1,10 @@
 import ndarray, { type NdArray } from "ndarray";
 import { InputError } from "../../core/errors.js";
-import { ACTION_COUNT } from "../../encoders/actions.js";
-import { type PlaneWriter, writeDiceCounts } from "../../encoders/planes.js";
-import { scratchActions } from "./action-rules.js";
+import { ACTION_COUNT, ActionCodec, ROLL_ACTION } from "../../encoders/actions.js";
+import { type Frames, scratchFrames } from "../../encoders/frames.js";
+import { countEarlierFrames, type PlaneOptions, PlaneWriter, writeDiceCounts } from "../../encoders/planes.js";
+import { scratchActions, writeActions } from "./action-rules.js";
+import type { LoggedGame } from "./logged-game.js";
 import type { SeededGame } from "./seeded-game.js";
 
 /** It belongs to the caller and never changes. Its arrays are views: `slice()` one before you use its `buffer`. */
@@ -36,22 +38,24 @@ class Slab {
 const planeSlab = new Slab();
 const maskSlab = new Slab();
 
-export function blankObservation({ size, channels }: PlaneWriter): Observation {
+function isBytes(value: unknown, length: number): boolean {
+  return value instanceof Uint8Array && value.length === length;
+}
+
+/** An observation to be filled: a new one, or with `reuse` that one, with its mask cleared. */
+export function blankObservation({ size, channels }: PlaneWriter, reuse?: Observation): Observation {
+  if (reuse) {
+    const { observation, actionMask, dice } = reuse as Partial<Observation>;
+    if (!isBytes(observation?.data, size) || !isBytes(actionMask, ACTION_COUNT) || !isBytes(dice, 6))
+      throw new InputError("Only an earlier observation of the same shape can be reused");
+    reuse.actionMask.fill(0);
+    return reuse;
+  }
   return {
     observation: ndarray(planeSlab.take(size), [8, 8, channels], [8 * channels, channels, 1], 0),
     actionMask: maskSlab.take(ACTION_COUNT),
     dice: new Uint8Array(6),
   };
-}
-
-/** Makes a used observation ready to be filled again. */
-export function clearObservation(used: Observation, writer: PlaneWriter): Observation {
-  const { observation, actionMask, dice } = used as Partial<Observation>;
-  if (observation?.data.length !== writer.size || actionMask?.length !== ACTION_COUNT || dice?.length !== 6) {
-    throw new InputError("Only an earlier observation of the same shape can be reused");
-  }
-  actionMask.fill(0);
-  return used;
 }
 
 export function fillObservation(
@@ -65,4 +69,30 @@ export function fillObservation(
   writeDiceCounts(blank.dice, 0, seeded.state.position.dice);
   if (withMask) seeded.writeMask(scratchActions, 0, blank.actionMask, 0);
   return blank;
+}
+
+function framesOf(play: LoggedGame, options: PlaneOptions): Frames | null {
+  if (options.history === 1) return null;
+  const frames = scratchFrames();
+  const moves = play.countMoves();
+  if (options.layout === "pettingzoo" && moves > 0) frames.addOlder(play.state.position, play.state.repeats > 0);
+  play.walkBack(countEarlierFrames(options, moves), (before, _, __, repeated) => frames.addOlder(before, repeated));
+  return frames;
+}
+
+/** What the side to move sees, in any options: the history comes from the game's log, not from frames kept for it. */
+export function observeLoggedGame(play: LoggedGame, options: PlaneOptions, reuse?: Observation): Observation {
+  const { state, config } = play;
+  const { position } = state;
+  const writer = PlaneWriter.of(options, "uint8");
+  const seen = blankObservation(writer, reuse);
+  writer.write(seen.observation.data, 0, position, state.repeats > 0, framesOf(play, options), position.turn);
+  writeDiceCounts(seen.dice, 0, position.dice);
+  if (state.awaitsRoll() && config.chance !== "explicit") {
+    seen.actionMask[ROLL_ACTION] = 1;
+  } else {
+    const count = writeActions(state, ActionCodec.of(options.layout), scratchActions, 0);
+    for (let index = 0; index < count; index++) seen.actionMask[scratchActions[index]] = 1;
+  }
+  return seen;
 }

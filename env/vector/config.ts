@@ -6,7 +6,7 @@ import type { Position } from "../../core/position.js";
 import { freshSeed, Random, type Seed } from "../../core/random.js";
 import { check, seedSchema, wholeNumber } from "../../core/schema.js";
 import { ONGOING } from "../../core/types.js";
-import { countChannels, type Dtype, DTYPES } from "../../encoders/planes.js";
+import { countChannels, type Dtype, DTYPES, MAX_BATCH_CELLS } from "../../encoders/planes.js";
 import { SeededGame } from "../game/seeded-game.js";
 import { type SteppingConfig, steppingDefaults, steppingKeys, type SteppingOptions } from "../options.js";
 
@@ -40,7 +40,7 @@ const vectorSchema = v.strictObject({
 const START_TRIES = 200;
 
 /** A start that is over before anyone acts could never be stepped. */
-function checkPlayable(position: Position, config: SteppingConfig): void {
+export function checkPlayable(position: Position, config: SteppingConfig): void {
   const seeded = new SeededGame(config, new GameState(config), new Random(0, "trial"), null);
   for (let tries = 0; tries < START_TRIES; tries++) {
     seeded.state.load(position);
@@ -54,7 +54,7 @@ export function resolveVectorOptions(options: unknown): VectorConfig {
   const checked = check(vectorSchema, options, "options");
   const stepping = steppingDefaults(checked, "auto");
   const { numEnvs, seed = freshSeed(), dtype = "uint8", fens = [START_FEN] } = checked;
-  if (numEnvs * 64 * countChannels(stepping) > 2 ** 30) {
+  if (numEnvs * 64 * countChannels(stepping) > MAX_BATCH_CELLS) {
     throw new InputError("Bad options: the observations would pass 2^30 cells; lower numEnvs or history");
   }
   fens.forEach((fen, index) =>

@@ -1,10 +1,11 @@
-import type { GameState } from "../../core/game-state.js";
 import type { Position } from "../../core/position.js";
 import type { Seed } from "../../core/random.js";
 import type { Dtype } from "../../encoders/planes.js";
 import { Batch } from "./batch.js";
 import { allocateBuffers } from "./buffers.js";
 import { resolveVectorOptions, type VectorEnvOptions } from "./config.js";
+import type { SavedSlot } from "./played-game.js";
+import { parseVectorSnapshot, type VectorSnapshot } from "./snapshot.js";
 import { VectorBase } from "./vector-base.js";
 
 /** Many games stepped in one call, into flat typed arrays. A game that ends restarts within the same step. */
@@ -28,14 +29,20 @@ export class VectorEnv<D extends Dtype = "uint8"> extends VectorBase<D> {
     this.batch.step();
   }
 
-  /** @internal */
-  state(game: number): GameState {
-    return this.batch.state(game);
+  /** Takes a snapshot of either vector environment, or its JSON text. `D` is the `dtype` that it had. */
+  static restore<D extends Dtype = "uint8">(json: VectorSnapshot | string): VectorEnv<D> {
+    const { config, games } = parseVectorSnapshot(json);
+    return new VectorEnv(config as VectorEnvOptions<D>).loadSlots(games);
   }
 
   /** @internal */
   protected position(game: number): Position {
-    return this.state(game).position;
+    return this.batch.position(game);
+  }
+
+  /** @internal */
+  protected loadGame(game: number, slot: SavedSlot): void {
+    this.batch.load(game, slot);
   }
 
   close(): void {

@@ -1,60 +1,46 @@
 // The one actor: it runs on a worker thread, whichever queue brought the job.
 import type { LayersModel } from "@tensorflow/tfjs-layers";
-import * as v from "valibot";
-import { Random } from "../../core/random.js";
-import { Game } from "../../env/game/game.js";
-import { SeededGame } from "../../env/game/seeded-game.js";
+import { ChessEnv } from "../../env/index.js";
 import { endingByRule, makeRecord } from "../../formats/record.js";
-import { forcedAction } from "../../agents/agent.js";
-import { runSearches, startSearch } from "../../agents/search/mcts.js";
+import { SCALE, SEARCH_VERSION, type SelfPlayRecord } from "../../formats/self-play-record.js";
+import { searchGames } from "../../agents/search/mcts.js";
 import type { SearchResult } from "../../agents/search/search.js";
-import { settingKeys } from "../../agents/search/settings.js";
 import { ensureBackend } from "../backend/choose.js";
 import { networkEvaluator } from "../net-agent.js";
 import { deserializeModel } from "../networks/model-files.js";
 import type { Job, Task } from "./job.js";
-import { SCALE, SEARCH_VERSION, type SelfPlayRecord } from "./self-play-record.js";
 
 /** Moves with less of the policy than this, in thousandths, are left out of the record. */
 const SMALLEST_SHARE = 2;
 
 interface Seat {
-  game: Game;
-  seeded: SeededGame;
-  random: Random;
+  env: ChessEnv;
   search: SelfPlayRecord["search"];
 }
 
 function openSeat(job: Job, nth: number): Seat {
   const seed = `${job.seed}/${nth}`;
-  const game = Game.fromFen(job.fens[nth % job.fens.length], job.rules);
-  const seeded = SeededGame.automatic(game.play, seed);
-  seeded.begin();
-  return {
-    game,
-    seeded,
-    random: new Random(seed, "search"),
-    search: { version: SEARCH_VERSION, seed, weights: job.weights, targets: [] },
-  };
+  const env = new ChessEnv({ ...job.rules, chance: "auto", illegal: "throw" });
+  env.reset({ seed, fen: job.fens[nth % job.fens.length] });
+  return { env, search: { version: SEARCH_VERSION, seed, weights: job.weights, targets: [] } };
 }
 
 /** Plays any forced moves, and returns whether a choice is due. */
-function reachChoice({ game, seeded }: Seat): boolean {
-  while (!game.result()) {
-    const forced = forcedAction(game);
-    if (forced === undefined) return true;
-    seeded.act(forced);
+function reachChoice({ env }: Seat): boolean {
+  for (;;) {
+    const legal = env.legalActions();
+    if (legal.length !== 1) return legal.length > 1;
+    env.step(legal[0]);
   }
-  return false;
 }
 
-function playSearched({ game, seeded, search }: Seat, { action, value, policy }: SearchResult): void {
-  const legal = game.legalActions();
+function playSearched({ env, search }: Seat, { action, value, policy }: SearchResult): void {
+  const legal = env.legalActions();
   const pairs = policy.flatMap((share, index) =>
     SCALE * share >= SMALLEST_SHARE ? [legal[index], Math.round(SCALE * share)] : [],
   );
   search.targets.push([Math.round(SCALE * value), ...pairs]);
-  seeded.act(action ?? legal[0]);
+  env.step(action);
 }
 
 let loaded: { weights: string; model: LayersModel } | null = null;
@@ -68,17 +54,17 @@ export default async function playJob({ job, model }: Task): Promise<SelfPlayRec
     loaded = { weights: job.weights, model: next };
   }
   const evaluator = networkEvaluator(loaded.model);
-  const settings = v.parse(v.object(settingKeys), { simulations: job.simulations, noise: 1 });
   const seats = Array.from({ length: job.games }, (_, nth) => openSeat(job, nth));
-  for (let playing = seats; (playing = playing.filter(reachChoice)).length > 0;) {
-    const results = await runSearches(
-      playing.map(({ game, random }) => startSearch(game, settings, random)),
-      evaluator,
+  for (let playing = seats, round = 0; (playing = playing.filter(reachChoice)).length > 0; round++) {
+    const options = { simulations: job.simulations, noise: 1, evaluator, seed: `${job.seed}/search/${round}` };
+    const results = await searchGames(
+      playing.map(({ env }) => env.game()),
+      options,
     );
     playing.forEach((seat, index) => playSearched(seat, results[index]));
   }
-  return seats.map(({ game: { play }, search }) => ({
-    ...makeRecord(play, ["net", "net"], endingByRule(play.state)),
-    search,
-  }));
+  return seats.map(({ env, search }) => {
+    const game = env.game();
+    return { ...makeRecord(game, ["net", "net"], endingByRule(game)), search };
+  });
 }

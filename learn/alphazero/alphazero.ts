@@ -6,20 +6,15 @@ import { dirname } from "node:path";
 import { InputError, within } from "../../core/errors.js";
 import { START_FEN } from "../../core/fen.js";
 import { writeWholeFile } from "../../platform/text-files.js";
+import { readSearchedGame, type SearchedGame, type SelfPlayRecord } from "../../formats/self-play-record.js";
 import { serializeModel, weightsVersion } from "../networks/model-files.js";
 import { type Algorithm, type Iteration, Means, type RowLoss, trainOnBatch } from "../training/learner.js";
 import type { Prepared, TrainOptions } from "../training/prepare.js";
-import { jobFile, readGames } from "./game-files.js";
+import { jobFile, readSearchedGames } from "./game-files.js";
 import { type Job, JOB_VERSION, type JobQueue } from "./job.js";
 import { RedisJobQueue } from "./redis-job-queue.js";
-import { ReplayBuffer } from "./replay-buffer.js";
-import { Samples, type SelfPlayRecord } from "./self-play-record.js";
+import { SearchTargets } from "./search-targets.js";
 import { openThreadJobQueue } from "./thread-job-queue.js";
-
-interface Harvest {
-  samples: Samples;
-  records: SelfPlayRecord[];
-}
 
 export class AlphaZero implements Algorithm {
   /** The first job that has not been handed out. */
@@ -30,7 +25,7 @@ export class AlphaZero implements Algorithm {
     private readonly options: TrainOptions,
     private readonly prepared: Prepared,
     private readonly queue: JobQueue,
-    private readonly buffer: ReplayBuffer,
+    private readonly buffer: SearchTargets,
   ) {
     this.nextJob = prepared.progress.iteration;
     options.signal?.addEventListener("abort", () => this.stop?.(), { once: true });
@@ -40,17 +35,17 @@ export class AlphaZero implements Algorithm {
     const { run, actors, progress } = prepared;
     const { out, redis, onNotice = () => undefined } = options;
     // The buffer is not part of a checkpoint, because the stored games give it back.
-    const chunks: Samples[] = [];
+    const jobs: SearchedGame[][] = [];
     for (
       let job = progress.iteration - 1, held = 0;
       job >= 0 && held < run.config.replaySize && existsSync(jobFile(out, job));
       job--
     ) {
-      chunks.unshift((await readJob(jobFile(out, job), run.config.lambda)).samples);
-      held += chunks[0].length;
+      jobs.unshift(await readJob(jobFile(out, job), run.config.lambda));
+      held += countTargets(jobs[0]);
     }
-    const buffer = new ReplayBuffer(run.config.replaySize);
-    for (const chunk of chunks) buffer.add(chunk);
+    const buffer = new SearchTargets(run.config.replaySize);
+    for (const searched of jobs.flat()) buffer.add(searched);
     const queue = await (redis === undefined
       ? openThreadJobQueue(actors)
       : RedisJobQueue.open(redis, run.id, actors, onNotice));
@@ -60,21 +55,18 @@ export class AlphaZero implements Algorithm {
   async iterate(learningRate: number, isWindingDown: boolean): Promise<Iteration | null> {
     const index = this.prepared.progress.iteration;
     const began = performance.now();
-    const harvest = await new Promise<Harvest | null>((resolve, reject) => {
+    const harvest = await new Promise<SearchedGame[] | null>((resolve, reject) => {
       this.stop = () => resolve(null);
       if (this.options.signal?.aborted) resolve(null);
       else this.fetch(index, isWindingDown).then(resolve, reject);
     });
     if (!harvest) return null;
     const fetched = performance.now();
-    const figures = this.learn(harvest.samples, learningRate);
+    const figures = this.learn(harvest, learningRate);
     const seconds = { waitSeconds: (fetched - began) / 1000, updateSeconds: (performance.now() - fetched) / 1000 };
     // Only moves have digits.
-    const steps = harvest.records.reduce(
-      (sum, record) => sum + record.steps.filter((step) => /\d/.test(step)).length,
-      0,
-    );
-    return { steps, games: harvest.records.length, figures: { ...figures, replaySize: this.buffer.size, ...seconds } };
+    const steps = harvest.reduce((sum, { record }) => sum + record.steps.filter((step) => /\d/.test(step)).length, 0);
+    return { steps, games: harvest.length, figures: { ...figures, replaySize: this.buffer.size, ...seconds } };
   }
 
   close(): Promise<void> {
@@ -82,10 +74,10 @@ export class AlphaZero implements Algorithm {
   }
 
   /** A job's games are stored before it is released, and read from the store if they are there: each counts once. */
-  private async fetch(index: number, isWindingDown: boolean): Promise<Harvest | null> {
+  private async fetch(index: number, isWindingDown: boolean): Promise<SearchedGame[] | null> {
     const file = jobFile(this.options.out, index);
     if (!isWindingDown) await this.handOut(index);
-    let harvest: Harvest;
+    let harvest: SearchedGame[];
     if (existsSync(file)) {
       harvest = await readJob(file, this.prepared.run.config.lambda);
     } else {
@@ -93,7 +85,7 @@ export class AlphaZero implements Algorithm {
       const result = await this.queue.result(index);
       harvest = within(`The result of job ${index}`, () => this.checkResult(index, result));
       await mkdir(dirname(file), { recursive: true });
-      await writeWholeFile(file, harvest.records.map((record) => `${JSON.stringify(record)}\n`).join(""));
+      await writeWholeFile(file, harvest.map(({ record }) => `${JSON.stringify(record)}\n`).join(""));
     }
     await this.queue.release(index);
     return harvest;
@@ -130,29 +122,30 @@ export class AlphaZero implements Algorithm {
     };
   }
 
-  private checkResult(index: number, result: unknown): Harvest {
+  private checkResult(index: number, result: unknown): SearchedGame[] {
     const { games, seed, rules } = this.describeJob(index);
     if (!Array.isArray(result) || result.length !== games) throw new InputError(`expected a list of ${games} games`);
-    const records = result as SelfPlayRecord[];
-    const samples = new Samples();
-    records.forEach((record, nth) => {
-      samples.addGame(record, this.prepared.run.config.lambda);
-      if (record.search.seed !== `${seed}/${nth}` || record.variant !== rules.variant)
-        throw new InputError(`game ${nth} is not the one asked for`);
+    return (result as SelfPlayRecord[]).map((record, nth) => {
+      const searched = readSearchedGame(record, this.prepared.run.config.lambda);
+      if (record.search.seed === `${seed}/${nth}` && record.variant === rules.variant) return searched;
+      throw new InputError(`game ${nth} is not the one asked for`);
     });
-    return { samples, records };
   }
 
-  private learn(fresh: Samples, learningRate: number): Record<string, number> {
+  private learn(fresh: SearchedGame[], learningRate: number): Record<string, number> {
     const { learner } = this.prepared;
     const { epochs, batchSize } = learner.config;
     const means = new Means();
-    this.buffer.add(fresh);
-    for (let trained = 0; trained < epochs * fresh.length; trained += batchSize) {
-      const { positions, policies, values } = this.buffer.sample(batchSize, learner.random);
+    for (const searched of fresh) this.buffer.add(searched);
+    for (let trained = 0; trained < epochs * countTargets(fresh); trained += batchSize) {
+      const { positions, policies, values } = this.buffer.sample(
+        batchSize,
+        learner.random,
+        learner.network.observation,
+      );
       const rowLoss: RowLoss = (row, logProbabilities, gradient) => {
         let loss = 0;
-        for (let at = positions.starts[row]; at < positions.starts[row + 1]; at++) {
+        for (let at = positions.legal.starts[row]; at < positions.legal.starts[row + 1]; at++) {
           gradient[at] = -policies[at];
           loss -= policies[at] * logProbabilities[at];
         }
@@ -164,11 +157,12 @@ export class AlphaZero implements Algorithm {
   }
 }
 
-async function readJob(file: string, lambda: number): Promise<Harvest> {
-  const harvest: Harvest = { samples: new Samples(), records: [] };
-  for await (const { record, samples } of readGames(file, lambda)) {
-    harvest.records.push(record);
-    for (let row = 0; row < samples.length; row++) harvest.samples.addFrom(samples, row);
-  }
-  return harvest;
+function countTargets(games: SearchedGame[]): number {
+  return games.reduce((sum, { targets }) => sum + targets.length, 0);
+}
+
+async function readJob(file: string, lambda: number): Promise<SearchedGame[]> {
+  const games: SearchedGame[] = [];
+  for await (const searched of readSearchedGames(file, lambda)) games.push(searched);
+  return games;
 }

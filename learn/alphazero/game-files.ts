@@ -2,30 +2,28 @@ import { readdir, stat } from "node:fs/promises";
 import { join } from "node:path";
 import * as v from "valibot";
 import { InputError, within } from "../../core/errors.js";
-import { check, numberBetween, parseJson, wholeNumber } from "../../core/schema.js";
+import { check, numberBetween, parseJson, pathSchema, wholeNumber } from "../../core/schema.js";
 import { fileError, readLines } from "../../platform/text-files.js";
-import { NETWORK_PLANES } from "../networks/models.js";
-import { writePlanes } from "../networks/network.js";
-import type { LegalActions } from "../networks/positions.js";
-import { Samples, type SelfPlayRecord } from "./self-play-record.js";
+import { type LegalActions, ReplayBuffer } from "../../env/index.js";
+import {
+  readSearchedGame,
+  type SearchedGame,
+  type SearchTarget,
+  type SelfPlayRecord,
+} from "../../formats/self-play-record.js";
+import { Positions } from "../networks/positions.js";
+import { spreadPolicies } from "./search-targets.js";
 
 /** A run keeps each job's games in a file of their own, which is either whole or absent. */
 export function jobFile(run: string, index: number): string {
   return join(run, "games", `${String(index).padStart(8, "0")}.jsonl`);
 }
 
-/** Streams a file's games, each with its samples. */
-export async function* readGames(
-  file: string,
-  lambda: number,
-): AsyncGenerator<{ record: SelfPlayRecord; samples: Samples }> {
+export async function* readSearchedGames(file: string, lambda: number): AsyncGenerator<SearchedGame> {
   for await (const { number, text } of readLines(file)) {
-    yield within(`${file}, line ${number}`, () => {
-      const record = parseJson(text, "self-play record") as SelfPlayRecord;
-      const samples = new Samples();
-      samples.addGame(record, lambda);
-      return { record, samples };
-    });
+    yield within(`${file}, line ${number}`, () =>
+      readSearchedGame(parseJson(text, "self-play record") as SelfPlayRecord, lambda),
+    );
   }
 }
 
@@ -41,14 +39,17 @@ export interface SelfPlayBatch {
   outcomes: Float32Array;
 }
 
-function toBatch({ positions, policies, values, outcomes, length }: Samples): SelfPlayBatch {
+const PLANES = { layout: "default", history: 1, dicePlanes: true } as const;
+
+function toBatch(positions: Positions, targets: SearchTarget[]): SelfPlayBatch {
+  const { observations, shape, legal } = positions.view();
   return {
-    observations: writePlanes(positions, new Float32Array(length * NETWORK_PLANES.size)),
-    shape: [length, 8, 8, NETWORK_PLANES.channels],
-    legal: { actions: positions.actions.slice(0, positions.actionCount), starts: positions.starts },
-    policies: Float32Array.from(policies),
-    values: Float32Array.from(values),
-    outcomes: Float32Array.from(outcomes),
+    observations: Float32Array.from(observations),
+    shape,
+    legal: { actions: Uint16Array.from(legal.actions), starts: Array.from(legal.starts) },
+    policies: spreadPolicies(targets, legal, PLANES.layout),
+    values: Float32Array.from(targets, ({ value }) => value),
+    outcomes: Float32Array.from(targets, ({ outcome }) => outcome),
   };
 }
 
@@ -75,16 +76,23 @@ export async function* readSelfPlay(
   options: { batchSize?: number; lambda?: number } = {},
 ): AsyncGenerator<SelfPlayBatch> {
   const { batchSize, lambda } = check(optionsSchema, options, "options");
-  let batch = new Samples();
-  for (const file of await listFiles(path)) {
-    for await (const { samples } of readGames(file, lambda)) {
-      for (let row = 0; row < samples.length; row++) {
-        batch.addFrom(samples, row);
-        if (batch.length < batchSize) continue;
-        yield toBatch(batch);
-        batch = new Samples();
+  const positions = new Positions(PLANES);
+  const batched: SearchTarget[] = [];
+  for (const file of await listFiles(check(pathSchema, path, "path"))) {
+    for await (const { record, game, targets } of readSearchedGames(file, lambda)) {
+      const buffer = new ReplayBuffer({ capacity: record.steps.length + 1, seed: 0 });
+      const first = buffer.add(game);
+      const seen = buffer.observe(
+        targets.map(({ move }) => first + move),
+        { ...PLANES, dtype: "uint8" },
+      );
+      for (const [row, target] of targets.entries()) {
+        positions.addRow(seen, row);
+        if (batched.push(target) < batchSize) continue;
+        yield toBatch(positions, batched.splice(0));
+        positions.clear();
       }
     }
   }
-  if (batch.length > 0) yield toBatch(batch);
+  if (batched.length > 0) yield toBatch(positions, batched);
 }

@@ -1,12 +1,22 @@
 import * as tf from "@tensorflow/tfjs-core";
 import { input, layers, type LayersModel, model, type SymbolicTensor } from "@tensorflow/tfjs-layers";
+import * as v from "valibot";
 import { Random, type Seed } from "../../core/random.js";
+import { check, wholeNumber } from "../../core/schema.js";
 import { PLANE_COUNT } from "../../encoders/actions.js";
 import { PlaneWriter } from "../../encoders/planes.js";
+import { seedKey } from "../../agents/baselines/random-and-greedy.js";
 import { MOVE_FEATURES, POSITION_FEATURES } from "../features/features.js";
 
 /** The planes that networks read: the usual 20, and 18 for the dice. */
 export const NETWORK_PLANES = PlaneWriter.of({ layout: "default", history: 1, dicePlanes: true }, "float32");
+
+const smallSchema = v.strictObject({ ...seedKey, width: v.optional(wholeNumber(2, 4096), 64) });
+const resnetSchema = v.strictObject({
+  ...seedKey,
+  blocks: v.optional(wholeNumber(0, 128), 2),
+  filters: v.optional(wholeNumber(1, 1024), 32),
+});
 
 const ZEROS = { kernelInitializer: "zeros" } as const;
 
@@ -29,7 +39,8 @@ function initialise(network: LayersModel, seed: Seed): LayersModel {
 }
 
 /** Two small dense towers: one scores each legal move from its features, and one values the position from its own. */
-export function smallModel({ seed = 0, width = 64 }: { seed?: Seed; width?: number } = {}): LayersModel {
+export function smallModel(options: { seed?: Seed; width?: number } = {}): LayersModel {
+  const { seed, width } = check(smallSchema, options, "options for smallModel");
   const tower = (name: string, features: number, activation: "linear" | "tanh"): [SymbolicTensor, SymbolicTensor] => {
     const start = input({ shape: [features], name: `${name}_features` });
     const hidden = [width, width >> 1].map((units, depth) =>
@@ -43,11 +54,8 @@ export function smallModel({ seed = 0, width = 64 }: { seed?: Seed; width?: numb
 }
 
 /** A residual convolutional network from the planes to 4,672 logits and a value. */
-export function resnetModel({
-  seed = 0,
-  blocks = 2,
-  filters = 32,
-}: { seed?: Seed; blocks?: number; filters?: number } = {}): LayersModel {
+export function resnetModel(options: { seed?: Seed; blocks?: number; filters?: number } = {}): LayersModel {
+  const { seed, blocks, filters } = check(resnetSchema, options, "options for resnetModel");
   const convolve = (name: string, count: number, kernelSize: number): layers.Layer =>
     layers.conv2d({
       ...ZEROS,

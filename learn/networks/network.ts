@@ -1,13 +1,14 @@
 import * as tf from "@tensorflow/tfjs-core";
 import type { LayersModel } from "@tensorflow/tfjs-layers";
 import { InputError } from "../../core/errors.js";
-import { Position } from "../../core/position.js";
+import { check, withMethods } from "../../core/schema.js";
 import { ACTION_COUNT } from "../../encoders/actions.js";
-import { PACKED_SIZE, unpackPosition } from "../../encoders/packed.js";
-import { FeatureWriter, MOVE_FEATURES, POSITION_FEATURES } from "../features/features.js";
+import type { PlaneOptions } from "../../encoders/planes.js";
+import type { PositionBatch } from "../../env/index.js";
+import { encodeFeatures } from "../features/encode-features.js";
+import { MOVE_FEATURES, POSITION_FEATURES } from "../features/features.js";
 import { NETWORK_PLANES } from "./models.js";
-import { forEachRow, logSoftmaxRows, pickLegal, spreadLegal } from "./policy.js";
-import { CODEC, type Positions } from "./positions.js";
+import { logSoftmaxRows, pickLegal, spreadLegal } from "./policy.js";
 
 /** The shapes of a model's inputs and outputs under each encoding, without the batch axis. */
 const SIGNATURES = {
@@ -16,6 +17,8 @@ const SIGNATURES = {
 };
 export type Encoding = keyof typeof SIGNATURES;
 export const ENCODINGS = Object.keys(SIGNATURES) as Encoding[];
+
+type Batch = PositionBatch<"uint8">;
 
 export interface Prediction {
   /** One for each legal action of each position. */
@@ -30,9 +33,6 @@ export interface OutputGradients {
   values: Float32Array;
 }
 
-const position = new Position();
-const features = new FeatureWriter(position);
-
 /** Safe to reuse, since no input tensor outlives the call that makes it. */
 const scratch = [new Float32Array(0), new Float32Array(0)];
 
@@ -41,32 +41,20 @@ function zeroed(slot: number, length: number): Float32Array {
   return scratch[slot].subarray(0, length).fill(0);
 }
 
-export function writePlanes({ packed, length }: Positions, cells: Float32Array): Float32Array {
-  for (let row = 0; row < length; row++) {
-    const repeated = unpackPosition(packed, row * PACKED_SIZE, position);
-    NETWORK_PLANES.write(cells, row * NETWORK_PLANES.size, position, repeated, null, position.turn);
-  }
-  return cells;
+function planeInputs({ observations, shape }: Batch): tf.Tensor[] {
+  const cells = zeroed(0, observations.length);
+  cells.set(observations);
+  return [tf.tensor4d(cells, shape)];
 }
 
-function encodePlanes(positions: Positions): tf.Tensor4D {
-  const cells = writePlanes(positions, zeroed(0, positions.length * NETWORK_PLANES.size));
-  return tf.tensor4d(cells, [positions.length, 8, 8, NETWORK_PLANES.channels]);
-}
-
-function encodeFeatures(positions: Positions): tf.Tensor2D[] {
+function featureInputs(batch: Batch): tf.Tensor[] {
+  const [rows] = batch.shape;
   // A batch of finished games has no moves, and a tensor needs a row.
-  const moveCount = Math.max(1, positions.actionCount);
+  const moveCount = Math.max(1, batch.legal.actions.length);
   const moves = zeroed(0, moveCount * MOVE_FEATURES);
-  const wholes = zeroed(1, positions.length * POSITION_FEATURES);
-  forEachRow(positions, (row, start, end) => {
-    const repeated = unpackPosition(positions.packed, row * PACKED_SIZE, position);
-    features.load();
-    features.writePosition(wholes, row * POSITION_FEATURES, repeated);
-    for (let at = start; at < end; at++)
-      features.writeMove(moves, at * MOVE_FEATURES, CODEC.decode(positions.actions[at], position.turn));
-  });
-  return [tf.tensor2d(moves, [moveCount, MOVE_FEATURES]), tf.tensor2d(wholes, [positions.length, POSITION_FEATURES])];
+  const wholes = zeroed(1, rows * POSITION_FEATURES);
+  encodeFeatures(batch, moves, wholes);
+  return [tf.tensor2d(moves, [moveCount, MOVE_FEATURES]), tf.tensor2d(wholes, [rows, POSITION_FEATURES])];
 }
 
 /** Like `tf.tidy`, which would spend long searching returned arrays for tensors, element by element. */
@@ -79,8 +67,11 @@ function keepingNoTensors<T>(work: () => T): T {
 /** A policy-value model under either encoding, seen only through the legal actions of positions. */
 export class Network {
   readonly encoding: Encoding;
+  /** The options of the observations that it reads. */
+  readonly observation: PlaneOptions;
 
   constructor(readonly model: LayersModel) {
+    check(withMethods<LayersModel>("a LayersModel", "apply", "getWeights", "predict"), model, "model");
     const [inputs, outputs] = [model.inputs, model.outputs].map((ends) =>
       ends.map(({ shape }) => `[${shape.slice(1).join()}]`).join(" "),
     );
@@ -90,6 +81,7 @@ export class Network {
         `A model must map ${SIGNATURES["planes-v1"]} (planes to logits and a value), and this one maps ${inputs} → ${outputs}`,
       );
     this.encoding = encoding;
+    this.observation = { layout: "default", history: 1, dicePlanes: encoding === "planes-v1" };
   }
 
   /** The variables that training changes. */
@@ -99,12 +91,12 @@ export class Network {
       .filter((tensor): tensor is tf.Variable => tensor instanceof tf.Variable);
   }
 
-  predict(positions: Positions): Prediction {
+  predict(positions: Batch): Prediction {
     return keepingNoTensors(() => this.read(this.forward(positions, false), positions));
   }
 
   /** The gradient for each variable of a loss that `differentiate` works out by hand from the prediction. */
-  gradients(positions: Positions, differentiate: (prediction: Prediction) => OutputGradients): Float32Array[] {
+  gradients(positions: Batch, differentiate: (prediction: Prediction) => OutputGradients): Float32Array[] {
     const variables = this.variables();
     return keepingNoTensors(() => {
       // The dot product of the outputs with their gradients has the same gradient as the loss itself.
@@ -113,7 +105,7 @@ export class Network {
         const wanted = differentiate(this.read([logits, values], positions));
         const forLogits =
           this.encoding === "planes-v1"
-            ? spreadLegal(wanted.logits, positions)
+            ? spreadLegal(wanted.logits, positions.legal)
             : tf.tensor(wanted.logits, logits.shape);
         return tf.add(
           tf.sum(tf.mul(logits, forLogits)),
@@ -126,14 +118,14 @@ export class Network {
     });
   }
 
-  private forward(positions: Positions, training: boolean): tf.Tensor[] {
-    const inputs = this.encoding === "planes-v1" ? [encodePlanes(positions)] : encodeFeatures(positions);
+  private forward(positions: Batch, training: boolean): tf.Tensor[] {
+    const inputs = this.encoding === "planes-v1" ? planeInputs(positions) : featureInputs(positions);
     return this.model.apply(inputs, { training }) as tf.Tensor[];
   }
 
-  private read([logits, values]: tf.Tensor[], positions: Positions): Prediction {
+  private read([logits, values]: tf.Tensor[], positions: Batch): Prediction {
     const all = logits.dataSync<"float32">();
-    const legal = this.encoding === "planes-v1" ? pickLegal(all, positions) : all;
-    return { logProbabilities: logSoftmaxRows(legal, positions), values: values.dataSync<"float32">() };
+    const legal = this.encoding === "planes-v1" ? pickLegal(all, positions.legal) : all;
+    return { logProbabilities: logSoftmaxRows(legal, positions.legal), values: values.dataSync<"float32">() };
   }
 }

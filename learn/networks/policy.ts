@@ -2,7 +2,7 @@
 import * as tf from "@tensorflow/tfjs-core";
 import { InputError } from "../../core/errors.js";
 import { ACTION_COUNT } from "../../encoders/actions.js";
-import type { LegalActions } from "./positions.js";
+import type { LegalActions } from "../../env/index.js";
 
 /** Stands in for infinite logits, so that no difference of two is NaN. */
 const LOGIT_LIMIT = 1e30;

@@ -1,16 +1,6 @@
-import type { GameState } from "../../core/game-state.js";
-import { MAX_MOVES } from "../../core/move-list.js";
-import { ActionCodec } from "../../encoders/actions.js";
-import { PACKED_SIZE, packPosition } from "../../encoders/packed.js";
-import { scratchActions, writeActions } from "../../env/game/action-rules.js";
-
-/** The legal actions of a batch, row after row: row `i` has those from `starts[i]` up to `starts[i + 1]`. */
-export interface LegalActions {
-  readonly actions: ArrayLike<number>;
-  readonly starts: ArrayLike<number>;
-}
-
-export const CODEC = ActionCodec.of("default");
+import { translateAction } from "../../encoders/actions.js";
+import { countChannels, type PlaneOptions } from "../../encoders/planes.js";
+import type { Game, Observation, PositionBatch, VectorEnv } from "../../env/index.js";
 
 function withRoom<T extends Uint8Array | Uint16Array>(array: T, length: number): T {
   if (array.length >= length) return array;
@@ -19,51 +9,88 @@ function withRoom<T extends Uint8Array | Uint16Array>(array: T, length: number):
   return larger;
 }
 
-/** A growing list of packed positions with their sorted legal actions: what networks read, at 80 bytes a position. */
-export class Positions implements LegalActions {
-  packed = new Uint8Array(0);
-  actions = new Uint16Array(0);
-  readonly starts = [0];
+/** A growing batch of observations in one set of options, gathered from games, vector environments and other batches. */
+export class Positions {
+  private readonly channels: number;
+  private readonly size: number;
+  private observations = new Uint8Array(0);
+  private dice = new Uint8Array(0);
+  private players = new Uint8Array(0);
+  private halfMoveClocks = new Uint8Array(0);
+  private actions = new Uint16Array(0);
+  private readonly starts = [0];
+  private reused: Observation | undefined;
+
+  constructor(private readonly options: PlaneOptions) {
+    this.channels = countChannels(options);
+    this.size = 64 * this.channels;
+  }
 
   get length(): number {
     return this.starts.length - 1;
-  }
-
-  get actionCount(): number {
-    return this.starts[this.length];
   }
 
   clear(): void {
     this.starts.length = 1;
   }
 
-  add(state: GameState): void {
-    this.addWith(state, scratchActions.subarray(0, writeActions(state, CODEC, scratchActions, 0)));
+  /** Its actions keep the order of `game.legalActions()`, whatever their numbers are in this layout. */
+  addGame(game: Game): void {
+    const { options } = this;
+    const { observation, dice } = (this.reused = game.observe(options, this.reused));
+    let legal = game.legalActions();
+    if (game.layout !== options.layout)
+      legal = legal.map((action) => translateAction(action, game.layout, options.layout));
+    this.add(observation.data, dice, 0, game.player(), game.halfMoveClock());
+    this.addActions(legal, 0, legal.length);
   }
 
-  /** For a game of a `VectorEnv`, whose legal actions are in its arrays and no longer in the state. */
-  addWith({ position, repeats }: GameState, actions: Uint16Array): void {
-    const start = this.reserve();
-    packPosition(this.packed, this.length * PACKED_SIZE, position, repeats > 0);
-    this.actions.set(actions, start);
-    this.actions.subarray(start, start + actions.length).sort();
-    this.starts.push(start + actions.length);
+  /** The environment must have these options. */
+  addFromVector(env: VectorEnv, game: number): void {
+    const first = this.starts[this.length];
+    const start = game * env.maxLegalActions;
+    this.add(env.observations, env.dice, game, env.players[game], env.halfMoveClock(game));
+    this.addActions(env.legalActions, start, start + env.legalCounts[game]);
+    // A seed's run must not depend on the order in which moves happen to be generated.
+    this.actions.subarray(first, first + env.legalCounts[game]).sort();
   }
 
-  addPacked(bytes: Uint8Array, row: number, actions: ArrayLike<number> = []): void {
-    const start = this.reserve();
-    this.packed.set(bytes.subarray(row * PACKED_SIZE, (row + 1) * PACKED_SIZE), this.length * PACKED_SIZE);
-    this.actions.set(actions, start);
-    this.starts.push(start + actions.length);
+  addRow({ observations, dice, players, halfMoveClocks, legal }: PositionBatch<"uint8">, row: number): void {
+    this.add(observations, dice, row, players[row], halfMoveClocks[row]);
+    this.addActions(legal.actions, legal.starts[row], legal.starts[row + 1]);
   }
 
-  addFrom(other: Positions, row: number): void {
-    this.addPacked(other.packed, row, other.actions.subarray(other.starts[row], other.starts[row + 1]));
+  /** Views of the rows so far, which are good until the next `clear`. */
+  view(): PositionBatch<"uint8"> {
+    const { length, starts } = this;
+    return {
+      shape: [length, 8, 8, this.channels],
+      observations: this.observations.subarray(0, length * this.size),
+      dice: this.dice.subarray(0, length * 6),
+      players: this.players.subarray(0, length),
+      halfMoveClocks: this.halfMoveClocks.subarray(0, length),
+      legal: { actions: this.actions.subarray(0, starts[length]), starts },
+    };
   }
 
-  private reserve(): number {
-    this.packed = withRoom(this.packed, (this.length + 1) * PACKED_SIZE);
-    this.actions = withRoom(this.actions, this.actionCount + MAX_MOVES);
-    return this.actionCount;
+  private add(observations: Uint8Array, dice: Uint8Array, row: number, player: number, halfMoveClock: number): void {
+    const { length, size } = this;
+    if (length === this.players.length) {
+      this.players = withRoom(this.players, length + 1);
+      this.halfMoveClocks = withRoom(this.halfMoveClocks, length + 1);
+      this.dice = withRoom(this.dice, 6 * (length + 1));
+      this.observations = withRoom(this.observations, size * (length + 1));
+    }
+    this.observations.set(observations.subarray(row * size, (row + 1) * size), length * size);
+    for (let face = 0; face < 6; face++) this.dice[6 * length + face] = dice[6 * row + face];
+    this.players[length] = player;
+    this.halfMoveClocks[length] = Math.min(255, halfMoveClock);
+  }
+
+  private addActions(source: ArrayLike<number>, from: number, to: number): void {
+    let end = this.starts[this.length];
+    const actions = (this.actions = withRoom(this.actions, end + to - from));
+    for (let at = from; at < to; at++) actions[end++] = source[at];
+    this.starts.push(end);
   }
 }

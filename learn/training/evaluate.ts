@@ -1,10 +1,13 @@
 import { setImmediate as nextTurnOfLoop } from "node:timers/promises";
 import { NOBODY } from "../../core/types.js";
+import type { Agent } from "../../env/index.js";
 import { greedyAgent, randomAgent } from "../../agents/baselines/random-and-greedy.js";
-import { playPairedGame } from "../../agents/paired-games.js";
+import { gamesAtOnce, playPairedGames } from "../../agents/paired-games.js";
 import { netAgent } from "../net-agent.js";
 import type { Learner } from "./learner.js";
 import type { Metrics } from "./metrics.js";
+
+const MILLISECONDS_BETWEEN_LISTENS = 50;
 
 export type Scores = Pick<Metrics, "vsRandom" | "vsGreedy">;
 
@@ -12,19 +15,34 @@ export type Scores = Pick<Metrics, "vsRandom" | "vsGreedy">;
 export async function evaluate({ config, network }: Learner, step: number, signal?: AbortSignal): Promise<Scores> {
   const { variant, enPassant, maxTurns, evalGames } = config;
   if (evalGames === 0) return {};
-  const rules = { variant, enPassant, maxTurns, layout: "default" } as const;
-  const seed = `${config.seed}/evaluation/${step}`;
-  const scores: number[] = [];
-  for (const opponent of [randomAgent(), greedyAgent()]) {
+  const series = { rules: { variant, enPassant, maxTurns }, seed: `${config.seed}/evaluation/${step}` };
+  let heardAt = performance.now();
+  const listen = async (): Promise<void> => {
+    if (performance.now() - heardAt < MILLISECONDS_BETWEEN_LISTENS) return;
+    await nextTurnOfLoop();
+    heardAt = performance.now();
+    signal?.throwIfAborted();
+  };
+  const scoreAgainst = async (opponent: Agent): Promise<number> => {
     const agents = [netAgent(network.model), opponent];
+    const size = gamesAtOnce(agents);
     let points = 0;
-    for (let index = 0; index < evalGames; index++) {
-      await nextTurnOfLoop();
-      if (signal?.aborted) return {};
-      const { loser } = (await playPairedGame(agents, rules, seed, index)).ending;
-      points += loser === NOBODY ? 0.5 : Number(loser !== index % 2);
+    for (let first = 0; first < evalGames; first += size) {
+      const played = await playPairedGames(
+        agents,
+        { ...series, first, count: Math.min(size, evalGames - first) },
+        listen,
+      );
+      played.forEach(
+        ({ ending: { loser } }, nth) => (points += loser === NOBODY ? 0.5 : +(loser !== (first + nth) % 2)),
+      );
     }
-    scores.push(points / evalGames);
+    return points / evalGames;
+  };
+  try {
+    return { vsRandom: await scoreAgainst(randomAgent()), vsGreedy: await scoreAgainst(greedyAgent()) };
+  } catch (error) {
+    if (signal?.aborted) return {};
+    throw error;
   }
-  return { vsRandom: scores[0], vsGreedy: scores[1] };
 }

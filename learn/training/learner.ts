@@ -1,8 +1,8 @@
 import type { Random } from "../../core/random.js";
+import type { PositionBatch } from "../../env/index.js";
 import type { Adam } from "../networks/adam.js";
 import type { Network } from "../networks/network.js";
 import { forEachRow, throughLogSoftmax } from "../networks/policy.js";
-import type { Positions } from "../networks/positions.js";
 import type { TrainConfig } from "./config.js";
 
 /** What both algorithms train with. */
@@ -46,18 +46,18 @@ export type RowLoss = (row: number, logProbabilities: Float32Array, gradient: Fl
 /** One gradient step on a policy loss, a squared error of the value, and an entropy bonus. */
 export function trainOnBatch(
   { config, network, adam }: Learner,
-  batch: { positions: Positions; valueTargets: ArrayLike<number>; rowLoss: RowLoss },
+  batch: { positions: PositionBatch<"uint8">; valueTargets: ArrayLike<number>; rowLoss: RowLoss },
   { learningRate, entropyWeight }: { learningRate: number; entropyWeight: number },
   means: Means,
 ): void {
   const { positions, valueTargets, rowLoss } = batch;
-  const rows = positions.length;
+  const [rows] = positions.shape;
   const gradients = network.gradients(positions, ({ logProbabilities, values }) => {
     const forLogs = new Float32Array(logProbabilities.length);
     const errors = values.map((value, row) => value - valueTargets[row]);
     let policyLoss = 0;
     let entropy = 0;
-    forEachRow(positions, (row, start, end) => {
+    forEachRow(positions.legal, (row, start, end) => {
       policyLoss += rowLoss(row, logProbabilities, forLogs);
       for (let at = start; at < end; at++) {
         const surprise = -Math.exp(logProbabilities[at]) * logProbabilities[at];
@@ -73,7 +73,7 @@ export function trainOnBatch(
     );
     means.add("entropy", entropy, rows);
     return {
-      logits: throughLogSoftmax(forLogs, logProbabilities, positions),
+      logits: throughLogSoftmax(forLogs, logProbabilities, positions.legal),
       values: errors.map((error) => (2 * config.valueWeight * error) / rows),
     };
   });

@@ -1,5 +1,8 @@
 // Self-play PPO: one network plays both sides of a VectorEnv, and learns from the results alone.
-import { VectorEnv } from "../../env/vector/vector-env.js";
+import { drawRoll } from "../../core/dice.js";
+import type { Random } from "../../core/random.js";
+import { PASS_ACTION } from "../../encoders/actions.js";
+import { type Game, VectorEnv } from "../../env/index.js";
 import { drawFromRow, forEachRow } from "../networks/policy.js";
 import { Positions } from "../networks/positions.js";
 import { type Algorithm, type Iteration, type Learner, Means, type RowLoss, trainOnBatch } from "./learner.js";
@@ -14,16 +17,34 @@ interface Sample extends Transition {
   advantage: number;
 }
 
+/** Only a board on which nothing can move needs this many rolls and passes. */
+const MAX_DICE_STEPS = 200;
+
+/** A turn limit cuts a dice game off before a roll, and the network knows only positions in which a move is due. */
+function playOnToMove(cutOff: Game, random: Random): Game | null {
+  const game = cutOff.withoutTurnLimit();
+  for (let steps = 0; steps < MAX_DICE_STEPS && !game.result(); steps++) {
+    if (game.isChanceNode()) game.apply(game.chanceOutcomes()[drawRoll(random)].action);
+    else if (game.legalActions()[0] === PASS_ACTION) game.apply(PASS_ACTION);
+    else return game;
+  }
+  return null;
+}
+
 export class Ppo implements Algorithm {
   private readonly env: VectorEnv;
-  private readonly rollout = new Positions();
-  private readonly batch = new Positions();
+  private readonly rollout: Positions;
+  private readonly batch: Positions;
   private seconds = { environment: 0, inference: 0, update: 0 };
 
   constructor(private readonly learner: Learner) {
     const { variant, enPassant, maxTurns, numEnvs, fens } = learner.config;
     const seed = learner.random.below(1 << 30);
+    const { observation } = learner.network;
+    this.rollout = new Positions(observation);
+    this.batch = new Positions(observation);
     this.env = new VectorEnv({
+      ...observation,
       variant,
       enPassant,
       maxTurns,
@@ -67,17 +88,18 @@ export class Ppo implements Algorithm {
     rollout.clear();
     for (let step = 0; ; step++) {
       batch.clear();
-      this.timed("environment", () => slots.forEach((_, game) => batch.addWith(env.state(game), env.actionsOf(game))));
-      const { logProbabilities, values } = this.timed("inference", () => network.predict(batch));
+      this.timed("environment", () => slots.forEach((_, game) => batch.addFromVector(env, game)));
+      const seen = batch.view();
+      const { logProbabilities, values } = this.timed("inference", () => network.predict(seen));
       slots.forEach((samples, game) => {
         const last = samples.at(-1);
         if (last && !last.truncated) last.nextValue = values[game];
       });
       if (step === config.rolloutLength) break;
 
-      forEachRow(batch, (game, start, end) => {
+      forEachRow(seen.legal, (game, start, end) => {
         const at = drawFromRow(logProbabilities, start, end, random.fraction());
-        actions[game] = batch.actions[at];
+        actions[game] = seen.legal.actions[at];
         const played = {
           row: rollout.length,
           choice: at - start,
@@ -94,7 +116,7 @@ export class Ppo implements Algorithm {
           advantage: 0,
           ...played,
         });
-        rollout.addFrom(batch, game);
+        rollout.addRow(seen, game);
       });
       this.timed("environment", () => env.step(actions));
       slots.forEach((samples, game) => this.noteOutcome(samples[step], game));
@@ -112,15 +134,18 @@ export class Ppo implements Algorithm {
     sample.reward = this.learner.config.rewardScale * env.rewards[2 * game + sample.player];
     sample.terminated = env.terminations[game] === 1;
     sample.truncated = env.truncations[game] === 1;
-    sample.nextPlayer = sample.truncated ? env.finalPlayers[game] : env.players[game];
-    if (!sample.truncated) return;
+    sample.nextPlayer = env.players[game];
+    const next = sample.truncated ? playOnToMove(env.finalGame(game) as Game, this.learner.random) : null;
+    if (!next) return;
     batch.clear();
-    batch.addPacked(env.buffers.finalPositions, game);
-    sample.nextValue = this.timed("inference", () => this.learner.network.predict(batch)).values[0];
+    batch.addGame(next);
+    sample.nextPlayer = next.player();
+    sample.nextValue = this.timed("inference", () => this.learner.network.predict(batch.view())).values[0];
   }
 
   private update(samples: Sample[], learningRate: number, means: Means): void {
-    const { batch, rollout, learner } = this;
+    const { batch, learner } = this;
+    const played = this.rollout.view();
     const { epochs, batchSize, clip, entropyWeight } = learner.config;
     const mean = samples.reduce((sum, { advantage }) => sum + advantage, 0) / samples.length;
     const spread =
@@ -132,9 +157,10 @@ export class Ppo implements Algorithm {
         let divergence = 0;
         let clipped = 0;
         batch.clear();
-        for (const { row } of chosen) batch.addFrom(rollout, row);
+        for (const { row } of chosen) batch.addRow(played, row);
+        const positions = batch.view();
         const rowLoss: RowLoss = (row, logProbabilities, gradient) => {
-          const at = batch.starts[row] + chosen[row].choice;
+          const at = positions.legal.starts[row] + chosen[row].choice;
           const advantage = (chosen[row].advantage - mean) / spread;
           const logRatio = logProbabilities[at] - chosen[row].logProbability;
           const ratio = Math.exp(logRatio);
@@ -145,7 +171,7 @@ export class Ppo implements Algorithm {
           return -advantage * limited;
         };
         const valueTargets = chosen.map(({ value, advantage }) => value + advantage);
-        trainOnBatch(learner, { positions: batch, valueTargets, rowLoss }, { learningRate, entropyWeight }, means);
+        trainOnBatch(learner, { positions, valueTargets, rowLoss }, { learningRate, entropyWeight }, means);
         means.add("approxKl", divergence, chosen.length);
         means.add("clipFraction", clipped, chosen.length);
       }

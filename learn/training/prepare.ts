@@ -5,7 +5,7 @@ import { InputError } from "../../core/errors.js";
 import { freshSeed, Random } from "../../core/random.js";
 import { check, numberBetween, wholeNumber } from "../../core/schema.js";
 import { MAX_WORKERS } from "../../platform/thread-pool.js";
-import { resolveVectorOptions } from "../../env/vector/config.js";
+import { VectorEnv } from "../../env/index.js";
 import { type Backend, useBackend } from "../backend/choose.js";
 import { findCheckpoint, loadCheckpoint, type Progress } from "../checkpoints.js";
 import { Adam } from "../networks/adam.js";
@@ -103,7 +103,7 @@ export async function prepare(options: TrainOptions): Promise<Prepared> {
   const run = await describeRun(options, actors);
   const { config } = run;
   const { variant, enPassant, maxTurns, fens } = config;
-  if (fens.length > 0) resolveVectorOptions({ variant, enPassant, maxTurns, fens, numEnvs: 1 });
+  if (fens.length > 0) new VectorEnv({ variant, enPassant, maxTurns, fens, numEnvs: 1 }).close();
   if (redis !== undefined && config.algorithm === "ppo")
     throw new InputError("Only the alphazero algorithm uses Redis");
   if (actors === 0 && redis === undefined) throw new InputError("Without Redis, training needs at least one worker");

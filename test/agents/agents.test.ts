@@ -1,4 +1,4 @@
-import { Game, kingCaptureChance, START_FEN } from "dicechess-env";
+import { Game, kingCaptureChance, policyToMoves, START_FEN } from "dicechess-env";
 import { expectimaxAgent, greedyAgent, loadAgent, match, mctsAgent, searchGames } from "dicechess-env/agents";
 import { expect, test } from "vitest";
 import { bruteForceTurns } from "../support/brute-force.js";
@@ -112,14 +112,43 @@ test("rolls are sampled by their true weights", async () => {
       simulations: 1,
       evaluator: (games) =>
         games.map((leaf) => {
-          if (leaf.play.actions.length === 1) order.all++;
-          if (leaf.play.actions.length === 1 && /[^K]{2}K$/.test(leaf.fen())) order.kings++;
+          if (leaf.steps().length === 1) order.all++;
+          if (leaf.steps().length === 1 && /[^K]{2}K$/.test(leaf.fen())) order.kings++;
           return { value: 0 };
         }),
     });
   }
   // Of the 91 throws with a king, 75 have exactly one; counting sorted rolls would give 15 of 21.
   expect(order.kings / order.all).toBeCloseTo(75 / 91, 1);
+});
+
+test("without its rules of thumb the search still finds a win, and each constant changes it", async () => {
+  const win = Game.fromFen("7k/8/8/8/8/8/8/KR6 w - - 0 1 RR");
+  expect((await finishTurn(mctsAgent({ rulesOfThumb: false, simulations: 800 }), win)).result()?.reason).toBe(
+    "king-capture",
+  );
+  const games = [`${OPEN_PAWNS} PRK`, "r1bqk2r/pppp1ppp/2n2n2/2b5/2BPp3/5N2/PPP2PPP/RNBQ1RK1 b kq d3 6 5 pnb"].map(
+    (fen) => Game.fromFen(fen),
+  );
+  const changes = [
+    {},
+    { priorSharpness: 1 },
+    { minConsidered: 2 },
+    { visitOffset: 5 },
+    { valueScale: 2 },
+    { exploration: 3 },
+    { rulesOfThumb: false },
+    { riskWeight: 0 },
+  ];
+  const results = await Promise.all(changes.map((change) => searchGames(games, { simulations: 60, ...change })));
+  expect(new Set(results.map((result) => JSON.stringify(result))).size).toBe(changes.length);
+});
+
+test("a search's policy and an evaluator's logits turn into moves", async () => {
+  const game = standard("6k1/5ppp/8/7r/6P1/8/8/R3K3 w - - 0 1");
+  const [{ policy }] = await searchGames([game]);
+  expect(policyToMoves(policy, game)[0].move).toBe("a1a8");
+  expect(policyToMoves(policy.map(Math.log), game, { logits: true })[0].probability).toBeCloseTo(Math.max(...policy));
 });
 
 test("a bad evaluator, a finished game and bad names are refused", async () => {

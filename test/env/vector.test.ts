@@ -4,6 +4,7 @@ import fc from "fast-check";
 import { expect, onTestFinished, test } from "vitest";
 import { maskToActions } from "../conformance/vectors.js";
 import { bytes, OPEN_PAWNS, runNode, started } from "../support/helpers.js";
+import { slot } from "../support/options.js";
 
 const FENS = [START_FEN, OPEN_PAWNS, "k7/8/1K6/8/8/8/8/7R w - - 90 1", "8/P6k/8/8/8/8/7p/K7 b - -"];
 const ARRAYS = [
@@ -21,10 +22,6 @@ const ARRAYS = [
   "finalPlayers",
 ];
 
-const slot = (env, name, game) => {
-  const size = env[name].length / env.numEnvs;
-  return env[name].subarray(game * size, (game + 1) * size);
-};
 const gameView = (env, game) =>
   [
     env.fen(game),

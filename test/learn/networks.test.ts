@@ -7,6 +7,7 @@ import seedrandom from "seedrandom";
 import { beforeAll, expect, test } from "vitest";
 import { parseFen } from "../../core/fen.js";
 import { parseUci } from "../../core/uci.js";
+import { encodeFeatures } from "../../learn/features/encode-features.js";
 import { FeatureWriter, MOVE_FEATURES, POSITION_FEATURES } from "../../learn/features/features.js";
 import { legalMoves, picker, started } from "../support/helpers.js";
 import { crampedPosition, mirrorFen, withRoll } from "../support/positions.js";
@@ -160,6 +161,36 @@ test("features fill their slots exactly, and are the same for either colour", ()
       ),
       fen,
     ).toBe(describe(fen, moves));
+  }
+});
+
+test("features that are read from an observation are those of the position", () => {
+  const pick = picker(2);
+  for (let count = 0; count < 200; count++) {
+    const fen = withRoll(crampedPosition(pick), pick).replace(" 0 1 ", ` ${count % 99} 1 `);
+    const game = Game.fromFen(fen);
+    if (legalMoves(game)[0] === "pass") continue;
+    const { observation, dice } = game.observe();
+    const actions = game.legalActions();
+    const [got, wanted] = [0, 1].map(() =>
+      [actions.length * MOVE_FEATURES, POSITION_FEATURES].map((length) => new Float32Array(length)),
+    );
+    const batch = {
+      shape: [1],
+      observations: observation.data,
+      dice,
+      players: [game.player()],
+      halfMoveClocks: [game.halfMoveClock()],
+    };
+    encodeFeatures({ ...batch, legal: { actions, starts: [0, actions.length] } }, ...got);
+    const position = parseFen(fen, "dice");
+    const writer = new FeatureWriter(position);
+    writer.load();
+    writer.writePosition(wanted[1], 0, false);
+    actions.forEach((action, nth) =>
+      writer.writeMove(wanted[0], nth * MOVE_FEATURES, parseUci(position, game.actionToString(action))),
+    );
+    expect(got.join(), fen).toBe(wanted.join());
   }
 });
 

@@ -1,23 +1,17 @@
-import type { MessagePort } from "node:worker_threads";
+import type { Seed } from "../../../core/random.js";
 import type { Buffers } from "../buffers.js";
 import type { VectorConfig } from "../config.js";
-
-// The control array's words, a cache line apart. The main thread writes the command and then raises the round; each
-// worker carries it out and lowers the pending count, and the last one wakes the main thread.
-export const ROUND = 0;
-export const COMMAND = 1;
-export const PENDING = 16;
-export const CONTROL_WORDS = 32;
+import type { SavedSlot } from "../played-game.js";
 
 export const STEP = 0;
-/** Its seed, or `null`, waits on the worker's port. */
-export const RESET = 1;
+/** A round in which the workers only read their messages. */
+export const READ_MESSAGES = 1;
+
+export type BatchMessage = { reset: Seed | null } | { game: number; slot: SavedSlot };
 
 export interface WorkerSetup {
   config: VectorConfig;
   buffers: Buffers;
-  control: Int32Array;
-  port: MessagePort;
   first: number;
   end: number;
 }

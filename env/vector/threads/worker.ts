@@ -1,14 +1,16 @@
-import { receiveMessageOnPort, workerData } from "node:worker_threads";
-import type { Seed } from "../../../core/random.js";
+import { type LockStepWorker, serveRounds } from "../../../platform/lock-step.js";
 import { Batch } from "../batch.js";
-import { COMMAND, PENDING, ROUND, STEP, type WorkerSetup } from "./protocol.js";
+import { type BatchMessage, STEP, type WorkerSetup } from "./protocol.js";
 
-const { config, buffers, control, port, first, end } = workerData as WorkerSetup;
-const batch = new Batch(config, buffers, first, end);
-
-for (let round = 0; ; round = (round + 1) | 0) {
-  while (Atomics.load(control, ROUND) === round) Atomics.wait(control, ROUND, round);
-  if (Atomics.load(control, COMMAND) === STEP) batch.step();
-  else batch.reset(receiveMessageOnPort(port)?.message as Seed | null);
-  if (Atomics.sub(control, PENDING, 1) === 1) Atomics.notify(control, PENDING);
-}
+serveRounds(({ config, buffers, first, end }: WorkerSetup): LockStepWorker<BatchMessage> => {
+  const batch = new Batch(config, buffers, first, end);
+  return {
+    receive(message) {
+      if ("reset" in message) batch.reset(message.reset);
+      else batch.load(message.game, message.slot);
+    },
+    run(command) {
+      if (command === STEP) batch.step();
+    },
+  };
+});

@@ -1,0 +1,97 @@
+// Threads that all do one round of work at a word from the main thread, over shared memory.
+import { MessageChannel, type MessagePort, receiveMessageOnPort, Worker, workerData } from "node:worker_threads";
+import { workerFile } from "./package-files.js";
+
+// The control array's words, a cache line apart. The main thread writes the command and then raises the round; each
+// worker carries it out and lowers the pending count, and the last one wakes the main thread.
+const ROUND = 0;
+const COMMAND = 1;
+const PENDING = 16;
+const CONTROL_WORDS = 32;
+
+interface Wiring<Setup> {
+  setup: Setup;
+  control: Int32Array;
+  port: MessagePort;
+}
+
+/** The main thread's side. After any failure the threads are gone, and every round rejects. */
+export class LockStep<Setup, Message> {
+  readonly threads: Worker[] = [];
+  isBusy = false;
+  /** Whether a round failed half done, and left the shared memory in no known state. */
+  wasCutShort = false;
+  failure: Error | null = null;
+  private readonly ports: MessagePort[] = [];
+  private readonly control = new Int32Array(new SharedArrayBuffer(4 * CONTROL_WORDS));
+
+  /** Starts the worker entry `name` once for each setup. `describeDeath` words the error for a thread that is lost. */
+  constructor(name: string, setups: Setup[], describeDeath: (thread: number, cause: string) => string) {
+    setups.forEach((setup, index) => {
+      const { port1, port2 } = new MessageChannel();
+      const wiring: Wiring<Setup> = { setup, control: this.control, port: port2 };
+      // The parent's flags, such as --input-type or a loader, would only get in the way of a built file.
+      const thread = new Worker(workerFile(name), { workerData: wiring, transferList: [port2], execArgv: [] });
+      thread.on("error", (error) => this.fail(new Error(describeDeath(index, error.message))));
+      thread.on("exit", (code) => this.fail(new Error(describeDeath(index, `exit code ${code}`))));
+      // Idle workers must not keep a program alive that forgot to close.
+      thread.unref();
+      this.threads.push(thread);
+      this.ports.push(port1);
+    });
+  }
+
+  /** The thread reads it at the start of its next round. */
+  post(thread: number, message: Message): void {
+    this.ports[thread].postMessage(message);
+  }
+
+  async run(command: number): Promise<void> {
+    const { control, threads } = this;
+    this.isBusy = true;
+    Atomics.store(control, PENDING, threads.length);
+    Atomics.store(control, COMMAND, command);
+    Atomics.add(control, ROUND, 1);
+    Atomics.notify(control, ROUND);
+    // A pending waitAsync does not hold the event loop open by itself.
+    for (const thread of threads) thread.ref();
+    // Waiting at least once makes a missing await an error every time, not only when the threads are slow.
+    for (let pending = threads.length; !this.failure && pending > 0; pending = Atomics.load(control, PENDING)) {
+      await Atomics.waitAsync(control, PENDING, pending).value;
+    }
+    this.isBusy = false;
+    this.wasCutShort = this.failure !== null;
+    if (this.failure) throw this.failure;
+    for (const thread of threads) thread.unref();
+  }
+
+  /** A round under way, and every later one, rejects with `reason`. */
+  async close(reason: Error): Promise<void> {
+    this.fail(reason);
+    await Promise.all(this.threads.map((thread) => thread.terminate()));
+  }
+
+  private fail(error: Error): void {
+    if (this.failure) return;
+    this.failure = error;
+    Atomics.notify(this.control, PENDING);
+    for (const thread of this.threads) void thread.terminate();
+  }
+}
+
+export interface LockStepWorker<Message> {
+  receive(message: Message): void;
+  run(command: number): void;
+}
+
+/** A worker's side. It never returns. */
+export function serveRounds(start: (setup: never) => LockStepWorker<never>): never {
+  const { setup, control, port } = workerData as Wiring<never>;
+  const worker = start(setup);
+  for (let round = 0; ; round = (round + 1) | 0) {
+    while (Atomics.load(control, ROUND) === round) Atomics.wait(control, ROUND, round);
+    for (let letter; (letter = receiveMessageOnPort(port));) worker.receive(letter.message as never);
+    worker.run(Atomics.load(control, COMMAND));
+    if (Atomics.sub(control, PENDING, 1) === 1) Atomics.notify(control, PENDING);
+  }
+}
