@@ -7,12 +7,14 @@ const SECTIONS = {
   perft: "Perft, with leaves counted in bulk",
   loop: "The AEC loop, with observations, masks and sampling",
   vector: "VectorEnv: 256 games on one thread, counting moves only",
+  opponent: "SingleAgentVectorEnv: 256 games, counting both sides' moves",
   scale: "VectorEnv: memory, allocation and batch size",
   masks: "Finding the legal moves of a roll",
   threads: "Two workers against one",
   agents: "Thinking time at default budgets",
   learn: "Training on WASM",
   selfplay: "AlphaZero self-play, at 32 simulations",
+  release: "This build against the released one",
 };
 
 const chosen = process.argv.length > 2 ? process.argv.slice(2) : Object.keys(SECTIONS);

@@ -1,10 +1,11 @@
 import { mkdtempSync, rmSync } from "node:fs";
 import { tmpdir } from "node:os";
 import { join } from "node:path";
+import { load } from "./package.js";
 
 /** Trains into a scratch folder, and returns each iteration's metrics. */
 export async function trainRows(options) {
-  const { train } = await import("dicechess-env/learn");
+  const { train } = await load("learn");
   const out = mkdtempSync(join(tmpdir(), "dicechess-bench-"));
   const rows = [];
   const { model } = await train({ out, seed: 1, evalGames: 0, ...options, onMetrics: (row) => rows.push(row) });

@@ -1,8 +1,10 @@
 // Each function sets up one contestant and returns its unit of work, which returns the moves that it played.
 import { Chess as ChessJs } from "chess.js";
 import { Chess as Chessops } from "chessops/chess";
-import { ChessEnv, VectorEnv } from "dicechess-env";
 import seedrandom from "seedrandom";
+import { load } from "./package.js";
+
+const { ChessEnv, VectorEnv } = await load("index");
 
 export function chessJsGames() {
   const random = seedrandom.alea("chess.js");
