@@ -130,6 +130,8 @@ test("without its rules of thumb the search still finds a win, and each constant
   const games = [`${OPEN_PAWNS} PRK`, "r1bqk2r/pppp1ppp/2n2n2/2b5/2BPp3/5N2/PPP2PPP/RNBQ1RK1 b kq d3 6 5 pnb"].map(
     (fen) => Game.fromFen(fen),
   );
+  // Only without dice does so small a search come back to a node below the root.
+  games.push(standard("6k1/5ppp/8/7r/6P1/8/5P2/1R2K3 b - - 0 1"));
   const changes = [
     {},
     { priorSharpness: 1 },
