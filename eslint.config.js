@@ -32,7 +32,7 @@ function restrict(folder, ...barred) {
 }
 
 export default defineConfig(
-  { ignores: ["dist", "runs"] },
+  { ignores: ["dist", "runs", ".native"] },
   js.configs.recommended,
   {
     languageOptions: { globals: globals.node },

@@ -2,6 +2,7 @@ import { readFileSync } from "node:fs";
 import { relative } from "node:path";
 import { defineConfig } from "rolldown";
 import { inlineHelpers } from "./build/inline-helpers.js";
+import { simdKernels } from "./build/simd-kernels.js";
 
 const BITBOARD_CODE = /^(core|encoders|learn[\\/]features)[\\/]/;
 
@@ -21,6 +22,7 @@ export default defineConfig([
       text: "env/text/index.ts",
       agents: "arena/index.ts",
       learn: "learn/index.ts",
+      "learn-started": "learn/started.ts",
       cli: "cli/main.ts",
       "rollout-worker": "cli/rollout-worker.ts",
       "vector-worker": "env/vector/threads/worker.ts",
@@ -29,7 +31,7 @@ export default defineConfig([
     },
     external: /^[^./]/,
     platform: "neutral",
-    plugins: [inlineHelpers()],
+    plugins: [simdKernels(), inlineHelpers()],
     optimization: { inlineConst: { mode: "all", pass: 3 } },
     output: {
       dir: "dist",

@@ -94,3 +94,15 @@ export function batchAgent(
     },
   });
 }
+
+const threadBound = new WeakMap<Agent, () => boolean>();
+
+/** Marks an agent that worker threads can't make again, for as long as `isBound` says so. */
+export function keepToThisThread(agent: Agent, isBound: () => boolean): Agent {
+  threadBound.set(agent, isBound);
+  return agent;
+}
+
+export function isKeptToThisThread(agent: Agent): boolean {
+  return threadBound.get(agent)?.() ?? false;
+}

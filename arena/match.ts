@@ -9,6 +9,7 @@ import type { Agent, GameOptions } from "../env/index.js";
 import { gameKeys } from "../env/options.js";
 import { RecordWriter } from "../formats/record-files.js";
 import { type GameRecord, whiteScore } from "../formats/record.js";
+import { isKeptToThisThread } from "../agents/agent.js";
 import { gamesAtOnce } from "../agents/paired-games.js";
 import { isOutsideAgent } from "./load-agent.js";
 import { type Estimate, estimateScore } from "./statistics.js";
@@ -151,10 +152,11 @@ export async function roundRobin(agents: readonly Entrant[], options: MatchOptio
     for (const pairing of pairings) await table.seat(pairing);
     if (record !== undefined) writer = new RecordWriter(record);
     for (const pairing of pairings) {
-      const staysHere =
-        workers === 1 || pairing.entrants.some((entrant) => typeof entrant === "string" && isOutsideAgent(entrant));
+      const seated = await table.seat(pairing);
+      const isOutside = pairing.entrants.some((entrant) => typeof entrant === "string" && isOutsideAgent(entrant));
+      const staysHere = workers === 1 || isOutside || seated.some(isKeptToThisThread);
       const pool = staysHere ? tables : (threads ??= await openPool("match", workers, "teardown"));
-      const size = gamesAtOnce(await table.seat(pairing));
+      const size = gamesAtOnce(seated);
       const jobAt = (first: number): GameJob => ({ ...pairing, first, count: Math.min(size, games - first) });
       const jobs = inOrder(Math.ceil(games / size), staysHere ? workers : 4 * workers, (nth) =>
         pool.run(jobAt(nth * size)),

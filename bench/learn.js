@@ -36,9 +36,21 @@ for (const [name, samples] of Object.entries(rates))
   report(`dense training step, ${name} kernels`, samples, "samples/s");
 report("supplied against stock", rates.supplied / rates.stock, "×", { must: 4 });
 
+const images = tf.variable(tf.randomUniform([64, 8, 8, 32], -1, 1, "float32", 1));
+const normalisingWith = (layer) => () => {
+  tf.tidy(() => void tf.variableGrads(() => tf.sum(layer.apply(images, { training: true }))));
+  return 64;
+};
+const normalised = await alternate({
+  batch: normalisingWith(layers.batchNormalization()),
+  layer: normalisingWith(layers.layerNormalization()),
+});
+report("layer normalisation against batch normalisation", normalised.layer / normalised.batch, "×");
+
 for (const [name, options] of [
-  ["PPO, small, dice", { steps: 200_000 }],
-  ["PPO, small, standard", { steps: 100_000, variant: "standard" }],
+  ["PPO, board, dice", { steps: 200_000 }],
+  ["PPO, board, standard", { steps: 100_000, variant: "standard" }],
+  ["PPO, small, dice", { steps: 200_000, network: "small" }],
   ["PPO, resnet, dice", { steps: 12_000, network: "resnet" }],
 ]) {
   const rows = await trainRows(options);

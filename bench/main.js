@@ -13,6 +13,7 @@ const SECTIONS = {
   threads: "Two workers against one",
   agents: "Thinking time at default budgets",
   learn: "Training on WASM",
+  native: "Training on native TensorFlow, as whole commands",
   selfplay: "AlphaZero self-play, at 32 simulations",
   release: "This build against the released one",
 };

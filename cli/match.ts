@@ -12,7 +12,8 @@ import {
   wholeNumberFrom,
   workersOption,
 } from "./options.js";
-import { describeCounts, printResult, withProgress } from "./output.js";
+import { describeCounts, printResult } from "./output.js";
+import { withProgress } from "./progress.js";
 
 const FORFEITS_SHOWN = 5;
 

@@ -1,5 +1,3 @@
-import { SingleBar } from "cli-progress";
-
 /** The exit status for a mistake in a command or its files. */
 export const USER_MISTAKE = 2;
 
@@ -17,34 +15,12 @@ export function printResult(json: boolean | undefined, result: object, lines: ()
   console.log(json ? JSON.stringify(result) : lines().join("\n"));
 }
 
-type Update = (done: number, note?: string) => void;
+/** Goes back to the start of the bar's line, and empties it. */
+export const CLEAR_LINE = "\r\x1b[K";
 
-/** Runs `work` under a bar on standard error, which is drawn only on a terminal. With no unit, it shows no count. */
-export async function withProgress<T>(
-  total: number,
-  unit: string,
-  work: (update: Update, say: (line: string) => void) => Promise<T>,
-): Promise<T> {
-  const format = `{bar} {percentage}% | ${unit && `{value}/{total} ${unit} | {eta_formatted} left`}{note}`;
-  // With line wrapping left alone, an interrupt can't leave the terminal changed.
-  const bar = new SingleBar({
-    format,
-    barsize: 16,
-    clearOnComplete: true,
-    linewrap: true,
-    barCompleteChar: "█",
-    barIncompleteChar: "░",
-  });
-  const clearLine = process.stderr.isTTY ? "\r\x1b[K" : "";
-  bar.start(total, 0, { note: "" });
-  try {
-    return await work(
-      (done, note = "") => bar.update(done, { note }),
-      (line) => console.error(clearLine + line),
-    );
-  } finally {
-    bar.stop();
-  }
+/** A line on standard error, in place of any bar that is there. */
+export function say(line: string): void {
+  console.error((process.stderr.isTTY ? CLEAR_LINE : "") + line);
 }
 
 /** Gives `work` a signal that the first Ctrl-C or termination aborts. The second ends the process. */
@@ -56,7 +32,7 @@ export async function untilInterrupted<T>(notice: string, work: (signal: AbortSi
     if (controller.signal.aborted && performance.now() - abortedAt > 500) process.exit(130);
     if (controller.signal.aborted) return;
     abortedAt = performance.now();
-    console.error(`\n${notice}`);
+    say(notice);
     controller.abort();
   };
   process.on("SIGINT", interrupt).on("SIGTERM", interrupt);

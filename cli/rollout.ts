@@ -12,7 +12,8 @@ import {
   wholeNumberFrom,
   workersOption,
 } from "./options.js";
-import { describeCounts, formatCount, printResult, withProgress } from "./output.js";
+import { describeCounts, formatCount, printResult } from "./output.js";
+import { withProgress } from "./progress.js";
 import playRollouts, { type RolloutJob, type RolloutPart } from "./rollout-worker.js";
 import { readStarts, type StartFlags } from "./starts.js";
 

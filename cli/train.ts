@@ -4,10 +4,13 @@ import { parseJson } from "../core/schema.js";
 import { VARIANTS } from "../core/types.js";
 import { readTextFile } from "../platform/text-files.js";
 import { MAX_WORKERS } from "../platform/thread-pool.js";
+import { LAYOUTS } from "../encoders/actions.js";
+import { MAX_HISTORY } from "../encoders/frames.js";
 import type { TrainOptions } from "../learn/index.js";
 import { ALGORITHMS, BACKENDS, NETWORKS } from "../learn/training/config.js";
 import { example, jsonOption, parseSeed, wholeNumberFrom } from "./options.js";
-import { formatCount, printResult, untilInterrupted, withProgress } from "./output.js";
+import { formatCount, printResult, say, untilInterrupted } from "./output.js";
+import { withProgress } from "./progress.js";
 
 function parseMinutes(text: string): number {
   if (/^\d*\.?\d+$/.test(text) && Number(text) > 0) return Number(text);
@@ -36,21 +39,26 @@ async function runTraining({
   const options = { ...(config === undefined ? {} : await readConfig(config)), ...flags };
   const result = await untilInterrupted("Saving a checkpoint; press Ctrl-C again to quit at once.", async (signal) => {
     const { train } = await import("../learn/index.js");
-    return withProgress(1000, "", (update, say) => {
-      let scores = "";
+    return withProgress(1, "", (update) => {
+      let scored = "";
       const onMetrics: TrainOptions["onMetrics"] = (metrics, share) => {
-        scores = describeScores(metrics) || scores;
-        const line = `${formatCount(metrics.step)} moves${scores && `: ${scores}`}`;
-        update(Math.floor(1000 * share), line);
-        if (metrics.vsRandom !== undefined && !process.stderr.isTTY) say(`${Math.round(metrics.seconds)} s, ${line}`);
+        const moves = formatCount(metrics.step);
+        if (metrics.vsGreedy !== undefined) {
+          scored = ` | at ${moves}: ${metrics.vsGreedy.toFixed(2)} against greedy`;
+          say(`${Math.round(metrics.seconds)} s, ${moves} moves: ${describeScores(metrics)}`);
+        }
+        update(share, `${moves} moves${scored}`);
       };
       return train({ ...options, signal, onMetrics, onNotice: say });
     });
   });
+  const { interrupted, step, games, seconds, scoredStep, checkpoint } = result;
   printResult(json, { ...result, model: undefined, out: options.out }, () => [
-    `${result.interrupted ? "Interrupted after" : "Trained on"} ${formatCount(result.step)} moves of ${formatCount(result.games)} games, in ${Math.round(result.seconds)} s`,
-    ...(describeScores(result) ? [`Last scores: ${describeScores(result)}`] : []),
-    `Saved ${result.checkpoint}; play it as net:${options.out}, or go on with --resume`,
+    `${interrupted ? "Interrupted after" : "Trained on"} ${formatCount(step)} moves of ${formatCount(games)} games, in ${Math.round(seconds)} s`,
+    ...(scoredStep === undefined
+      ? []
+      : [`Last scores, at ${formatCount(scoredStep)} moves: ${describeScores(result)}`]),
+    `Saved ${checkpoint}; play it as net:${options.out}, or go on with --resume${interrupted ? "" : " and a new goal"}`,
   ]);
 }
 
@@ -65,9 +73,20 @@ export function addTrain(program: Command): void {
     .option("--seed <n>", "(default: a random one)", parseSeed)
     .addOption(new Option("--variant <name>", "the game (default: dice)").choices(VARIANTS))
     .addOption(new Option("--algorithm <name>", "(default: ppo)").choices(ALGORITHMS))
-    .addOption(new Option("--network <name>", "(default: small)").choices(NETWORKS).conflicts("init"))
-    .addOption(new Option("--backend <name>", "of TensorFlow.js (default: auto)").choices(BACKENDS))
-    .option("--init <dir>", "start from the weights of this checkpoint or run")
+    .addOption(
+      new Option("--network <name>", "the model to build (default: board)").choices(NETWORKS).conflicts("init"),
+    )
+    .option("--history <n>", "the positions that an observation shows (default: 1)", wholeNumberFrom(1, MAX_HISTORY))
+    .option("--dice-planes", "add 18 planes for the dice to each observation")
+    .addOption(
+      new Option("--layout <name>", "of the planes and actions; pettingzoo is for standard chess").choices(LAYOUTS),
+    )
+    .addOption(
+      new Option("--backend <name>", "of TensorFlow.js (default: auto, which chooses by the network)").choices(
+        BACKENDS,
+      ),
+    )
+    .option("--init <dir>", "start from this run, checkpoint or saved model, with its variant and observation")
     .option("--resume", "carry on from the folder's last checkpoint")
     .option("--config <file>", "a JSON object of further settings, as in docs/learning.md")
     .option("--simulations <n>", "alphazero: for each move (default: 32)", wholeNumberFrom(1))

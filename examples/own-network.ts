@@ -1,36 +1,34 @@
-// Trains a network of one's own. It must map [8, 8, 38] planes to 4,672 logits and one value.
+// Trains a network of one's own that reads the last two positions, and the dice as a second input.
 import { mkdtempSync } from "node:fs";
 import { tmpdir } from "node:os";
 import { join } from "node:path";
 import { input, layers, model, type SymbolicTensor } from "@tensorflow/tfjs-layers";
 import { match } from "dicechess-env/agents";
-import { netAgent, train, useBackend } from "dicechess-env/learn";
+import { fromToHead, saveModel, train } from "dicechess-env/learn";
 
-function through(start: SymbolicTensor, ...steps: layers.Layer[]): SymbolicTensor {
-  return steps.reduce((flow, layer) => layer.apply(flow) as SymbolicTensor, start);
+function through(start: SymbolicTensor | SymbolicTensor[], ...steps: layers.Layer[]): SymbolicTensor {
+  return steps.reduce((flow, layer) => layer.apply(flow) as SymbolicTensor, start) as SymbolicTensor;
 }
 
-await useBackend();
-
-const planes = input({ shape: [8, 8, 38] });
-const trunk = through(planes, layers.conv2d({ filters: 16, kernelSize: 3, padding: "same", activation: "relu" }));
-const logits = through(
-  trunk,
-  layers.conv2d({ filters: 73, kernelSize: 1 }),
-  // Observations count rows first, and actions count files first.
-  layers.permute({ dims: [2, 1, 3] }),
-  layers.flatten(),
+const planes = input({ shape: [8, 8, 33] });
+const dice = input({ shape: [6] });
+const trunk = through(
+  [
+    through(planes, layers.conv2d({ filters: 16, kernelSize: 3, padding: "same" })),
+    // The same 16 numbers are added to every square.
+    through(dice, layers.dense({ units: 16 }), layers.reshape({ targetShape: [1, 1, 16] })),
+  ],
+  layers.add(),
+  layers.reLU(),
 );
 const value = through(trunk, layers.flatten(), layers.dense({ units: 1, activation: "tanh" }));
-const network = model({ inputs: planes, outputs: [logits, value] });
+const network = model({ inputs: [planes, dice], outputs: [through(trunk, fromToHead()), value] });
 
-const { checkpoint } = await train({
-  out: mkdtempSync(join(tmpdir(), "own-network-")),
-  model: network,
-  steps: Number(process.env.STEPS ?? 100_000),
-  numEnvs: 64,
-  seed: 1,
-  evalGames: 0,
-});
-const { score } = await match(netAgent(network), "random", { games: 10, seed: 1 });
-console.log(`Saved ${checkpoint}, which scores ${score} against random`);
+const folder = mkdtempSync(join(tmpdir(), "own-network-"));
+const steps = Number(process.env.STEPS ?? 100_000);
+await train({ out: join(folder, "run"), model: network, history: 2, steps, seed: 1, evalGames: 0 });
+await saveModel(network, join(folder, "model"));
+
+const agent = `net:${join(folder, "model")}`;
+const { score } = await match(agent, "random", { games: 20, seed: 1 });
+console.log(`${agent} scores ${score} against random`);

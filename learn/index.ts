@@ -1,8 +1,10 @@
 export type { BackendChoice, TrainConfig } from "./training/config.js";
 export { type Backend, useBackend } from "./backend/choose.js";
-export { loadModel } from "./checkpoints.js";
+export { boardModel, type BoardModelOptions } from "./board/board-model.js";
+export { fromToHead, type FromToOptions } from "./networks/from-to-head.js";
+export { loadModel, saveModel, type SaveModelOptions } from "./storage/saved-models.js";
 export { netAgent, type NetAgentOptions, networkEvaluator } from "./net-agent.js";
-export { resnetModel, smallModel } from "./networks/models.js";
+export { resnetModel, type ResnetOptions, smallModel } from "./networks/models.js";
 export type { LegalActions } from "../env/index.js";
 export {
   legalActionsOf,
@@ -14,7 +16,7 @@ export {
   samplePolicy,
   toTensor,
 } from "./tensors.js";
-export type { TrainOptions } from "./training/prepare.js";
+export type { TrainOptions } from "./training/train-options.js";
 export { estimateAdvantages, type Transition } from "./training/returns.js";
 export type { Metrics } from "./training/metrics.js";
 export { train, type TrainResult } from "./training/train.js";

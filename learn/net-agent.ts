@@ -1,22 +1,24 @@
 import type { LayersModel } from "@tensorflow/tfjs-layers";
 import * as v from "valibot";
-import { InputError } from "../core/errors.js";
+import { InputError, within } from "../core/errors.js";
 import type { Seed } from "../core/random.js";
 import { check, numberBetween, wholeNumber } from "../core/schema.js";
-import type { Variant } from "../core/types.js";
-import { packageFile } from "../platform/package-files.js";
-import { type Agent, Game } from "../env/index.js";
-import { batchAgent, type SeededAgent } from "../agents/agent.js";
+import { type Variant, VARIANTS } from "../core/types.js";
+import type { Agent, ObservationOptions } from "../env/index.js";
+import { checkLayout, observationKeys } from "../env/options.js";
+import { batchAgent, keepToThisThread, type SeededAgent } from "../agents/agent.js";
 import { seedKey } from "../agents/baselines/random-and-greedy.js";
 import { mctsAgent } from "../agents/search/mcts.js";
-import type { Evaluation } from "../agents/search/search.js";
 import { MAX_SIMULATIONS } from "../agents/search/settings.js";
-import { ensureBackend } from "./backend/choose.js";
-import { loadCheckpoint } from "./checkpoints.js";
-import { Network } from "./networks/network.js";
-import { Positions } from "./networks/positions.js";
+import { backendFor, needsThisThread } from "./backend/choose.js";
+import { evaluatorOf, type NetworkEvaluator } from "./networks/evaluator.js";
+import type { Network } from "./networks/network.js";
+import { disposingOnError, openNetwork } from "./networks/open-network.js";
+import { notesOf } from "./networks/signature.js";
+import { readModel, shippedFolder } from "./storage/saved-models.js";
 
-export interface NetAgentOptions {
+/** The observation options are needed only where the model does not tell: for 111 channels, unless it was trained or saved here. */
+export interface NetAgentOptions extends ObservationOptions {
   seed?: Seed;
   /** Of tree search, for each move. Default 0: the network alone. */
   simulations?: number;
@@ -28,34 +30,18 @@ const optionsSchema = v.strictObject({
   ...seedKey,
   simulations: v.optional(wholeNumber(0, MAX_SIMULATIONS), 0),
   temperature: v.optional(numberBetween(0, 100), 0),
+  ...observationKeys,
 });
 
-const batchSchema = v.array(
-  v.custom<Game>((input) => input instanceof Game, "a Game"),
-  "an array of games",
-);
-
-/** Judges a batch of games with one call of the model, for `searchGames` and `mctsAgent`. */
-export function networkEvaluator(model: LayersModel): (games: Game[]) => Required<Evaluation>[] {
-  const network = new Network(model);
-  const positions = new Positions(network.observation);
-  return (games) => {
-    positions.clear();
-    for (const game of check(batchSchema, games, "games")) positions.addGame(game);
-    if (games.length === 0) return [];
-    const batch = positions.view();
-    const { starts } = batch.legal;
-    const { logProbabilities, values } = network.predict(batch);
-    return games.map((_, row) => ({
-      value: Math.max(-1, Math.min(1, values[row])),
-      logits: logProbabilities.subarray(starts[row], starts[row + 1]),
-    }));
-  };
+/** Judges a batch of games with one call of the model, for `searchGames` and `mctsAgent`. A model with no value gives 0. */
+export function networkEvaluator(model: LayersModel, options: ObservationOptions = {}): NetworkEvaluator {
+  return evaluatorOf(openNetwork(model, check(v.strictObject(observationKeys), options, "observation options")));
 }
 
-export function netAgent(model: LayersModel, options: NetAgentOptions = {}): SeededAgent<number | Promise<number>> {
-  const { seed, simulations, temperature } = check(optionsSchema, options, "options for net");
-  const evaluator = networkEvaluator(model);
+function agentOf(
+  evaluator: NetworkEvaluator,
+  { seed, simulations, temperature }: v.InferOutput<typeof optionsSchema>,
+): SeededAgent<number | Promise<number>> {
   if (simulations > 0)
     return Object.assign(mctsAgent({ seed, simulations, evaluator, noise: temperature }), { name: "net" });
   return batchAgent("net", seed, (games, random) =>
@@ -67,17 +53,40 @@ export function netAgent(model: LayersModel, options: NetAgentOptions = {}): See
   );
 }
 
-/** The agent `net:DIR`; with no folder, the network that ships in the package. */
+function observationPart({ history, dicePlanes, layout }: ObservationOptions): ObservationOptions {
+  return { history, dicePlanes, layout };
+}
+
+export function netAgent(model: LayersModel, options: NetAgentOptions = {}): SeededAgent<number | Promise<number>> {
+  const checked = check(optionsSchema, options, "options for net");
+  return agentOf(networkEvaluator(model, observationPart(checked)), checked);
+}
+
+async function loadNetwork(folder: string, options: ObservationOptions, variant?: Variant): Promise<Network> {
+  const model = await readModel(folder);
+  return disposingOnError(model, async () => {
+    const trainedFor = notesOf(model).variant;
+    if (variant !== undefined && trainedFor !== undefined && variant !== trainedFor)
+      throw new InputError(`The network ${folder} was trained for the variant "${trainedFor}", not "${variant}"`);
+    const network = within(folder, () => openNetwork(model, observationPart(options), variant));
+    checkLayout(network.signature.observation.layout, variant ?? "standard");
+    await backendFor(network, true);
+    return network;
+  });
+}
+
+/** The agent `net:DIR`; with no folder, the shipped network for the variant, or for whichever game it is given. */
 export async function loadNetAgent(folder: string, options: object, variant?: Variant): Promise<Agent> {
   const checked = check(optionsSchema, options, "options for net");
-  // Worker threads can't use the native back end, and a match must not depend on its workers.
-  await ensureBackend("wasm");
-  const { network, manifest } = await loadCheckpoint(folder || packageFile("models/net"));
-  const close = (): void => void network.model.dispose();
-  if (variant === undefined || variant === manifest.variant)
-    return Object.assign(netAgent(network.model, checked), { name: folder ? `net:${folder}` : "net", close });
-  close();
-  throw new InputError(
-    `The network ${folder || "net"} was trained for the variant "${manifest.variant}", not "${variant}"`,
-  );
+  const networks: Network[] = [];
+  for (const one of folder ? [folder] : (variant ? [variant] : VARIANTS).map(shippedFolder))
+    networks.push(await loadNetwork(one, checked, variant));
+  const [first, second] = networks.map(evaluatorOf);
+  const byVariant: NetworkEvaluator = (games) =>
+    games.flatMap((game) => (game.variant === VARIANTS[0] ? first : second)([game]));
+  const agent = Object.assign(agentOf(networks.length > 1 ? byVariant : first, checked), {
+    name: folder ? `net:${folder}` : "net",
+    close: () => networks.forEach(({ model }) => model.dispose()),
+  });
+  return keepToThisThread(agent, () => networks.some(needsThisThread));
 }

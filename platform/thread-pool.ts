@@ -1,9 +1,11 @@
+import type { MessagePort } from "node:worker_threads";
 import { workerFile } from "./package-files.js";
 
 export const MAX_WORKERS = 256;
 
 export interface Pool<Job, Result> {
-  run(job: Job): Promise<Result>;
+  /** The ports in `handedOver` go to the thread with the job. */
+  run(job: Job, handedOver?: MessagePort[]): Promise<Result>;
   close(): Promise<void>;
 }
 
@@ -27,11 +29,11 @@ export async function openPool<Job, Result>(
   const waiting = new Set<(error: unknown) => void>();
   pool.on("error", (error) => waiting.forEach((reject) => reject(error)));
   return {
-    run: (job) =>
+    run: (job, transferList) =>
       new Promise<Result>((resolve, reject) => {
         waiting.add(reject);
         void pool
-          .run(job)
+          .run(job, { transferList })
           .then(resolve, reject)
           .finally(() => waiting.delete(reject));
       }),

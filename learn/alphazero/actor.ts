@@ -3,12 +3,14 @@ import type { LayersModel } from "@tensorflow/tfjs-layers";
 import { ChessEnv } from "../../env/index.js";
 import { endingByRule, makeRecord } from "../../formats/record.js";
 import { SCALE, SEARCH_VERSION, type SelfPlayRecord } from "../../formats/self-play-record.js";
-import { searchGames } from "../../agents/search/mcts.js";
+import { type Evaluator, searchGames } from "../../agents/search/mcts.js";
 import type { SearchResult } from "../../agents/search/search.js";
 import { ensureBackend } from "../backend/choose.js";
-import { networkEvaluator } from "../net-agent.js";
-import { deserializeModel } from "../networks/model-files.js";
+import { evaluatorOf } from "../networks/evaluator.js";
+import { openNetwork } from "../networks/open-network.js";
+import { deserializeModel } from "../storage/model-files.js";
 import type { Job, Task } from "./job.js";
+import { servedEvaluator, type ServedNetwork } from "./served-network.js";
 
 /** Moves with less of the policy than this, in thousandths, are left out of the record. */
 const SMALLEST_SHARE = 2;
@@ -43,17 +45,25 @@ function playSearched({ env, search }: Seat, { action, value, policy }: SearchRe
   env.step(action);
 }
 
+export type ActorTask = Task | { job: Job; served: ServedNetwork };
+
 let loaded: { weights: string; model: LayersModel } | null = null;
 
-/** Plays a job's games side by side, so that each call of the network judges a leaf from every one. */
-export default async function playJob({ job, model }: Task): Promise<SelfPlayRecord[]> {
-  await ensureBackend("wasm");
-  if (loaded?.weights !== job.weights) {
-    const next = await deserializeModel(model);
+async function evaluatorFor(task: ActorTask): Promise<Evaluator> {
+  if ("served" in task) return servedEvaluator(task.served);
+  await ensureBackend();
+  if (loaded?.weights !== task.job.weights) {
+    const next = await deserializeModel(task.model);
     loaded?.model.dispose();
-    loaded = { weights: job.weights, model: next };
+    loaded = { weights: task.job.weights, model: next };
   }
-  const evaluator = networkEvaluator(loaded.model);
+  return evaluatorOf(openNetwork(loaded.model));
+}
+
+/** Plays a job's games side by side, so that each call of the network judges a leaf from every one. */
+export default async function playJob(task: ActorTask): Promise<SelfPlayRecord[]> {
+  const { job } = task;
+  const evaluator = await evaluatorFor(task);
   const seats = Array.from({ length: job.games }, (_, nth) => openSeat(job, nth));
   for (let playing = seats, round = 0; (playing = playing.filter(reachChoice)).length > 0; round++) {
     const options = { simulations: job.simulations, noise: 1, evaluator, seed: `${job.seed}/search/${round}` };

@@ -7,9 +7,10 @@ import { InputError, within } from "../../core/errors.js";
 import { START_FEN } from "../../core/fen.js";
 import { writeWholeFile } from "../../platform/text-files.js";
 import { readSearchedGame, type SearchedGame, type SelfPlayRecord } from "../../formats/self-play-record.js";
-import { serializeModel, weightsVersion } from "../networks/model-files.js";
-import { type Algorithm, type Iteration, Means, type RowLoss, trainOnBatch } from "../training/learner.js";
-import type { Prepared, TrainOptions } from "../training/prepare.js";
+import { serializeModel, weightsVersion } from "../storage/model-files.js";
+import { type Algorithm, crossEntropyWith, type Iteration, Means, trainOnBatch } from "../training/learner.js";
+import type { Prepared } from "../training/prepare.js";
+import type { TrainOptions } from "../training/train-options.js";
 import { jobFile, readSearchedGames } from "./game-files.js";
 import { type Job, JOB_VERSION, type JobQueue } from "./job.js";
 import { RedisJobQueue } from "./redis-job-queue.js";
@@ -62,7 +63,7 @@ export class AlphaZero implements Algorithm {
     });
     if (!harvest) return null;
     const fetched = performance.now();
-    const figures = this.learn(harvest, learningRate);
+    const figures = await this.learn(harvest, learningRate);
     const seconds = { waitSeconds: (fetched - began) / 1000, updateSeconds: (performance.now() - fetched) / 1000 };
     // Only moves have digits.
     const steps = harvest.reduce((sum, { record }) => sum + record.steps.filter((step) => /\d/.test(step)).length, 0);
@@ -132,7 +133,7 @@ export class AlphaZero implements Algorithm {
     });
   }
 
-  private learn(fresh: SearchedGame[], learningRate: number): Record<string, number> {
+  private async learn(fresh: SearchedGame[], learningRate: number): Promise<Record<string, number>> {
     const { learner } = this.prepared;
     const { epochs, batchSize } = learner.config;
     const means = new Means();
@@ -141,17 +142,11 @@ export class AlphaZero implements Algorithm {
       const { positions, policies, values } = this.buffer.sample(
         batchSize,
         learner.random,
-        learner.network.observation,
+        learner.network.signature.observation,
       );
-      const rowLoss: RowLoss = (row, logProbabilities, gradient) => {
-        let loss = 0;
-        for (let at = positions.legal.starts[row]; at < positions.legal.starts[row + 1]; at++) {
-          gradient[at] = -policies[at];
-          loss -= policies[at] * logProbabilities[at];
-        }
-        return loss;
-      };
-      trainOnBatch(learner, { positions, valueTargets: values, rowLoss }, { learningRate, entropyWeight: 0 }, means);
+      const rowLoss = crossEntropyWith(policies, positions.legal);
+      const lesson = { positions, valueTargets: values, rowLoss, learningRate, entropyWeight: 0, inTrainingMode: true };
+      if (!(await trainOnBatch(learner, lesson, means))) break;
     }
     return means.toFigures();
   }

@@ -1,6 +1,6 @@
 import * as v from "valibot";
 import { check, matching, wholeNumber } from "../../core/schema.js";
-import type { ModelFiles } from "../networks/model-files.js";
+import type { ModelFiles } from "../storage/model-files.js";
 import { configKeys } from "../training/config.js";
 
 export const JOB_VERSION = 1;

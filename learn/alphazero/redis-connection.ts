@@ -5,7 +5,7 @@ import * as v from "valibot";
 import { InputError, messageOf } from "../../core/errors.js";
 import { check, parseJson } from "../../core/schema.js";
 import { errorCode } from "../../platform/text-files.js";
-import { type ModelFiles, weightsVersion } from "../networks/model-files.js";
+import { type ModelFiles, weightsVersion } from "../storage/model-files.js";
 
 /** One queue for all runs, so that a worker needs only the address. Job ids and weights carry their run's id. */
 export const QUEUE_NAME = "dicechess-env";

@@ -1,9 +1,10 @@
 import { availableParallelism } from "node:os";
 import * as v from "valibot";
 import { check, wholeNumber } from "../../core/schema.js";
-import { MAX_WORKERS, openPool } from "../../platform/thread-pool.js";
-import type { ModelFiles } from "../networks/model-files.js";
-import { type Job, parseJob, type Task } from "./job.js";
+import { MAX_WORKERS } from "../../platform/thread-pool.js";
+import type { ModelFiles } from "../storage/model-files.js";
+import { ActorPool } from "./actor-pool.js";
+import { type Job, parseJob } from "./job.js";
 import { connect, decodeWeights, QUEUE_NAME, weightsKey, withinSeconds } from "./redis-connection.js";
 
 export interface WorkerOptions {
@@ -22,7 +23,7 @@ export interface SelfPlayWorker {
   close(graceSeconds?: number): Promise<void>;
 }
 
-const VERSIONS_CACHED = 32;
+const VERSIONS_CACHED = 16;
 /** The games run on other threads, so this one renews its locks on time, and they can be short. */
 const LOCK_MILLISECONDS = 5000;
 
@@ -39,7 +40,7 @@ export async function startWorker(options: WorkerOptions): Promise<SelfPlayWorke
   const { onNotice = () => undefined, onJob } = options;
   const link = await connect(options.redis, onNotice);
   const { bullmq, redis } = link;
-  const pool = await openPool<Task, unknown>("actor", workers);
+  const pool = await ActorPool.open(workers);
   const models = new Map<string, Promise<ModelFiles>>();
   let fetches = 0;
 
@@ -58,7 +59,7 @@ export async function startWorker(options: WorkerOptions): Promise<SelfPlayWorke
     const job = parseJob(data);
     const event = { job: job.index, weights: job.weights, games: job.games };
     onJob?.({ ...event, stage: "begun" });
-    const games = await pool.run({ job, model: await modelFor(job) });
+    const games = await pool.play({ job, model: await modelFor(job) });
     onJob?.({ ...event, stage: "finished" });
     return games;
   };

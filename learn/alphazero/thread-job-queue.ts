@@ -1,12 +1,12 @@
-import { openPool } from "../../platform/thread-pool.js";
-import type { JobQueue, Task } from "./job.js";
+import { ActorPool } from "./actor-pool.js";
+import type { JobQueue } from "./job.js";
 
 export async function openThreadJobQueue(workers: number): Promise<JobQueue> {
-  const pool = await openPool<Task, unknown>("actor", workers);
+  const pool = await ActorPool.open(workers);
   const results = new Map<number, Promise<unknown>>();
   return {
     submit(task) {
-      const result = pool.run(task);
+      const result = pool.play(task);
       // A failure is reported when the learner asks for this job.
       result.catch(() => undefined);
       results.set(task.job.index, result);

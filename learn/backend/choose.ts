@@ -1,68 +1,100 @@
-import { isMainThread } from "node:worker_threads";
 import * as tf from "@tensorflow/tfjs-core";
 import * as v from "valibot";
-import { InputError, messageOf } from "../../core/errors.js";
+import { InputError } from "../../core/errors.js";
 import { check } from "../../core/schema.js";
-import { errorCode } from "../../platform/text-files.js";
+import { countMultiplications, hasOwnClasses } from "../networks/model-survey.js";
+import type { Network } from "../networks/network.js";
 import { type BackendChoice, BACKENDS } from "../training/config.js";
-import "./wasm-kernels.js";
+import { mendGradients } from "./gradients.js";
+import { mendNativeKernels, NATIVE_PACKAGE, tryNative } from "./native.js";
+import { startWasm } from "./start-wasm.js";
 
 export interface Backend {
+  /** A back end that the program set for itself, such as one for a GPU, keeps TensorFlow.js's name for it. */
   name: Exclude<BackendChoice, "auto">;
   why: string;
 }
 
-const NATIVE_PACKAGE = "@tensorflow/tfjs-node";
+/** With fewer multiplications for a position, the native back end's cost for each operation outweighs its speed. */
+const NATIVE_PAYS_FROM = 300_000;
 
-/** A broken install often imports cleanly and fails at its first real work, so this does some, with a known answer. */
-function probe(): void {
-  const [sum] = tf.tidy(() => {
-    const image = tf.cast(tf.ones<tf.Rank.R4>([1, 3, 3, 1], "int32"), "float32");
-    const gradient = tf.grad((filter) => tf.conv2d(image, filter as tf.Tensor4D, 1, "valid"))(tf.ones([2, 2, 1, 1]));
-    return tf.matMul(tf.reshape(gradient, [1, 4]), tf.ones([4, 1])).dataSync();
-  });
-  if (sum !== 16) throw new Error(`it computed ${sum} where 16 is right`);
+/** What was asked for by name. It holds until the next such request. */
+let requested: Backend | undefined;
+/** TensorFlow.js's name for the back end that was last set here. */
+let setHere: string | undefined;
+
+/** Whether worker threads can compute as this thread does. */
+export function isPortableBackend(): boolean {
+  return ["wasm", "cpu"].includes(tf.getBackend());
 }
 
-/** Returns why the native back end can't be used, or `null` once it is in use. */
-async function tryNative(): Promise<string | null> {
-  if (!isMainThread) return "is kept to the main thread";
-  try {
-    await import(NATIVE_PACKAGE);
-    if (!(await tf.setBackend("tensorflow"))) return "failed to start";
-    probe();
-    return null;
-  } catch (error) {
-    const [message] = messageOf(error).split("\n");
-    return errorCode(error) === "ERR_MODULE_NOT_FOUND" && message.includes(`'${NATIVE_PACKAGE}'`)
-      ? "is not installed"
-      : `failed its probe: ${message}`;
-  }
-}
-
-let chosen: Backend | null = null;
-
-async function select(choice: BackendChoice): Promise<Backend> {
-  let why = "as asked";
-  if (choice === "auto" || choice === "node") {
-    const problem = await tryNative();
-    if (problem === null) return { name: "node", why: `${NATIVE_PACKAGE} passed its probe` };
-    why = `${NATIVE_PACKAGE} ${problem}`;
-    if (choice === "node") throw new InputError(`Cannot use the node back end: ${why}`);
-  }
-  const name = choice === "cpu" ? "cpu" : "wasm";
-  if (name === "cpu") await import("@tensorflow/tfjs-backend-cpu");
-  if (!(await tf.setBackend(name))) throw new Error(`The ${name} back end of TensorFlow.js failed to start`);
+async function settle(name: Backend["name"], why: string): Promise<Backend> {
+  if (name !== "node" && !(await tf.setBackend(name)))
+    throw new Error(`The ${name} back end of TensorFlow.js failed to start`);
+  // Otherwise its first use prints advice to install the native back end.
+  if (name === "cpu") Reflect.set(tf.backend(), "firstUse", false);
+  mendGradients();
+  setHere = tf.getBackend();
   return { name, why };
 }
 
-/** Keeps the back end in use, or else starts this one. */
-export async function ensureBackend(choice: BackendChoice): Promise<Backend> {
-  return (chosen ??= await select(choice));
+/** A choice that `auto` must leave alone. */
+async function standingChoice(): Promise<Backend | undefined> {
+  await startWasm();
+  await tf.ready();
+  const current = tf.getBackend();
+  if (current === setHere) return requested;
+  requested = undefined;
+  mendGradients();
+  mendNativeKernels();
+  if (isPortableBackend()) return undefined;
+  return { name: (current === "tensorflow" ? "node" : current) as Backend["name"], why: "the program chose it" };
 }
 
-/** Starts TensorFlow.js. `"auto"` keeps an earlier choice, and otherwise takes the native back end if it works, or WASM. */
+async function preferNative(because = ""): Promise<Backend> {
+  const problem = await tryNative();
+  return settle(problem === null ? "node" : "wasm", `${because}${NATIVE_PACKAGE} ${problem ?? "passed its probe"}`);
+}
+
+/**
+ * Sets TensorFlow.js's back end. `"auto"` keeps one that was asked for by name, or a native or GPU one that the program
+ * set; otherwise it takes the native back end if that works, or WASM.
+ */
 export async function useBackend(choice: BackendChoice = "auto"): Promise<Backend> {
-  if (check(v.picklist(BACKENDS), choice, "back end") !== "auto") chosen = await select(choice);
-  return ensureBackend(choice);
+  const name = check(v.picklist(BACKENDS), choice, "back end");
+  if (name === "auto") return (await standingChoice()) ?? preferNative();
+  await startWasm();
+  await tf.ready();
+  const before = tf.getBackend();
+  const problem = name === "node" ? await tryNative() : null;
+  if (problem === null) return (requested = await settle(name, "as asked"));
+  await tf.setBackend(before);
+  throw new InputError(`Cannot use the node back end: ${NATIVE_PACKAGE} ${problem}`);
+}
+
+/** Starts a back end on which to build or load a model, before it is known which suits it. */
+export async function ensureBackend(): Promise<void> {
+  if (!(await standingChoice()) && tf.getBackend() === "cpu") await settle("wasm", "");
+}
+
+/** `auto` for one network. With `keepsNative`, another network may be relying on the native back end. */
+export async function backendFor(
+  { model, usesBackend }: Pick<Network, "model" | "usesBackend">,
+  keepsNative = false,
+): Promise<Backend> {
+  const standing = await standingChoice();
+  if (standing) return standing;
+  const work = usesBackend ? countMultiplications(model) : 0;
+  const size = `the network does about ${Number(work.toPrecision(2)).toLocaleString("en-US")} multiplications for a position`;
+  if (work >= NATIVE_PAYS_FROM) return preferNative(`${size}, so native TensorFlow pays; `);
+  if (keepsNative && !isPortableBackend()) return { name: "node", why: "it was in use" };
+  return settle(
+    "wasm",
+    usesBackend ? `${size}, too few for native TensorFlow to pay` : "the board network has its own WASM kernels",
+  );
+}
+
+/** Whether a network must be run on this thread, because worker threads lack its back end or its layers. */
+export function needsThisThread({ model, usesBackend }: Network): boolean {
+  return usesBackend && (!isPortableBackend() || hasOwnClasses(model));
 }

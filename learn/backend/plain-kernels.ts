@@ -123,3 +123,54 @@ export function depthwiseInputGradient(
   );
   return tf.tensor(sums, attrs.inputShape);
 }
+
+/** The stock WASM kernel looks for a window's maximum from zero up, and so is wrong where no value is positive. */
+export function maxPoolGradient(
+  { dy, input }: { dy: tf.Tensor4D; input: tf.Tensor4D },
+  { filterSize, strides, pad, dimRoundingMode }: tf.MaxPoolGradAttrs,
+): tf.Tensor {
+  const info = tf.backend_util.computePool2DInfo(input.shape, filterSize, strides, 1, pad, dimRoundingMode);
+  const { inHeight, inWidth, inChannels, outHeight, outWidth } = info;
+  const [pixels, incoming] = [input.dataSync(), dy.dataSync()];
+  const sums = new Float32Array(input.size);
+  for (let cell = 0; cell < info.batchSize * outHeight * outWidth; cell++) {
+    const image = Math.floor(cell / (outHeight * outWidth));
+    const top = (Math.floor(cell / outWidth) % outHeight) * info.strideHeight - info.padInfo.top;
+    const left = (cell % outWidth) * info.strideWidth - info.padInfo.left;
+    const [bottom, right] = [Math.min(inHeight, top + info.filterHeight), Math.min(inWidth, left + info.filterWidth)];
+    for (let channel = 0; channel < inChannels; channel++) {
+      let best = -1;
+      for (let row = Math.max(0, top); row < bottom; row++) {
+        for (let column = Math.max(0, left); column < right; column++) {
+          const at = ((image * inHeight + row) * inWidth + column) * inChannels + channel;
+          if (best < 0 || pixels[at] > pixels[best]) best = at;
+        }
+      }
+      if (best >= 0) sums[best] += incoming[cell * inChannels + channel];
+    }
+  }
+  return tf.tensor(sums, input.shape);
+}
+
+/** By blocks. The stock kernel works out each element's place on its own, and both normalisations lean on it. */
+export function tile({ x }: { x: tf.Tensor }, { reps }: tf.TileAttrs): tf.Tensor {
+  let values = x.dataSync();
+  for (let axis = x.rank - 1, block = 1; axis >= 0; block *= reps[axis--]) {
+    block *= x.shape[axis];
+    if (reps[axis] === 1) continue;
+    const length = block * reps[axis];
+    const tiled = tf.util.makeZerosTypedArray(values.length * reps[axis], x.dtype) as tf.TypedArray;
+    for (let from = 0, to = 0; from < values.length; from += block, to += length) {
+      if (block === 1) tiled.fill(values[from], to, to + length);
+      else tiled.set(values.subarray(from, from + block), to);
+      for (let done = block; block > 1 && done < length; done *= 2)
+        tiled.copyWithin(to + done, to, to + Math.min(done, length - done));
+    }
+    values = tiled;
+  }
+  return tf.tensor(
+    values,
+    x.shape.map((size, axis) => size * reps[axis]),
+    x.dtype,
+  );
+}

@@ -1,14 +1,14 @@
 // Replaces the WASM back end's slow, wrong and missing kernels with ones built on its fast forward kernels.
+import { MathBackendCPU } from "@tensorflow/tfjs-backend-cpu";
 import "@tensorflow/tfjs-backend-wasm";
-// The layers package registers the stock gradients, so it must load before one of them is replaced.
-import "@tensorflow/tfjs-layers";
 import * as tf from "@tensorflow/tfjs-core";
 import {
   depthwiseFilterGradient,
   depthwiseInputGradient,
-  gatherGradient,
   gatherInBatches,
+  maxPoolGradient,
   segmentSum,
+  tile,
 } from "./plain-kernels.js";
 
 type Stock<Inputs, Attrs> = (inputs: Inputs, attrs: Attrs) => tf.TensorInfo;
@@ -35,6 +35,26 @@ function supply<Inputs, Attrs>(
           }) as tf.TensorInfo,
       ),
   });
+}
+
+/** Borrows a kernel from the CPU back end. */
+function onCpu(kernelName: string): (inputs: Record<string, tf.Tensor>, attrs: tf.NamedAttrMap) => tf.Tensor {
+  return (inputs, attrs) => {
+    const backend = new MathBackendCPU();
+    // Otherwise its first use prints advice to install the native back end.
+    Reflect.set(backend, "firstUse", false);
+    const copies = Object.entries(inputs).map(
+      ([name, tensor]) => [name, backend.makeTensorInfo(tensor.shape, tensor.dtype, tensor.dataSync())] as const,
+    );
+    const { kernelFunc } = tf.getKernel(kernelName, "cpu");
+    const lent = Array.isArray(inputs) ? copies.map(([, copy]) => copy) : Object.fromEntries(copies);
+    const { dataId, shape, dtype } = kernelFunc({
+      inputs: lent as tf.NamedTensorInfoMap,
+      attrs,
+      backend,
+    }) as tf.TensorInfo;
+    return tf.tensor(backend.readSync(dataId), shape, dtype);
+  };
 }
 
 function swapLastAxes(tensor: tf.Tensor): tf.Tensor {
@@ -142,14 +162,8 @@ supply(tf.UnsortedSegmentSum, segmentSum);
 supply<Parameters<typeof gatherInBatches>[0], tf.GatherV2Attrs>(tf.GatherV2, (inputs, attrs, stock) =>
   (attrs.batchDims ? gatherInBatches : stock)(inputs, attrs),
 );
-
-// The stock gradient needs the chained methods that only the full tfjs package installs.
-tf.unregisterGradient(tf.GatherV2);
-tf.registerGradient({
-  kernelName: tf.GatherV2,
-  inputsToSave: ["x", "indices"],
-  gradFunc: (dy, [x, indices], attrs) => ({
-    x: () => gatherGradient(dy as tf.Tensor, { x, indices }, attrs as unknown as tf.GatherV2Attrs),
-    indices: () => tf.zeros(indices.shape),
-  }),
-});
+supply(tf.MaxPoolGrad, maxPoolGradient);
+supply(tf.Tile, tile);
+// All but the last silently give wrong values, and that one is missing. No chess network needs them to be fast.
+for (const name of [tf.Conv3DBackpropInputV2, tf.MaxPool3D, tf.MaxPool3DGrad, tf.ResizeNearestNeighborGrad, tf.Einsum])
+  supply(name, onCpu(name));

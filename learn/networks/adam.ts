@@ -1,44 +1,45 @@
-import * as tf from "@tensorflow/tfjs-core";
+export const BETA_1 = 0.9;
+export const BETA_2 = 0.999;
+export const EPSILON = 1e-6;
 
-const BETA_1 = 0.9;
-const BETA_2 = 0.999;
-const EPSILON = 1e-6;
+export interface StepSettings {
+  learningRate: number;
+  maxGradientNorm: number;
+  weightDecay: number;
+}
 
-/** Adam with clipping, in one pass over plain arrays. The stock optimiser spends 14 kernels on each variable. */
-export class Adam {
-  /** The first moments of all variables, then the second. */
-  readonly moments: Float32Array;
-  updates = 0;
+export interface AdamFactors {
+  /** Multiplies the gradients, to clip them. */
+  scale: number;
+  /** The learning rate, corrected for moments that began at zero. */
+  rate: number;
+  /** Multiplies the weights, apart from the gradients, as in AdamW. */
+  keep: number;
+}
 
-  constructor(private readonly variables: tf.Variable[]) {
-    this.moments = new Float32Array(2 * variables.reduce((sum, { size }) => sum + size, 0));
-  }
+/** For the `nth` update, counted from 1, of gradients with this norm. */
+export function adamFactors(nth: number, norm: number, settings: StepSettings): AdamFactors {
+  if (!Number.isFinite(norm))
+    throw new Error("The gradients are not finite: training has diverged. Lower the learning rate.");
+  const { learningRate, maxGradientNorm, weightDecay } = settings;
+  return {
+    scale: Math.min(1, maxGradientNorm / norm),
+    rate: (learningRate * Math.sqrt(1 - BETA_2 ** nth)) / (1 - BETA_1 ** nth),
+    keep: Math.max(0, 1 - learningRate * weightDecay),
+  };
+}
 
-  /** Returns the gradients' norm before clipping. */
-  step(gradients: Float32Array[], learningRate: number, maxNorm: number): number {
-    let squares = 0;
-    for (const gradient of gradients)
-      for (let at = 0; at < gradient.length; at++) squares += gradient[at] * gradient[at];
-    const norm = Math.sqrt(squares);
-    if (!Number.isFinite(norm))
-      throw new Error("The gradients are not finite: training has diverged. Lower the learning rate.");
-    const scale = Math.min(1, maxNorm / norm);
-    this.updates++;
-    const rate = (learningRate * Math.sqrt(1 - BETA_2 ** this.updates)) / (1 - BETA_1 ** this.updates);
-    const { moments } = this;
-    const half = moments.length / 2;
-    let first = 0;
-    this.variables.forEach((variable, index) => {
-      const weights = variable.dataSync<"float32">().slice();
-      const gradient = gradients[index];
-      for (let at = 0; at < weights.length; at++, first++) {
-        const slope = scale * gradient[at];
-        moments[first] = BETA_1 * moments[first] + (1 - BETA_1) * slope;
-        moments[half + first] = BETA_2 * moments[half + first] + (1 - BETA_2) * slope * slope;
-        weights[at] -= (rate * moments[first]) / (Math.sqrt(moments[half + first]) + EPSILON);
-      }
-      tf.tidy(() => variable.assign(tf.tensor(weights, variable.shape)));
-    });
-    return norm;
+/** One pass over plain arrays, in place. The stock optimiser spends 14 kernels on each variable. */
+export function applyAdam(
+  weights: Float32Array,
+  gradients: Float32Array,
+  [firsts, seconds]: Float32Array[],
+  { scale, rate, keep }: AdamFactors,
+): void {
+  for (let at = 0; at < weights.length; at++) {
+    const slope = scale * gradients[at];
+    firsts[at] = BETA_1 * firsts[at] + (1 - BETA_1) * slope;
+    seconds[at] = BETA_2 * seconds[at] + (1 - BETA_2) * slope * slope;
+    weights[at] = keep * weights[at] - (rate * firsts[at]) / (Math.sqrt(seconds[at]) + EPSILON);
   }
 }

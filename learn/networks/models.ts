@@ -1,21 +1,38 @@
 import * as tf from "@tensorflow/tfjs-core";
 import { input, layers, type LayersModel, model, type SymbolicTensor } from "@tensorflow/tfjs-layers";
 import * as v from "valibot";
+import { InputError } from "../../core/errors.js";
 import { Random, type Seed } from "../../core/random.js";
 import { check, wholeNumber } from "../../core/schema.js";
 import { PLANE_COUNT } from "../../encoders/actions.js";
-import { PlaneWriter } from "../../encoders/planes.js";
+import { countChannels } from "../../encoders/planes.js";
+import type { ObservationOptions } from "../../env/index.js";
+import { observationDefaults, observationKeys } from "../../env/options.js";
 import { seedKey } from "../../agents/baselines/random-and-greedy.js";
 import { MOVE_FEATURES, POSITION_FEATURES } from "../features/features.js";
+import { fromToHead } from "./from-to-head.js";
+import { writeNotes } from "./signature.js";
 
-/** The planes that networks read: the usual 20, and 18 for the dice. */
-export const NETWORK_PLANES = PlaneWriter.of({ layout: "default", history: 1, dicePlanes: true }, "float32");
+export interface ResnetOptions extends ObservationOptions {
+  seed?: Seed;
+  /** Each has two 3×3 convolutions. Default 2. */
+  blocks?: number;
+  /** Default 32. */
+  filters?: number;
+  /** The side of the first convolution's kernel. Default 3. */
+  stemSize?: number;
+  /** `"from-to"` learns far sooner than the default, `"planes"`, which is AlphaZero's 73 planes. */
+  head?: "planes" | "from-to";
+}
 
 const smallSchema = v.strictObject({ ...seedKey, width: v.optional(wholeNumber(2, 4096), 64) });
 const resnetSchema = v.strictObject({
   ...seedKey,
   blocks: v.optional(wholeNumber(0, 128), 2),
   filters: v.optional(wholeNumber(1, 1024), 32),
+  head: v.optional(v.picklist(["planes", "from-to"]), "planes"),
+  stemSize: v.optional(wholeNumber(1, 15), 3),
+  ...observationKeys,
 });
 
 const ZEROS = { kernelInitializer: "zeros" } as const;
@@ -53,9 +70,12 @@ export function smallModel(options: { seed?: Seed; width?: number } = {}): Layer
   return initialise(model({ inputs: [moves, positions], outputs: [logits, values], name: "small" }), seed);
 }
 
-/** A residual convolutional network from the planes to 4,672 logits and a value. */
-export function resnetModel(options: { seed?: Seed; blocks?: number; filters?: number } = {}): LayersModel {
-  const { seed, blocks, filters } = check(resnetSchema, options, "options for resnetModel");
+/** A residual convolutional network from the planes, by default with `dicePlanes`, to 4,672 logits and a value. */
+export function resnetModel(options: ResnetOptions = {}): LayersModel {
+  const { seed, blocks, filters, head, stemSize, ...seen } = check(resnetSchema, options, "options for resnetModel");
+  const observation = observationDefaults({ ...seen, dicePlanes: seen.dicePlanes ?? seen.layout !== "pettingzoo" });
+  if (head === "planes" && observation.layout === "pettingzoo")
+    throw new InputError('PettingZoo\'s rows run the other way from its actions, so that layout needs head: "from-to"');
   const convolve = (name: string, count: number, kernelSize: number): layers.Layer =>
     layers.conv2d({
       ...ZEROS,
@@ -65,8 +85,8 @@ export function resnetModel(options: { seed?: Seed; blocks?: number; filters?: n
       padding: "same",
       activation: name.endsWith("_out") ? "linear" : "relu",
     });
-  const planes = input({ shape: [8, 8, NETWORK_PLANES.channels], name: "planes" });
-  let trunk = chain(planes, convolve("stem", filters, 3));
+  const planes = input({ shape: [8, 8, countChannels(observation)], name: "planes" });
+  let trunk = chain(planes, convolve("stem", filters, stemSize));
   for (let block = 0; block < blocks; block++) {
     const change = chain(trunk, convolve(`block${block}`, filters, 3), convolve(`block${block}_out`, filters, 3));
     trunk = chain(
@@ -75,13 +95,16 @@ export function resnetModel(options: { seed?: Seed; blocks?: number; filters?: n
       layers.reLU({ name: `block${block}_relu` }),
     );
   }
-  // Planes count rows first and actions files first.
-  const logits = chain(
-    trunk,
-    convolve("policy_out", PLANE_COUNT, 1),
-    layers.permute({ dims: [2, 1, 3], name: "files_first" }),
-    layers.flatten({ name: "logits" }),
-  );
+  const logits =
+    head === "from-to"
+      ? chain(trunk, fromToHead({ layout: observation.layout, name: "policy" }))
+      : chain(
+          trunk,
+          convolve("policy_out", PLANE_COUNT, 1),
+          // Planes count rows first and actions files first.
+          layers.permute({ dims: [2, 1, 3], name: "files_first" }),
+          layers.flatten({ name: "logits" }),
+        );
   const value = chain(
     trunk,
     convolve("value_planes", 4, 1),
@@ -89,5 +112,7 @@ export function resnetModel(options: { seed?: Seed; blocks?: number; filters?: n
     layers.dense({ ...ZEROS, units: 32, activation: "relu", name: "value_hidden" }),
     layers.dense({ ...ZEROS, units: 1, activation: "tanh", name: "value_out" }),
   );
-  return initialise(model({ inputs: planes, outputs: [logits, value], name: "resnet" }), seed);
+  const network = model({ inputs: planes, outputs: [logits, value], name: "resnet" });
+  writeNotes(network, observation);
+  return initialise(network, seed);
 }

@@ -23,6 +23,17 @@ export function pickLegal(dense: ArrayLike<number>, legal: LegalActions): Float3
   return picked;
 }
 
+/** The places that are not zero in `[rows, 4672]` numbers. */
+export function legalOfMasks(masks: ArrayLike<number>): LegalActions {
+  const actions: number[] = [];
+  const starts = [0];
+  for (let first = 0; first < masks.length; first += ACTION_COUNT) {
+    for (let action = 0; action < ACTION_COUNT; action++) if (masks[first + action] !== 0) actions.push(action);
+    starts.push(actions.length);
+  }
+  return { actions, starts };
+}
+
 /** The reverse of `pickLegal`, with zeros elsewhere. */
 export function spreadLegal(picked: ArrayLike<number>, legal: LegalActions): tf.Tensor2D {
   const rows = legal.starts.length - 1;

@@ -3,19 +3,21 @@ import * as v from "valibot";
 import type { Seed } from "../../core/random.js";
 import { numberBetween, seedSchema, wholeNumber } from "../../core/schema.js";
 import { EN_PASSANT_RULES, type EnPassantRule, type Variant, VARIANTS } from "../../core/types.js";
+import type { ObservationOptions } from "../../env/index.js";
+import { observationKeys } from "../../env/options.js";
 
 export const BACKENDS = ["auto", "node", "wasm", "cpu"] as const;
 export type BackendChoice = (typeof BACKENDS)[number];
 
 export const ALGORITHMS = ["ppo", "alphazero"] as const;
-export const NETWORKS = ["small", "resnet"] as const;
+export const NETWORKS = ["board", "resnet", "small"] as const;
 
 /** All that decides what a run learns. It is stored in the run's folder, and can't change on resuming. */
-export interface TrainConfig {
+export interface TrainConfig extends ObservationOptions {
   algorithm: (typeof ALGORITHMS)[number];
   variant: Variant;
   enPassant: EnPassantRule;
-  /** Which model to build, if none is given. */
+  /** Which model to build. For a model that is given, the kind whose defaults it gets. */
   network: (typeof NETWORKS)[number];
   seed: Seed;
   /** Self-play games are cut off after this many turns. */
@@ -32,6 +34,8 @@ export interface TrainConfig {
   valueWeight: number;
   /** Gradients are scaled down to this norm. */
   maxGradientNorm: number;
+  /** Each step shrinks the kernels by this times the learning rate, as in AdamW. */
+  weightDecay?: number;
   /** How far value targets look ahead: 1 uses the result alone, and 0 the next estimate alone. */
   lambda: number;
   /** Steps between evaluations against `random` and `greedy`. There is one at the end too. */
@@ -62,7 +66,16 @@ export interface TrainConfig {
   replaySize: number;
 }
 
+export type RunConfig = TrainConfig & { weightDecay: number };
+
+/** The settings that one algorithm alone reads. */
+export const SETTINGS_OF: Record<TrainConfig["algorithm"], string[]> = {
+  ppo: ["numEnvs", "rolloutLength", "gamma", "clip", "entropyWeight", "rewardScale"],
+  alphazero: ["simulations", "gamesPerJob", "jobsInFlight", "replaySize", "workers"],
+};
+
 export const configKeys = {
+  ...observationKeys,
   algorithm: v.picklist(ALGORITHMS),
   variant: v.picklist(VARIANTS),
   enPassant: v.picklist(EN_PASSANT_RULES),
@@ -75,6 +88,7 @@ export const configKeys = {
   epochs: wholeNumber(1, 100),
   valueWeight: numberBetween(0, 100),
   maxGradientNorm: numberBetween(1e-6, 1e6),
+  weightDecay: numberBetween(0, 1000),
   lambda: numberBetween(0, 1),
   evalEvery: wholeNumber(1),
   evalGames: v.pipe(wholeNumber(0), v.multipleOf(2, "an even number")),
@@ -90,13 +104,36 @@ export const configKeys = {
   replaySize: wholeNumber(1, 20_000_000),
 };
 
-export function defaultConfig(algorithm: TrainConfig["algorithm"], seed: Seed, actors: number): TrainConfig {
+/** What suits each kind of network better than the common defaults. Any convolutional model counts as a `resnet`. */
+const TUNED: Record<TrainConfig["algorithm"], Record<TrainConfig["network"], Partial<TrainConfig>>> = {
+  ppo: {
+    // The value's error is what teaches its shared tables most, and with less entropy it stops exploring in a minute.
+    board: {
+      batchSize: 1024,
+      valueWeight: 10,
+      entropyWeight: 0.05,
+      maxGradientNorm: 5,
+      weightDecay: 0.05,
+      evalEvery: 1_000_000,
+    },
+    resnet: {},
+    small: {},
+  },
+  alphazero: { board: {}, resnet: {}, small: {} },
+};
+
+export function defaultConfig(
+  algorithm: TrainConfig["algorithm"],
+  network: TrainConfig["network"],
+  seed: Seed,
+  actors: number,
+): RunConfig {
   const isPpo = algorithm === "ppo";
   return {
     algorithm,
     variant: "dice",
     enPassant: "any",
-    network: "small",
+    network,
     seed,
     maxTurns: 300,
     fens: [],
@@ -105,6 +142,7 @@ export function defaultConfig(algorithm: TrainConfig["algorithm"], seed: Seed, a
     epochs: isPpo ? 1 : 4,
     valueWeight: 1,
     maxGradientNorm: 1,
+    weightDecay: 0,
     lambda: 0.8,
     evalEvery: isPpo ? 400_000 : 50_000,
     evalGames: 100,
@@ -118,5 +156,6 @@ export function defaultConfig(algorithm: TrainConfig["algorithm"], seed: Seed, a
     gamesPerJob: 32,
     jobsInFlight: Math.max(4, 2 * actors),
     replaySize: 100_000,
+    ...TUNED[algorithm][network],
   };
 }

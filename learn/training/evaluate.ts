@@ -1,4 +1,3 @@
-import { setImmediate as nextTurnOfLoop } from "node:timers/promises";
 import { NOBODY } from "../../core/types.js";
 import type { Agent } from "../../env/index.js";
 import { greedyAgent, randomAgent } from "../../agents/baselines/random-and-greedy.js";
@@ -7,21 +6,15 @@ import { netAgent } from "../net-agent.js";
 import type { Learner } from "./learner.js";
 import type { Metrics } from "./metrics.js";
 
-const MILLISECONDS_BETWEEN_LISTENS = 50;
-
 export type Scores = Pick<Metrics, "vsRandom" | "vsGreedy">;
 
 /** Plays the network alone against the baselines. It gives no scores if it is interrupted, so that Ctrl-C need not wait. */
-export async function evaluate({ config, network }: Learner, step: number, signal?: AbortSignal): Promise<Scores> {
+export async function evaluate({ config, network, interrupt }: Learner, step: number): Promise<Scores> {
   const { variant, enPassant, maxTurns, evalGames } = config;
   if (evalGames === 0) return {};
   const series = { rules: { variant, enPassant, maxTurns }, seed: `${config.seed}/evaluation/${step}` };
-  let heardAt = performance.now();
   const listen = async (): Promise<void> => {
-    if (performance.now() - heardAt < MILLISECONDS_BETWEEN_LISTENS) return;
-    await nextTurnOfLoop();
-    heardAt = performance.now();
-    signal?.throwIfAborted();
+    if (await interrupt.isHeard()) interrupt.signal?.throwIfAborted();
   };
   const scoreAgainst = async (opponent: Agent): Promise<number> => {
     const agents = [netAgent(network.model), opponent];
@@ -42,7 +35,7 @@ export async function evaluate({ config, network }: Learner, step: number, signa
   try {
     return { vsRandom: await scoreAgainst(randomAgent()), vsGreedy: await scoreAgainst(greedyAgent()) };
   } catch (error) {
-    if (signal?.aborted) return {};
+    if (interrupt.signal?.aborted) return {};
     throw error;
   }
 }

@@ -1,16 +1,18 @@
 import type { Random } from "../../core/random.js";
-import type { PositionBatch } from "../../env/index.js";
-import type { Adam } from "../networks/adam.js";
-import type { Network } from "../networks/network.js";
-import { forEachRow, throughLogSoftmax } from "../networks/policy.js";
-import type { TrainConfig } from "./config.js";
+import type { LegalActions } from "../../env/index.js";
+import type { Network, Optimizer } from "../networks/network.js";
+import { type Batch, type Outputs, type Pass, passesOf } from "../networks/passes.js";
+import { forEachRow, logSoftmaxRows, throughLogSoftmax } from "../networks/policy.js";
+import type { RunConfig } from "./config.js";
+import type { Interrupt } from "./interrupt.js";
 
-/** What both algorithms train with. */
+/** What all algorithms train with. */
 export interface Learner {
-  readonly config: TrainConfig;
+  readonly config: RunConfig;
   readonly network: Network;
-  readonly adam: Adam;
+  readonly optimizer: Optimizer;
   readonly random: Random;
+  readonly interrupt: Interrupt;
 }
 
 export interface Iteration {
@@ -40,42 +42,80 @@ export class Means {
   }
 }
 
-/** Writes one row's gradient for its log-probabilities into `gradient`, and returns that row's loss. */
-export type RowLoss = (row: number, logProbabilities: Float32Array, gradient: Float32Array) => number;
+/**
+ * Writes one row's gradient for its log-probabilities into `gradient`, and returns that row's loss. In both arrays
+ * the row's legal actions begin at `start`.
+ */
+export type RowLoss = (row: number, start: number, logProbabilities: Float32Array, gradient: Float32Array) => number;
 
-/** One gradient step on a policy loss, a squared error of the value, and an entropy bonus. */
-export function trainOnBatch(
-  { config, network, adam }: Learner,
-  batch: { positions: PositionBatch<"uint8">; valueTargets: ArrayLike<number>; rowLoss: RowLoss },
-  { learningRate, entropyWeight }: { learningRate: number; entropyWeight: number },
+/** For a target probability for each of `legal.actions`. */
+export function crossEntropyWith(policies: Float32Array, { starts }: LegalActions): RowLoss {
+  return (row, start, logProbabilities, gradient) => {
+    let loss = 0;
+    for (let target = starts[row], at = start; target < starts[row + 1]; target++, at++) {
+      gradient[at] = -policies[target];
+      loss -= policies[target] * logProbabilities[at];
+    }
+    return loss;
+  };
+}
+
+export interface Lesson {
+  positions: Batch;
+  valueTargets: ArrayLike<number>;
+  rowLoss: RowLoss;
+  learningRate: number;
+  entropyWeight: number;
+  /** Whether dropout drops, and batch normalisation uses the batch's own statistics. */
+  inTrainingMode: boolean;
+}
+
+/** The gradients of one pass's share of the loss, for its outputs. */
+function differentiate(
+  { logits, values }: Outputs,
+  { firstRow, batch: { legal } }: Pass,
+  { positions, valueTargets, rowLoss, entropyWeight }: Lesson,
+  valueWeight: number,
   means: Means,
-): void {
-  const { positions, valueTargets, rowLoss } = batch;
-  const [rows] = positions.shape;
-  const gradients = network.gradients(positions, ({ logProbabilities, values }) => {
-    const forLogs = new Float32Array(logProbabilities.length);
-    const errors = values.map((value, row) => value - valueTargets[row]);
-    let policyLoss = 0;
-    let entropy = 0;
-    forEachRow(positions.legal, (row, start, end) => {
-      policyLoss += rowLoss(row, logProbabilities, forLogs);
-      for (let at = start; at < end; at++) {
-        const surprise = -Math.exp(logProbabilities[at]) * logProbabilities[at];
-        entropy += surprise;
-        forLogs[at] = (forLogs[at] - entropyWeight * surprise) / rows;
-      }
-    });
-    means.add("policyLoss", policyLoss, rows);
-    means.add(
-      "valueLoss",
-      errors.reduce((sum, error) => sum + error * error, 0),
-      rows,
-    );
-    means.add("entropy", entropy, rows);
-    return {
-      logits: throughLogSoftmax(forLogs, logProbabilities, positions.legal),
-      values: errors.map((error) => (2 * config.valueWeight * error) / rows),
-    };
+): Outputs {
+  const [allRows] = positions.shape;
+  const logProbabilities = logSoftmaxRows(logits, legal);
+  const forLogs = new Float32Array(logits.length);
+  const forValues = new Float32Array(values.length);
+  let [policyLoss, valueLoss, entropy] = [0, 0, 0];
+  forEachRow(legal, (row, start, end) => {
+    const error = Math.fround(values[row] - valueTargets[firstRow + row]);
+    valueLoss += error * error;
+    forValues[row] = (2 * valueWeight * error) / allRows;
+    policyLoss += rowLoss(firstRow + row, start, logProbabilities, forLogs);
+    for (let at = start; at < end; at++) {
+      const surprise = -Math.exp(logProbabilities[at]) * logProbabilities[at];
+      entropy += surprise;
+      forLogs[at] = (forLogs[at] - entropyWeight * surprise) / allRows;
+    }
   });
-  means.add("gradientNorm", adam.step(gradients, learningRate, config.maxGradientNorm));
+  means.add("policyLoss", policyLoss, values.length);
+  means.add("valueLoss", valueLoss, values.length);
+  means.add("entropy", entropy, values.length);
+  return { logits: throughLogSoftmax(forLogs, logProbabilities, legal), values: forValues };
+}
+
+/**
+ * One gradient step on a policy loss, a squared error of the value, an entropy bonus and the model's regularisers.
+ * It returns false, with the weights as they were, if the run is interrupted first.
+ */
+export async function trainOnBatch(learner: Learner, lesson: Lesson, means: Means): Promise<boolean> {
+  const { config, network, optimizer, random, interrupt } = learner;
+  for (const pass of passesOf(lesson.positions, network.passSize)) {
+    if (await interrupt.isHeard()) return false;
+    optimizer.accumulate(
+      pass.batch,
+      (outputs) => differentiate(outputs, pass, lesson, config.valueWeight, means),
+      lesson.inTrainingMode ? random : undefined,
+    );
+  }
+  const { gradientNorm, penalty } = optimizer.step({ ...config, learningRate: lesson.learningRate });
+  means.add("gradientNorm", gradientNorm);
+  if (penalty !== undefined) means.add("penalty", penalty);
+  return true;
 }

@@ -3,6 +3,8 @@ import { drawRoll } from "../../core/dice.js";
 import type { Random } from "../../core/random.js";
 import { PASS_ACTION } from "../../encoders/actions.js";
 import { type Game, VectorEnv } from "../../env/index.js";
+import { predict, type Prediction } from "../networks/network.js";
+import { type Batch, passesOf } from "../networks/passes.js";
 import { drawFromRow, forEachRow } from "../networks/policy.js";
 import { Positions } from "../networks/positions.js";
 import { type Algorithm, type Iteration, type Learner, Means, type RowLoss, trainOnBatch } from "./learner.js";
@@ -35,12 +37,12 @@ export class Ppo implements Algorithm {
   private readonly env: VectorEnv;
   private readonly rollout: Positions;
   private readonly batch: Positions;
-  private seconds = { environment: 0, inference: 0, update: 0 };
+  private seconds = { environment: 0, inference: 0 };
 
   constructor(private readonly learner: Learner) {
     const { variant, enPassant, maxTurns, numEnvs, fens } = learner.config;
     const seed = learner.random.below(1 << 30);
-    const { observation } = learner.network;
+    const { observation } = learner.network.signature;
     this.rollout = new Positions(observation);
     this.batch = new Positions(observation);
     this.env = new VectorEnv({
@@ -56,33 +58,36 @@ export class Ppo implements Algorithm {
     this.env.reset();
   }
 
-  iterate(learningRate: number, isWindingDown: boolean): Promise<Iteration | null> {
-    if (isWindingDown) return Promise.resolve(null);
+  async iterate(learningRate: number, isWindingDown: boolean): Promise<Iteration | null> {
+    if (isWindingDown) return null;
     const means = new Means();
-    this.seconds = { environment: 0, inference: 0, update: 0 };
-    const samples = this.collect();
-    this.timed("update", () => this.update(samples, learningRate, means));
-    const { environment, inference, update } = this.seconds;
+    this.seconds = { environment: 0, inference: 0 };
+    const samples = await this.collect();
+    if (!samples) return null;
+    const collected = performance.now();
+    await this.update(samples, learningRate, means);
+    const { environment, inference } = this.seconds;
     const figures = {
       ...means.toFigures(),
       environmentSeconds: environment,
       inferenceSeconds: inference,
-      updateSeconds: update,
+      updateSeconds: (performance.now() - collected) / 1000,
     };
-    return Promise.resolve({
+    return {
       steps: samples.length,
       games: samples.filter((sample) => sample.terminated || sample.truncated).length,
       figures,
-    });
+    };
   }
 
   close(): Promise<void> {
     return Promise.resolve();
   }
 
-  private collect(): Sample[] {
+  /** `null` if the run is interrupted first. */
+  private async collect(): Promise<Sample[] | null> {
     const { env, batch, rollout } = this;
-    const { config, network, random } = this.learner;
+    const { config, random } = this.learner;
     const slots = Array.from({ length: env.numEnvs }, (): Sample[] => []);
     const actions = new Int32Array(env.numEnvs);
     rollout.clear();
@@ -90,7 +95,9 @@ export class Ppo implements Algorithm {
       batch.clear();
       this.timed("environment", () => slots.forEach((_, game) => batch.addFromVector(env, game)));
       const seen = batch.view();
-      const { logProbabilities, values } = this.timed("inference", () => network.predict(seen));
+      const prediction = await this.predictInPasses(seen);
+      if (!prediction) return null;
+      const { logProbabilities, values } = prediction;
       slots.forEach((samples, game) => {
         const last = samples.at(-1);
         if (last && !last.truncated) last.nextValue = values[game];
@@ -129,6 +136,19 @@ export class Ppo implements Algorithm {
     return slots.flat();
   }
 
+  private async predictInPasses(seen: Batch): Promise<Prediction | null> {
+    const { network, interrupt } = this.learner;
+    const logProbabilities = new Float32Array(seen.legal.actions.length);
+    const values = new Float32Array(seen.shape[0]);
+    for (const { firstRow, firstMove, batch } of passesOf(seen, network.passSize)) {
+      if (await interrupt.isHeard()) return null;
+      const part = this.timed("inference", () => predict(network, batch));
+      logProbabilities.set(part.logProbabilities, firstMove);
+      values.set(part.values, firstRow);
+    }
+    return { logProbabilities, values };
+  }
+
   private noteOutcome(sample: Sample, game: number): void {
     const { env, batch } = this;
     sample.reward = this.learner.config.rewardScale * env.rewards[2 * game + sample.player];
@@ -140,10 +160,11 @@ export class Ppo implements Algorithm {
     batch.clear();
     batch.addGame(next);
     sample.nextPlayer = next.player();
-    sample.nextValue = this.timed("inference", () => this.learner.network.predict(batch.view())).values[0];
+    sample.nextValue = this.timed("inference", () => predict(this.learner.network, batch.view())).values[0];
   }
 
-  private update(samples: Sample[], learningRate: number, means: Means): void {
+  /** Layers act here as they do in play, or the ratios would measure dropout and batch statistics, and not the update. */
+  private async update(samples: Sample[], learningRate: number, means: Means): Promise<void> {
     const { batch, learner } = this;
     const played = this.rollout.view();
     const { epochs, batchSize, clip, entropyWeight } = learner.config;
@@ -159,8 +180,8 @@ export class Ppo implements Algorithm {
         batch.clear();
         for (const { row } of chosen) batch.addRow(played, row);
         const positions = batch.view();
-        const rowLoss: RowLoss = (row, logProbabilities, gradient) => {
-          const at = positions.legal.starts[row] + chosen[row].choice;
+        const rowLoss: RowLoss = (row, start, logProbabilities, gradient) => {
+          const at = start + chosen[row].choice;
           const advantage = (chosen[row].advantage - mean) / spread;
           const logRatio = logProbabilities[at] - chosen[row].logProbability;
           const ratio = Math.exp(logRatio);
@@ -171,11 +192,15 @@ export class Ppo implements Algorithm {
           return -advantage * limited;
         };
         const valueTargets = chosen.map(({ value, advantage }) => value + advantage);
-        trainOnBatch(learner, { positions, valueTargets, rowLoss }, { learningRate, entropyWeight }, means);
+        const lesson = { positions, valueTargets, rowLoss, learningRate, entropyWeight, inTrainingMode: false };
+        if (!(await trainOnBatch(learner, lesson, means))) return;
         means.add("approxKl", divergence, chosen.length);
         means.add("clipFraction", clipped, chosen.length);
       }
     }
+    batch.clear();
+    for (const { row } of samples.slice(0, learner.network.passSize.rows)) batch.addRow(played, row);
+    learner.optimizer.updateStatistics(batch.view(), learner.random);
   }
 
   private timed<T>(part: keyof Ppo["seconds"], work: () => T): T {

@@ -1,66 +1,24 @@
+import { randomUUID } from "node:crypto";
 import { availableParallelism } from "node:os";
-import { LayersModel } from "@tensorflow/tfjs-layers";
-import * as v from "valibot";
+import type { LayersModel } from "@tensorflow/tfjs-layers";
 import { InputError } from "../../core/errors.js";
-import { freshSeed, Random } from "../../core/random.js";
-import { check, numberBetween, wholeNumber } from "../../core/schema.js";
-import { MAX_WORKERS } from "../../platform/thread-pool.js";
-import { VectorEnv } from "../../env/index.js";
-import { type Backend, useBackend } from "../backend/choose.js";
-import { findCheckpoint, loadCheckpoint, type Progress } from "../checkpoints.js";
-import { Adam } from "../networks/adam.js";
+import { freshSeed, Random, type Seed } from "../../core/random.js";
+import { check } from "../../core/schema.js";
+import { type ObservationOptions, VectorEnv } from "../../env/index.js";
+import { checkLayout } from "../../env/options.js";
+import { type Backend, backendFor, ensureBackend, useBackend } from "../backend/choose.js";
+import { boardModel } from "../board/board-model.js";
 import { resnetModel, smallModel } from "../networks/models.js";
-import { Network } from "../networks/network.js";
-import { type BackendChoice, BACKENDS, configKeys, defaultConfig, type TrainConfig } from "./config.js";
+import type { Network } from "../networks/network.js";
+import { disposingOnError, openNetwork } from "../networks/open-network.js";
+import { notesOf, writeNotes } from "../networks/signature.js";
+import { loadCheckpoint, newestCheckpoint, type Progress } from "../storage/checkpoints.js";
+import { readModel } from "../storage/saved-models.js";
+import { defaultConfig, type RunConfig, type TrainConfig } from "./config.js";
+import { Interrupt } from "./interrupt.js";
 import type { Learner } from "./learner.js";
-import type { Metrics } from "./metrics.js";
-import { newRun, readRun, type RunDescription } from "./run-folder.js";
-
-export interface TrainOptions extends Partial<TrainConfig> {
-  /** The run's folder. It must be new or empty, unless `resume` is set. */
-  out: string;
-  /** Stop after this long, counted from now. The default, for a new run with no other goal, is 10. */
-  minutes?: number;
-  /** Stop once the whole run has this many self-play moves. */
-  steps?: number;
-  /** Stop once the whole run has this many self-play games. */
-  games?: number;
-  /** Carry on from the folder's last checkpoint: to its old goal, unless a new one is given. */
-  resume?: boolean;
-  /** Start from the weights of this checkpoint or run. */
-  init?: string;
-  /** Train this model, in place. */
-  model?: LayersModel;
-  backend?: BackendChoice;
-  /** AlphaZero: actor threads on this machine. Default: one for each core. */
-  workers?: number;
-  /** AlphaZero: carry the jobs through the Redis at this URL. */
-  redis?: string;
-  /** Aborting it saves a checkpoint and returns. */
-  signal?: AbortSignal;
-  /** Called after each iteration, with the share of the goal reached. */
-  onMetrics?: (metrics: Metrics, share: number) => void;
-  /** Called with lines worth showing, such as the choice of back end. */
-  onNotice?: (line: string) => void;
-}
-
-const configSchema = v.partial(v.object(configKeys));
-const optionsSchema = v.strictObject({
-  ...configSchema.entries,
-  out: v.pipe(v.string(), v.nonEmpty("a folder")),
-  minutes: v.optional(numberBetween(0.001, 1e7)),
-  steps: v.optional(wholeNumber(1)),
-  games: v.optional(wholeNumber(1)),
-  resume: v.optional(v.boolean()),
-  init: v.optional(v.string()),
-  model: v.optional(v.custom((input) => input instanceof LayersModel, "a LayersModel")),
-  backend: v.optional(v.picklist(BACKENDS)),
-  workers: v.optional(wholeNumber(0, MAX_WORKERS)),
-  redis: v.optional(v.string()),
-  signal: v.optional(v.instance(AbortSignal)),
-  onMetrics: v.optional(v.function()),
-  onNotice: v.optional(v.function()),
-});
+import { checkFolderIsFree, readRun, type RunDescription } from "./run-folder.js";
+import { givenConfig, type TrainOptions, trainOptionsSchema } from "./train-options.js";
 
 export interface Prepared {
   run: RunDescription;
@@ -68,64 +26,98 @@ export interface Prepared {
   progress: Progress;
   backend: Backend;
   actors: number;
+  notices: string[];
 }
 
-async function describeRun(options: TrainOptions, actors: number): Promise<RunDescription> {
-  const given = Object.entries(v.parse(configSchema, options)).filter(([, value]) => value !== undefined) as [
-    keyof TrainConfig,
-    unknown,
-  ][];
-  if (!options.resume) {
-    return newRun(options.out, {
-      ...defaultConfig(options.algorithm ?? "ppo", freshSeed() % 1e9, actors),
-      ...Object.fromEntries(given),
-    });
+const BUILDERS: Record<TrainConfig["network"], (seed: Seed, observation: ObservationOptions) => LayersModel> = {
+  board: (seed, observation) => boardModel({ seed, ...observation }),
+  resnet: (seed, observation) => resnetModel({ seed, ...observation, head: "from-to", stemSize: 1, blocks: 1 }),
+  small: (seed) => smallModel({ seed }),
+};
+
+async function resumedRun(out: string, given: Partial<TrainConfig>): Promise<RunDescription> {
+  const run = await readRun(out);
+  for (const [key, value] of Object.entries(given)) {
+    // The first release stored no observation options, and for those the network is asked.
+    const stored = run.config[key as keyof TrainConfig] ?? value;
+    if (String(stored) !== String(value))
+      throw new InputError(`The run in ${out} has ${key} ${String(stored)}, which can't change on resuming`);
   }
-  const run = await readRun(options.out);
-  const changed = given.find(([key, value]) => String(run.config[key]) !== String(value));
-  if (changed)
-    throw new InputError(
-      `The run in ${options.out} has ${changed[0]} ${String(run.config[changed[0]])}, which can't change on resuming`,
-    );
   return run;
 }
 
-async function firstNetwork({ model, init }: TrainOptions, config: TrainConfig): Promise<Network> {
-  if (model && init !== undefined) throw new InputError("Give either model or init, not both");
-  if (init !== undefined) return (await loadCheckpoint(init)).network;
-  return new Network(model ?? (config.network === "small" ? smallModel : resnetModel)({ seed: config.seed }));
+function kindOf({ signature, usesBackend }: Network): TrainConfig["network"] {
+  return signature.encoding === "features-v1" ? "small" : usesBackend ? "resnet" : "board";
+}
+
+/** A run's network, and its config with all that was left open filled in. */
+function completeConfig(
+  model: LayersModel,
+  settings: Partial<TrainConfig> & { seed: Seed },
+  actors: number,
+): { network: Network; config: RunConfig } {
+  const { history, dicePlanes, layout, algorithm = "ppo", seed } = settings;
+  const variant = settings.variant ?? notesOf(model).variant ?? "dice";
+  const network = openNetwork(model, { history, dicePlanes, layout }, variant);
+  const { observation, valueAt } = network.signature;
+  if (valueAt < 0)
+    throw new InputError("A model with only a policy can play, but training needs a value [1] as a second output");
+  checkLayout(observation.layout, variant);
+  const config = { ...defaultConfig(algorithm, kindOf(network), seed, actors), ...settings, variant, ...observation };
+  const { enPassant, maxTurns, fens } = config;
+  if (fens.length > 0) new VectorEnv({ variant, enPassant, maxTurns, fens, numEnvs: 1 }).close();
+  return { network, config };
 }
 
 /** Checks the options and loads or builds all that training starts from. It writes nothing. */
 export async function prepare(options: TrainOptions): Promise<Prepared> {
-  check(optionsSchema, options, "training options");
-  const { out, minutes, steps, games, redis, workers: actors = availableParallelism() } = options;
-  const run = await describeRun(options, actors);
-  const { config } = run;
-  const { variant, enPassant, maxTurns, fens } = config;
-  if (fens.length > 0) new VectorEnv({ variant, enPassant, maxTurns, fens, numEnvs: 1 }).close();
-  if (redis !== undefined && config.algorithm === "ppo")
+  check(trainOptionsSchema, options, "training options");
+  const { out, minutes, steps, games, init, redis, workers: actors = availableParallelism() } = options;
+  const given = givenConfig(options);
+  const earlier = options.resume ? await resumedRun(out, given) : void (await checkFolderIsFree(out));
+  const settings = { seed: freshSeed() % 1e9, ...given, ...earlier?.config };
+  if (redis !== undefined && settings.algorithm !== "alphazero")
     throw new InputError("Only the alphazero algorithm uses Redis");
   if (actors === 0 && redis === undefined) throw new InputError("Without Redis, training needs at least one worker");
+  if (options.model && init !== undefined) throw new InputError("Give either model or init, not both");
 
-  const backend = await useBackend(options.backend);
-  const saved = options.resume && (await findCheckpoint(out)) !== undefined ? await loadCheckpoint(out) : null;
-  const network = saved?.network ?? (await firstNetwork(options, config));
-  const adam = new Adam(network.variables());
-  const { step = 0, games: played = 0, iteration = 0, seconds = 0 } = saved?.manifest ?? {};
-  if (saved) {
-    adam.moments.set(saved.moments);
-    adam.updates = saved.manifest.optimizer.updates;
-  }
-  if ((minutes ?? steps ?? games) !== undefined)
-    run.goal = { steps, games, seconds: minutes && seconds + 60 * minutes };
-  else if (!options.resume) run.goal = { seconds: 600 };
-  const random = saved ? Random.fromState(saved.manifest.random) : new Random(config.seed, "training");
-  return {
-    run,
-    learner: { config, network, adam, random },
-    progress: { step, games: played, iteration, seconds },
-    backend,
-    actors,
-  };
+  const requested =
+    (options.backend ?? "auto") === "auto" ? void (await ensureBackend()) : await useBackend(options.backend);
+  const newest = earlier && (await newestCheckpoint(out));
+  const saved = newest === undefined ? undefined : await loadCheckpoint(newest);
+  const { network: kind = "board", seed, history, dicePlanes, layout } = settings;
+  const model =
+    saved?.model ??
+    options.model ??
+    (init === undefined ? BUILDERS[kind](seed, { history, dicePlanes, layout }) : await readModel(init));
+
+  return disposingOnError(model === options.model ? undefined : model, async () => {
+    const { network, config } = completeConfig(model, settings, actors);
+    const { variant: trainedFor = config.variant } = notesOf(model);
+    const notices =
+      trainedFor === config.variant
+        ? []
+        : [`The network was trained for the variant ${trainedFor}, and will now learn ${config.variant}.`];
+    writeNotes(model, { variant: config.variant, ...network.signature.observation });
+    const backend = requested ?? (await backendFor(network));
+    const optimizer = network.createOptimizer();
+    if (saved) {
+      optimizer.moments.set(saved.moments);
+      optimizer.updates = saved.optimizer.updates;
+    }
+    const { step = 0, games: played = 0, iteration = 0, seconds = 0 } = saved ?? {};
+    const hasNewGoal = (minutes ?? steps ?? games) !== undefined;
+    const goal = hasNewGoal
+      ? { steps, games, seconds: minutes && seconds + 60 * minutes }
+      : (earlier?.goal ?? { seconds: 600 });
+    const random = saved ? Random.fromState(saved.random) : new Random(seed, "training");
+    return {
+      run: { id: earlier?.id ?? randomUUID(), config, goal },
+      learner: { config, network, optimizer, random, interrupt: new Interrupt(options.signal) },
+      progress: { step, games: played, iteration, seconds },
+      backend,
+      actors,
+      notices,
+    };
+  });
 }

@@ -1,4 +1,3 @@
-import { randomUUID } from "node:crypto";
 import { existsSync } from "node:fs";
 import { appendFile, mkdir, readdir, readFile, rm, writeFile } from "node:fs/promises";
 import { hostname } from "node:os";
@@ -9,7 +8,8 @@ import { check, checkFormat, numberBetween, parseJson, wholeNumber } from "../..
 import { isRunning } from "../../platform/processes.js";
 import { errorCode, fileError, readLines, readTextFile, writeWholeFile } from "../../platform/text-files.js";
 import { runIdSchema } from "../alphazero/job.js";
-import { configKeys, type TrainConfig } from "./config.js";
+import type { Progress } from "../storage/checkpoints.js";
+import { configKeys, type RunConfig } from "./config.js";
 import { drawCurve } from "./curve.js";
 import type { Metrics } from "./metrics.js";
 
@@ -23,16 +23,23 @@ export interface Goal {
   seconds?: number;
 }
 
+export function shareOf(goal: Goal, { step, games, seconds }: Progress): number {
+  return Math.min(
+    1,
+    Math.max(step / (goal.steps ?? Infinity), games / (goal.games ?? Infinity), seconds / (goal.seconds ?? Infinity)),
+  );
+}
+
 export interface RunDescription {
   /** Keeps this run's jobs apart from others' in a shared Redis. */
   id: string;
-  config: TrainConfig;
+  config: RunConfig;
   goal: Goal;
 }
 
 const runSchema = v.object({
   id: runIdSchema,
-  config: v.object(configKeys),
+  config: v.object({ ...configKeys, weightDecay: v.optional(configKeys.weightDecay, 0) }),
   goal: v.object({
     steps: v.optional(wholeNumber(1)),
     games: v.optional(wholeNumber(1)),
@@ -51,14 +58,13 @@ export async function readRun(folder: string): Promise<RunDescription> {
   });
 }
 
-export async function newRun(folder: string, config: TrainConfig): Promise<RunDescription> {
+export async function checkFolderIsFree(folder: string): Promise<void> {
   const entries: string[] = await readdir(folder).catch((error: unknown) =>
     errorCode(error) === "ENOENT" ? [] : Promise.reject(fileError("write", folder, error)),
   );
   if (entries.includes("config.json"))
     throw new InputError(`${folder} already holds a run: resume it with --resume, or choose another folder`);
   if (entries.some((entry) => entry !== "lock")) throw new InputError(`${folder} is not empty: choose another folder`);
-  return { id: randomUUID(), config, goal: {} };
 }
 
 /** A run's config, metrics and curve. While it is open, no other process on this machine can train in it. */

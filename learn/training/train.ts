@@ -1,14 +1,15 @@
-import { setImmediate as nextTurnOfLoop } from "node:timers/promises";
 import * as tf from "@tensorflow/tfjs-core";
 import type { LayersModel } from "@tensorflow/tfjs-layers";
 import { AlphaZero } from "../alphazero/alphazero.js";
 import type { Backend } from "../backend/choose.js";
-import { type Progress, saveCheckpoint } from "../checkpoints.js";
+import { type Progress, saveCheckpoint } from "../storage/checkpoints.js";
 import { evaluate, type Scores } from "./evaluate.js";
 import type { Algorithm } from "./learner.js";
+import { noticesFor } from "./notices.js";
 import { Ppo } from "./ppo.js";
-import { prepare, type Prepared, type TrainOptions } from "./prepare.js";
-import { type Goal, RunFolder } from "./run-folder.js";
+import { prepare, type Prepared } from "./prepare.js";
+import { RunFolder, shareOf } from "./run-folder.js";
+import type { TrainOptions } from "./train-options.js";
 
 const SECONDS_BETWEEN_CHECKPOINTS = 15;
 const FINAL_RATE_SHARE = 0.05;
@@ -23,13 +24,8 @@ export interface TrainResult extends Progress {
   /** From the last evaluation, if there was one. */
   vsRandom?: number;
   vsGreedy?: number;
-}
-
-function shareOf(goal: Goal, { step, games, seconds }: Progress): number {
-  return Math.min(
-    1,
-    Math.max(step / (goal.steps ?? Infinity), games / (goal.games ?? Infinity), seconds / (goal.seconds ?? Infinity)),
-  );
+  /** The step at which that was. */
+  scoredStep?: number;
 }
 
 async function runToGoal(
@@ -38,32 +34,35 @@ async function runToGoal(
   algorithm: Algorithm,
   folder: RunFolder,
 ): Promise<TrainResult> {
-  const { config, network, adam, random } = learner;
+  const { config, network, optimizer, random } = learner;
   const began = performance.now() - 1000 * progress.seconds;
   const save = (): Promise<string> =>
-    saveCheckpoint(options.out, network, adam, { ...progress, variant: config.variant, random: random.state() });
-  let scores: Scores = {};
+    saveCheckpoint(options.out, network, optimizer, { ...progress, variant: config.variant, random: random.state() });
+  let scores: Scores & { scoredStep?: number } = {};
   let scoredAt = progress.step;
   let savedAt = progress.seconds;
   const report = async (figures: Record<string, number>, evaluates: boolean): Promise<void> => {
-    if (evaluates) [scores, scoredAt] = [await evaluate(learner, progress.step, options.signal), progress.step];
+    const fresh = evaluates ? await evaluate(learner, progress.step) : {};
+    if (evaluates) scoredAt = progress.step;
+    if (fresh.vsRandom !== undefined) scores = { ...fresh, scoredStep: progress.step };
     const row = {
       ...progress,
       ...figures,
       tensors: tf.memory().numTensors,
       residentBytes: process.memoryUsage.rss(),
-      ...(evaluates && scores),
+      ...fresh,
     };
     await folder.log(row);
     options.onMetrics?.(row, shareOf(run.goal, progress));
   };
 
   await save();
-  while (!options.signal?.aborted) {
+  while (!(await learner.interrupt.isHeard())) {
     const share = shareOf(run.goal, progress);
     const learningRate = config.learningRate * (1 - (1 - FINAL_RATE_SHARE) * share);
     const done = await algorithm.iterate(learningRate, share === 1);
     if (!done) break;
+    optimizer.publish();
     progress.step += done.steps;
     progress.games += done.games;
     progress.iteration++;
@@ -76,8 +75,6 @@ async function runToGoal(
       await save();
       savedAt = progress.seconds;
     }
-    // Lets an interrupt be heard.
-    await nextTurnOfLoop();
   }
   const checkpoint = await save();
   const interrupted = options.signal?.aborted ?? false;
@@ -95,6 +92,7 @@ export async function train(options: TrainOptions): Promise<TrainResult> {
     algorithm = run.config.algorithm === "ppo" ? new Ppo(learner) : await AlphaZero.start(options, prepared);
     folder = await RunFolder.open(options.out, run, progress.step);
     options.onNotice?.(`Back end: ${backend.name} (${backend.why}). Seed: ${run.config.seed}.`);
+    for (const line of [...prepared.notices, ...noticesFor(options, prepared)]) options.onNotice?.(line);
     return await runToGoal(options, prepared, algorithm, folder);
   } catch (error) {
     if (learner.network.model !== options.model) learner.network.model.dispose();

@@ -4,7 +4,7 @@ import * as tf from "@tensorflow/tfjs-core";
 import { useBackend } from "dicechess-env/learn";
 import { expect, test } from "vitest";
 import { packageWithout } from "../support/bare-package.js";
-import { runNode } from "../support/helpers.js";
+import { runNode, tempFolder } from "../support/helpers.js";
 
 const noise = (shape, seed) => tf.randomUniform(shape, -1, 1, "float32", seed);
 const ints = (values) => tf.tensor(values, undefined, "int32");
@@ -87,6 +87,7 @@ test.each([
     [[2, 8, 8, 4], [3, 3, 4, 5], [5]],
     (x, filter, bias) => tf.fused.conv2d({ x, filter, strides: 1, pad: "same", bias, activation: "relu" }),
   ],
+  ["tile", [[2, 1, 3]], (x) => tf.tile(x, [3, 5, 2])],
   ["gather", [[4, 3]], (x) => tf.gather(x, ints([2, 0, 2]))],
   [
     "gather in batches",
@@ -137,7 +138,7 @@ test("gather's gradient, which is ours on every back end, is right on paper", as
   ]);
 });
 
-// The native binary is stood in for by the CPU back end under its name, so this tests the choice and not the binary.
+// These test the choice, with the CPU back end under the native one's name. The system tests run the real binding.
 const standIn = (afterwards) => `
   const tf = require("@tensorflow/tfjs-core");
   const { MathBackendCPU } = require("@tensorflow/tfjs-backend-cpu");
@@ -145,7 +146,6 @@ const standIn = (afterwards) => `
   for (const kernel of tf.getKernelsForBackend("cpu")) tf.registerKernel({ ...kernel, backendName: "tensorflow", ${afterwards} });`;
 
 test.each([
-  [standIn(""), /^tensorflow node .*passed its probe/],
   [
     standIn("kernelFunc() { throw new Error('util.isNullOrUndefined is not a function') }"),
     /^wasm wasm .*failed its probe: util.isNull/,
@@ -170,4 +170,25 @@ test("only the learn entry loads TensorFlow.js", () => {
   const cwd = packageWithout("@tensorflow");
   expect(runNode(["--input-type=module", "-e", program], { cwd })).toMatchObject({ status: 0, stderr: "" });
   expect(runNode(["dist/cli.js", "match", "greedy", "random", "--games", "2"], { cwd }).status).toBe(0);
+});
+
+test.each([
+  ['import * as tf from "@tensorflow/tfjs-core"; import { resnetModel } from "dicechess-env/learn";', "wasm"],
+  // What `require` and bundlers get can't wait for WASM.
+  ['import * as tf from "@tensorflow/tfjs-core"; import { resnetModel } from "./dist/learn.js";', "cpu"],
+])("TensorFlow.js works right after the import (%#)", (imports, backend) => {
+  const program = `${imports} console.log(tf.add(tf.scalar(1), 2).dataSync()[0], resnetModel({ blocks: 0 }).name, tf.getBackend());
+    console.log(process.listenerCount("uncaughtException"), process.listenerCount("unhandledRejection"));`;
+  expect(runNode(["--input-type=module", "-e", program]).stdout).toBe(`3 resnet ${backend}\n0 0\n`);
+});
+
+test("a back end that the program set is kept, through the import and through training", () => {
+  const program = `import * as tf from "@tensorflow/tfjs-core"; import { MathBackendCPU } from "@tensorflow/tfjs-backend-cpu";
+    tf.registerBackend("gpu", () => new MathBackendCPU(), 0);
+    for (const kernel of tf.getKernelsForBackend("cpu")) tf.registerKernel({ ...kernel, backendName: "gpu" });
+    await tf.setBackend("gpu");
+    const { train, useBackend } = await import("dicechess-env/learn");
+    const { backend } = await train({ out: process.argv[1], network: "small", steps: 1, numEnvs: 2, evalGames: 0 });
+    console.log(tf.getBackend(), backend.why, (await useBackend()).name);`;
+  expect(runNode(["--input-type=module", "-e", program, tempFolder()]).stdout).toBe("gpu the program chose it gpu\n");
 });

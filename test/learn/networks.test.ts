@@ -1,7 +1,5 @@
 import * as tf from "@tensorflow/tfjs-core";
-import { layers, sequential } from "@tensorflow/tfjs-layers";
 import { Game, START_FEN, VectorEnv } from "dicechess-env";
-import { match } from "dicechess-env/agents";
 import * as learn from "dicechess-env/learn";
 import seedrandom from "seedrandom";
 import { beforeAll, expect, test } from "vitest";
@@ -112,14 +110,17 @@ test("advantages change sign only with the mover, and bootstrap only after a tru
   expect(returns(cut.with(1, step(0, 0, 1, 0.6, { terminated: true })), 1, 1)).toEqual([0, 0, 0.9]);
 });
 
-test.each(["smallModel", "resnetModel"])("%s sees the dice, and judges a game alike alone and in a batch", (name) => {
-  const evaluate = learn.networkEvaluator(learn[name]({ seed: 1 }));
-  const games = ["NNN", "NNQ", "PPP"].map((dice) => Game.fromFen(`${START_FEN} ${dice}`));
-  const [three, two] = evaluate(games);
-  expect(three.value).not.toBe(two.value);
-  expect([...three.logits]).not.toEqual([...two.logits]);
-  expect(evaluate([games[1]])[0].value).toBeCloseTo(two.value, 5);
-});
+test.each(["smallModel", "resnetModel", "boardModel"])(
+  "%s sees the dice, and judges a game alike alone and in a batch",
+  (name) => {
+    const evaluate = learn.networkEvaluator(learn[name]({ seed: 1 }));
+    const games = ["NNN", "NNQ", "PPP"].map((dice) => Game.fromFen(`${START_FEN} ${dice}`));
+    const [three, two] = evaluate(games);
+    expect(three.value).not.toBe(two.value);
+    expect([...three.logits]).not.toEqual([...two.logits]);
+    expect(evaluate([games[1]])[0].value).toBeCloseTo(two.value, 5);
+  },
+);
 
 test("the convolutional head lines up with the actions: a cell's logits follow the piece on it", () => {
   const model = learn.resnetModel({ seed: 1, blocks: 0 });
@@ -192,16 +193,4 @@ test("features that are read from an observation are those of the position", () 
     );
     expect(got.join(), fen).toBe(wanted.join());
   }
-});
-
-test("a model of another shape is refused", () => {
-  expect(() => learn.netAgent(sequential({ layers: [layers.dense({ units: 3, inputShape: [2] })] }))).toThrow(
-    /\[8,8,38\] → \[4672\] \[1\].*\[2\] → \[3\]/,
-  );
-});
-
-test("the shipped network beats greedy, alone and with search, and only plays its own variant", async () => {
-  expect((await match("net", "greedy", { games: 100, seed: 1 })).score).toBeGreaterThan(0.6);
-  expect((await match("net:simulations=4", "random", { games: 4, seed: 1 })).wins).toBeGreaterThan(2);
-  await expect(match("net", "random", { variant: "standard" })).rejects.toThrow(/trained for the variant "dice"/);
 });

@@ -6,12 +6,10 @@ import * as tf from "@tensorflow/tfjs-core";
 import { Game, START_FEN } from "dicechess-env";
 import { loadModel, networkEvaluator, train } from "dicechess-env/learn";
 import { expect, test, vi } from "vitest";
-import { parseJsonLines } from "../conformance/vectors.js";
-import { CLI, fixturePath, play, tempFolder } from "../support/helpers.js";
+import { CLI, fixturePath, play, runNode, tempFolder } from "../support/helpers.js";
+import { metricsOf, weightsOf } from "../support/models.js";
 
 const QUICK = { seed: 1, numEnvs: 32, rolloutLength: 8, batchSize: 64, evalGames: 0 };
-const metricsOf = (out) => parseJsonLines(readFileSync(join(out, "metrics.jsonl"), "utf8"));
-const weightsOf = ({ checkpoint }) => readFileSync(join(checkpoint, "weights.bin")).toString("base64");
 
 function chanceOf(model, game, moves) {
   const [{ logits }] = networkEvaluator(model)([game]);
@@ -136,4 +134,28 @@ test.each(["SIGINT", "SIGKILL"])("after %s, the run resumes from a whole checkpo
   expect(metricsOf(out).map(({ step }) => step)).toEqual(
     Array.from({ length: saved / 256 + 2 }, (_, index) => 256 * (index + 1)),
   );
+});
+
+test("on a terminal no line is written over, and the bar says how old its score is", () => {
+  const config = join(tempFolder(), "config.json");
+  writeFileSync(config, JSON.stringify({ ...QUICK, evalGames: 2, network: "small" }));
+  const onTerminal = "data:text/javascript,process.stderr.isTTY=true;console.log=console.error";
+  const { stderr } = runNode([
+    "--import",
+    onTerminal,
+    CLI,
+    "train",
+    "--out",
+    tempFolder(),
+    "--config",
+    config,
+    "--steps",
+    "1024",
+  ]);
+  expect(stderr).toMatch(/\| at 256: 0\.\d\d against greedy|\| at 256: 1\.00/);
+  const screen = stderr.split("\n").map((line) => line.split("\r\x1b[K").at(-1));
+  expect(screen.join("\n")).toMatch(
+    /^Back end: .* Seed: 1\.\n.* 256 moves: .*\n.* 1,024 moves: .*\nTrained on .*\nLast scores, at 1,024 .*\nSaved .*\n$/,
+  );
+  expect(screen.join("")).not.toContain("\x1b");
 });

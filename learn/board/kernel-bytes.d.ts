@@ -1,0 +1,2 @@
+/** Assembled during the build, from build/simd-kernels.js. */
+export const KERNEL_BYTES: Uint8Array<ArrayBuffer>;

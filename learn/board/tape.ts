@@ -1,0 +1,181 @@
+import { type Kernels, startKernels } from "./kernels.js";
+
+/** Rows of floats in a tape's memory. `at` and `width` are in bytes. */
+export interface Matrix {
+  readonly at: number;
+  readonly rows: number;
+  readonly width: number;
+}
+
+export function rowOf({ at, width }: Matrix, row: number): number {
+  return at + row * width;
+}
+
+function endOf(matrix: Matrix): number {
+  return rowOf(matrix, matrix.rows);
+}
+
+/** The product kernel works on four rows at a time. */
+function padded(rows: number): number {
+  return (rows + 3) & ~3;
+}
+
+/** Says which rows each row of a sum is made from. Its lists and itself lie in the tape's words. */
+export class Plan {
+  rows = 0;
+
+  constructor(
+    private readonly words: Int32Array,
+    readonly first: number,
+  ) {}
+
+  /** Adds a row: the sum of those at `base` plus each of the words from `start` up to `end`. Returns its number. */
+  add(start: number, end: number, base = 0): number {
+    const at = this.first + 3 * this.rows;
+    this.words[at] = 4 * start;
+    this.words[at + 1] = 4 * end;
+    this.words[at + 2] = base;
+    return this.rows++;
+  }
+}
+
+/**
+ * A very small automatic differentiator, for a network that mostly adds up rows of tables. TensorFlow.js would spend
+ * far longer on gathering those rows than on the arithmetic. Its memory holds, in this order: numbers, their
+ * gradients, spare floats for the caller, and words for plans and lists.
+ */
+export class Tape {
+  readonly kernels: Kernels;
+  readonly floats: Float32Array;
+  readonly words: Int32Array;
+  /** From a number to its gradient, in bytes. */
+  readonly shift: number;
+  /** The next free word. Lists are written here directly, since a call for each entry would cost more than its row. */
+  nextWord: number;
+  private nextByte = 0;
+  private kept = { byte: 0, word: 0 };
+  private steps: (() => void)[] = [];
+
+  constructor(room: { numbers: number; spare: number; words: number }) {
+    this.shift = 4 * room.numbers;
+    this.nextWord = 2 * room.numbers + room.spare;
+    const { kernels, buffer } = startKernels(4 * (this.nextWord + room.words));
+    this.kernels = kernels;
+    this.floats = new Float32Array(buffer);
+    this.words = new Int32Array(buffer);
+  }
+
+  /** Room for a matrix, with whatever was there before. */
+  matrix(rows: number, width: number): Matrix {
+    const at = this.nextByte;
+    this.nextByte += rows * width;
+    if (this.nextByte > this.shift) throw new Error("The board network has run out of room");
+    return { at, rows, width };
+  }
+
+  plan(mostRows: number): Plan {
+    this.nextWord += 3 * mostRows;
+    return new Plan(this.words, this.nextWord - 3 * mostRows);
+  }
+
+  /** Adds to a plan a row that is the one at `address`, plus the one at `other` if that is given. */
+  planCopy(plan: Plan, address: number, other?: number): void {
+    const start = this.nextWord;
+    this.words[this.nextWord++] = address;
+    if (other !== undefined) this.words[this.nextWord++] = other;
+    plan.add(start, this.nextWord);
+  }
+
+  /** All that has been made so far outlasts `restart`. */
+  keep(): void {
+    this.kept = { byte: this.nextByte, word: this.nextWord };
+  }
+
+  restart(): void {
+    this.nextByte = this.kept.byte;
+    this.nextWord = this.kept.word;
+    this.steps = [];
+  }
+
+  /** Room for a result, with rows of zeros after it up to a multiple of four. */
+  result(rows: number, width: number): Matrix {
+    const { at } = this.matrix(padded(rows), width);
+    this.floats.fill(0, (at + rows * width) / 4, this.nextByte / 4);
+    return { at, rows, width };
+  }
+
+  zeros(rows: number, width: number): Matrix {
+    const matrix = this.result(rows, width);
+    this.floats.fill(0, matrix.at / 4, endOf(matrix) / 4);
+    return matrix;
+  }
+
+  sumInto({ at, width }: Matrix, { first, rows }: Plan): void {
+    this.kernels.sumRows(at, width, 4 * first, 4 * (first + 3 * rows), 0);
+  }
+
+  spreadFrom({ at, width }: Matrix, { first, rows }: Plan): void {
+    this.kernels.spreadRows(at, width, 4 * first, 4 * (first + 3 * rows), this.shift);
+  }
+
+  clearGradients(matrix: Matrix): void {
+    this.floats.fill(0, (matrix.at + this.shift) / 4, (endOf(matrix) + this.shift) / 4);
+  }
+
+  /** Fills the first rows of `out` as `plan` says. */
+  sum(out: Matrix, plan: Plan): Matrix {
+    this.sumInto(out, plan);
+    this.steps.push(() => this.spreadFrom(out, plan));
+    return out;
+  }
+
+  /** In place. */
+  relu(matrix: Matrix): Matrix {
+    this.kernels.relu(matrix.at, endOf(matrix));
+    this.steps.push(() => this.kernels.reluGradient(matrix.at, endOf(matrix), this.shift));
+    return matrix;
+  }
+
+  /** `out += x × weights`. */
+  addProduct(out: Matrix, x: Matrix, weights: Matrix): Matrix {
+    const { kernels, shift } = this;
+    kernels.addProduct(out.at, padded(x.rows), out.width, x.at, x.width, 4, weights.rows, weights.at);
+    this.steps.push(() => {
+      const turned = this.transpose(weights);
+      kernels.addProduct(x.at + shift, padded(x.rows), x.width, out.at + shift, out.width, 4, turned.rows, turned.at);
+      kernels.addProduct(weights.at + shift, weights.rows, out.width, x.at, 4, x.width, x.rows, out.at + shift);
+    });
+    return out;
+  }
+
+  /** A row for each group of rows of `x`, which must be nowhere negative: the largest in each column. */
+  maxOfGroups(x: Matrix, starts: ArrayLike<number>): Matrix {
+    const { kernels, shift } = this;
+    const out = this.zeros(starts.length - 1, x.width);
+    for (let row = 0; row < out.rows; row++)
+      kernels.maxOfRows(rowOf(out, row), x.width, rowOf(x, starts[row]), rowOf(x, starts[row + 1]), 0);
+    this.steps.push(() => {
+      for (let row = 0; row < out.rows; row++)
+        kernels.maxGradient(rowOf(out, row), x.width, rowOf(x, starts[row]), rowOf(x, starts[row + 1]), shift);
+    });
+    return out;
+  }
+
+  /** `seed` writes the outputs' gradients. Those of all that is kept are added to, and not cleared. */
+  backward(seed: () => void): void {
+    this.floats.fill(0, (this.kept.byte + this.shift) / 4, (this.nextByte + this.shift) / 4);
+    seed();
+    for (const step of this.steps.reverse()) step();
+  }
+
+  private transpose({ at, rows, width }: Matrix): Matrix {
+    const { floats } = this;
+    const columns = width / 4;
+    const turned = this.matrix(columns, 4 * rows);
+    const [from, to] = [at / 4, turned.at / 4];
+    for (let row = 0; row < rows; row++)
+      for (let column = 0; column < columns; column++)
+        floats[to + column * rows + row] = floats[from + row * columns + column];
+    return turned;
+  }
+}

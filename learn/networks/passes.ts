@@ -1,0 +1,62 @@
+import type { PositionBatch } from "../../env/index.js";
+
+/** What a network reads of some positions. */
+export type Batch = PositionBatch<"uint8">;
+export type BoardBatch = Pick<Batch, "shape" | "observations" | "dice" | "legal">;
+
+/** A logit for each legal action of each position, and a value for each position; or a loss's gradients for those. */
+export interface Outputs {
+  logits: Float32Array;
+  values: Float32Array;
+}
+
+/** The most that goes through a network at once. It bounds memory, and the wait for an interrupt. */
+export interface PassSize {
+  rows: number;
+  moves: number;
+}
+
+export interface Pass {
+  /** Where it begins in the whole batch. */
+  firstRow: number;
+  firstMove: number;
+  batch: Batch;
+}
+
+/** Cuts a batch into parts of at most this size, or of one position. They are views, with their own `starts`. */
+export function passesOf(whole: Batch, size: PassSize): Pass[] {
+  const [rows, , , channels] = whole.shape;
+  const { starts, actions } = whole.legal;
+  if (rows <= size.rows && starts[rows] <= size.moves) return [{ firstRow: 0, firstMove: 0, batch: whole }];
+  const allActions = actions instanceof Uint16Array ? actions : Uint16Array.from(actions);
+  const passes: Pass[] = [];
+  for (let first = 0, end = 1; first < rows; first = end++) {
+    while (end < rows && end - first < size.rows && starts[end + 1] - starts[first] <= size.moves) end++;
+    const ownStarts: number[] = [];
+    for (let row = first; row <= end; row++) ownStarts.push(starts[row] - starts[first]);
+    const batch: Batch = {
+      shape: [end - first, 8, 8, channels],
+      observations: whole.observations.subarray(first * 64 * channels, end * 64 * channels),
+      dice: whole.dice.subarray(6 * first, 6 * end),
+      players: whole.players.subarray(first, end),
+      halfMoveClocks: whole.halfMoveClocks.subarray(first, end),
+      legal: { actions: allActions.subarray(starts[first], starts[end]), starts: ownStarts },
+    };
+    passes.push({ firstRow: first, firstMove: starts[first], batch });
+  }
+  return passes;
+}
+
+/** Runs `forward` on each part of a batch, and joins what it gives. */
+export function forwardInPasses(whole: Batch, size: PassSize, forward: (batch: Batch) => Outputs): Outputs {
+  const passes = passesOf(whole, size);
+  if (passes.length === 1) return forward(whole);
+  const [rows] = whole.shape;
+  const joined = { logits: new Float32Array(whole.legal.starts[rows]), values: new Float32Array(rows) };
+  for (const { firstRow, firstMove, batch } of passes) {
+    const { logits, values } = forward(batch);
+    joined.logits.set(logits, firstMove);
+    joined.values.set(values, firstRow);
+  }
+  return joined;
+}

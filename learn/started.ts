@@ -1,0 +1,6 @@
+// The entry that Node imports: WASM is ready before the program's first line. `require` can't wait, and gets index.ts.
+import { startWasm } from "./backend/start-wasm.js";
+
+export * from "./index.js";
+
+await startWasm();

@@ -1,0 +1,87 @@
+import { existsSync } from "node:fs";
+import { mkdir, readdir, rename, rm } from "node:fs/promises";
+import { join } from "node:path";
+import type { LayersModel } from "@tensorflow/tfjs-layers";
+import * as v from "valibot";
+import { check, numberBetween, randomStateSchema, wholeNumber } from "../../core/schema.js";
+import type { Variant } from "../../core/types.js";
+import { fileError, writeWholeFile } from "../../platform/text-files.js";
+import type { Network, Optimizer } from "../networks/network.js";
+import {
+  CHECKPOINT_FORMAT,
+  filesOf,
+  loading,
+  MANIFEST_FILE,
+  OPTIMIZER_FILE,
+  readChecked,
+  readListedModel,
+  readManifest,
+} from "./manifest.js";
+
+const CHECKPOINTS_KEPT = 2;
+
+const stateSchema = v.object({
+  optimizer: v.object({ name: v.literal("adam"), updates: wholeNumber(0) }),
+  step: wholeNumber(0),
+  games: wholeNumber(0),
+  iteration: wholeNumber(0),
+  seconds: numberBetween(0, Infinity),
+  random: randomStateSchema,
+});
+type RunState = v.InferOutput<typeof stateSchema>;
+
+/** How far a run has come. */
+export type Progress = Pick<RunState, "step" | "games" | "iteration" | "seconds">;
+
+export interface Checkpoint extends RunState {
+  model: LayersModel;
+  moments: Float32Array;
+}
+
+async function listCheckpoints(run: string): Promise<string[]> {
+  const names = await readdir(join(run, "checkpoints")).catch(() => []);
+  return names
+    .filter((name) => /^\d{12}$/.test(name))
+    .sort()
+    .map((name) => join(run, "checkpoints", name));
+}
+
+export async function newestCheckpoint(run: string): Promise<string | undefined> {
+  return (await listCheckpoints(run)).at(-1);
+}
+
+/** Builds the checkpoint under another name and then renames it, so a kill at any moment leaves only whole ones. */
+export async function saveCheckpoint(
+  run: string,
+  network: Network,
+  { moments, updates }: Optimizer,
+  state: Progress & Pick<RunState, "random"> & { variant: Variant },
+): Promise<string> {
+  const folder = join(run, "checkpoints", String(state.step).padStart(12, "0"));
+  if (existsSync(folder)) return folder;
+  const facts = { format: CHECKPOINT_FORMAT, ...state, optimizer: { name: "adam", updates } };
+  const files = await filesOf(network, facts, { [OPTIMIZER_FILE]: Buffer.from(moments.slice().buffer) });
+  const draft = join(run, ".draft");
+  try {
+    await rm(draft, { recursive: true, force: true });
+    for (const path of [draft, join(run, "checkpoints")]) await mkdir(path, { recursive: true });
+    for (const [name, bytes] of files) await writeWholeFile(join(draft, name), bytes);
+    await rename(draft, folder);
+    for (const old of (await listCheckpoints(run)).slice(0, -CHECKPOINTS_KEPT)) {
+      await rename(old, draft);
+      await rm(draft, { recursive: true });
+    }
+  } catch (error) {
+    throw fileError("write", folder, error);
+  }
+  return folder;
+}
+
+export function loadCheckpoint(folder: string): Promise<Checkpoint> {
+  return loading("checkpoint", folder, async () => {
+    const manifest = await readManifest(folder);
+    const state = check(stateSchema, manifest, MANIFEST_FILE);
+    const moments = new Float32Array(new Uint8Array(await readChecked(folder, OPTIMIZER_FILE, manifest)).buffer);
+    return { ...state, moments, model: await readListedModel(folder, manifest) };
+  });
+}

@@ -1,0 +1,89 @@
+// A checkpoint and a saved model are both TensorFlow.js's own files beside a manifest, which says what they are for.
+import { readFile } from "node:fs/promises";
+import { join } from "node:path";
+import type { LayersModel } from "@tensorflow/tfjs-layers";
+import * as v from "valibot";
+import { InputError, quote } from "../../core/errors.js";
+import { check, checkFormat, parseJson } from "../../core/schema.js";
+import { type Variant, VARIANTS } from "../../core/types.js";
+import { fileError, readTextFile } from "../../platform/text-files.js";
+import { observationKeys } from "../../env/options.js";
+import { ensureBackend } from "../backend/choose.js";
+import type { Network } from "../networks/network.js";
+import { disposingOnError } from "../networks/open-network.js";
+import { ENCODINGS, readSignature, writeNotes } from "../networks/signature.js";
+import { deserializeModel, MODEL_FILE, serializeModel, sha256, WEIGHTS_FILE } from "./model-files.js";
+
+export const MANIFEST_FILE = "manifest.json";
+export const OPTIMIZER_FILE = "optimizer.bin";
+
+export const CHECKPOINT_FORMAT = "dicechess-env/checkpoint";
+export const MODEL_FORMAT = "dicechess-env/model";
+const VERSION = 1;
+
+const manifestSchema = v.looseObject({
+  format: v.string(),
+  variant: v.picklist(VARIANTS),
+  encoding: v.string(),
+  /** The first release's two encodings imply it. */
+  observation: v.optional(v.object(observationKeys), {}),
+  sha256: v.record(v.string(), v.string()),
+});
+export type Manifest = v.InferOutput<typeof manifestSchema>;
+
+/** A network's files and any `more`, by name, with the manifest last. */
+export async function filesOf(
+  { model, signature: { encoding, observation } }: Network,
+  { format, ...facts }: { format: string; variant: Variant },
+  more: Record<string, Buffer> = {},
+): Promise<[name: string, bytes: Buffer][]> {
+  const { json, weights } = await serializeModel(model);
+  const files = Object.entries({ [WEIGHTS_FILE]: Buffer.from(weights), [MODEL_FILE]: Buffer.from(json), ...more });
+  const hashes = Object.fromEntries(files.map(([name, bytes]) => [name, sha256(bytes)]));
+  const manifest = { format, version: VERSION, ...facts, encoding, observation, sha256: hashes };
+  return [...files, [MANIFEST_FILE, Buffer.from(`${JSON.stringify(manifest, null, 2)}\n`)]];
+}
+
+export async function readManifest(folder: string): Promise<Manifest> {
+  const json = parseJson(await readTextFile(join(folder, MANIFEST_FILE)), MANIFEST_FILE);
+  const isModel = v.is(v.object({ format: v.literal(MODEL_FORMAT) }), json);
+  checkFormat(json, isModel ? MODEL_FORMAT : CHECKPOINT_FORMAT, VERSION, MANIFEST_FILE);
+  const manifest = check(manifestSchema, json, MANIFEST_FILE);
+  if (ENCODINGS.some((known) => known === manifest.encoding)) return manifest;
+  throw new InputError(
+    `it is for the encoding ${quote(manifest.encoding)}, and this release has ${ENCODINGS.join(", ")}`,
+  );
+}
+
+export function readBytes(folder: string, name: string): Promise<Buffer> {
+  return readFile(join(folder, name)).catch((error: unknown) => Promise.reject(fileError("read", name, error)));
+}
+
+export async function readChecked(folder: string, name: string, manifest: Manifest): Promise<Buffer> {
+  const bytes = await readBytes(folder, name);
+  if (sha256(bytes) === manifest.sha256[name]) return bytes;
+  throw new InputError(`${name} is damaged: its checksum differs from the manifest's`);
+}
+
+/** The model that a manifest describes, with its variant and observation noted on it. */
+export async function readListedModel(folder: string, manifest: Manifest): Promise<LayersModel> {
+  const [json, weights] = await Promise.all(
+    [MODEL_FILE, WEIGHTS_FILE].map((name) => readChecked(folder, name, manifest)),
+  );
+  const model = await deserializeModel({ json: json.toString(), weights });
+  return disposingOnError(model, () => {
+    const { encoding, observation } = readSignature(model, manifest.observation);
+    if (encoding !== manifest.encoding)
+      throw new InputError(`its manifest names the encoding ${manifest.encoding}, and its model has ${encoding}`);
+    writeNotes(model, { variant: manifest.variant, ...observation });
+    return model;
+  });
+}
+
+/** Puts the folder's name into any error that is the files' fault. */
+export async function loading<T>(what: string, folder: string, read: () => Promise<T>): Promise<T> {
+  await ensureBackend();
+  return read().catch((error: unknown) => {
+    throw error instanceof InputError ? new InputError(`Cannot load the ${what} ${folder}: ${error.message}`) : error;
+  });
+}

@@ -1,0 +1,88 @@
+import { createHash } from "node:crypto";
+import * as tf from "@tensorflow/tfjs-core";
+import { type LayersModel, loadLayersModel } from "@tensorflow/tfjs-layers";
+import * as v from "valibot";
+import { InputError, messageOf } from "../../core/errors.js";
+import { check, matching, parseJson, wholeNumber } from "../../core/schema.js";
+
+export const MODEL_FILE = "model.json";
+export const WEIGHTS_FILE = "weights.bin";
+
+/** TensorFlow.js's own two files: the text of `model.json`, and the weights. */
+export interface ModelFiles {
+  json: string;
+  weights: Uint8Array;
+}
+
+export function sha256(...parts: (string | Uint8Array)[]): string {
+  return parts.reduce((hash, part) => hash.update(part), createHash("sha256")).digest("hex");
+}
+
+/** Names weights by their content, so that one name can never mean two things. */
+export function weightsVersion({ json, weights }: ModelFiles): string {
+  return sha256(json, weights).slice(0, 16);
+}
+
+export async function serializeModel(model: LayersModel): Promise<ModelFiles> {
+  const files: ModelFiles = { json: "", weights: new Uint8Array(0) };
+  await model.save(
+    tf.io.withSaveHandler((artifacts) => {
+      const { format, generatedBy, modelTopology, userDefinedMetadata, weightSpecs, weightData } = artifacts;
+      files.json = JSON.stringify({
+        format,
+        generatedBy,
+        modelTopology,
+        userDefinedMetadata,
+        weightsManifest: [{ paths: [WEIGHTS_FILE], weights: weightSpecs }],
+      });
+      files.weights = new Uint8Array(tf.io.CompositeArrayBuffer.join(weightData));
+      return Promise.resolve({ modelArtifactsInfo: tf.io.getModelArtifactsInfoForJSON(artifacts) });
+    }),
+  );
+  return files;
+}
+
+const weightSchema = v.object({
+  name: v.string(),
+  shape: v.array(wholeNumber(0)),
+  dtype: v.picklist(["float32", "int32"]),
+  quantization: v.optional(v.looseObject({ dtype: v.picklist(["uint8", "uint16", "float16"]) })),
+});
+const fileSchema = matching(/^(?!\.\.?$)[^/\\\0]+$/, "the name of a file in the same folder");
+const descriptionSchema = v.object({
+  format: v.optional(v.pipe(v.string(), v.notValue("graph-model", "a layers model, and not a graph model"))),
+  modelTopology: v.looseObject({}),
+  userDefinedMetadata: v.optional(v.looseObject({})),
+  weightsManifest: v.array(v.object({ paths: v.array(fileSchema), weights: v.array(weightSchema) })),
+});
+
+function readDescription(json: string): v.InferOutput<typeof descriptionSchema> {
+  return check(descriptionSchema, parseJson(json, MODEL_FILE), MODEL_FILE);
+}
+
+/** The files that hold the weights, in order. Stock converters cut them into several. */
+export function weightFilesOf(json: string): string[] {
+  return readDescription(json).weightsManifest.flatMap(({ paths }) => paths);
+}
+
+function bytesOf({ shape, quantization }: v.InferOutput<typeof weightSchema>): number {
+  return tf.util.sizeFromShape(shape) * (quantization ? (quantization.dtype === "uint8" ? 1 : 2) : 4);
+}
+
+/** A topology only names registered layers and their settings, so loading one runs nothing from the file. */
+export async function deserializeModel({ json, weights }: ModelFiles): Promise<LayersModel> {
+  const { modelTopology, userDefinedMetadata, weightsManifest } = readDescription(json);
+  const weightSpecs = weightsManifest.flatMap((group) => group.weights);
+  const expected = weightSpecs.reduce((sum, spec) => sum + bytesOf(spec), 0);
+  if (weights.length !== expected)
+    throw new InputError(`the weights have ${weights.length} bytes where ${MODEL_FILE} needs ${expected}`);
+  try {
+    const weightData = new Uint8Array(weights).buffer;
+    return await loadLayersModel(tf.io.fromMemory({ modelTopology, userDefinedMetadata, weightSpecs, weightData }));
+  } catch (error) {
+    const [message] = messageOf(error).split("\n");
+    const unknown = /^Unknown \w+: [^.]*/.exec(message);
+    const why = unknown ? `${unknown[0]}; the program must register it with tf.serialization.registerClass` : message;
+    throw new InputError(`${MODEL_FILE} does not load: ${why}`);
+  }
+}

@@ -1,0 +1,18 @@
+import { setImmediate as nextTurnOfLoop } from "node:timers/promises";
+
+const MILLISECONDS_BETWEEN_LISTENS = 20;
+
+/** Lets work that never waits hear a signal, and lets the thread's other duties run now and then. */
+export class Interrupt {
+  private listenedAt = performance.now();
+
+  constructor(readonly signal?: AbortSignal) {}
+
+  async isHeard(): Promise<boolean> {
+    if (performance.now() - this.listenedAt >= MILLISECONDS_BETWEEN_LISTENS) {
+      await nextTurnOfLoop();
+      this.listenedAt = performance.now();
+    }
+    return this.signal?.aborted ?? false;
+  }
+}

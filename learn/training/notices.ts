@@ -1,0 +1,23 @@
+import { hasDropout } from "../networks/model-survey.js";
+import { SETTINGS_OF } from "./config.js";
+import type { Prepared } from "./prepare.js";
+import { shareOf } from "./run-folder.js";
+import type { TrainOptions } from "./train-options.js";
+
+/** What a run does otherwise than its user may expect. */
+export function* noticesFor(options: TrainOptions, { run, learner, progress }: Prepared): Generator<string> {
+  const { algorithm, variant } = run.config;
+  const { model, signature } = learner.network;
+  const given: Partial<Record<string, unknown>> = { ...options };
+  for (const [other, names] of Object.entries(SETTINGS_OF)) {
+    const unused = names.filter((name) => given[name] !== undefined && !SETTINGS_OF[algorithm].includes(name));
+    if (unused.length > 0)
+      yield `Ignoring ${unused.join(" and ")}, which only the algorithm ${other} uses; this run's is ${algorithm}.`;
+  }
+  if (variant === "dice" && !signature.seesDice)
+    yield "The network can't see the dice, and knows of them only through the legal moves. Give it dicePlanes, or a second input of shape [6].";
+  if (algorithm === "ppo" && hasDropout(model))
+    yield "PPO turns dropout and noise layers off, since it must learn from the same policy that played.";
+  if (shareOf(run.goal, progress) === 1)
+    yield `The run in ${options.out} has already reached its goal, and needs a new one: give --minutes, or a larger --steps or --games.`;
+}
