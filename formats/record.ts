@@ -51,12 +51,14 @@ export interface Ending {
 }
 
 /** How a finished game ended. */
-export function endingByRule({ play }: Game): Ending {
+export function endingByRule(game: Game): Ending {
+  const { play } = game;
   const { end, loser } = play.state;
   return { loser, reason: END_REASONS[end - 1] };
 }
 
-export function makeRecord({ play }: Game, [white, black]: readonly string[], { loser, ...why }: Ending): GameRecord {
+export function makeRecord(game: Game, [white, black]: readonly string[], { loser, ...why }: Ending): GameRecord {
+  const { play } = game;
   const { variant, enPassant, maxTurns } = play.config;
   return {
     format: FORMAT,

@@ -1,8 +1,9 @@
 /// <reference lib="dom" />
 // Runs in the page. Names from records are only ever set as text.
+import { ACTION_COUNT } from "../encoders/actions.js";
 import { SIDE_NAMES } from "../encoders/board-text.js";
 import { CHANNEL_NAMES, planePath } from "../encoders/planes-svg.js";
-import { Game } from "../env/index.js";
+import { Game, type Observation } from "../env/index.js";
 import type { GameRecord } from "../formats/record.js";
 
 const byId = (id: string): HTMLElement => document.getElementById(id) as HTMLElement;
@@ -19,8 +20,12 @@ function add(parent: HTMLElement, tag: string, text: string, className = ""): HT
   return parent.appendChild(Object.assign(document.createElement(tag), { textContent: text, className }));
 }
 
+// A new observation's ndarray compiles code, which the page's security policy forbids, so this one is refilled.
+const cells = new Uint8Array(64 * CHANNEL_NAMES.length);
+const seen = { observation: { data: cells }, actionMask: new Uint8Array(ACTION_COUNT), dice: new Uint8Array(6) };
+
 function drawPlanes(): void {
-  const cells = game.observe().observation.data;
+  game.observe({}, seen as Observation);
   byId("observer").textContent = `Planes, as ${SIDE_NAMES[game.player()]} sees them`;
   byId("planes").innerHTML = CHANNEL_NAMES.map(
     (name, channel) =>
