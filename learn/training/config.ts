@@ -116,10 +116,23 @@ const TUNED: Record<TrainConfig["algorithm"], Record<TrainConfig["network"], Par
       weightDecay: 0.05,
       evalEvery: 1_000_000,
     },
+    // A convolutional network sees few moves on a CPU, so it needs many small steps.
+    resnet: {
+      batchSize: 128,
+      rolloutLength: 8,
+      valueWeight: 2,
+      entropyWeight: 0.03,
+      maxGradientNorm: 5,
+      gamma: 1,
+      evalEvery: 200_000,
+    },
+    small: {},
+  },
+  alphazero: {
+    board: { learningRate: 0.002, valueWeight: 4, maxGradientNorm: 5, weightDecay: 0.05 },
     resnet: {},
     small: {},
   },
-  alphazero: { board: {}, resnet: {}, small: {} },
 };
 
 export function defaultConfig(
