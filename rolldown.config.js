@@ -27,6 +27,7 @@ export default defineConfig([
       "rollout-worker": "cli/rollout-worker.ts",
       "vector-worker": "env/vector/threads/worker.ts",
       "actor-worker": "learn/alphazero/actor.ts",
+      "lock-keeper-worker": "learn/alphazero/lock-keeper.ts",
       "match-worker": "arena/match-worker.ts",
     },
     external: /^[^./]/,

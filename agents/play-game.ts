@@ -7,6 +7,8 @@ import type { Decision } from "../env/game/json-reply.js";
 import { SeededGame } from "../env/game/seeded-game.js";
 import { type Ending, endingByRule } from "../formats/record.js";
 import { MatchError } from "./agent.js";
+import { callersFrames } from "./callers-frames.js";
+import { gatherReports } from "./game-report.js";
 
 const MAX_DETAIL_LENGTH = 300;
 
@@ -71,7 +73,9 @@ class Referee {
 
   forfeit(error: unknown, loser = this.game.player()): void {
     if (error instanceof MatchError) throw error;
-    this.ending = { loser, reason: "forfeit", detail: oneLine(messageOf(error).slice(0, MAX_DETAIL_LENGTH)) };
+    const detail = oneLine(messageOf(error).slice(0, MAX_DETAIL_LENGTH));
+    const stack = callersFrames(error).join("\n");
+    this.ending = { loser, reason: "forfeit", detail, ...(stack && { stack }) };
   }
 
   private noteEndByRule(): void {
@@ -130,5 +134,5 @@ export async function playGames(pairings: readonly Pairing[], watch?: () => unkn
       await askTogether(agent, waiting);
     }
   }
-  return referees.map(({ ending }) => ending as Ending);
+  return referees.map(({ ending }, nth) => ({ ...(ending as Ending), ...gatherReports(pairings[nth].agents) }));
 }

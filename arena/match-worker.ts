@@ -1,13 +1,14 @@
+import { lettingThreadIdle } from "../platform/settling.js";
 import type { GameRecord } from "../formats/record.js";
 import { type GameJob, Table } from "./table.js";
 
 const table = new Table();
 
 export default function playJob(job: GameJob): Promise<GameRecord[]> {
-  return table.play(job);
+  return lettingThreadIdle(() => table.play(job));
 }
 
 /** The pool calls this before it stops the thread. */
 export function teardown(): Promise<void> {
-  return table.close();
+  return lettingThreadIdle(() => table.close());
 }

@@ -3,17 +3,17 @@ import * as v from "valibot";
 import { InputError } from "../core/errors.js";
 import { freshSeed, type Seed } from "../core/random.js";
 import { check, functionSchema, pathSchema, seedSchema, wholeNumber } from "../core/schema.js";
-import { type Variant, VARIANTS } from "../core/types.js";
+import { VARIANTS } from "../core/types.js";
 import { inOrder, MAX_WORKERS, openPool, type Pool } from "../platform/thread-pool.js";
 import type { Agent, GameOptions } from "../env/index.js";
 import { gameKeys } from "../env/options.js";
 import { RecordWriter } from "../formats/record-files.js";
-import { type GameRecord, whiteScore } from "../formats/record.js";
+import type { GameRecord } from "../formats/record.js";
 import { isKeptToThisThread } from "../agents/agent.js";
 import { gamesAtOnce } from "../agents/paired-games.js";
 import { isOutsideAgent } from "./load-agent.js";
-import { type Estimate, estimateScore } from "./statistics.js";
 import { type Entrant, type GameJob, Table } from "./table.js";
+import { type MatchResult, tally } from "./tally.js";
 
 export interface MatchOptions extends Omit<GameOptions, "layout"> {
   /** For each two agents; an even number. Default 100. */
@@ -25,19 +25,6 @@ export interface MatchOptions extends Omit<GameOptions, "layout"> {
   record?: string;
   /** Called with each game, in order. */
   onGame?: (record: GameRecord) => void;
-}
-
-/** From the first agent's side. */
-export interface MatchResult extends Estimate {
-  agents: [string, string];
-  variant: Variant;
-  seed: Seed;
-  games: number;
-  wins: number;
-  draws: number;
-  losses: number;
-  reasons: Partial<Record<GameRecord["reason"], number>>;
-  forfeits: { agent: string; reason: string; count: number }[];
 }
 
 export interface RoundRobinResult {
@@ -82,40 +69,6 @@ function openTables(first: Table): Pool<GameJob, GameRecord[]> {
 
 async function* flatten<T>(lists: AsyncIterable<T[]>): AsyncGenerator<T> {
   for await (const list of lists) yield* list;
-}
-
-async function tally(
-  job: Pick<GameJob, "names" | "seed"> & { rules: { variant: Variant } },
-  records: AsyncIterable<GameRecord>,
-  onGame: (record: GameRecord) => void,
-): Promise<MatchResult> {
-  const counts = { games: 0, wins: 0, draws: 0, losses: 0 };
-  const reasons: MatchResult["reasons"] = {};
-  const forfeits = new Map<string, MatchResult["forfeits"][number]>();
-  const pairScores: number[] = [];
-  for await (const record of records) {
-    const index = counts.games++;
-    const score = index & 1 ? 1 - whiteScore(record) : whiteScore(record);
-    pairScores[index >> 1] = (pairScores[index >> 1] ?? 0) + score / 2;
-    counts[score === 1 ? "wins" : score === 0 ? "losses" : "draws"]++;
-    reasons[record.reason] = (reasons[record.reason] ?? 0) + 1;
-    if (record.detail !== undefined) {
-      const key = `${score} ${record.detail}`;
-      forfeits.set(key, { agent: job.names[score], reason: record.detail, count: (forfeits.get(key)?.count ?? 0) + 1 });
-    }
-    onGame(record);
-  }
-  const { names, rules, seed } = job;
-  const commonestFirst = [...forfeits.values()].sort((a, b) => b.count - a.count);
-  return {
-    agents: [...names],
-    variant: rules.variant,
-    seed,
-    ...counts,
-    ...estimateScore(pairScores),
-    reasons,
-    forfeits: commonestFirst,
-  };
 }
 
 function nameEntrants(entrants: readonly Entrant[]): string[] {

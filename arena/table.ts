@@ -2,6 +2,7 @@ import type { Agent } from "../env/index.js";
 import { type GameRecord, makeRecord } from "../formats/record.js";
 import { byColor, playPairedGames, type Series } from "../agents/paired-games.js";
 import { loadAgent } from "./load-agent.js";
+import { watched } from "./module-agent.js";
 
 /** An agent's name with its options, as on the command line, or the agent itself. */
 export type Entrant = string | Agent;
@@ -26,7 +27,7 @@ export class Table {
       const key = `${side} ${entrant}`;
       // When a match fails, other games may still be starting, and nothing would close what they loaded.
       if (this.isClosed) throw new Error("The match is over");
-      const agent = this.loaded.get(key) ?? loadAgent(entrant, rules.variant);
+      const agent = this.loaded.get(key) ?? loadAgent(entrant, rules.variant).then(watched);
       this.loaded.set(key, agent);
       agents.push(await agent);
     }

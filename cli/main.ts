@@ -2,9 +2,9 @@
 import { createRequire } from "node:module";
 import { Command, CommanderError } from "commander";
 import { InputError, messageOf } from "../core/errors.js";
-import { errorCode } from "../platform/text-files.js";
+import { errorCode, fileError } from "../platform/text-files.js";
 import { addMatch } from "./match.js";
-import { USER_MISTAKE } from "./output.js";
+import { say, USER_MISTAKE } from "./output.js";
 import { addPerft } from "./perft.js";
 import { addPlay } from "./play.js";
 import { addReplay } from "./replay.js";
@@ -15,7 +15,7 @@ import { addWorker } from "./worker.js";
 function printError(message: string): void {
   // A mistyped flag is echoed back, and could hold a URL with a password.
   message = message.replace(/(:\/\/)\S*@/g, "$1***@");
-  console.error(
+  say(
     `error: ${message
       .replace(/^error: /, "")
       .trim()
@@ -23,11 +23,14 @@ function printError(message: string): void {
   );
 }
 
-// A reader such as `head` may leave early.
 process.stdout.on("error", (error) => {
-  if (errorCode(error) !== "EPIPE") throw error;
-  process.exit();
+  // A reader such as `head` may leave early.
+  if (errorCode(error) === "EPIPE") process.exit();
+  printError(fileError("write", "to standard output", error).message);
+  process.exit(USER_MISTAKE);
 });
+// With nowhere to report it, a run had better go on.
+process.stderr.on("error", () => undefined);
 
 const { version } = createRequire(import.meta.url)("dicechess-env/package.json") as { version: string };
 const program = new Command("dicechess-env")
@@ -50,3 +53,9 @@ try {
       error instanceof InputError || (error instanceof Error && error.name === "InputError") ? USER_MISTAKE : 1;
   }
 }
+
+// An agent's module may have left a timer or a socket open.
+await Promise.all(
+  [process.stdout, process.stderr].map((stream) => new Promise((flushed) => stream.write("", flushed))),
+);
+setTimeout(() => process.exit(), 200).unref();

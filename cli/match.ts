@@ -1,7 +1,8 @@
 import type { Command } from "commander";
 import { InputError } from "../core/errors.js";
 import { AGENT_FORMS } from "../arena/load-agent.js";
-import { type MatchOptions, type MatchResult, roundRobin, type RoundRobinResult } from "../arena/match.js";
+import { type MatchOptions, roundRobin, type RoundRobinResult } from "../arena/match.js";
+import type { MatchResult } from "../arena/tally.js";
 import {
   enPassantOption,
   example,
@@ -12,7 +13,7 @@ import {
   wholeNumberFrom,
   workersOption,
 } from "./options.js";
-import { describeCounts, printResult } from "./output.js";
+import { describeCounts, formatCount, printResult } from "./output.js";
 import { withProgress } from "./progress.js";
 
 const FORFEITS_SHOWN = 5;
@@ -20,10 +21,20 @@ const FORFEITS_SHOWN = 5;
 function describeForfeits({ forfeits }: MatchResult): string[] {
   const lines = forfeits
     .slice(0, FORFEITS_SHOWN)
-    .map(({ agent, count, reason }) => `${agent} forfeited ${count}: ${reason}`);
+    .flatMap(({ agent, count, reason, stack }) => [
+      `${agent} forfeited ${count}: ${reason}`,
+      ...(stack?.split("\n").map((frame) => `    ${frame}`) ?? []),
+    ]);
   return forfeits.length > FORFEITS_SHOWN
     ? [...lines, `… and ${forfeits.length - FORFEITS_SHOWN} more reasons, listed by --json`]
     : lines;
+}
+
+function describeUsage({ usage = [] }: MatchResult): string[] {
+  return usage.map(({ agent, replies, invalidRate, promptTokens, completionTokens, reasoningTokens }) => {
+    const [prompt, completion, reasoning] = [promptTokens, completionTokens, reasoningTokens].map(formatCount);
+    return `${agent}: ${formatCount(replies)} replies, ${(100 * invalidRate).toFixed(1)}% invalid; tokens: ${prompt} prompt, ${completion} completion (${reasoning} reasoning)`;
+  });
 }
 
 function describeMatch(result: MatchResult): string[] {
@@ -32,6 +43,7 @@ function describeMatch(result: MatchResult): string[] {
     `${agents[0]} against ${agents[1]}: ${wins} won, ${draws} drawn, ${losses} lost`,
     `Score ${score.toFixed(3)} (95%: ${interval[0].toFixed(3)} to ${interval[1].toFixed(3)}), Elo ${elo < 0 ? "" : "+"}${Math.round(elo)}`,
     `Endings: ${describeCounts(result.reasons)}`,
+    ...describeUsage(result),
     ...describeForfeits(result),
   ];
 }

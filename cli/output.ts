@@ -1,3 +1,5 @@
+import { escapeControls } from "../core/errors.js";
+
 /** The exit status for a mistake in a command or its files. */
 export const USER_MISTAKE = 2;
 
@@ -12,7 +14,7 @@ export function describeCounts(counts: Partial<Record<string, number>>): string 
 }
 
 export function printResult(json: boolean | undefined, result: object, lines: () => string[]): void {
-  console.log(json ? JSON.stringify(result) : lines().join("\n"));
+  console.log(escapeControls(json ? JSON.stringify(result) : lines().join("\n")));
 }
 
 /** Goes back to the start of the bar's line, and empties it. */
@@ -20,7 +22,7 @@ export const CLEAR_LINE = "\r\x1b[K";
 
 /** A line on standard error, in place of any bar that is there. */
 export function say(line: string): void {
-  console.error((process.stderr.isTTY ? CLEAR_LINE : "") + line);
+  console.error((process.stderr.isTTY ? CLEAR_LINE : "") + escapeControls(line));
 }
 
 /** Gives `work` a signal that the first Ctrl-C or termination aborts. The second ends the process. */

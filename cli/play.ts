@@ -1,6 +1,6 @@
 import { createInterface } from "node:readline";
 import { type Command, Option } from "commander";
-import { InputError } from "../core/errors.js";
+import { InputError, oneLine } from "../core/errors.js";
 import type { Seed } from "../core/random.js";
 import { legalUciMoves } from "../core/setup.js";
 import { COLOR_NAMES, type ColorName, type EnPassantRule, NOBODY, type Variant } from "../core/types.js";
@@ -11,9 +11,10 @@ import { Narrator } from "../env/text/narrator.js";
 import { MatchError } from "../agents/agent.js";
 import { playGames } from "../agents/play-game.js";
 import { AGENT_FORMS, loadAgent } from "../arena/load-agent.js";
+import { watched } from "../arena/module-agent.js";
 import { enPassantOption, example, seedOption, variantOption } from "./options.js";
 
-const HELP = "Type a move such as e2e4 or a7a8q, or: moves, draw, resign, quit.";
+const HELP = "Type a move such as e2e4, a7a8q or Nf3, or: moves, draw, resign, quit.";
 
 class Quit extends MatchError {}
 
@@ -28,7 +29,7 @@ function readLine(line: string, game: Game, mayOffer: boolean, drawOffered: bool
   if (word === "moves") return { say: legal };
   if (word === "" || word === "help" || word === "?") return { say: HELP };
   try {
-    const action = game.stringToAction(word.replace(/[\s=-]/g, ""));
+    const action = game.stringToAction(line);
     return game.legalActions().includes(action) ? action : { say: `${word} is not legal now. ${legal}` };
   } catch (error) {
     if (!(error instanceof InputError)) throw error;
@@ -72,14 +73,16 @@ interface PlayFlags {
 
 async function playAgainst(name: string, { variant, enPassant, color, seed, fen }: PlayFlags): Promise<void> {
   const game = Game.fromFen(fen, { variant, enPassant });
-  const opponent = await loadAgent(name, variant);
+  const opponent = watched(await loadAgent(name, variant));
   const person = personAtTerminal();
   const narrator = new Narrator(game.play);
   const tell = (): void => narrator.catchUp(game.play).forEach((sentence) => console.log(sentence));
-  console.log(`You are ${color}, against ${name}, with seed ${seed}. White's pieces are the capital letters.\n${HELP}`);
+  console.log(
+    `You are ${color}, against ${oneLine(name)}, with seed ${seed}. White's pieces are the capital letters.\n${HELP}`,
+  );
   try {
     const agents = color === "white" ? [person, opponent] : [opponent, person];
-    const [{ loser, reason, detail }] = await playGames(
+    const [{ loser, reason, detail, stack }] = await playGames(
       [{ game, agents, seeds: { dice: seed, agents: [seed, seed] } }],
       tell,
     );
@@ -87,6 +90,7 @@ async function playAgainst(name: string, { variant, enPassant, color, seed, fen 
     if (game.result()) console.log(`\n${game.toString()}`);
     const verdict = loser === NOBODY ? "A draw" : COLOR_NAMES[loser] === color ? "You lose" : "You win";
     console.log(`${verdict}, by ${reason}${detail ? `: ${detail}` : "."}`);
+    if (stack) console.error(stack);
   } catch (error) {
     if (!(error instanceof Quit)) throw error;
     console.log(`\nYou left the game at ${game.fen()}`);

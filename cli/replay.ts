@@ -1,15 +1,22 @@
-import { realpath } from "node:fs/promises";
 import type { Command } from "commander";
 import { InputError, oneLine } from "../core/errors.js";
-import { writeWholeFile } from "../platform/text-files.js";
+import { type FileKind, OutputFile } from "../platform/output-file.js";
 import { recordToPgn } from "../formats/pgn.js";
 import { readRecords } from "../formats/record-files.js";
 import { type GameRecord, replayRecord } from "../formats/record.js";
 import { example, jsonOption, wholeNumberFrom } from "./options.js";
-import { printResult, USER_MISTAKE } from "./output.js";
+import { printResult, say, USER_MISTAKE } from "./output.js";
 import { buildPage } from "./replay-page.js";
 
 const MAX_EXPORTED_GAMES = 100_000;
+
+const PAGE: FileKind = { name: "a web page", begins: /^<(!doctype html|html)/i };
+const PGN: FileKind = { name: "PGN", begins: /^((%|;).*\s+|\{[^}"]*\}\s*)*(\[\s*\w+\s+"|1\s*\.\s*[a-hN])/ };
+
+interface Export {
+  file: OutputFile;
+  render: (records: GameRecord[]) => string | Promise<string>;
+}
 
 interface ReplayFlags {
   html?: string;
@@ -28,14 +35,7 @@ function describeGame(record: GameRecord, number: number): string {
   return `${title}\n${steps.replace(/(.{1,100})(?: |$)/g, "$1\n")}${board}\n`;
 }
 
-async function checkOutputs(path: string, outputs: string[]): Promise<void> {
-  const [source, ...targets] = await Promise.all([path, ...outputs].map((file) => realpath(file).catch(() => file)));
-  if (targets.includes(source)) throw new InputError(`Writing to ${path} would overwrite the records`);
-}
-
-async function replay(path: string, { html, pgn, game, json }: ReplayFlags): Promise<void> {
-  const outputs = [html, pgn].filter((file) => file !== undefined);
-  await checkOutputs(path, outputs);
+async function replayInto(path: string, outputs: Export[], { game, json }: ReplayFlags): Promise<void> {
   const kept: GameRecord[] = [];
   const errors: { line: number; error: string }[] = [];
   let games = 0;
@@ -44,7 +44,7 @@ async function replay(path: string, { html, pgn, game, json }: ReplayFlags): Pro
     if (++number !== (game ?? number)) continue;
     if (!record) {
       errors.push({ line, error });
-      console.error(`error: ${path}, line ${line}: ${oneLine(error)}`);
+      say(`error: ${path}, line ${line}: ${oneLine(error)}`);
       continue;
     }
     games++;
@@ -55,10 +55,26 @@ async function replay(path: string, { html, pgn, game, json }: ReplayFlags): Pro
   if (errors.length > 0) process.exitCode = USER_MISTAKE;
   else if (games === 0)
     throw new InputError(game === undefined ? `${path} holds no games` : `${path} has no game ${game}, only ${number}`);
-  if (games > 0 && pgn !== undefined) await writeWholeFile(pgn, kept.map(recordToPgn).join("\n"));
-  if (games > 0 && html !== undefined) await writeWholeFile(html, await buildPage(kept));
-  const written = games > 0 && outputs.length > 0 ? `; wrote ${outputs.join(" and ")}` : "";
+  const texts = games > 0 ? await Promise.all(outputs.map(async ({ render }) => render(kept))) : [];
+  for (const [nth, text] of texts.entries()) await outputs[nth].file.replaceWith(text);
+  const written =
+    games > 0 && outputs.length > 0 ? `; wrote ${outputs.map(({ file }) => file.path).join(" and ")}` : "";
   printResult(json, { games, errors }, () => [`Games checked: ${games}; bad lines: ${errors.length}${written}`]);
+}
+
+async function replay(path: string, flags: ReplayFlags): Promise<void> {
+  const { html, pgn } = flags;
+  if (html !== undefined && html === pgn)
+    throw new InputError(`--html and --pgn both name ${html}: give each its own file`);
+  const outputs: Export[] = [];
+  try {
+    if (html !== undefined) outputs.push({ file: new OutputFile(html, PAGE), render: buildPage });
+    if (pgn !== undefined)
+      outputs.push({ file: new OutputFile(pgn, PGN), render: (records) => records.map(recordToPgn).join("\n") });
+    await replayInto(path, outputs, flags);
+  } finally {
+    for (const { file } of outputs) file.close();
+  }
 }
 
 export function addReplay(program: Command): void {

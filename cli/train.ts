@@ -1,6 +1,6 @@
 import { type Command, InvalidArgumentError, Option } from "commander";
 import { InputError, within } from "../core/errors.js";
-import { parseJson } from "../core/schema.js";
+import { parseJson } from "../core/json.js";
 import { VARIANTS } from "../core/types.js";
 import { readTextFile } from "../platform/text-files.js";
 import { MAX_WORKERS } from "../platform/thread-pool.js";

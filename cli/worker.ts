@@ -2,14 +2,14 @@ import { once } from "node:events";
 import type { Command } from "commander";
 import { MAX_WORKERS } from "../platform/thread-pool.js";
 import { example, jsonOption, wholeNumberFrom } from "./options.js";
-import { printResult, untilInterrupted } from "./output.js";
+import { printResult, say, untilInterrupted } from "./output.js";
 
 async function runWorker({ json, ...options }: { redis: string; workers?: number; json?: boolean }): Promise<void> {
   const { startWorker } = await import("../learn/index.js");
   const totals = { jobs: 0, games: 0 };
   const worker = await startWorker({
     ...options,
-    onNotice: (line) => console.error(line),
+    onNotice: say,
     onJob({ job, weights, stage, games }) {
       console.error(`Job ${job} ${stage}: ${games} games with the weights ${weights}`);
       if (stage === "begun") return;
@@ -18,7 +18,7 @@ async function runWorker({ json, ...options }: { redis: string; workers?: number
     },
   });
   await untilInterrupted("Finishing the jobs under way; press Ctrl-C again to quit at once.", async (signal) => {
-    await once(signal, "abort");
+    await Promise.race([once(signal, "abort"), worker.failure]);
     await worker.close();
   });
   printResult(json, { ...totals, weightFetches: worker.fetches }, () => [

@@ -1,6 +1,19 @@
 /** A mistake in what the caller gave: an option, a FEN, an action or a file. The message names the cause. */
 export class InputError extends Error {
   override name = "InputError";
+
+  /** Messages quote other people's text, and end up on terminals. */
+  constructor(message = "", options?: ErrorOptions) {
+    super(escapeControls(message), options);
+  }
+}
+
+/** Shows each character that could steer a terminal, but for the line feed, as JSON would write it. */
+export function escapeControls(text: string): string {
+  return text.replace(
+    /[^\P{Cc}\n]|[\u2028-\u202e\u2066-\u2069]/gu,
+    (character) => `\\u${character.charCodeAt(0).toString(16).padStart(4, "0")}`,
+  );
 }
 
 /** Shows any value in a message, on one short line. */
@@ -27,5 +40,5 @@ export function within<T>(place: string, read: () => T): T {
 
 /** Other people's text, made safe for one line of a terminal. */
 export function oneLine(text: string): string {
-  return text.replace(/[\p{Cc}\p{Zl}\p{Zp}]+/gu, " ");
+  return text.replace(/[\p{Cc}\u2028-\u202e\u2066-\u2069]+/gu, " ");
 }

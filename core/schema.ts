@@ -1,5 +1,5 @@
 import * as v from "valibot";
-import { InputError, messageOf, quote } from "./errors.js";
+import { InputError, quote } from "./errors.js";
 
 function describe(issue: v.BaseIssue<unknown>): string {
   const path = (issue.path ?? []).map(({ key }) =>
@@ -41,17 +41,6 @@ export const seedSchema = v.custom<number | string>(
   "a whole number or a string",
 );
 
-export function parseJson(text: string, what: string): unknown {
-  try {
-    return JSON.parse(text.trim());
-  } catch (error) {
-    const position = /position (\d+)/.exec(messageOf(error));
-    const near =
-      position && text.length > 60 ? `, near ${quote(text.trim().slice(Math.max(0, Number(position[1]) - 20)))}` : "";
-    throw new InputError(`Bad ${what}: ${quote(text.trim())} is not valid JSON${near}`);
-  }
-}
-
 /** The two keys that every stored format begins with. Check them first, so that a newer file is named as such. */
 export function checkFormat(input: unknown, format: string, version: number, what: string): void {
   const found = check(v.object({ format: v.literal(format), version: wholeNumber(1) }), input, what).version;
@@ -82,5 +71,13 @@ export function isList(input: unknown): input is ArrayLike<unknown> {
 
 /** An array or typed array. Its entries are left to the reader, which knows which of them matter. */
 export const numbersSchema = v.custom<ArrayLike<number>>(isList, "an array of numbers");
+
+export const MAX_FENS = 5_000_000;
+
+/** Its length is looked at before its entries. */
+export function fenListSchema(most = MAX_FENS): v.GenericSchema<string[]> {
+  const isShortEnough = (input: unknown): boolean => !Array.isArray(input) || input.length <= most;
+  return v.pipe(v.custom<string[]>(isShortEnough, `at most ${most.toLocaleString("en-US")} FENs`), v.array(v.string()));
+}
 
 export const pathSchema = matching(/^[^\0]+$/, "a path");

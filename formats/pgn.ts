@@ -15,10 +15,11 @@ export function recordToPgn(record: GameRecord): string {
   if (record.variant !== "standard")
     throw new InputError("PGN can hold standard chess only, and this game is Dice Chess");
   const words: string[] = [];
-  play.replay(({ position }, action) => {
+  play.replay((state, action) => {
+    const { position } = state;
     if (position.turn === WHITE || words.length === 0)
       words.push(`${position.fullmove}${position.turn === WHITE ? "." : "..."}`);
-    words.push(formatSan(position, play.codec.decode(action, position.turn)));
+    words.push(formatSan(state, play.codec.decode(action, position.turn)));
   });
   const { white, black, result, reason, start } = record;
   const tags = {

@@ -1,7 +1,8 @@
-import { appendFileSync, closeSync, fstatSync, ftruncateSync, openSync } from "node:fs";
 import { InputError } from "../core/errors.js";
-import { check, parseJson, pathSchema } from "../core/schema.js";
-import { fileError, readLines } from "../platform/text-files.js";
+import { parseJson } from "../core/json.js";
+import { check, pathSchema } from "../core/schema.js";
+import { OutputFile } from "../platform/output-file.js";
+import { readLines } from "../platform/text-files.js";
 import { checkRecordForm, type GameRecord, replayRecord } from "./record.js";
 
 /** What bytes of another encoding turn into. The writer escapes the real character. */
@@ -30,35 +31,25 @@ export async function* readRecords(path: string): AsyncGenerator<RecordLine> {
 
 /** Writes each record at once as a whole line, so that an interruption keeps all that were finished. */
 export class RecordWriter {
-  private readonly file: number;
-  private bytes = 0;
+  private readonly file: OutputFile;
 
-  /** Refuses a file that already holds something. */
-  constructor(private readonly path: string) {
-    check(pathSchema, path, "path");
+  /** Refuses a file that already holds something, or that another writer has opened. */
+  constructor(path: string) {
+    this.file = new OutputFile(check(pathSchema, path, "path"));
     try {
-      this.file = openSync(path, "a");
+      this.file.append("");
     } catch (error) {
-      throw fileError("write", path, error);
+      this.close();
+      throw error;
     }
-    if (fstatSync(this.file).size === 0) return;
-    this.close();
-    throw new InputError(`${path} already exists; choose another file or delete it first`);
   }
 
   write(record: GameRecord): void {
     checkRecordForm(record);
-    const line = Buffer.from(`${JSON.stringify(record).replaceAll(UNDECODABLE, "\\ufffd")}\n`);
-    try {
-      appendFileSync(this.file, line);
-      this.bytes += line.length;
-    } catch (error) {
-      if (fstatSync(this.file).isFile()) ftruncateSync(this.file, this.bytes);
-      throw fileError("write", this.path, error);
-    }
+    this.file.append(`${JSON.stringify(record).replaceAll(UNDECODABLE, "\\ufffd")}\n`);
   }
 
   close(): void {
-    closeSync(this.file);
+    this.file.close();
   }
 }

@@ -3,6 +3,7 @@ import { InputError, within } from "../core/errors.js";
 import { formatFen, parseFen } from "../core/fen.js";
 import { check, checkFormat, wholeNumber } from "../core/schema.js";
 import {
+  type ColorName,
   EN_PASSANT_RULES,
   END_REASONS,
   type EnPassantRule,
@@ -25,6 +26,26 @@ const REASONS = [...END_REASONS, ...PLAYERS_REASONS] as const;
 /** Indexed by the loser plus one. */
 const RESULTS = ["1/2-1/2", "0-1", "1-0"] as const;
 
+/** What a language model used. The token counts are the endpoint's, and 0 if it gave none. */
+export interface ModelUsage {
+  replies: number;
+  /** Those that played no move, whether or not the model was then asked again. */
+  invalidReplies: number;
+  promptTokens: number;
+  /** The reasoning tokens are among them. */
+  completionTokens: number;
+  reasoningTokens: number;
+}
+
+export interface KeptReply {
+  /** The place in `steps` of the move that was asked for. */
+  step: number;
+  text: string;
+  /** Why it played no move. */
+  problem?: string;
+  isShortened?: boolean;
+}
+
 /** One finished game, as one line of a record file. */
 export interface GameRecord {
   format: typeof FORMAT;
@@ -42,12 +63,16 @@ export interface GameRecord {
   reason: (typeof REASONS)[number];
   /** What the loser of a forfeit did. */
   detail?: string;
+  /** Where in its own code it threw. */
+  stack?: string;
+  /** For each side that a language model played. */
+  usage?: Partial<Record<ColorName, ModelUsage>>;
+  /** With the llm option `keepReplies`. */
+  replies?: KeptReply[];
 }
 
-export interface Ending {
+export interface Ending extends Pick<GameRecord, "reason" | "detail" | "stack" | "usage" | "replies"> {
   loser: number;
-  reason: GameRecord["reason"];
-  detail?: string;
 }
 
 /** How a finished game ended. */

@@ -1,5 +1,4 @@
 import { createReadStream } from "node:fs";
-import writeFileAtomic from "write-file-atomic";
 import { InputError, messageOf } from "../core/errors.js";
 
 /** For a file that is read whole, and for one line of a file that is streamed. */
@@ -11,6 +10,8 @@ const FILE_PROBLEMS: Partial<Record<string, string>> = {
   ENOTDIR: "a part of the path is not a folder",
   EACCES: "permission denied",
   EEXIST: "it already exists",
+  EROFS: "the disk is read-only",
+  ELOOP: "its links go round in a circle",
   ENOSPC: "the disk is full",
 };
 
@@ -31,28 +32,32 @@ function detectEncoding([first, second, third, fourth]: Buffer): string {
   return (first === 0xfe && second === 0xff) || first === 0 ? "utf-16be" : "utf-8";
 }
 
-async function* readChunks(path: string): AsyncGenerator<string> {
+async function* readChunks(path: string, isStrict = false): AsyncGenerator<string> {
   let decoder: InstanceType<typeof TextDecoder> | undefined;
   try {
     for await (const bytes of createReadStream(path) as AsyncIterable<Buffer>) {
-      decoder ??= new TextDecoder(detectEncoding(bytes));
+      decoder ??= new TextDecoder(detectEncoding(bytes), { fatal: isStrict });
       yield decoder.decode(bytes, { stream: true });
     }
+    if (decoder) yield decoder.decode();
   } catch (error) {
-    throw fileError("read", path, error);
+    const isLegacy = errorCode(error) === "ERR_ENCODING_INVALID_ENCODED_DATA";
+    throw fileError("read", path, isLegacy ? new Error("it is not UTF-8 or UTF-16 text; save it as UTF-8") : error);
   }
-  if (decoder) yield decoder.decode();
 }
 
-function checkLength(text: string, path: string, what: string): void {
-  if (text.length > MAX_CHARACTERS)
-    throw new InputError(`Cannot read ${path}: ${what} is over 64 million characters long`);
+function checkLength(text: string, path: string, what: string, limit = MAX_CHARACTERS): void {
+  if (text.length > limit)
+    throw new InputError(`Cannot read ${path}: ${what} is over ${limit / 1e6} million characters long`);
 }
 
-/** Reads UTF-8 or UTF-16, with or without a byte-order mark. */
-export async function readTextFile(path: string): Promise<string> {
+/**
+ * Reads UTF-8 or UTF-16, with or without a byte-order mark. Bytes of another encoding are an error, unless the reader
+ * is `lenient` because all that matters to it is ASCII.
+ */
+export async function readTextFile(path: string, { lenient = false, limit = MAX_CHARACTERS } = {}): Promise<string> {
   let text = "";
-  for await (const chunk of readChunks(path)) checkLength((text += chunk), path, "it");
+  for await (const chunk of readChunks(path, !lenient)) checkLength((text += chunk), path, "it", limit);
   return text;
 }
 
@@ -72,13 +77,4 @@ export async function* readLines(path: string): AsyncGenerator<{ number: number;
     }
   }
   if (line.trim()) yield { number, text: line.trim() };
-}
-
-/** Writes the whole file or leaves the old one. */
-export async function writeWholeFile(path: string, content: string | Buffer): Promise<void> {
-  try {
-    await writeFileAtomic(path, content);
-  } catch (error) {
-    throw fileError("write", path, error);
-  }
 }

@@ -3,6 +3,11 @@ import { workerFile } from "./package-files.js";
 
 export const MAX_WORKERS = 256;
 
+/** Threads inherit the parent's flags, and one of those keeps them from loading any file. */
+export function threadFlags(): string[] | undefined {
+  return process.execArgv.some((flag) => flag.startsWith("--input-type")) ? [] : undefined;
+}
+
 export interface Pool<Job, Result> {
   /** The ports in `handedOver` go to the thread with the job. */
   run(job: Job, handedOver?: MessagePort[]): Promise<Result>;
@@ -16,14 +21,12 @@ export async function openPool<Job, Result>(
   teardown?: string,
 ): Promise<Pool<Job, Result>> {
   const { Tinypool } = await import("tinypool");
-  // Threads inherit the parent's flags, and this one keeps them from loading any file.
-  const execArgv = process.execArgv.some((flag) => flag.startsWith("--input-type")) ? [] : undefined;
   const pool = new Tinypool({
     filename: workerFile(name),
     minThreads: workers,
     maxThreads: workers,
     teardown,
-    execArgv,
+    execArgv: threadFlags(),
   });
   // A thread that fails outside a job, as at its start, would otherwise leave the queued jobs waiting for ever.
   const waiting = new Set<(error: unknown) => void>();

@@ -87,7 +87,7 @@ const FUNCTIONS = {
   startWorker: null,
 };
 
-const TEXT = { actionToString: [2417], stringToAction: ["e2e4"] };
+const TEXT = { actionToString: [2417], actionToSan: [2417], stringToAction: ["e2e4"] };
 const CYCLE = {
   ...TEXT,
   ...Object.fromEntries(["actionSpace", "observationSpace"].map((name) => [name, ["player_0"]])),

@@ -1,7 +1,9 @@
+// The official client is not used: it has the same header timeout, takes an error inside a 200 for an answer, and
+// retries a used-up quota, so little of it would be left.
 import { setTimeout as sleep } from "node:timers/promises";
-import * as v from "valibot";
 import { InputError, messageOf, oneLine } from "../../core/errors.js";
 import { MatchError } from "../agent.js";
+import { type Completion, isFinalRefusal, readCompletion, readRetryAfter, type Tokens } from "./chat-answer.js";
 
 export interface ChatMessage {
   role: "user" | "assistant";
@@ -19,22 +21,30 @@ export interface Patience {
 
 const MAX_WAIT_MILLISECONDS = 600_000;
 
-const completionSchema = v.object({
-  choices: v.array(
-    v.object({
-      message: v.nullish(v.object({ content: v.nullish(v.string()) })),
-      finish_reason: v.nullish(v.string()),
-    }),
-  ),
-});
+const MAX_ANSWER_BYTES = 64_000_000;
 
-type Attempt = { text: string; isCutOff: boolean } | { fault: string; isFinal?: boolean; wait?: number };
+type Attempt = Completion | { fault: string; isFinal?: boolean; wait?: number };
 
-/** `Retry-After` holds seconds or a date. */
-function parseRetryAfter(header: string | null): number | undefined {
-  if (!header) return undefined;
-  const wait = /^[\d.]+$/.test(header) ? 1000 * Number(header) : Date.parse(header) - Date.now();
-  return Number.isNaN(wait) ? undefined : wait;
+interface Dispatcher {
+  dispatch(options: object, handler: unknown): boolean;
+}
+
+/** `fetch` gives up after five minutes without headers. This sends through its usual dispatcher, with no such limit. */
+const WITHOUT_TIMEOUTS: Dispatcher = {
+  dispatch(options, handler) {
+    const usual = Reflect.get(globalThis, Symbol.for("undici.globalDispatcher.1")) as Dispatcher;
+    return usual.dispatch({ ...options, headersTimeout: 0, bodyTimeout: 0 }, handler);
+  },
+};
+
+async function readBody({ body }: Response): Promise<string> {
+  const chunks: Uint8Array[] = [];
+  let bytes = 0;
+  for await (const chunk of (body ?? []) as AsyncIterable<Uint8Array>) {
+    if ((bytes += chunk.length) > MAX_ANSWER_BYTES) throw new Error("the answer is over 64 MB");
+    chunks.push(chunk);
+  }
+  return new TextDecoder().decode(Buffer.concat(chunks));
 }
 
 /** A chat-completions endpoint. The key goes into one header, and is struck from every error. */
@@ -42,8 +52,14 @@ export class ChatClient {
   readonly #key = process.env.OPENAI_API_KEY?.trim() ?? "";
   private readonly url: URL;
   private readonly closing = new AbortController();
+  /** Reasoning models refuse the older name, and some other servers know only that one. */
+  private lengthField = "max_tokens";
 
-  constructor(private readonly patience: Patience) {
+  /** `onTokens` hears of each answer, failed ones too. */
+  constructor(
+    private readonly patience: Patience,
+    private readonly onTokens: (tokens: Tokens) => void,
+  ) {
     const base = process.env.OPENAI_BASE_URL?.trim() ?? "";
     if (!/^https?:\/\//.test(base) || !URL.canParse(base)) {
       throw new InputError("An llm agent needs OPENAI_BASE_URL set to the endpoint's http or https address");
@@ -57,7 +73,7 @@ export class ChatClient {
   }
 
   /** Throws a `MatchError` if the endpoint refuses or stays down, since that is not the model's doing. */
-  async complete(request: { model: string; messages: ChatMessage[] }): Promise<{ text: string; isCutOff: boolean }> {
+  async complete(request: { model: string; messages: ChatMessage[]; max_tokens?: unknown }): Promise<Completion> {
     const { attempts, backoff } = this.patience;
     for (let made = 1; ; made++) {
       const attempt = await this.post(request);
@@ -77,7 +93,7 @@ export class ChatClient {
     this.closing.abort();
   }
 
-  private async post(request: object): Promise<Attempt> {
+  private async post({ max_tokens: length, ...request }: { max_tokens?: unknown }): Promise<Attempt> {
     const { timeout } = this.patience;
     const stopper = new AbortController();
     const stop = (): void => stopper.abort(new Error(`no answer within ${timeout} ms`));
@@ -88,20 +104,28 @@ export class ChatClient {
       const response = await fetch(this.url, {
         method: "POST",
         headers: { "content-type": "application/json", ...(this.#key && { authorization: `Bearer ${this.#key}` }) },
-        body: JSON.stringify(request),
+        body: JSON.stringify({ ...request, [this.lengthField]: length }),
         redirect: "manual",
         signal: stopper.signal,
-      });
-      const body = await response.text();
-      if (!response.ok) {
-        const isFinal = response.status < 500 && response.status !== 429 && response.status !== 408;
-        return {
-          fault: `status ${response.status} ${body}`,
-          isFinal,
-          wait: parseRetryAfter(response.headers.get("retry-after")),
-        };
+        dispatcher: WITHOUT_TIMEOUTS,
+      } as RequestInit);
+      const { ok, status, headers } = response;
+      const body = await readBody(response);
+      if (ok) {
+        const { tokens, ...attempt } = readCompletion(body);
+        this.onTokens(tokens);
+        return attempt;
       }
-      return this.readCompletion(body);
+      const wantsNewName = status === 400 && length !== undefined && body.includes("max_completion_tokens");
+      if (wantsNewName && this.lengthField === "max_tokens") {
+        this.lengthField = "max_completion_tokens";
+        return await this.post({ ...request, max_tokens: length });
+      }
+      return {
+        fault: `status ${status} ${body}`,
+        isFinal: isFinalRefusal(status, body),
+        wait: readRetryAfter(headers),
+      };
     } catch (error) {
       return { fault: messageOf(error instanceof Error && error.cause ? error.cause : error) };
     } finally {
@@ -110,16 +134,7 @@ export class ChatClient {
     }
   }
 
-  private readCompletion(body: string): Attempt {
-    try {
-      const choice = v.parse(completionSchema, JSON.parse(body)).choices.at(0);
-      return { text: choice?.message?.content ?? "", isCutOff: choice?.finish_reason === "length" };
-    } catch {
-      return { fault: `the answer is no chat completion: ${body}` };
-    }
-  }
-
-  private redact(text: string): string {
+  redact(text: string): string {
     return this.#key ? text.replaceAll(this.#key, "[key]") : text;
   }
 }

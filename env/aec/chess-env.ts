@@ -172,6 +172,10 @@ export class ChessEnv {
     return this.liveGame("actionToString()").actionToString(action);
   }
 
+  actionToSan(action: number): string {
+    return this.liveGame("actionToSan()").actionToSan(action);
+  }
+
   stringToAction(text: string): number {
     return this.liveGame("stringToAction()").stringToAction(text);
   }

@@ -1,7 +1,8 @@
 import * as v from "valibot";
 import { InputError, within } from "../../core/errors.js";
 import { formatFen } from "../../core/fen.js";
-import { check, checkFormat, parseJson, randomStateSchema, wholeNumber } from "../../core/schema.js";
+import { parseJson } from "../../core/json.js";
+import { check, checkFormat, randomStateSchema, wholeNumber } from "../../core/schema.js";
 import { ILLEGAL_ACTION, MAX_TURNS, NOBODY } from "../../core/types.js";
 import { formatSetup, parseSetup, replaySteps, type StoredSetup } from "../game/stored-game.js";
 import { type ChessEnvOptions, resolveEnvOptions } from "../options.js";

@@ -153,6 +153,10 @@ export class Wrapper {
     return this.env.actionToString(action);
   }
 
+  actionToSan(action: number): string {
+    return this.env.actionToSan(action);
+  }
+
   stringToAction(text: string): number {
     return this.env.stringToAction(text);
   }

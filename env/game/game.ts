@@ -6,6 +6,7 @@ import { type ChanceOutcome, checkAction, type Layout, listChanceOutcomes } from
 import { type AgentState, parseAgentState } from "../../encoders/agent-state.js";
 import { renderSvg } from "../../encoders/board-svg.js";
 import { renderText } from "../../encoders/board-text.js";
+import { formatSan, parseActionOrSan } from "../../encoders/san.js";
 import {
   checkLayout,
   type GameOptions,
@@ -141,8 +142,18 @@ export class Game {
     return this.play.codec.format(this.play.state.position, action);
   }
 
+  /** A legal move in standard algebraic notation, such as `Nf3`. The dice steps are as in `actionToString`. */
+  actionToSan(action: number): string {
+    const { state, codec } = this.play;
+    checkAction(action);
+    if (!codec.isMove(action)) return this.actionToString(action);
+    if (!isLegalAction(state, codec, action)) throw new InputError(describeIllegal(state, codec, action));
+    return formatSan(state, codec.decode(action, state.position.turn));
+  }
+
+  /** Reads what `actionToString` writes, legal or not, and a legal move in SAN. */
   stringToAction(text: string): number {
-    return this.play.codec.parse(this.play.state.position, text);
+    return parseActionOrSan(this.play.state, this.play.codec, text);
   }
 
   toString(): string {

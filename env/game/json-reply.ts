@@ -1,6 +1,7 @@
 import * as v from "valibot";
 import { InputError, within } from "../../core/errors.js";
-import { check, matching, parseJson, withMethods } from "../../core/schema.js";
+import { parseJson } from "../../core/json.js";
+import { check, matching, withMethods } from "../../core/schema.js";
 import { checkAction } from "../../encoders/actions.js";
 import type { Game } from "./game.js";
 

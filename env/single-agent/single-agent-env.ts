@@ -101,6 +101,10 @@ export class SingleAgentEnv {
     return this.liveGame("actionToString()").actionToString(action);
   }
 
+  actionToSan(action: number): string {
+    return this.liveGame("actionToSan()").actionToSan(action);
+  }
+
   stringToAction(text: string): number {
     return this.liveGame("stringToAction()").stringToAction(text);
   }

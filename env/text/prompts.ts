@@ -1,12 +1,11 @@
 import type { GameState, Rules } from "../../core/game-state.js";
 import { legalUciMoves } from "../../core/setup.js";
 import { boardRows, SIDE_NAMES, spellDice } from "../../encoders/board-text.js";
-import type { MovePick } from "./read-reply.js";
+import type { ReadingOptions } from "./read-reply.js";
 
-export interface PromptOptions {
+export interface PromptOptions extends ReadingOptions {
   isOpen: boolean;
   showValid: boolean;
-  pick: MovePick;
   retries: number;
 }
 

@@ -1,47 +1,66 @@
-import { InputError } from "../../core/errors.js";
-import { isLegalAction } from "../game/action-rules.js";
+import type { GameState } from "../../core/game-state.js";
+import { describeMiss, findMove, type MovePattern, readMovePattern } from "../../encoders/san.js";
 import type { LoggedGame } from "../game/logged-game.js";
+import { findMarkedMoves, withoutReasoning } from "./marked-moves.js";
 
 export const PICKS = ["first", "last"] as const;
 export type MovePick = (typeof PICKS)[number];
 
 const MAX_REPLY_BYTES = 1_000_000;
 
-// Each run of white space is followed by something that is not, and no match spans a second "[" except after
-// "[Move]", so a failed attempt costs only its own length, and reading stays linear.
-const MOVE = String.raw`[pnbrqk]?([a-h][1-8])\s*(?:[-x]\s*)?([a-h][1-8])(?:=?([pnbrqk]))?[+#]?`;
-const MARKED_MOVE = new RegExp(String.raw`\[\s*${MOVE}\s*\]|\[move\]:?\s*${MOVE}(?![a-z0-9])`, "gi");
-const BARE_MOVE = new RegExp(`^${MOVE}$`, "i");
+export interface ReadingOptions {
+  pick: MovePick;
+  strict: boolean;
+}
 
 export function isTooLong(reply: string): boolean {
   return reply.length > MAX_REPLY_BYTES || new TextEncoder().encode(reply).length > MAX_REPLY_BYTES;
 }
 
-function findMove(reply: string, pick: MovePick): string | undefined {
-  let found = BARE_MOVE.exec(reply.trim());
-  for (const match of reply.matchAll(MARKED_MOVE)) {
-    found = match;
-    if (pick === "first") break;
+interface Candidate {
+  text: string;
+  pattern: MovePattern;
+  /** A lone square may only be a place that the reply talks about. */
+  isSquare: boolean;
+}
+
+function toCandidates(texts: string[]): Candidate[] {
+  return texts.flatMap((text) => {
+    const pattern = readMovePattern(text);
+    return pattern ? [{ text, pattern, isSquare: /^[a-h][1-8]$/i.test(text) }] : [];
+  });
+}
+
+function pickMove(state: GameState, candidates: Candidate[], pick: MovePick): Candidate | undefined {
+  const mentioned = new Set<number>();
+  for (const { pattern, isSquare } of candidates) {
+    if (!isSquare) mentioned.add(pattern.to);
+    if (pattern.fromFile >= 0 && pattern.fromRank >= 0) mentioned.add(8 * pattern.fromRank + pattern.fromFile);
   }
-  return found?.slice(1).join("").toLowerCase();
+  return (pick === "first" ? candidates : candidates.reverse()).find(
+    ({ pattern, isSquare }) => !isSquare || (!mentioned.has(pattern.to) && findMove(state, pattern) >= 0),
+  );
 }
 
 /** The legal action that a reply names, or why there is none. The reason never shows the position. */
-export function readReply(play: LoggedGame, reply: string, pick: MovePick): { action: number } | { problem: string } {
+export function readReply(
+  { state, codec }: LoggedGame,
+  reply: string,
+  { pick, strict }: ReadingOptions,
+): { action: number } | { problem: string } {
   if (isTooLong(reply)) return { problem: "the reply is over 1 MB long" };
-  const move = findMove(reply, pick);
-  if (move === undefined) return { problem: "the reply holds no move in square brackets" };
-  const { state, codec } = play;
-  const isLegal = (text: string): boolean => {
-    try {
-      return isLegalAction(state, codec, codec.parse(state.position, text));
-    } catch (error) {
-      if (error instanceof InputError) return false;
-      throw error;
-    }
-  };
-  if (isLegal(move)) return { action: codec.parse(state.position, move) };
-  return {
-    problem: isLegal(`${move}q`) ? `${move} is illegal without a promotion piece` : `${move} is an illegal move`,
-  };
+  const { answer, isUnfinished } = withoutReasoning(reply);
+  const { marked, bare } = findMarkedMoves(answer, strict);
+  const candidates = toCandidates(marked);
+  const chosen = pickMove(state, candidates, pick) ?? toCandidates(bare === undefined ? [] : [bare]).at(0);
+  if (!chosen) {
+    if (candidates.length > 0)
+      return { problem: `${candidates[0].text} is an illegal move for a pawn, and the reply holds no move besides` };
+    const where = isUnfinished ? " outside its unfinished reasoning" : "";
+    return { problem: `the reply holds no move ${strict ? "of the form [e2e4]" : "in square brackets"}${where}` };
+  }
+  const move = findMove(state, chosen.pattern);
+  return move < 0
+    ? { problem: `${chosen.text} ${describeMiss(move)}` }
+    : { action: codec.encode(move, state.position.turn) };
 }

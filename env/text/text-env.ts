@@ -37,7 +37,9 @@ export interface TextEnvOptions {
   showValid?: boolean;
   /** Both players' turns before a draw. */
   maxTurns?: number;
-  /** Which bracketed move of a reply counts. Default `"first"`. */
+  /** Read only UCI or long algebraic in plain square brackets, to measure whether a model keeps to the format. */
+  strict?: boolean;
+  /** Which marked move of a reply counts. Default `"first"`. */
   pick?: MovePick;
   /** How often, for each move, an invalid reply is explained and asked for again. Default 0. */
   retries?: number;
@@ -54,6 +56,7 @@ export const promptKeys = {
   isOpen: v.optional(v.boolean()),
   showValid: v.optional(v.boolean()),
   pick: v.optional(v.picklist(PICKS)),
+  strict: v.optional(v.boolean()),
   retries: v.optional(wholeNumber(0)),
 };
 const optionsSchema = v.strictObject({ ...promptKeys, maxTurns: gameKeys.maxTurns, enPassant: gameKeys.enPassant });
@@ -79,10 +82,11 @@ export class TextEnv {
       showValid = preset.showValid,
       maxTurns = preset.maxTurns,
       pick = "first",
+      strict = false,
       retries = 0,
     } = given;
     const config = resolveGameOptions({ variant: preset.variant, maxTurns, enPassant: given.enPassant });
-    this.options = { isOpen, showValid, pick, retries };
+    this.options = { isOpen, showValid, pick, strict, retries };
     this.play = new LoggedGame(config, { position: parseFen(START_FEN, config.variant) });
     this.seeded = SeededGame.automatic(this.play, freshSeed());
   }
@@ -124,7 +128,7 @@ export class TextEnv {
     if (typeof text !== "string") throw new InputError(`A reply must be a string, got ${quote(text)}`);
     if (this.done) throw new InputError("The game is over: call reset() before the next step()");
     if (!isTooLong(text)) this.tellBoth(fromPlayer(player, text));
-    const reading = readReply(this.play, text, this.options.pick);
+    const reading = readReply(this.play, text, this.options);
     const info: TextStep["info"] = "problem" in reading ? { problem: reading.problem } : {};
     if ("action" in reading) {
       this.seeded.act(reading.action);

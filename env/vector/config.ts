@@ -4,7 +4,7 @@ import { parseFen, START_FEN } from "../../core/fen.js";
 import { GameState } from "../../core/game-state.js";
 import type { Position } from "../../core/position.js";
 import { freshSeed, Random, type Seed } from "../../core/random.js";
-import { check, seedSchema, wholeNumber } from "../../core/schema.js";
+import { check, fenListSchema, seedSchema, wholeNumber } from "../../core/schema.js";
 import { ONGOING } from "../../core/types.js";
 import { countChannels, type Dtype, DTYPES, MAX_BATCH_CELLS } from "../../encoders/planes.js";
 import { SeededGame } from "../game/seeded-game.js";
@@ -33,7 +33,7 @@ const vectorSchema = v.strictObject({
   numEnvs: wholeNumber(1, 1 << 18),
   seed: v.optional(seedSchema),
   dtype: v.optional(v.picklist(DTYPES)),
-  fens: v.optional(v.pipe(v.array(v.string()), v.minLength(1, "at least one FEN"))),
+  fens: v.optional(v.pipe(fenListSchema(), v.minLength(1, "at least one FEN"))),
 });
 
 /** With a chance of one in three to have a move, a playable start fails this many tries once in 10^35. */

@@ -1,7 +1,8 @@
 import * as v from "valibot";
 import { InputError, within } from "../../core/errors.js";
+import { parseJson } from "../../core/json.js";
 import type { RandomState } from "../../core/random.js";
-import { check, checkFormat, parseJson, randomStateSchema, wholeNumber } from "../../core/schema.js";
+import { check, checkFormat, randomStateSchema, wholeNumber } from "../../core/schema.js";
 import { ACTION_COUNT } from "../../encoders/actions.js";
 import type { Game } from "../game/game.js";
 import { resolveVectorOptions, type VectorConfig, type VectorEnvOptions } from "./config.js";

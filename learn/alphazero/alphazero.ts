@@ -5,9 +5,10 @@ import { mkdir } from "node:fs/promises";
 import { dirname } from "node:path";
 import { InputError, within } from "../../core/errors.js";
 import { START_FEN } from "../../core/fen.js";
-import { writeWholeFile } from "../../platform/text-files.js";
+import { writeWholeFile } from "../../platform/output-file.js";
 import { readSearchedGame, type SearchedGame, type SelfPlayRecord } from "../../formats/self-play-record.js";
 import { serializeModel, weightsVersion } from "../storage/model-files.js";
+import type { RunConfig } from "../training/config.js";
 import { type Algorithm, crossEntropyWith, type Iteration, Means, trainOnBatch } from "../training/learner.js";
 import type { Prepared } from "../training/prepare.js";
 import type { TrainOptions } from "../training/train-options.js";
@@ -42,7 +43,7 @@ export class AlphaZero implements Algorithm {
       job >= 0 && held < run.config.replaySize && existsSync(jobFile(out, job));
       job--
     ) {
-      jobs.unshift(await readJob(jobFile(out, job), run.config.lambda));
+      jobs.unshift(await readJob(jobFile(out, job), run.config));
       held += countTargets(jobs[0]);
     }
     const buffer = new SearchTargets(run.config.replaySize);
@@ -80,7 +81,7 @@ export class AlphaZero implements Algorithm {
     if (!isWindingDown) await this.handOut(index);
     let harvest: SearchedGame[];
     if (existsSync(file)) {
-      harvest = await readJob(file, this.prepared.run.config.lambda);
+      harvest = await readJob(file, this.prepared.run.config);
     } else {
       if (index >= this.nextJob) return null;
       const result = await this.queue.result(index);
@@ -156,8 +157,8 @@ function countTargets(games: SearchedGame[]): number {
   return games.reduce((sum, { targets }) => sum + targets.length, 0);
 }
 
-async function readJob(file: string, lambda: number): Promise<SearchedGame[]> {
+async function readJob(file: string, { lambda, gamesPerJob }: RunConfig): Promise<SearchedGame[]> {
   const games: SearchedGame[] = [];
-  for await (const searched of readSearchedGames(file, lambda)) games.push(searched);
+  for await (const searched of readSearchedGames(file, lambda, gamesPerJob)) games.push(searched);
   return games;
 }

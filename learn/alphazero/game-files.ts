@@ -1,8 +1,10 @@
+import { existsSync } from "node:fs";
 import { readdir, stat } from "node:fs/promises";
-import { join } from "node:path";
+import { basename, dirname, join, resolve } from "node:path";
 import * as v from "valibot";
 import { InputError, within } from "../../core/errors.js";
-import { check, numberBetween, parseJson, pathSchema, wholeNumber } from "../../core/schema.js";
+import { parseJson } from "../../core/json.js";
+import { check, numberBetween, pathSchema, wholeNumber } from "../../core/schema.js";
 import { fileError, readLines } from "../../platform/text-files.js";
 import { type LegalActions, ReplayBuffer } from "../../env/index.js";
 import {
@@ -12,6 +14,7 @@ import {
   type SelfPlayRecord,
 } from "../../formats/self-play-record.js";
 import { Positions } from "../networks/positions.js";
+import { readRun } from "../training/run-folder.js";
 import { spreadPolicies } from "./search-targets.js";
 
 /** A run keeps each job's games in a file of their own, which is either whole or absent. */
@@ -19,12 +22,28 @@ export function jobFile(run: string, index: number): string {
   return join(run, "games", `${String(index).padStart(8, "0")}.jsonl`);
 }
 
-export async function* readSearchedGames(file: string, lambda: number): AsyncGenerator<SearchedGame> {
+/** With `count`, the file must hold just so many games. */
+export async function* readSearchedGames(file: string, lambda: number, count?: number): AsyncGenerator<SearchedGame> {
+  let found = 0;
   for await (const { number, text } of readLines(file)) {
+    found++;
     yield within(`${file}, line ${number}`, () =>
       readSearchedGame(parseJson(text, "self-play record") as SelfPlayRecord, lambda),
     );
   }
+  if (count === undefined && found === 0) throw new InputError(`There are no self-play games in ${file}`);
+  if (found !== (count ?? found))
+    throw new InputError(
+      `${file} holds ${found} games where its job had ${count}: put it back, or delete it to do without it`,
+    );
+}
+
+/** For a file in a run's folder: the games of each job. */
+async function gamesInJob(file: string): Promise<number | undefined> {
+  const run = dirname(dirname(resolve(file)));
+  const isJobFile =
+    resolve(file) === jobFile(run, Number.parseInt(basename(file))) && existsSync(join(run, "config.json"));
+  return isJobFile ? (await readRun(run)).config.gamesPerJob : undefined;
 }
 
 export interface SelfPlayBatch {
@@ -78,8 +97,10 @@ export async function* readSelfPlay(
   const { batchSize, lambda } = check(optionsSchema, options, "options");
   const positions = new Positions(PLANES);
   const batched: SearchTarget[] = [];
-  for (const file of await listFiles(check(pathSchema, path, "path"))) {
-    for await (const { record, game, targets } of readSearchedGames(file, lambda)) {
+  const files = await listFiles(check(pathSchema, path, "path"));
+  const count = await gamesInJob(files[0]);
+  for (const file of files) {
+    for await (const { record, game, targets } of readSearchedGames(file, lambda, count)) {
       const buffer = new ReplayBuffer({ capacity: record.steps.length + 1, seed: 0 });
       const first = buffer.add(game);
       const seen = buffer.observe(

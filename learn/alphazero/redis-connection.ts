@@ -3,12 +3,16 @@ import type * as BullMq from "bullmq";
 import type { Redis } from "ioredis";
 import * as v from "valibot";
 import { InputError, messageOf } from "../../core/errors.js";
-import { check, parseJson } from "../../core/schema.js";
+import { parseJson } from "../../core/json.js";
+import { check } from "../../core/schema.js";
 import { errorCode } from "../../platform/text-files.js";
 import { type ModelFiles, weightsVersion } from "../storage/model-files.js";
 
 /** One queue for all runs, so that a worker needs only the address. Job ids and weights carry their run's id. */
 export const QUEUE_NAME = "dicechess-env";
+
+/** A job whose worker has died is handed on once its lock has run out. */
+export const LOCK_MILLISECONDS = 5000;
 
 const CONNECT_MILLISECONDS = 5000;
 
@@ -40,6 +44,22 @@ export interface Link {
   address: string;
   /** An error's message, without the password. */
   describe(error: unknown): string;
+  /** One clear line, if Redis answered with an error that waiting won't mend. */
+  refusal(error: unknown): InputError | undefined;
+}
+
+/** Redis's own answers that pass by themselves. */
+const PASSING = /^(LOADING|BUSY|MASTERDOWN|TRYAGAIN|UNBLOCKED|NOSCRIPT)\b/;
+
+/** Tries what the queue needs of a server, so that a refusal shows before any job is taken. */
+async function checkServer(redis: Redis): Promise<void> {
+  if (/^(cluster_enabled:1|redis_mode:(cluster|sentinel))/m.test(await redis.info()))
+    throw new Error("it is a cluster or a sentinel, and the queue needs a plain server");
+  // The client carries on in database 0 if its own choice fails.
+  if (redis.options.db) await redis.select(redis.options.db);
+  const keys = [`bull:${QUEUE_NAME}:probe`, weightsKey("probe")];
+  await redis.eval("return redis.call('del', unpack(KEYS))", keys.length, ...keys);
+  await redis.bzpopmin(keys[0], 0.001);
 }
 
 async function loadPackages(): Promise<[typeof BullMq, typeof Redis]> {
@@ -72,25 +92,36 @@ export async function connect(url: string, notice: (line: string) => void): Prom
   const describe = (error: unknown): string =>
     secrets.reduce((text, secret) => text.replaceAll(secret, "***"), messageOf(error) || errorCode(error));
 
+  const refused = (error: unknown): InputError => new InputError(`Cannot use Redis at ${address}: ${describe(error)}`);
+  const refusal = (error: unknown): InputError | undefined =>
+    error instanceof Error && error.name === "ReplyError" && !PASSING.test(error.message) ? refused(error) : undefined;
+
   let hasConnected = false;
   let firstError: unknown;
   const redis = new Client(url, {
     lazyConnect: true,
     maxRetriesPerRequest: null,
+    // It would print a warning of its own if it may not ask.
+    enableReadyCheck: false,
     retryStrategy: () => (hasConnected ? 500 : null),
   });
   redis.on("error", (error) => (firstError ??= error));
   const timer = setTimeout(() => redis.stream.destroy(new Error("no answer")), CONNECT_MILLISECONDS);
   try {
     await redis.connect();
-    await redis.ping();
+    await checkServer(redis);
   } catch (error) {
+    const isReached = redis.status === "ready";
     if (redis.status !== "end") redis.disconnect();
-    throw new InputError(`Cannot reach Redis at ${address}: ${describe(firstError ?? error)}`);
+    throw isReached
+      ? refused(error)
+      : new InputError(`Cannot reach Redis at ${address}: ${describe(firstError ?? error)}`);
   } finally {
     clearTimeout(timer);
   }
   hasConnected = true;
+  // After a restart, commands then wait until Redis has loaded its data.
+  redis.options.enableReadyCheck = true;
 
   let isDown = false;
   const noteChange = (nowDown: boolean) => (): void => {
@@ -99,7 +130,7 @@ export async function connect(url: string, notice: (line: string) => void): Prom
     isDown = nowDown;
   };
   redis.on("reconnecting", noteChange(true)).on("ready", noteChange(false));
-  return { bullmq, redis, address, describe };
+  return { bullmq, redis, address, describe, refusal };
 }
 
 /** Commands wait for a Redis that is down, and closing must not. */

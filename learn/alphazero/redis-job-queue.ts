@@ -25,6 +25,8 @@ export class RedisJobQueue implements JobQueue {
   private readonly pending = new Map<number, Task & { queuedWeights: string }>();
   private localWorker: SelfPlayWorker | null = null;
   private isClosed = false;
+  private refusal: Error | undefined;
+  private interrupt: ((refusal: Error) => void) | undefined;
 
   private constructor(
     private readonly link: Link,
@@ -33,13 +35,16 @@ export class RedisJobQueue implements JobQueue {
   ) {
     this.queue = new link.bullmq.Queue(QUEUE_NAME, { connection: link.redis, streams: { events: { maxLen: 10 } } });
     // The link reports a lost connection, once.
-    this.queue.on("error", () => undefined);
+    const hear = (error: unknown): void => this.refuse(link.refusal(error));
+    this.queue.on("error", hear);
+    link.redis.on("error", hear);
   }
 
   static async open(url: string, run: string, workers: number, notice: (line: string) => void): Promise<RedisJobQueue> {
     const queue = new RedisJobQueue(await connect(url, notice), run, notice);
     try {
       if (workers > 0) queue.localWorker = await startWorker({ redis: url, workers });
+      queue.localWorker?.failure.catch((error: unknown) => queue.refuse(error as Error));
     } catch (error) {
       await queue.close();
       throw error;
@@ -47,7 +52,41 @@ export class RedisJobQueue implements JobQueue {
     return queue;
   }
 
-  async submit(task: Task): Promise<void> {
+  submit(task: Task): Promise<void> {
+    return this.orRefused(this.add(task));
+  }
+
+  result(index: number): Promise<unknown> {
+    return this.orRefused(this.poll(index));
+  }
+
+  release(index: number): Promise<void> {
+    return this.orRefused(this.remove(index));
+  }
+
+  async close(): Promise<void> {
+    this.isClosed = true;
+    await withinSeconds(3, this.clear());
+    await this.localWorker?.close(0);
+    await withinSeconds(1, this.queue.close());
+    this.link.redis.disconnect();
+  }
+
+  private orRefused<T>(work: Promise<T>): Promise<T> {
+    // Racing a promise that never settles would keep every result alive.
+    return new Promise<T>((resolve, reject) => {
+      this.interrupt = reject;
+      if (this.refusal) reject(this.refusal);
+      work.then(resolve, (error: unknown) => reject(this.link.refusal(error) ?? (error as Error)));
+    });
+  }
+
+  private refuse(refusal: Error | undefined): void {
+    this.refusal ??= refusal;
+    if (this.refusal) this.interrupt?.(this.refusal);
+  }
+
+  private async add(task: Task): Promise<void> {
     const { job, model } = task;
     const queued = await this.queue.getJob(this.idOf(job.index));
     this.pending.set(job.index, { ...task, queuedWeights: queued ? parseJob(queued.data).weights : job.weights });
@@ -59,7 +98,7 @@ export class RedisJobQueue implements JobQueue {
     await this.queue.add("self-play", job, { ...JOB_OPTIONS, jobId: this.idOf(job.index) });
   }
 
-  async result(index: number): Promise<unknown> {
+  private async poll(index: number): Promise<unknown> {
     const id = this.idOf(index);
     for (let polls = 1, hasFailed = false; !this.isClosed; polls++) {
       const state = await this.queue.getJobState(id);
@@ -70,27 +109,19 @@ export class RedisJobQueue implements JobQueue {
       // A job that failed for want of its weights, or that a restart of Redis lost, can still be made again from here.
       hasFailed ||= job !== undefined;
       await job?.remove();
-      if (job ?? state === "unknown") for (const task of [...this.pending.values()]) await this.submit(task);
+      if (job ?? state === "unknown") for (const task of [...this.pending.values()]) await this.add(task);
       if (polls === POLLS_BEFORE_NOTICE) this.notice(`Still waiting for job ${index}. Is a worker running?`);
       await sleep(POLL_MILLISECONDS);
     }
     return undefined;
   }
 
-  async release(index: number): Promise<void> {
+  private async remove(index: number): Promise<void> {
     this.pending.delete(index);
     await this.queue.remove(this.idOf(index));
     const needed = new Set([...this.pending.values()].map(({ queuedWeights }) => queuedWeights));
     const old = (await this.link.redis.hkeys(weightsKey(this.run))).filter((version) => !needed.has(version));
     if (old.length > 0) await this.link.redis.hdel(weightsKey(this.run), ...old);
-  }
-
-  async close(): Promise<void> {
-    this.isClosed = true;
-    await withinSeconds(3, this.clear());
-    await this.localWorker?.close(0);
-    await withinSeconds(1, this.queue.close());
-    this.link.redis.disconnect();
   }
 
   private async clear(): Promise<void> {

@@ -1,11 +1,21 @@
 import { availableParallelism } from "node:os";
+import { Worker } from "node:worker_threads";
 import * as v from "valibot";
 import { check, wholeNumber } from "../../core/schema.js";
-import { MAX_WORKERS } from "../../platform/thread-pool.js";
+import { workerFile } from "../../platform/package-files.js";
+import { MAX_WORKERS, threadFlags } from "../../platform/thread-pool.js";
 import type { ModelFiles } from "../storage/model-files.js";
 import { ActorPool } from "./actor-pool.js";
 import { type Job, parseJob } from "./job.js";
-import { connect, decodeWeights, QUEUE_NAME, weightsKey, withinSeconds } from "./redis-connection.js";
+import type { LockOrder } from "./lock-keeper.js";
+import {
+  connect,
+  decodeWeights,
+  LOCK_MILLISECONDS,
+  QUEUE_NAME,
+  weightsKey,
+  withinSeconds,
+} from "./redis-connection.js";
 
 export interface WorkerOptions {
   redis: string;
@@ -19,13 +29,13 @@ export interface WorkerOptions {
 export interface SelfPlayWorker {
   /** How many versions of weights it has fetched. */
   readonly fetches: number;
+  /** Rejects if Redis refuses the worker for good, as after a change of permissions. It has then closed itself. */
+  readonly failure: Promise<never>;
   /** Lets the jobs under way finish, for up to `graceSeconds` (default 60). Any others go back to the queue as stalled. */
   close(graceSeconds?: number): Promise<void>;
 }
 
 const VERSIONS_CACHED = 16;
-/** The games run on other threads, so this one renews its locks on time, and they can be short. */
-const LOCK_MILLISECONDS = 5000;
 
 const optionsSchema = v.strictObject({
   redis: v.string(),
@@ -41,6 +51,8 @@ export async function startWorker(options: WorkerOptions): Promise<SelfPlayWorke
   const link = await connect(options.redis, onNotice);
   const { bullmq, redis } = link;
   const pool = await ActorPool.open(workers);
+  const lockKeeper = new Worker(workerFile("lock-keeper"), { workerData: options.redis, execArgv: threadFlags() });
+  lockKeeper.on("error", (error) => onNotice(`Locks are renewed by the main thread alone: ${link.describe(error)}`));
   const models = new Map<string, Promise<ModelFiles>>();
   let fetches = 0;
 
@@ -55,13 +67,18 @@ export async function startWorker(options: WorkerOptions): Promise<SelfPlayWorke
     return model;
   };
 
-  const play = async ({ data }: { data: unknown }): Promise<unknown> => {
+  const play = async ({ data, id = "" }: { data: unknown; id?: string }, token?: string): Promise<unknown> => {
     const job = parseJob(data);
     const event = { job: job.index, weights: job.weights, games: job.games };
-    onJob?.({ ...event, stage: "begun" });
-    const games = await pool.play({ job, model: await modelFor(job) });
-    onJob?.({ ...event, stage: "finished" });
-    return games;
+    lockKeeper.postMessage({ id, token } satisfies LockOrder);
+    try {
+      onJob?.({ ...event, stage: "begun" });
+      const games = await pool.play({ job, model: await modelFor(job) });
+      onJob?.({ ...event, stage: "finished" });
+      return games;
+    } finally {
+      lockKeeper.postMessage({ id } satisfies LockOrder);
+    }
   };
 
   const worker = new bullmq.Worker(QUEUE_NAME, play, {
@@ -72,19 +89,35 @@ export async function startWorker(options: WorkerOptions): Promise<SelfPlayWorke
     maxStalledCount: 10,
     runRetryDelay: 1000,
   });
-  worker.on("failed", (_, error) => onNotice(`A job failed: ${link.describe(error)}`));
-  // These are lost connections and lost locks. The first are reported by the link, and BullMQ mends both.
-  worker.on("error", () => undefined);
+  let closing: Promise<void> | undefined;
+  const stop = async (): Promise<void> => {
+    await withinSeconds(2, worker.close(true));
+    redis.disconnect();
+    await Promise.all([pool.close(), lockKeeper.terminate()]);
+  };
+  const failure = new Promise<never>((_, reject) => {
+    // All else is a lost connection, which the link reports, or a lost lock. BullMQ mends both.
+    const hear = (error: unknown): void => {
+      const refusal = link.refusal(error);
+      if (refusal) void (closing ??= stop()).finally(() => reject(refusal));
+    };
+    worker.on("error", hear);
+    redis.on("error", hear);
+  });
+  // Nobody has to wait on it.
+  failure.catch(() => undefined);
+  worker.on("failed", (_, error) => {
+    if (!closing) onNotice(`A job failed: ${link.describe(error)}`);
+  });
   onNotice(`Taking jobs from Redis at ${link.address}, ${workers} at a time`);
   return {
     get fetches() {
       return fetches;
     },
+    failure,
     async close(graceSeconds = 60) {
-      if (graceSeconds > 0 && redis.status === "ready") await withinSeconds(graceSeconds, worker.pause());
-      await withinSeconds(2, worker.close(true));
-      redis.disconnect();
-      await pool.close();
+      if (!closing && graceSeconds > 0 && redis.status === "ready") await withinSeconds(graceSeconds, worker.pause());
+      await (closing ??= stop());
     },
   };
 }

@@ -54,7 +54,7 @@ const CHAINED = {
 for (const [name, operation] of Object.entries(CHAINED)) {
   if (name in tf.Tensor.prototype) continue;
   Reflect.set(tf.Tensor.prototype, name, function (this: tf.Tensor, ...rest: unknown[]): unknown {
-    return Reflect.apply(operation, undefined, [this, ...rest]);
+    return (operation as (...args: unknown[]) => unknown)(this, ...rest);
   });
 }
 mendGradients();

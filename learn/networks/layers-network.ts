@@ -3,6 +3,7 @@ import type { LayersModel } from "@tensorflow/tfjs-layers";
 import { FromToHead } from "./from-to-head.js";
 import { LayersOptimizer } from "./layers-optimizer.js";
 import { modelInputs } from "./model-inputs.js";
+import { countActivations } from "./model-survey.js";
 import type { Network, Optimizer } from "./network.js";
 import type { Batch, Outputs, PassSize } from "./passes.js";
 import { pickLegal, spreadLegal } from "./policy.js";
@@ -14,6 +15,9 @@ export function keepingNoTensors<T>(work: () => T): T {
   tf.tidy(() => void results.push(work()));
   return results[0];
 }
+
+/** For one pass. With their gradients and copies they take about 1 GB of the 4 GB that WASM can have. */
+const MAX_ACTIVATIONS = 2 ** 25;
 
 /** A probability that has been rounded to zero still needs a logit. */
 const LEAST_PROBABILITY = 1e-30;
@@ -30,7 +34,8 @@ export class LayersNetwork implements Network {
     readonly signature: Signature,
   ) {
     const hasFeatures = signature.encoding === "features-v1";
-    this.passSize = { rows: hasFeatures ? 1024 : 256, moves: Infinity };
+    const rows = Math.max(1, Math.min(256, Math.floor(MAX_ACTIVATIONS / countActivations(model))));
+    this.passSize = { rows: hasFeatures ? 1024 : rows, moves: Infinity };
     this.isDense = !hasFeatures && !(model.outputs[signature.policyAt].sourceLayer instanceof FromToHead);
   }
 

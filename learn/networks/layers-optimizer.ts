@@ -83,7 +83,9 @@ export class LayersOptimizer implements Optimizer {
 
   /** Returns the loss. */
   private addGradients(loss: () => tf.Scalar): number {
-    const variables = this.weights.map((weight) => weight.read() as tf.Variable);
+    const variables = this.weights
+      .map((weight) => weight.read())
+      .filter((tensor): tensor is tf.Variable => tensor instanceof tf.Variable);
     return keepingNoTensors(() => {
       const { value, grads } = tf.variableGrads(loss, variables);
       variables.forEach(({ name }, index) => {

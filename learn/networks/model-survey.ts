@@ -44,3 +44,14 @@ export function hasOwnClasses(model: LayersModel): boolean {
   const names = (model.toJSON() as string).matchAll(/"class_name":"((?:[^"\\]|\\.)*)"/g);
   return Array.from(names).some(([, name]) => !KNOWN_CLASSES.has(name.toLowerCase()));
 }
+
+/** The numbers that all layers give for one position, which a gradient pass keeps. */
+export function countActivations(model: LayersModel): number {
+  const outputs = allLayers(model).flatMap((layer) =>
+    layer.inboundNodes.slice(0, 1).flatMap((node) => node.outputTensors),
+  );
+  return outputs.reduce(
+    (sum, { shape }) => sum + shape.slice(1).reduce<number>((size, side) => size * (side ?? 1), 1),
+    0,
+  );
+}

@@ -5,7 +5,8 @@ import type { LayersModel } from "@tensorflow/tfjs-layers";
 import * as v from "valibot";
 import { check, numberBetween, randomStateSchema, wholeNumber } from "../../core/schema.js";
 import type { Variant } from "../../core/types.js";
-import { fileError, writeWholeFile } from "../../platform/text-files.js";
+import { writeWholeFile } from "../../platform/output-file.js";
+import { fileError } from "../../platform/text-files.js";
 import type { Network, Optimizer } from "../networks/network.js";
 import {
   CHECKPOINT_FORMAT,

@@ -3,7 +3,8 @@ import * as tf from "@tensorflow/tfjs-core";
 import { type LayersModel, loadLayersModel } from "@tensorflow/tfjs-layers";
 import * as v from "valibot";
 import { InputError, messageOf } from "../../core/errors.js";
-import { check, matching, parseJson, wholeNumber } from "../../core/schema.js";
+import { parseJson } from "../../core/json.js";
+import { check, matching, wholeNumber } from "../../core/schema.js";
 
 export const MODEL_FILE = "model.json";
 export const WEIGHTS_FILE = "weights.bin";

@@ -4,10 +4,18 @@ import type { Prepared } from "./prepare.js";
 import { shareOf } from "./run-folder.js";
 import type { TrainOptions } from "./train-options.js";
 
-/** What a run does otherwise than its user may expect. */
-export function* noticesFor(options: TrainOptions, { run, learner, progress }: Prepared): Generator<string> {
-  const { algorithm, variant } = run.config;
+/** The back end and the seed, and then what the run does otherwise than its user may expect. */
+export function* noticesFor(
+  options: TrainOptions,
+  { run, learner, progress, backend, trainedFor }: Prepared,
+): Generator<string> {
+  const { algorithm, variant, seed } = run.config;
   const { model, signature } = learner.network;
+  yield `Back end: ${backend.name} (${backend.why}). Seed: ${seed}.`;
+  if (trainedFor !== variant)
+    yield `The network was trained for the variant ${trainedFor}, and will now learn ${variant}.`;
+  if (options.resume && options.model)
+    yield "Resuming trains the checkpoint's model, which the result holds, and leaves the given one as it is.";
   const given: Partial<Record<string, unknown>> = { ...options };
   for (const [other, names] of Object.entries(SETTINGS_OF)) {
     const unused = names.filter((name) => given[name] !== undefined && !SETTINGS_OF[algorithm].includes(name));

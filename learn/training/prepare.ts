@@ -3,7 +3,7 @@ import { availableParallelism } from "node:os";
 import type { LayersModel } from "@tensorflow/tfjs-layers";
 import { InputError } from "../../core/errors.js";
 import { freshSeed, Random, type Seed } from "../../core/random.js";
-import { check } from "../../core/schema.js";
+import type { Variant } from "../../core/types.js";
 import { type ObservationOptions, VectorEnv } from "../../env/index.js";
 import { checkLayout } from "../../env/options.js";
 import { type Backend, backendFor, ensureBackend, useBackend } from "../backend/choose.js";
@@ -17,8 +17,9 @@ import { readModel } from "../storage/saved-models.js";
 import { defaultConfig, type RunConfig, type TrainConfig } from "./config.js";
 import { Interrupt } from "./interrupt.js";
 import type { Learner } from "./learner.js";
-import { checkFolderIsFree, readRun, type RunDescription } from "./run-folder.js";
-import { givenConfig, type TrainOptions, trainOptionsSchema } from "./train-options.js";
+import { checkMemory } from "./memory.js";
+import { readRun, type RunDescription } from "./run-folder.js";
+import { givenConfig, type TrainOptions } from "./train-options.js";
 
 export interface Prepared {
   run: RunDescription;
@@ -26,12 +27,14 @@ export interface Prepared {
   progress: Progress;
   backend: Backend;
   actors: number;
-  notices: string[];
+  /** The variant that the first weights are from. */
+  trainedFor: Variant;
 }
 
 const BUILDERS: Record<TrainConfig["network"], (seed: Seed, observation: ObservationOptions) => LayersModel> = {
   board: (seed, observation) => boardModel({ seed, ...observation }),
-  resnet: (seed, observation) => resnetModel({ seed, ...observation, head: "from-to", stemSize: 1, blocks: 1 }),
+  resnet: (seed, observation) =>
+    resnetModel({ seed, ...observation, head: "from-to", stemSize: 1, blocks: 1, filters: 40 }),
   small: (seed) => smallModel({ seed }),
 };
 
@@ -64,26 +67,34 @@ function completeConfig(
     throw new InputError("A model with only a policy can play, but training needs a value [1] as a second output");
   checkLayout(observation.layout, variant);
   const config = { ...defaultConfig(algorithm, kindOf(network), seed, actors), ...settings, variant, ...observation };
+  checkMemory(config, observation);
   const { enPassant, maxTurns, fens } = config;
   if (fens.length > 0) new VectorEnv({ variant, enPassant, maxTurns, fens, numEnvs: 1 }).close();
   return { network, config };
 }
 
-/** Checks the options and loads or builds all that training starts from. It writes nothing. */
+/** Loads or builds all that training starts from. It writes nothing. */
 export async function prepare(options: TrainOptions): Promise<Prepared> {
-  check(trainOptionsSchema, options, "training options");
   const { out, minutes, steps, games, init, redis, workers: actors = availableParallelism() } = options;
   const given = givenConfig(options);
-  const earlier = options.resume ? await resumedRun(out, given) : void (await checkFolderIsFree(out));
+  const earlier = options.resume ? await resumedRun(out, given) : undefined;
   const settings = { seed: freshSeed() % 1e9, ...given, ...earlier?.config };
   if (redis !== undefined && settings.algorithm !== "alphazero")
     throw new InputError("Only the alphazero algorithm uses Redis");
   if (actors === 0 && redis === undefined) throw new InputError("Without Redis, training needs at least one worker");
+  if (earlier && init !== undefined)
+    throw new InputError(
+      "--resume goes on from the run's own checkpoint, and --init starts a new run: give only one of them",
+    );
   if (options.model && init !== undefined) throw new InputError("Give either model or init, not both");
 
-  const requested =
-    (options.backend ?? "auto") === "auto" ? void (await ensureBackend()) : await useBackend(options.backend);
+  const requested = (options.backend ?? "auto") === "auto" ? undefined : await useBackend(options.backend);
+  await ensureBackend();
   const newest = earlier && (await newestCheckpoint(out));
+  if (earlier && newest === undefined)
+    throw new InputError(
+      `The run in ${out} has no checkpoint to resume from: put one back, or start again in another folder`,
+    );
   const saved = newest === undefined ? undefined : await loadCheckpoint(newest);
   const { network: kind = "board", seed, history, dicePlanes, layout } = settings;
   const model =
@@ -94,10 +105,6 @@ export async function prepare(options: TrainOptions): Promise<Prepared> {
   return disposingOnError(model === options.model ? undefined : model, async () => {
     const { network, config } = completeConfig(model, settings, actors);
     const { variant: trainedFor = config.variant } = notesOf(model);
-    const notices =
-      trainedFor === config.variant
-        ? []
-        : [`The network was trained for the variant ${trainedFor}, and will now learn ${config.variant}.`];
     writeNotes(model, { variant: config.variant, ...network.signature.observation });
     const backend = requested ?? (await backendFor(network));
     const optimizer = network.createOptimizer();
@@ -117,7 +124,7 @@ export async function prepare(options: TrainOptions): Promise<Prepared> {
       progress: { step, games: played, iteration, seconds },
       backend,
       actors,
-      notices,
+      trainedFor,
     };
   });
 }

@@ -1,6 +1,6 @@
 import { LayersModel } from "@tensorflow/tfjs-layers";
 import * as v from "valibot";
-import { numberBetween, wholeNumber } from "../../core/schema.js";
+import { fenListSchema, numberBetween, pathSchema, wholeNumber } from "../../core/schema.js";
 import { MAX_WORKERS } from "../../platform/thread-pool.js";
 import { type BackendChoice, BACKENDS, configKeys, type TrainConfig } from "./config.js";
 import type { Metrics } from "./metrics.js";
@@ -36,7 +36,9 @@ export interface TrainOptions extends Partial<TrainConfig> {
 const configSchema = v.partial(v.object(configKeys));
 export const trainOptionsSchema = v.strictObject({
   ...configSchema.entries,
-  out: v.pipe(v.string(), v.nonEmpty("a folder")),
+  // They are stored in the run's config.json, which must stay within the limit of a file that is read whole.
+  fens: v.optional(fenListSchema(500_000)),
+  out: pathSchema,
   minutes: v.optional(numberBetween(0.001, 1e7)),
   steps: v.optional(wholeNumber(1)),
   games: v.optional(wholeNumber(1)),

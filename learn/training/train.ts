@@ -1,7 +1,9 @@
 import * as tf from "@tensorflow/tfjs-core";
 import type { LayersModel } from "@tensorflow/tfjs-layers";
+import { check } from "../../core/schema.js";
 import { AlphaZero } from "../alphazero/alphazero.js";
 import type { Backend } from "../backend/choose.js";
+import { disposingOnError } from "../networks/open-network.js";
 import { type Progress, saveCheckpoint } from "../storage/checkpoints.js";
 import { evaluate, type Scores } from "./evaluate.js";
 import type { Algorithm } from "./learner.js";
@@ -9,7 +11,7 @@ import { noticesFor } from "./notices.js";
 import { Ppo } from "./ppo.js";
 import { prepare, type Prepared } from "./prepare.js";
 import { RunFolder, shareOf } from "./run-folder.js";
-import type { TrainOptions } from "./train-options.js";
+import { type TrainOptions, trainOptionsSchema } from "./train-options.js";
 
 const SECONDS_BETWEEN_CHECKPOINTS = 15;
 const FINAL_RATE_SHARE = 0.05;
@@ -30,10 +32,11 @@ export interface TrainResult extends Progress {
 
 async function runToGoal(
   options: TrainOptions,
-  { run, learner, progress, backend }: Prepared,
+  prepared: Prepared,
   algorithm: Algorithm,
   folder: RunFolder,
 ): Promise<TrainResult> {
+  const { run, learner, progress, backend } = prepared;
   const { config, network, optimizer, random } = learner;
   const began = performance.now() - 1000 * progress.seconds;
   const save = (): Promise<string> =>
@@ -56,7 +59,8 @@ async function runToGoal(
     options.onMetrics?.(row, shareOf(run.goal, progress));
   };
 
-  await save();
+  await folder.begin(run, progress.step, save);
+  for (const line of noticesFor(options, prepared)) options.onNotice?.(line);
   while (!(await learner.interrupt.isHeard())) {
     const share = shareOf(run.goal, progress);
     const learningRate = config.learningRate * (1 - (1 - FINAL_RATE_SHARE) * share);
@@ -84,21 +88,18 @@ async function runToGoal(
 
 /** Trains a policy-value network by self-play, keeping its config, metrics, curve and checkpoints in one folder. */
 export async function train(options: TrainOptions): Promise<TrainResult> {
-  const prepared = await prepare(options);
-  const { run, learner, progress, backend } = prepared;
+  check(trainOptionsSchema, options, "training options");
+  const folder = await RunFolder.open(options.out, options.resume ?? false);
   let algorithm: Algorithm | undefined;
-  let folder: RunFolder | undefined;
   try {
-    algorithm = run.config.algorithm === "ppo" ? new Ppo(learner) : await AlphaZero.start(options, prepared);
-    folder = await RunFolder.open(options.out, run, progress.step);
-    options.onNotice?.(`Back end: ${backend.name} (${backend.why}). Seed: ${run.config.seed}.`);
-    for (const line of [...prepared.notices, ...noticesFor(options, prepared)]) options.onNotice?.(line);
-    return await runToGoal(options, prepared, algorithm, folder);
-  } catch (error) {
-    if (learner.network.model !== options.model) learner.network.model.dispose();
-    throw error;
+    const prepared = await prepare(options);
+    const { run, learner } = prepared;
+    const { model } = learner.network;
+    return await disposingOnError(model === options.model ? undefined : model, async () => {
+      algorithm = run.config.algorithm === "ppo" ? new Ppo(learner) : await AlphaZero.start(options, prepared);
+      return runToGoal(options, prepared, algorithm, folder);
+    });
   } finally {
-    await algorithm?.close();
-    await folder?.close();
+    await Promise.resolve(algorithm?.close()).finally(() => folder.close());
   }
 }

@@ -1,7 +1,9 @@
 import { once } from "node:events";
 import { createServer } from "node:http";
 import { text } from "node:stream/consumers";
-import { loadAgent, match, MatchError } from "dicechess-env/agents";
+import { setTimeout as sleep } from "node:timers/promises";
+import { Game, START_FEN } from "dicechess-env";
+import { loadAgent, match, MatchError, replayRecord } from "dicechess-env/agents";
 import { afterEach, expect, onTestFinished, test, vi } from "vitest";
 
 const KEY = "sk-test-not-a-real-key";
@@ -19,6 +21,7 @@ async function mockEndpoint(script = [], fallback = firstValidMove) {
     const body = JSON.parse(await text(request));
     requests.push({ ...body, url: request.url, authorization: request.headers.authorization });
     const answer = script.shift() ?? fallback(body);
+    if (answer.delay) await sleep(answer.delay);
     if (answer === "hang up") request.socket.destroy();
     else if (answer !== "stall") response.writeHead(answer.status ?? 200, answer.headers).end(answer.body);
   }).listen(0, "127.0.0.1");
@@ -94,6 +97,122 @@ test.each([
   const onGame = vi.fn();
   await expect(playModel("", { onGame })).rejects.toThrow(`status ${status} Bad key [key]`);
   expect([requests.length, onGame.mock.calls.length]).toEqual([count, 0]);
+});
+
+const answering = (choice, more) => ({ body: JSON.stringify({ choices: choice ? [choice] : [], ...more }) });
+const askOnce = async (options = "") =>
+  (await loadAgent(`llm:tiny,backoff=1${options}`)).act(Game.fromFen(START_FEN, { variant: "standard" }));
+const E2E4 = 2417;
+
+test.each([
+  [
+    answering({
+      message: { content: "[a2a3]" },
+      finish_reason: "error",
+      error: { code: 502, message: "Provider left" },
+    }),
+    /Provider left/,
+  ],
+  [answering({ message: { content: "[a2a3]" }, finish_reason: "error" }), /finish_reason "error"/],
+  [answering(null, { error: { message: "Overloaded" } }), /Overloaded/],
+  [answering(null), /no choices/],
+  [answering({}), /no message/],
+])("a failure inside a 200 is tried again, and then stops the match (%#)", async (failure, cause) => {
+  await mockEndpoint([failure, completion("[e2e4]")], () => failure);
+  expect(await askOnce()).toBe(E2E4);
+  await expect(playModel(",attempts=2")).rejects.toMatchObject({
+    name: "MatchError",
+    message: expect.stringMatching(cause),
+  });
+});
+
+test.each([
+  [{ message: { content: null, refusal: "I can't help" }, finish_reason: "stop" }, /refused/],
+  [{ message: { content: [{ type: "refusal", refusal: "No" }] } }, /refused/],
+  [{ message: { content: "[e2e4]" }, finish_reason: "content_filter" }, /content filter/],
+])("a refusal or a filter is named, and plays nothing (%#)", async (choice, cause) => {
+  await mockEndpoint([], () => answering(choice));
+  await expect(askOnce()).rejects.toThrow(cause);
+});
+
+test("content in parts is joined, without the thinking", async () => {
+  const parts = [
+    { type: "thinking", text: "[a2a3]" },
+    { type: "text", text: "[e2" },
+    { type: "text", text: "e4]" },
+  ];
+  await mockEndpoint([completion(parts)]);
+  expect(await askOnce()).toBe(E2E4);
+});
+
+test("a reasoning model gets max_completion_tokens once it asks, and any other field", async () => {
+  const unsupported = {
+    status: 400,
+    body: "Unsupported parameter: 'max_tokens'. Use 'max_completion_tokens' instead.",
+  };
+  const requests = await mockEndpoint([], (body) => ("max_tokens" in body ? unsupported : firstValidMove(body)));
+  const fields = ",reasoning_effort=low,seed=3,reasoning.exclude=true,body.think=false,user=007";
+  expect((await playModel(`,attempts=1,maxTokens=9${fields}`)).forfeits).toEqual([]);
+  expect(requests.filter((request) => "max_tokens" in request)).toHaveLength(1);
+  expect(requests.at(-1)).toMatchObject({
+    max_completion_tokens: 9,
+    reasoning_effort: "low",
+    seed: 3,
+    reasoning: { exclude: true },
+    think: false,
+    user: "007",
+  });
+  await expect(loadAgent("llm:tiny,retrys=1")).rejects.toThrow(/unknown key "retrys"/);
+  await expect(loadAgent("llm:tiny,body.stream=true")).rejects.toThrow(/stream can't be set/);
+});
+
+test.each([
+  [{ status: 429, headers: { "retry-after-ms": "3600000", "retry-after": "0" } }],
+  [{ status: 429, body: '{"error": {"code": "insufficient_quota"}}' }],
+])("a wait in milliseconds, or a used-up quota, is not tried again (%#)", async (answer) => {
+  const requests = await mockEndpoint([answer]);
+  await expect(playModel()).rejects.toThrow(MatchError);
+  expect(requests).toHaveLength(1);
+});
+
+test("only our own timeout limits a request, and not that of fetch", async () => {
+  await mockEndpoint([completion("[e2e4]"), { ...completion("[e2e4]"), delay: 2500 }]);
+  await askOnce();
+  const key = Symbol.for("undici.globalDispatcher.1");
+  const usual = globalThis[key];
+  onTestFinished(() => void (globalThis[key] = usual));
+  globalThis[key] = new usual.constructor({ headersTimeout: 1 });
+  expect(await askOnce(",attempts=1")).toBe(E2E4);
+});
+
+test("a match reports tokens and invalid replies for the model's side, and can keep the replies", async () => {
+  const usage = { prompt_tokens: 100, completion_tokens: 7, completion_tokens_details: { reasoning_tokens: 5 } };
+  const priced = ({ body }) => ({ body: JSON.stringify({ ...JSON.parse(body), usage }) });
+  const requests = await mockEndpoint([priced(completion(`Hmm, ${KEY}`))], (body) => priced(firstValidMove(body)));
+  const records = [];
+  const options = { variant: "standard", games: 2, seed: 1, maxTurns: 10, onGame: (record) => records.push(record) };
+  const result = await match("random", "llm:tiny,keepReplies=true", options);
+  expect([requests.length, result.usage]).toEqual([
+    5,
+    [
+      {
+        agent: "llm:tiny,keepReplies=true",
+        replies: 5,
+        invalidReplies: 1,
+        invalidRate: 0.2,
+        promptTokens: 500,
+        completionTokens: 35,
+        reasoningTokens: 25,
+      },
+    ],
+  ]);
+  expect(records.map((record) => Object.keys(record.usage))).toEqual([["black"], ["white"]]);
+  const [{ replies, steps }] = records;
+  expect(replies).toEqual([
+    { step: 7, text: "Hmm, [key]", problem: expect.stringMatching(/no move/) },
+    ...[7, 9].map((step) => ({ step, text: `I choose [${steps[step]}]` })),
+  ]);
+  expect(replayRecord(records[0]).fen()).toBe(records[0].end);
 });
 
 test("there is no default address", async () => {

@@ -3,6 +3,7 @@ import assert from "node:assert/strict";
 import { readFileSync } from "node:fs";
 import { join } from "node:path";
 import * as api from "dicechess-env";
+import { CASE_CHECKS } from "./cases.js";
 import { firstMoves, parseJsonLines, VECTOR_CHECKS } from "./vectors.js";
 
 // These positions' counts need Chess960 castling. In the last, a king on h8 castles: here that right is dropped.
@@ -22,6 +23,7 @@ function parsePerftCases(text) {
 
 const suites = [
   ...Object.entries(VECTOR_CHECKS).map(([name, check]) => [`vectors/${name}`, parseJsonLines, check]),
+  ...Object.entries(CASE_CHECKS).map(([name, check]) => [`cases/${name}`, parseJsonLines, check]),
   ...[1, 2, 3].map((dice) => [
     `public/dicechess-engine/movegen_${dice}_dice.json`,
     JSON.parse,
@@ -42,7 +44,7 @@ const suites = [
 
 const folder = process.argv[2];
 if (!folder) {
-  console.error("Usage: npm run conformance -- DIR, where DIR holds vectors/ and public/");
+  console.error("Usage: npm run conformance -- DIR, where DIR holds vectors/, cases/ and public/");
   process.exit(2);
 }
 

@@ -1,5 +1,6 @@
 import { makeTextEnv, TEXT_ENV_IDS } from "dicechess-env/text";
 import { expect, test } from "vitest";
+import { movePlayedBy } from "../conformance/cases.js";
 import { picker, started } from "../support/helpers.js";
 
 function opened(id = "Chess-v0", options = {}, reset = {}) {
@@ -77,7 +78,23 @@ test.each([
   ["[e2e5] or rather [e2e4]", /e2e5 is an illegal move/],
   ["[a1b5]", /illegal/],
   [`[e2e4]${"é".repeat(500_000)}`, /over 1 MB/],
-  ...["[", "[ ", "[e2 ", "[Move] "].map((unit) => [unit.repeat(900_000 / unit.length), /no move/]),
+  ...[
+    "[",
+    "[ ",
+    "[e2 ",
+    "[Move] ",
+    "[e2]",
+    "[*",
+    "*",
+    "\\boxed{",
+    "\\text{",
+    "<think>",
+    "</think",
+    "<answer>",
+    "Final answer:",
+    "[1.",
+    "1",
+  ].map((unit) => [unit.repeat(900_000 / unit.length), /no move/]),
   [`[e2${" ".repeat(900_000)}`, /no move/],
 ])("an invalid reply loses, and earns the other nothing (%#)", (reply, problem) => {
   const env = opened();
@@ -87,6 +104,36 @@ test.each([
   });
   expect(env.close()).toEqual({ 0: -1, 1: 0 });
   expect(() => env.step("[e2e4]")).toThrow(/over/);
+});
+
+test.each([
+  ["<REASONING>[a2a3]</REASONING> [e4] <think>[h2h4]</think> [d4]", "d2d4"],
+  ["[e4] <think>or [d4]", "e2e4", { pick: "last" }],
+  ["Not [a2a3]: **[Nf3]**", "g1f3", { pick: "last" }],
+  ["[a2a3]? No.\n\\[\n\\boxed{\\textbf{1.\\,Nf3}}\n\\]", "g1f3", { pick: "last" }],
+  ["[a2a3]? No. **Final answer**: `Nf3`, since it develops.", "g1f3", { pick: "last" }],
+  ["<answer>\n  [e4]\n</answer>", "e2e4"],
+  ["<answer>Nf3", "g1f3"],
+  ["[Move]: **e4**", "e2e4"],
+  ["[1... Nf3]", "g1f3"],
+  ["[e4], yes, [e4]", "e2e4"],
+  ["[f3] is the square for [Nf3]", "g1f3"],
+  ["[♘f3]", "g1f3"],
+  ["`e2-e4`.", "e2e4"],
+  ["[Bg1f3] [e2e4]", null],
+  ["Final answer: e4e5x", null],
+  ["[I like e4]", null],
+  ["e4 e5 Nf3", null],
+  ["e5", null],
+  ["[Move] Ng1-f3", "g1f3", { strict: true }],
+  ["[e4] [E2E3]", "e2e3", { strict: true }],
+  ...["**g1f3**", "[**g1f3**]", "\\[g1f3\\]", "【g1f3】", "Final answer: g1f3"].map((reply) => [
+    reply,
+    null,
+    { strict: true },
+  ]),
+])("%j plays %s", (reply, move, options) => {
+  expect(movePlayedBy(reply, options)).toBe(move);
 });
 
 test("retries explain and ask again, afresh for each move, without showing the position", () => {

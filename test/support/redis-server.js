@@ -1,11 +1,12 @@
 import { spawn } from "node:child_process";
 import { once } from "node:events";
 import { createServer } from "node:net";
+import { tmpdir } from "node:os";
 import { findProgram } from "./find-program.js";
 
 export const PASSWORD = "p@ss-word-for-tests";
 
-async function freePort() {
+export async function freePort() {
   const server = createServer().listen(0, "127.0.0.1");
   await once(server, "listening");
   const { port } = server.address();
@@ -14,9 +15,21 @@ async function freePort() {
 }
 
 /** A redis-server on loopback that saves nothing, so that a restart loses all it held. */
-export async function startRedis() {
+export async function startRedis(...more) {
   const port = await freePort();
-  const args = ["--port", port, "--bind", "127.0.0.1", "--save", "", "--requirepass", PASSWORD];
+  const args = [
+    "--port",
+    port,
+    "--bind",
+    "127.0.0.1",
+    "--save",
+    "",
+    "--requirepass",
+    PASSWORD,
+    "--dir",
+    tmpdir(),
+    ...more,
+  ];
   let child;
   const server = {
     url: `redis://:${encodeURIComponent(PASSWORD)}@127.0.0.1:${port}`,

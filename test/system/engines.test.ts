@@ -19,6 +19,11 @@ test("its options take effect, and its games do not depend on the workers", asyn
   expect(two).toEqual(one);
 });
 
+test("UCI_Elo alone weakens Stockfish, and its button is accepted", async () => {
+  const weak = `${stockfish},depth=8,UCI_Elo=1350,Clear Hash=true`;
+  expect((await match(`${stockfish},depth=8`, weak, { ...options, games: 10 })).score).toBeGreaterThan(0.85);
+});
+
 test.each([
   ["Skil Level=0", /no option "Skil Level"/],
   ["Skill Level=99", /0 to 20/],

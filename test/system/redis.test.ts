@@ -2,15 +2,24 @@ import { spawn } from "node:child_process";
 import { once } from "node:events";
 import { existsSync, readdirSync, readFileSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
+import { setTimeout as sleep } from "node:timers/promises";
 import { Queue } from "bullmq";
 import { Redis } from "ioredis";
 import { expect, onTestFinished, test, vi } from "vitest";
 import { parseJsonLines } from "../conformance/vectors.js";
 import { CLI, cli, tempFolder } from "../support/helpers.js";
-import { PASSWORD, startRedis } from "../support/redis-server.js";
+import { freePort, PASSWORD, startRedis } from "../support/redis-server.js";
 
 const JOBS = 14;
-const CONFIG = { algorithm: "alphazero", simulations: 12, gamesPerJob: 4, jobsInFlight: 4, maxTurns: 20, evalGames: 0 };
+const CONFIG = {
+  algorithm: "alphazero",
+  network: "small",
+  simulations: 12,
+  gamesPerJob: 4,
+  jobsInFlight: 4,
+  maxTurns: 20,
+  evalGames: 0,
+};
 const until = (condition) => vi.waitUntil(condition, { timeout: 120_000, interval: 10 });
 const filesOf = (out) =>
   existsSync(join(out, "games")) ? readdirSync(join(out, "games")).filter((name) => name.endsWith(".jsonl")) : [];
@@ -141,19 +150,97 @@ test("a learner's own actors go through Redis too, and a bad job does not stop a
   expect(await job.getState()).toBe("failed");
 });
 
+function expectRefused(url, cause) {
+  const out = tempFolder();
+  for (const args of [["worker"], ["train", "--algorithm", "alphazero", "--out", out]]) {
+    const { status, stderr } = cli([...args, "--redis", url]);
+    expect([status, stderr.trim().split("\n").length, stderr.includes(PASSWORD.slice(3))], stderr).toEqual([
+      2,
+      1,
+      false,
+    ]);
+    expect(stderr).toMatch(cause);
+  }
+  expect(readdirSync(out)).toEqual([]);
+}
+
+async function administered(...more) {
+  const redis = await startRedis(...more);
+  const admin = new Redis(redis.url);
+  onTestFinished(() => (admin.disconnect(), redis.stop()));
+  const allow = (...rules) => admin.acl("SETUSER", "mine", "reset", "on", `>${PASSWORD}`, "+@all", "&*", ...rules);
+  return { redis, admin, allow, url: redis.url.replace("//:", "//mine:") };
+}
+
+test("a user without INFO or without the keys, and a database that is not there, are one line each", async () => {
+  const { redis, allow, url } = await administered();
+  await allow("~*", "-info");
+  expectRefused(url, /Cannot use Redis at .*NOPERM.*'info'/);
+  await allow("~other:*");
+  expectRefused(url, /Cannot use Redis at .*NOPERM.*key/);
+  expectRefused(`${redis.url}/99`, /DB index is out of range/);
+});
+
+test("a cluster is one line", async () => {
+  const settings = ["--cluster-enabled", "yes", "--cluster-port", await freePort(), "--dir", tempFolder()];
+  expectRefused((await administered(...settings)).redis.url, /it is a cluster/);
+});
+
+test("a permission that is taken away stops a worker and a learner, with one line", async () => {
+  const { allow, url } = await administered();
+  await allow("~*");
+  const worker = launch("worker", "--redis", url, "--workers", "1");
+  const out = tempFolder();
+  const run = learner(out, 1, "--redis", url, "--workers", "1", "--games", "100000");
+  await until(() => filesOf(out).length > 0 && worker.stderr.includes("Taking"));
+  await allow("~other:*");
+  for (const one of [worker, run]) {
+    expect((await one.exit)[0], one.stderr).toBe(2);
+    expect(one.stderr).toMatch(/\nerror: Cannot use Redis at .*NOPERM.*\n$/);
+  }
+});
+
+test("a second learner on a live run is refused before it touches that run's jobs", async () => {
+  const { redis, admin } = await administered();
+  const out = tempFolder();
+  const through = ["--redis", redis.url, "--workers", "0"];
+  learner(out, 1, ...through);
+  const waiting = () => admin.llen("bull:dicechess-env:wait");
+  await until(async () => (await waiting()) === 4);
+  await admin.config("RESETSTAT");
+  expect(cli(["train", "--out", out, "--resume", ...through]).stderr).toMatch(/is training in/);
+  expect([await waiting(), await admin.info("stats")]).toEqual([
+    4,
+    expect.stringContaining("total_connections_received:0"),
+  ]);
+});
+
+test("a learner that is busy for longer than a lock lasts keeps its own jobs", async () => {
+  const { redis, admin } = await administered();
+  const options = { ...CONFIG, simulations: 300, out: tempFolder(), seed: 1, games: 8, workers: 1, redis: redis.url };
+  const program = `import { train } from "dicechess-env/learn"; import { Redis } from "ioredis";
+    const client = new Redis(${JSON.stringify(redis.url)});
+    const training = train(${JSON.stringify(options)});
+    while (!(await client.keys("*:lock")).length);
+    await new Promise((resolve) => setTimeout(resolve, 100));
+    console.log("busy");
+    Atomics.wait(new Int32Array(new SharedArrayBuffer(4)), 0, 0, 15_000);
+    await training;
+    client.disconnect();`;
+  const child = spawn(process.execPath, ["--input-type=module", "-e", program], {
+    stdio: ["ignore", "pipe", "inherit"],
+  });
+  onTestFinished(() => void child.kill("SIGKILL"));
+  await once(child.stdout, "data");
+  const locks = await admin.keys("*:lock");
+  await sleep(9000);
+  expect([locks.length, await admin.keys("*:lock")]).toEqual([1, locks]);
+});
+
 test("a Redis that is down, or refuses the password, is one line, and no folder is touched", async () => {
   const redis = await startRedis();
   onTestFinished(() => redis.stop());
-  const out = tempFolder();
-  const expectRefused = (url, cause) => {
-    for (const args of [["worker"], ["train", "--algorithm", "alphazero", "--out", out]]) {
-      const { status, stderr } = cli([...args, "--redis", url]);
-      expect([status, stderr.trim().split("\n").length, stderr.includes(PASSWORD.slice(3))]).toEqual([2, 1, false]);
-      expect(stderr).toMatch(cause);
-    }
-  };
   expectRefused(redis.url.replace("tests", "tests2"), /Cannot reach Redis at 127.0.0.1:\d+: WRONGPASS/);
   await redis.stop();
   expectRefused(redis.url, /Cannot reach Redis.*ECONNREFUSED/);
-  expect(readdirSync(out)).toEqual([]);
 });

@@ -1,0 +1,106 @@
+// The one way to open a file that a user has named for output.
+import {
+  appendFileSync,
+  closeSync,
+  ftruncateSync,
+  lstatSync,
+  openSync,
+  readlinkSync,
+  readSync,
+  realpathSync,
+  statSync,
+} from "node:fs";
+import { appendFile } from "node:fs/promises";
+import { dirname, resolve } from "node:path";
+import writeFileAtomic from "write-file-atomic";
+import { InputError } from "../core/errors.js";
+import { takeLock } from "./lock.js";
+import { fileError } from "./text-files.js";
+
+/** What is being written, and how to know an earlier file of that kind by its beginning. */
+export interface FileKind {
+  name: string;
+  begins: RegExp;
+}
+
+const HEAD_BYTES = 4096;
+
+/** A pipe, a device, or a name for an open stream, which a new file must not take the place of. */
+function isSpecial(path: string): boolean {
+  const found = statSync(path, { throwIfNoEntry: false });
+  if (found?.isDirectory()) throw new InputError(`Cannot write ${path}: it is a folder`);
+  return found !== undefined && (!found.isFile() || /^\/(dev\/(std|fd\/)|proc\/)/.test(resolve(path)));
+}
+
+/** Where a link leads, even if nothing is there yet. */
+function followLinks(path: string): string {
+  const isLink = lstatSync(path, { throwIfNoEntry: false })?.isSymbolicLink();
+  return isLink ? followLinks(resolve(realpathSync(dirname(path)), readlinkSync(path))) : path;
+}
+
+function readHead(path: string): string {
+  const head = Buffer.alloc(HEAD_BYTES);
+  const file = openSync(path, "r");
+  const length = readSync(file, head);
+  closeSync(file);
+  // Without its zeros and its byte-order mark, UTF-16 reads as ASCII.
+  return head
+    .toString("latin1", 0, length)
+    .replaceAll("\0", "")
+    .replace(/^(\xef\xbb\xbf|\xff\xfe|\xfe\xff)?\s*/, "");
+}
+
+/** Writes the whole file or leaves the old one. A special file is written in place. */
+export async function writeWholeFile(path: string, content: string | Buffer): Promise<void> {
+  try {
+    await (isSpecial(path) ? appendFile(path, content) : writeFileAtomic(followLinks(path), content));
+  } catch (error) {
+    throw fileError("write", path, error);
+  }
+}
+
+export class OutputFile {
+  private release: (() => void) | undefined;
+  private descriptor: number | undefined;
+  private bytes = 0;
+
+  /** It takes the file for this writer alone. One that holds anything is refused, unless it is of the kind `replaces`. */
+  constructor(
+    readonly path: string,
+    replaces?: FileKind,
+  ) {
+    try {
+      if (isSpecial(path)) return;
+      this.release = takeLock(`${followLinks(path)}.lock`, `writing ${path}`);
+      if (!statSync(path, { throwIfNoEntry: false })?.size || replaces?.begins.test(readHead(path))) return;
+      const problem = replaces ? `is not ${replaces.name}, and would be lost` : "already exists";
+      throw new InputError(`${path} ${problem}; choose another file or delete it first`);
+    } catch (error) {
+      this.close();
+      throw fileError("write", path, error);
+    }
+  }
+
+  replaceWith(content: string): Promise<void> {
+    return writeWholeFile(this.path, content);
+  }
+
+  /** Adds all of the text at once, or none of it. */
+  append(text: string): void {
+    try {
+      appendFileSync((this.descriptor ??= openSync(this.path, "a")), text);
+    } catch (error) {
+      if (this.descriptor !== undefined && this.release) ftruncateSync(this.descriptor, this.bytes);
+      throw fileError("write", this.path, error);
+    }
+    this.bytes += Buffer.byteLength(text);
+    // From now on its content keeps other writers away, and an interrupt leaves no lock behind.
+    if (this.bytes > 0) this.release?.();
+  }
+
+  close(): void {
+    if (this.descriptor !== undefined) closeSync(this.descriptor);
+    this.descriptor = undefined;
+    this.release?.();
+  }
+}
