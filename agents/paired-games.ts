@@ -45,18 +45,20 @@ export interface Series {
   first: number;
   /** At most `gamesAtOnce`. */
   count: number;
+  /** Where each of these games begins, if not at the usual start. */
+  starts?: readonly string[];
 }
 
 export async function playPairedGames(
   agents: readonly Agent[],
-  { rules, seed, first, count }: Series,
+  { rules, seed, first, count, starts }: Series,
   watch?: () => unknown,
 ): Promise<{ game: Game; ending: Ending }[]> {
   const pairings = Array.from({ length: count }, (_, nth): Pairing => {
     const index = first + nth;
     const pairSeed = `${seed}/${index >> 1}`;
-    const game = Game.fromFen(START_FEN, rules);
-    if (game.variant === "standard")
+    const game = Game.fromFen(starts?.[nth] ?? START_FEN, rules);
+    if (game.variant === "standard" && !starts)
       playOpening(game, pairSeed, Math.min(OPENING_PLIES, (rules.maxTurns ?? Infinity) - 1));
     const seated = agents.map((agent) => (count > 1 && !agent.actBatch ? (twinOf(agent) ?? agent) : agent));
     const seeds = { dice: pairSeed, agents: [`${seed}/${index}/white`, `${seed}/${index}/black`] };

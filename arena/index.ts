@@ -6,7 +6,7 @@ export { greedyAgent, randomAgent } from "../agents/baselines/random-and-greedy.
 export { loadAgent } from "./load-agent.js";
 export { match, type MatchOptions, roundRobin, type RoundRobinResult } from "./match.js";
 export { readRecords, type RecordLine, RecordWriter } from "../formats/record-files.js";
-export { recordToPgn } from "../formats/pgn.js";
+export { recordToPgn } from "../formats/pgn/write.js";
 export { type GameRecord, replayRecord } from "../formats/record.js";
 export { type Evaluator, mctsAgent, searchGames, type SearchOptions } from "../agents/search/mcts.js";
 export type { Evaluation, SearchResult } from "../agents/search/search.js";

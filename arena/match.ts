@@ -1,11 +1,11 @@
 import { setImmediate as nextTurnOfLoop } from "node:timers/promises";
 import * as v from "valibot";
-import { InputError } from "../core/errors.js";
+import { InputError, within } from "../core/errors.js";
 import { freshSeed, type Seed } from "../core/random.js";
-import { check, functionSchema, pathSchema, seedSchema, wholeNumber } from "../core/schema.js";
+import { check, fenListSchema, functionSchema, pathSchema, seedSchema, wholeNumber } from "../core/schema.js";
 import { VARIANTS } from "../core/types.js";
 import { inOrder, MAX_WORKERS, openPool, type Pool } from "../platform/thread-pool.js";
-import type { Agent, GameOptions } from "../env/index.js";
+import { type Agent, Game, type GameOptions } from "../env/index.js";
 import { gameKeys } from "../env/options.js";
 import { RecordWriter } from "../formats/record-files.js";
 import type { GameRecord } from "../formats/record.js";
@@ -16,8 +16,10 @@ import { type Entrant, type GameJob, Table } from "./table.js";
 import { type MatchResult, tally } from "./tally.js";
 
 export interface MatchOptions extends Omit<GameOptions, "layout"> {
-  /** For each two agents; an even number. Default 100. */
+  /** For each two agents; an even number. Default 100, or two for each of `fens`. */
   games?: number;
+  /** Openings. Each pair of games begins at the next, going round. */
+  fens?: readonly string[];
   seed?: Seed;
   /** Games played at once. More than one needs agents given by name. */
   workers?: number;
@@ -43,12 +45,18 @@ const optionsSchema = v.strictObject({
   variant: v.optional(v.picklist(VARIANTS), "dice"),
   enPassant: gameKeys.enPassant,
   maxTurns: gameKeys.maxTurns,
-  games: v.optional(v.pipe(wholeNumber(2), v.multipleOf(2, "an even number, since games come in pairs")), 100),
+  games: v.optional(v.pipe(wholeNumber(2), v.multipleOf(2, "an even number, since games come in pairs"))),
+  fens: v.optional(v.pipe(fenListSchema(), v.minLength(1, "at least one FEN"))),
   seed: v.optional(seedSchema, freshSeed),
   workers: v.optional(wholeNumber(1, MAX_WORKERS), 1),
   record: v.optional(pathSchema),
   onGame: v.optional(functionSchema<(record: GameRecord) => void>()),
 });
+
+/** How many games a match has, if that is not said. */
+export function countGames(fens?: readonly string[]): number {
+  return fens ? 2 * fens.length : 100;
+}
 
 /** Tables on this thread. Outside agents always play here, where their processes can be ended whatever happens. */
 function openTables(first: Table): Pool<GameJob, GameRecord[]> {
@@ -81,7 +89,20 @@ function nameEntrants(entrants: readonly Entrant[]): string[] {
 /** Plays a match between each two of the agents. */
 export async function roundRobin(agents: readonly Entrant[], options: MatchOptions = {}): Promise<RoundRobinResult> {
   const entrants = check(entrantsSchema, agents, "agents");
-  const { games, seed, workers, record, onGame, ...rules } = check(optionsSchema, options, "match options");
+  const {
+    fens,
+    games = countGames(fens),
+    seed,
+    workers,
+    record,
+    onGame,
+    ...rules
+  } = check(optionsSchema, options, "match options");
+  fens?.forEach((fen, index) =>
+    within(`fens[${index}]`, () => {
+      if (Game.fromFen(fen, rules).result()) throw new InputError("the game is over before anyone can act");
+    }),
+  );
   if (workers > 1 && entrants.some((entrant) => typeof entrant !== "string")) {
     throw new InputError("An agent object can't be shared between workers: give the path of its module instead");
   }
@@ -110,7 +131,11 @@ export async function roundRobin(agents: readonly Entrant[], options: MatchOptio
       const staysHere = workers === 1 || isOutside || seated.some(isKeptToThisThread);
       const pool = staysHere ? tables : (threads ??= await openPool("match", workers, "teardown"));
       const size = gamesAtOnce(seated);
-      const jobAt = (first: number): GameJob => ({ ...pairing, first, count: Math.min(size, games - first) });
+      const jobAt = (first: number): GameJob => {
+        const count = Math.min(size, games - first);
+        const starts = fens && Array.from({ length: count }, (_, nth) => fens[((first + nth) >> 1) % fens.length]);
+        return { ...pairing, first, count, starts };
+      };
       const jobs = inOrder(Math.ceil(games / size), staysHere ? workers : 4 * workers, (nth) =>
         pool.run(jobAt(nth * size)),
       );

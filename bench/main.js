@@ -12,6 +12,7 @@ const SECTIONS = {
   masks: "Finding the legal moves of a roll",
   threads: "Two workers against one",
   agents: "Thinking time at default budgets",
+  data: "Reading PGN",
   learn: "Training on WASM",
   native: "Training on native TensorFlow, as whole commands",
   selfplay: "AlphaZero self-play, at 32 simulations",

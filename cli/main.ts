@@ -10,6 +10,7 @@ import { addPlay } from "./play.js";
 import { addReplay } from "./replay.js";
 import { addRollout } from "./rollout.js";
 import { addTrain } from "./train.js";
+import { addUci } from "./uci.js";
 import { addWorker } from "./worker.js";
 
 function printError(message: string): void {
@@ -39,7 +40,7 @@ const program = new Command("dicechess-env")
   .configureOutput({ outputError: printError })
   .exitOverride()
   .addHelpText("after", "\nExample:\n  dicechess-env rollout --games 1000 --seed 1");
-for (const add of [addRollout, addPerft, addMatch, addReplay, addPlay, addTrain, addWorker]) add(program);
+for (const add of [addRollout, addPerft, addMatch, addReplay, addPlay, addTrain, addWorker, addUci]) add(program);
 
 try {
   await program.parseAsync();

@@ -1,11 +1,13 @@
 import type { Command } from "commander";
 import { InputError } from "../core/errors.js";
+import type { Variant } from "../core/types.js";
 import { AGENT_FORMS } from "../arena/load-agent.js";
-import { type MatchOptions, roundRobin, type RoundRobinResult } from "../arena/match.js";
+import { countGames, type MatchOptions, roundRobin, type RoundRobinResult } from "../arena/match.js";
 import type { MatchResult } from "../arena/tally.js";
 import {
   enPassantOption,
   example,
+  fensOption,
   jsonOption,
   maxTurnsOption,
   seedOption,
@@ -15,6 +17,7 @@ import {
 } from "./options.js";
 import { describeCounts, formatCount, printResult } from "./output.js";
 import { withProgress } from "./progress.js";
+import { readOpenings } from "./starts.js";
 
 const FORFEITS_SHOWN = 5;
 
@@ -64,9 +67,11 @@ function describeTable({ standings, matches }: RoundRobinResult): string[] {
 
 async function runMatch(
   agents: string[],
-  { json, ...options }: MatchOptions & { games: number; json?: boolean },
+  { json, fens: file, ...flags }: Omit<MatchOptions, "fens"> & { variant: Variant; fens?: string; json?: boolean },
 ): Promise<void> {
   if (agents.length < 2) throw new InputError("A match needs at least two agents");
+  const fens = file === undefined ? undefined : await readOpenings(file, flags.variant);
+  const options = { ...flags, fens, games: flags.games ?? countGames(fens) };
   let played = 0;
   const total = (options.games * agents.length * (agents.length - 1)) / 2;
   const result = await withProgress(total, "games", (update) =>
@@ -84,7 +89,12 @@ export function addMatch(program: Command): void {
     .command("match")
     .description("play paired games between two agents, or a round robin between more")
     .argument("<agents...>", AGENT_FORMS)
-    .option("--games <n>", "for each two agents; an even number", wholeNumberFrom(1), 100)
+    .option(
+      "--games <n>",
+      "for each two agents; an even number (default: 100, or two for each of --fens)",
+      wholeNumberFrom(1),
+    )
+    .addOption(fensOption("play each of these openings with both colours"))
     .addOption(seedOption())
     .addOption(variantOption())
     .addOption(enPassantOption())

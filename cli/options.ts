@@ -42,6 +42,13 @@ export function workersOption(): Option {
     .default(1);
 }
 
+export function fensOption(use: string): Option {
+  return new Option(
+    "--fens <file>",
+    `${use}: FEN, EPD, CSV, or where the games of a PGN or record file end; - is standard input`,
+  );
+}
+
 export function jsonOption(): Option {
   return new Option("--json", "print the result as one JSON object");
 }

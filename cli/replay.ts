@@ -1,9 +1,9 @@
 import type { Command } from "commander";
 import { InputError, oneLine } from "../core/errors.js";
-import { type FileKind, OutputFile } from "../platform/output-file.js";
-import { recordToPgn } from "../formats/pgn.js";
-import { readRecords } from "../formats/record-files.js";
-import { type GameRecord, replayRecord } from "../formats/record.js";
+import { type FileKind, isSameFile, OutputFile } from "../platform/output-file.js";
+import { gameToPgn } from "../formats/pgn/write.js";
+import { headingOf, type StoredGame } from "../formats/played-game.js";
+import { readGames, replayGame } from "../formats/read-games.js";
 import { example, jsonOption, wholeNumberFrom } from "./options.js";
 import { printResult, say, USER_MISTAKE } from "./output.js";
 import { buildPage } from "./replay-page.js";
@@ -15,7 +15,7 @@ const PGN: FileKind = { name: "PGN", begins: /^((%|;).*\s+|\{[^}"]*\}\s*)*(\[\s*
 
 interface Export {
   file: OutputFile;
-  render: (records: GameRecord[]) => string | Promise<string>;
+  render: (games: StoredGame[]) => string | Promise<string>;
 }
 
 interface ReplayFlags {
@@ -25,31 +25,29 @@ interface ReplayFlags {
   json?: boolean;
 }
 
-function describeGame(record: GameRecord, number: number): string {
-  const { white, black, result, reason, detail } = record;
-  const title = oneLine(
-    `Game ${number}: ${white} against ${black}, ${result} by ${reason}${detail ? ` (${detail})` : ""}`,
-  );
-  const steps = record.steps.map((step) => (/^[A-Z]{3}$/.test(step) ? `[${step}]` : oneLine(step))).join(" ");
-  const board = replayRecord(record).toString().split("\n").slice(0, 9).join("\n");
+function describeGame(game: StoredGame, number: number): string {
+  const { white, black, ending } = headingOf(game);
+  const title = oneLine(`Game ${number}: ${white} against ${black}, ${ending}`);
+  const steps = game.steps.map((step) => (/^[A-Z]{3}$/.test(step) ? `[${step}]` : oneLine(step))).join(" ");
+  const board = replayGame(game).toString().split("\n").slice(0, 9).join("\n");
   return `${title}\n${steps.replace(/(.{1,100})(?: |$)/g, "$1\n")}${board}\n`;
 }
 
 async function replayInto(path: string, outputs: Export[], { game, json }: ReplayFlags): Promise<void> {
-  const kept: GameRecord[] = [];
+  const kept: StoredGame[] = [];
   const errors: { line: number; error: string }[] = [];
   let games = 0;
   let number = 0;
-  for await (const { line, record, error } of readRecords(path)) {
+  for await (const { line, game: read, error } of readGames(path)) {
     if (++number !== (game ?? number)) continue;
-    if (!record) {
+    if (!read) {
       errors.push({ line, error });
       say(`error: ${path}, line ${line}: ${oneLine(error)}`);
       continue;
     }
     games++;
-    if (outputs.length === 0 && !json) console.log(describeGame(record, number));
-    if (outputs.length > 0 && kept.push(record) > MAX_EXPORTED_GAMES)
+    if (outputs.length === 0 && !json) console.log(describeGame(read, number));
+    if (outputs.length > 0 && kept.push(read) > MAX_EXPORTED_GAMES)
       throw new InputError("At most 100,000 games can be exported at once");
   }
   if (errors.length > 0) process.exitCode = USER_MISTAKE;
@@ -66,11 +64,12 @@ async function replay(path: string, flags: ReplayFlags): Promise<void> {
   const { html, pgn } = flags;
   if (html !== undefined && html === pgn)
     throw new InputError(`--html and --pgn both name ${html}: give each its own file`);
+  if (pgn !== undefined && isSameFile(path, pgn)) throw new InputError(`Writing to ${pgn} would overwrite the games`);
   const outputs: Export[] = [];
   try {
     if (html !== undefined) outputs.push({ file: new OutputFile(html, PAGE), render: buildPage });
     if (pgn !== undefined)
-      outputs.push({ file: new OutputFile(pgn, PGN), render: (records) => records.map(recordToPgn).join("\n") });
+      outputs.push({ file: new OutputFile(pgn, PGN), render: (games) => games.map(gameToPgn).join("\n") });
     await replayInto(path, outputs, flags);
   } finally {
     for (const { file } of outputs) file.close();
@@ -80,8 +79,8 @@ async function replay(path: string, flags: ReplayFlags): Promise<void> {
 export function addReplay(program: Command): void {
   program
     .command("replay")
-    .description("check recorded games against the rules, and print or export them")
-    .argument("<file>", "a JSON Lines file from match --record")
+    .description("check games against the rules, and print or export them")
+    .argument("<file>", "records from match --record, or PGN; - is standard input")
     .option("--html <file>", "write one self-contained page for watching them")
     .option("--pgn <file>", "write standard games as PGN")
     .option("--game <n>", "only this game, counting from 1", wholeNumberFrom(1))

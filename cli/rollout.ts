@@ -5,6 +5,7 @@ import { inOrder, openPool } from "../platform/thread-pool.js";
 import {
   enPassantOption,
   example,
+  fensOption,
   jsonOption,
   maxTurnsOption,
   seedOption,
@@ -89,10 +90,10 @@ export function addRollout(program: Command): void {
     .command("rollout")
     .description("play seeded random games through the AEC loop, with observations and masks")
     .addOption(variantOption())
-    .option("--games <n>", "how many (default: 100, or one for each line of --fens)", wholeNumberFrom(1))
+    .option("--games <n>", "how many (default: 100, or one for each position of --fens)", wholeNumberFrom(1))
     .addOption(seedOption())
     .addOption(new Option("--fen <fen>", "start from this FEN or DFEN").conflicts(["fens", "state"]))
-    .addOption(new Option("--fens <file>", "start from each FEN or DFEN in turn, one to a line").conflicts("state"))
+    .addOption(fensOption("start from each position in turn").conflicts("state"))
     .option("--state <file>", "start from this JSON agent state")
     .addOption(enPassantOption())
     .addOption(maxTurnsOption())

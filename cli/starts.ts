@@ -3,9 +3,12 @@ import { parseFen } from "../core/fen.js";
 import { parseJson } from "../core/json.js";
 import { MAX_FENS } from "../core/schema.js";
 import type { Variant } from "../core/types.js";
-import { readLines, readTextFile } from "../platform/text-files.js";
+import { readTextFile } from "../platform/text-files.js";
 import { type AgentState, parseAgentState } from "../encoders/agent-state.js";
+import { Game } from "../env/game/game.js";
 import type { ResetOptions } from "../env/game/reset-options.js";
+import { readPositions } from "../formats/positions/read-positions.js";
+import { say } from "./output.js";
 
 /** Its longest allowed history takes about 9 million. */
 const MAX_STATE_CHARACTERS = 16_000_000;
@@ -17,23 +20,44 @@ export interface StartFlags {
   state?: string;
 }
 
-async function readFens(path: string, variant: Variant): Promise<ResetOptions[]> {
-  const lines: { number: number; text: string }[] = [];
-  // Counting comes first, since it is far quicker than checking.
-  for await (const line of readLines(path)) {
-    if (!line.text.startsWith("#") && lines.push(line) > MAX_FENS)
+const FAULTS_SHOWN = 20;
+
+/** The positions of any file of positions or games. If any line is bad, all are named and none is used. */
+export async function readFens(path: string, variant: Variant): Promise<string[]> {
+  const fens: string[] = [];
+  let [faults, lastFault] = [0, ""];
+  for await (const { line, fen, error } of readPositions(path, { variant, onNotice: say })) {
+    if (fen === undefined) {
+      if (++faults > FAULTS_SHOWN) continue;
+      if (lastFault) say(`error: ${lastFault}`);
+      lastFault = `${path}, line ${line}: ${error}`;
+    } else if (fens.push(flattened(fen)) > MAX_FENS)
       throw new InputError(`${path} holds more than five million positions`);
   }
-  if (lines.length === 0) throw new InputError(`${path} holds no positions`);
-  return lines.map(({ number, text }) => {
-    within(`${path}, line ${number}`, () => parseFen(text, variant));
-    return { fen: text };
-  });
+  if (faults > 0)
+    throw new InputError(lastFault + (faults > FAULTS_SHOWN ? `; and ${faults - FAULTS_SHOWN} more bad lines` : ""));
+  if (fens.length === 0) throw new InputError(`${path} holds no positions`);
+  return fens;
+}
+
+/** A string that was joined from parts keeps them all, at several times its size. */
+function flattened(text: string): string {
+  return Buffer.from(text, "latin1").toString("latin1");
+}
+
+/** Those in which the game is not yet over. The last position of a real game often is. */
+export async function readOpenings(path: string, variant: Variant): Promise<string[]> {
+  const all = await readFens(path, variant);
+  const open = all.filter((fen) => !Game.fromFen(fen, { variant }).result());
+  if (open.length === 0) throw new InputError(`The game is over in every position of ${path}`);
+  if (open.length < all.length)
+    say(`${path}: left out ${all.length - open.length} of ${all.length} positions, in which the game is over`);
+  return open;
 }
 
 /** The positions that `--fen`, `--fens` or `--state` names, all checked before any game is played. */
 export async function readStarts({ variant, fen, fens, state }: StartFlags): Promise<ResetOptions[]> {
-  if (fens !== undefined) return readFens(fens, variant);
+  if (fens !== undefined) return (await readFens(fens, variant)).map((one) => ({ fen: one }));
   if (state !== undefined) {
     const text = await readTextFile(state, { lenient: true, limit: MAX_STATE_CHARACTERS });
     const agentState = within(state, () => parseJson(text, "agent state")) as AgentState;

@@ -8,9 +8,12 @@ import { LAYOUTS } from "../encoders/actions.js";
 import { MAX_HISTORY } from "../encoders/frames.js";
 import type { TrainOptions } from "../learn/index.js";
 import { ALGORITHMS, BACKENDS, NETWORKS } from "../learn/training/config.js";
-import { example, jsonOption, parseSeed, wholeNumberFrom } from "./options.js";
+import type { Scores } from "../learn/training/evaluate.js";
+import type { HeldOutScores } from "../learn/training/metrics.js";
+import { example, fensOption, jsonOption, parseSeed, wholeNumberFrom } from "./options.js";
 import { formatCount, printResult, say, untilInterrupted } from "./output.js";
 import { withProgress } from "./progress.js";
+import { readOpenings } from "./starts.js";
 
 function parseMinutes(text: string): number {
   if (/^\d*\.?\d+$/.test(text) && Number(text) > 0) return Number(text);
@@ -25,28 +28,36 @@ async function readConfig(path: string): Promise<object> {
   return json;
 }
 
-function describeScores({ vsRandom, vsGreedy }: { vsRandom?: number; vsGreedy?: number }): string {
-  return vsRandom === undefined || vsGreedy === undefined
-    ? ""
-    : `${vsRandom.toFixed(2)} against random, ${vsGreedy.toFixed(2)} against greedy`;
+function describeScores({ vsRandom, vsGreedy, heldOutAccuracy, heldOutLoss }: Scores & HeldOutScores): string {
+  const parts = [
+    vsRandom !== undefined && `${vsRandom.toFixed(2)} against random`,
+    vsGreedy !== undefined && `${vsGreedy.toFixed(2)} against greedy`,
+    heldOutAccuracy !== undefined &&
+      `on held-out games accuracy ${heldOutAccuracy.toFixed(3)} and loss ${heldOutLoss?.toFixed(3)}`,
+  ];
+  return parts.filter(Boolean).join(", ");
 }
 
-async function runTraining({
-  json,
-  config,
-  ...flags
-}: TrainOptions & { json?: boolean; config?: string }): Promise<void> {
+type TrainFlags = Omit<TrainOptions, "fens"> & { json?: boolean; config?: string; fens?: string };
+
+async function gatherOptions({ config, fens: file, ...flags }: TrainFlags): Promise<TrainOptions> {
   const options = { ...(config === undefined ? {} : await readConfig(config)), ...flags };
+  if (file === undefined) return options;
+  const variant = await (await import("../learn/training/prepare.js")).variantOf(options);
+  return { ...options, fens: await readOpenings(file, variant) };
+}
+
+async function runTraining({ json, ...flags }: TrainFlags): Promise<void> {
+  const options = await gatherOptions(flags);
   const result = await untilInterrupted("Saving a checkpoint; press Ctrl-C again to quit at once.", async (signal) => {
     const { train } = await import("../learn/index.js");
     return withProgress(1, "", (update) => {
       let scored = "";
       const onMetrics: TrainOptions["onMetrics"] = (metrics, share) => {
         const moves = formatCount(metrics.step);
-        if (metrics.vsGreedy !== undefined) {
-          scored = ` | at ${moves}: ${metrics.vsGreedy.toFixed(2)} against greedy`;
-          say(`${Math.round(metrics.seconds)} s, ${moves} moves: ${describeScores(metrics)}`);
-        }
+        const scores = describeScores(metrics);
+        if (scores) say(`${Math.round(metrics.seconds)} s, ${moves} moves: ${scores}`);
+        if (metrics.vsGreedy !== undefined) scored = ` | at ${moves}: ${metrics.vsGreedy.toFixed(2)} against greedy`;
         update(share, `${moves} moves${scored}`);
       };
       return train({ ...options, signal, onMetrics, onNotice: say });
@@ -55,7 +66,7 @@ async function runTraining({
   const { interrupted, step, games, seconds, scoredStep, checkpoint } = result;
   printResult(json, { ...result, model: undefined, out: options.out }, () => [
     `${interrupted ? "Interrupted after" : "Trained on"} ${formatCount(step)} moves of ${formatCount(games)} games, in ${Math.round(seconds)} s`,
-    ...(scoredStep === undefined
+    ...(scoredStep === undefined || !describeScores(result)
       ? []
       : [`Last scores, at ${formatCount(scoredStep)} moves: ${describeScores(result)}`]),
     `Saved ${checkpoint}; play it as net:${options.out}, or go on with --resume${interrupted ? "" : " and a new goal"}`,
@@ -65,7 +76,7 @@ async function runTraining({
 export function addTrain(program: Command): void {
   program
     .command("train")
-    .description("train a policy-value network by self-play")
+    .description("train a policy-value network, by self-play or by imitating games")
     .requiredOption("--out <dir>", "the run's folder, for its config, metrics, curve and checkpoints")
     .option("--minutes <n>", "stop after this long (default: 10)", parseMinutes)
     .option("--steps <n>", "stop when the run has this many moves; with a seed it repeats exactly", wholeNumberFrom(1))
@@ -89,6 +100,8 @@ export function addTrain(program: Command): void {
     .option("--init <dir>", "start from this run, checkpoint or saved model, with its variant and observation")
     .option("--resume", "carry on from the folder's last checkpoint")
     .option("--config <file>", "a JSON object of further settings, as in docs/learning.md")
+    .addOption(fensOption("start self-play games from these positions"))
+    .option("--data <files...>", "imitate: PGN, records or self-play data, as files or folders; - is standard input")
     .option("--simulations <n>", "alphazero: for each move (default: 32)", wholeNumberFrom(1))
     .option(
       "--workers <n>",
@@ -99,7 +112,11 @@ export function addTrain(program: Command): void {
     .addOption(jsonOption())
     .addHelpText(
       "after",
-      example("train --out runs/first --minutes 10", "train --out runs/second --algorithm alphazero --init runs/first"),
+      example(
+        "train --out runs/first --minutes 10",
+        "train --out runs/copy --algorithm imitate --data games.pgn",
+        "train --out runs/second --algorithm alphazero --init runs/first",
+      ),
     )
     .action(runTraining);
 }

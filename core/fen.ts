@@ -142,7 +142,10 @@ function readDice(field: string, variant: Variant): number {
 
 /** Reads a FEN or DFEN, dropping rights and targets that the pieces contradict. */
 export function parseFen(text: unknown, variant: Variant): Position {
-  const [pieces, color, castling, targets, clock = "0", fullmove = "1", dice = "-"] = splitFields(text);
+  const fields = splitFields(text);
+  // Dice Chess opening books leave out the clocks.
+  if (fields.length === 5 && /^([pnbrqk]+|-)$/i.test(fields[4])) fields.splice(4, 0, "0", "1");
+  const [pieces, color, castling, targets, clock = "0", fullmove = "1", dice = "-"] = fields;
   const position = new Position();
   readPieces(position, pieces);
   checkPieces(position, variant);

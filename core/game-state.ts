@@ -64,6 +64,9 @@ export class GameState {
   /** The colour that lost, or `NOBODY`. */
   loser = NOBODY;
 
+  /** In standard chess, whether each move is followed by a look for the end. A reader of finished games needs none. */
+  looksForEnd = true;
+
   private legalIsStale = true;
   /** -1 for no limit, which keeps the field a small integer. */
   private readonly turnLimit: number;
@@ -168,6 +171,12 @@ export class GameState {
     if (reason === KING_CAPTURE) this.position.dice = 0;
   }
 
+  /** Goes on past a draw by repetition, fifty moves or lack of material, as people do when nobody claims it. */
+  playOn(): void {
+    if (this.end === REPETITION || this.end === FIFTY_MOVES || this.end === INSUFFICIENT_MATERIAL)
+      this.finish(ONGOING, NOBODY);
+  }
+
   private endTurn(materialMayHaveChanged: boolean): void {
     const position = this.position;
     position.fullmove += position.turn;
@@ -183,8 +192,9 @@ export class GameState {
 
   private judgeStandard(materialMayHaveChanged: boolean): void {
     const position = this.position;
+    this.legalIsStale = !this.looksForEnd;
+    if (this.legalIsStale) return;
     generateStandardMoves(position, this.legal);
-    this.legalIsStale = false;
     if (this.legal.count === 0) {
       if (inCheck(position, position.turn)) this.finish(CHECKMATE, position.turn);
       else this.finish(STALEMATE, NOBODY);

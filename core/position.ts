@@ -127,6 +127,20 @@ export class Position {
     this.squares[square] = piece;
   }
 
+  /** Takes all 64 squares from `bytes`, and leaves the hash as it is. */
+  setPieces(bytes: Uint8Array, offset: number): void {
+    const { bits, squares } = this;
+    for (let word = 0; word < 32; word++) bits[word] = 0;
+    // Empty squares are gathered like a piece, and then cleared, which spares a branch that can't be predicted.
+    for (let square = 0; square < 64; square++)
+      bits[((squares[square] = bytes[offset + square]) << 1) | (square >> 5)] |= 1 << square;
+    bits[2 * EMPTY] = bits[2 * EMPTY + 1] = 0;
+    for (let side = 0; side < 32; side += 16) {
+      for (let at = side; at < side + 2; at++)
+        bits[at + 2 * ALL] = bits[at] | bits[at + 2] | bits[at + 4] | bits[at + 6] | bits[at + 8] | bits[at + 10];
+    }
+  }
+
   private remove(piece: number, square: number): void {
     this.toggle(piece, square);
     this.squares[square] = EMPTY;

@@ -114,10 +114,8 @@ function addCastling(position: Position, list: MoveList, side: number): void {
   if (!isAttacked(position, moveTo(move), them, occupiedLo, occupiedHi)) list.add(move);
 }
 
-/** En passant is rare and empties two squares at once, so each capture is simply tried. */
-function addLegalEnPassant(position: Position, list: MoveList): void {
-  const first = list.count;
-  addEnPassant(position, list);
+/** Tries each move from `first` on, and keeps those that leave the king safe. */
+function keepLegal(position: Position, list: MoveList, first: number): void {
   const end = list.count;
   list.count = first;
   for (let index = first; index < end; index++) {
@@ -126,6 +124,13 @@ function addLegalEnPassant(position: Position, list: MoveList): void {
     if (!inCheck(position, position.turn)) list.add(move);
     position.unmake(move, undo);
   }
+}
+
+/** En passant is rare and empties two squares at once, so each capture is simply tried. */
+function addLegalEnPassant(position: Position, list: MoveList): void {
+  const first = list.count;
+  addEnPassant(position, list);
+  keepLegal(position, list, first);
 }
 
 function addPinnedMoves(position: Position, list: MoveList, king: number, lo: number, hi: number): void {
@@ -201,6 +206,20 @@ export function generateStandardMoves(position: Position, list: MoveList): void 
   const piecesLo = position.lo(us, ALL) & ~(pawnsLo | pinnedLo | squareLo(king));
   const piecesHi = position.hi(us, ALL) & ~(pawnsHi | pinnedHi | squareHi(king));
   addPieceMoves(position, list, piecesLo, piecesHi, answerLo, answerHi);
+}
+
+/** Fills `list` with a few legal moves, among them all by which a `role` reaches `to`. Reading SAN needs no more. */
+export function generateMovesTo(position: Position, list: MoveList, role: number, to: number): void {
+  const lo = position.lo(position.turn, role);
+  const hi = position.hi(position.turn, role);
+  list.count = 0;
+  if (role === KING) {
+    generateStandardMoves(position, list);
+    return;
+  }
+  (role === PAWN ? addPawnMoves : addPieceMoves)(position, list, lo, hi, squareLo(to), squareHi(to));
+  if (role === PAWN && position.targetFiles(position.turn ^ 1) !== 0) addEnPassant(position, list);
+  keepLegal(position, list, 0);
 }
 
 const enPassantMoves = new MoveList();

@@ -1,7 +1,6 @@
 // A position in 80 bytes, for passing between threads and keeping in training buffers:
 // 64 squares, then four words (rights; dice, turn and flags; half-move clock; full-move number).
 import { Position } from "../core/position.js";
-import { EMPTY } from "../core/types.js";
 
 export const PACKED_SIZE = 80;
 const TURN_SHIFT = 12;
@@ -28,14 +27,9 @@ export function packPosition(out: Uint8Array, offset: number, position: Position
   writeWord(out, offset + 76, position.fullmove);
 }
 
-const BLANK = new Position();
-
-/** Overwrites `position`, and returns whether it was a repeated one. */
+/** Overwrites `position`, all but its hash, and returns whether it was a repeated one. */
 export function unpackPosition(bytes: Uint8Array, offset: number, position: Position): boolean {
-  position.copyFrom(BLANK);
-  for (let square = 0; square < 64; square++) {
-    if (bytes[offset + square] !== EMPTY) position.put(bytes[offset + square], square);
-  }
+  position.setPieces(bytes, offset);
   const flags = readWord(bytes, offset + 68);
   position.rights = readWord(bytes, offset + 64);
   position.dice = flags & ((1 << TURN_SHIFT) - 1);

@@ -81,8 +81,11 @@ const CASTLING = /^[o0]-?[o0](-?[o0])?$/i;
 const MOVE =
   /^([PNBRQKpnrqk]|b(?=[a-h][1-8][-x:]?[a-h]))??([a-h]|[AC-H]|B(?=[1-8][-xX:]?[A-H]))?([1-8])?([-xX:])?([a-hA-H][1-8])(?:[=/(]?([NBRQKnbrqk])\)?)?$/;
 
-/** Reads SAN or long algebraic notation, however decorated. `undefined` if the text is no move in any position. */
-export function readMovePattern(text: string): MovePattern | undefined {
+/**
+ * Reads SAN or long algebraic notation, however decorated; `undefined` if the text is no move in any position.
+ * `B1c3` is valid UCI, and is read as such unless the text is known to be `inSan`.
+ */
+export function readMovePattern(text: string, inSan = false): MovePattern | undefined {
   if (text.length > 32) return undefined;
   const plain = text
     .replace(/[♔-♟]\ufe0f?/g, ([figurine]) => ROLE_LETTERS[FIGURINES.indexOf(figurine) % 6])
@@ -93,7 +96,7 @@ export function readMovePattern(text: string): MovePattern | undefined {
   const castling = CASTLING.exec(plain);
   if (castling)
     return { role: KING, fromFile: -1, fromRank: -1, castling: castling[1] ? -2 : 2, to: -1, promotion: -1 };
-  const match: (string | undefined)[] | null = MOVE.exec(plain);
+  const match: (string | undefined)[] | null = MOVE.exec(inSan ? plain : plain.replace(/^B(?=[1-8][a-h])/, "b"));
   if (!match) return undefined;
   const [, piece, file, rank, join, target = "", promotion] = match;
   if (rank && !piece && !file) return undefined;
@@ -116,10 +119,10 @@ export const NO_SUCH_MOVE = -1;
 export const AMBIGUOUS_MOVE = -2;
 export const PROMOTION_MISSING = -3;
 
-/** The one legal move that fits. */
-export function findMove(state: GameState, pattern: MovePattern): number {
+/** The one legal move that fits. `legal` need hold only those that might. */
+export function findMove(state: GameState, pattern: MovePattern, legal = state.legalMoves()): number {
   const { position } = state;
-  const { moves, count } = state.legalMoves();
+  const { moves, count } = legal;
   const { role, fromFile, fromRank, to, promotion } = pattern;
   const home = 56 * position.turn;
   const takesOwnRook =

@@ -2,7 +2,9 @@ import { InputError } from "../core/errors.js";
 import { parseJson } from "../core/json.js";
 import { check, pathSchema } from "../core/schema.js";
 import { OutputFile } from "../platform/output-file.js";
-import { readLines } from "../platform/text-files.js";
+import { linesOf, openText } from "../platform/text-files.js";
+import type { Game } from "../env/game/game.js";
+import { atLine, detectKind } from "./file-kind.js";
 import { checkRecordForm, type GameRecord, replayRecord } from "./record.js";
 
 /** What bytes of another encoding turn into. The writer escapes the real character. */
@@ -11,22 +13,24 @@ const UNDECODABLE = "\ufffd";
 export type RecordLine =
   { line: number; record: GameRecord; error?: undefined } | { line: number; record?: undefined; error: string };
 
+export function readRecordLine(text: string): { record: GameRecord; game: Game } {
+  if (text.includes(UNDECODABLE))
+    throw new InputError("Bad record: it is not UTF-8 or UTF-16 text; save it as one of them");
+  const record = parseJson(text, "record") as GameRecord;
+  return { record, game: replayRecord(record) };
+}
+
 /** Streams a record file, replaying each game to check it. A bad line gives its `error`, and reading goes on. */
 export async function* readRecords(path: string): AsyncGenerator<RecordLine> {
-  for await (const { number, text } of readLines(check(pathSchema, path, "path"))) {
-    let entry: RecordLine;
-    try {
-      if (text.includes(UNDECODABLE))
-        throw new InputError("Bad record: it is not UTF-8 or UTF-16 text; save it as one of them");
-      const record = parseJson(text, "record") as GameRecord;
-      replayRecord(record);
-      entry = { line: number, record };
-    } catch (error) {
-      if (!(error instanceof InputError)) throw error;
-      entry = { line: number, error: error.message };
-    }
-    yield entry;
+  const stream = await openText(check(pathSchema, path, "path"));
+  const kind = detectKind(stream.head, ["records"]);
+  if (typeof kind === "object" && !/^\s*\{"/m.test(stream.head)) {
+    stream.close();
+    yield { line: 1, error: `The file should hold game records, and seems to be ${kind.seems}` };
+    return;
   }
+  for await (const lines of linesOf(stream, "replace"))
+    for (const { number, text } of lines) yield atLine(number, () => ({ record: readRecordLine(text).record }));
 }
 
 /** Writes each record at once as a whole line, so that an interruption keeps all that were finished. */

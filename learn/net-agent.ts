@@ -10,6 +10,7 @@ import { batchAgent, keepToThisThread, type SeededAgent } from "../agents/agent.
 import { seedKey } from "../agents/baselines/random-and-greedy.js";
 import { mctsAgent } from "../agents/search/mcts.js";
 import { MAX_SIMULATIONS } from "../agents/search/settings.js";
+import { valueAsScore, withThinking } from "../agents/thinking.js";
 import { backendFor, needsThisThread } from "./backend/choose.js";
 import { evaluatorOf, type NetworkEvaluator } from "./networks/evaluator.js";
 import type { Network } from "./networks/network.js";
@@ -44,13 +45,16 @@ function agentOf(
 ): SeededAgent<number | Promise<number>> {
   if (simulations > 0)
     return Object.assign(mctsAgent({ seed, simulations, evaluator, noise: temperature }), { name: "net" });
-  return batchAgent("net", seed, (games, random) =>
+  const agent = batchAgent("net", seed, (games, random) =>
     evaluator(games).map(({ logits }, row) => {
       // The largest logit after Gumbel noise is a sample from the softmax.
       const scores = Array.from(logits, (logit) => logit - temperature * Math.log(-Math.log(random.fraction())));
       return games[row].legalActions()[scores.indexOf(Math.max(...scores))];
     }),
   );
+  return withThinking(agent, async (game, { report }) => {
+    report({ line: [await agent.act(game)], depth: 1, nodes: 1, score: valueAsScore(evaluator([game])[0].value) });
+  });
 }
 
 function observationPart({ history, dicePlanes, layout }: ObservationOptions): ObservationOptions {

@@ -2,6 +2,7 @@
 import {
   appendFileSync,
   closeSync,
+  existsSync,
   ftruncateSync,
   lstatSync,
   openSync,
@@ -30,6 +31,11 @@ function isSpecial(path: string): boolean {
   const found = statSync(path, { throwIfNoEntry: false });
   if (found?.isDirectory()) throw new InputError(`Cannot write ${path}: it is a folder`);
   return found !== undefined && (!found.isFile() || /^\/(dev\/(std|fd\/)|proc\/)/.test(resolve(path)));
+}
+
+export function isSameFile(...paths: [string, string]): boolean {
+  const [one, other] = paths.map((path) => (existsSync(path) ? statSync(path, { bigint: true }) : undefined));
+  return one !== undefined && one.isFile() && one.ino === other?.ino && one.dev === other.dev;
 }
 
 /** Where a link leads, even if nothing is there yet. */

@@ -1,5 +1,6 @@
-import { createReadStream } from "node:fs";
 import { InputError, messageOf } from "../core/errors.js";
+import { type ByteStream, openBytes, STANDARD_INPUT } from "./byte-stream.js";
+import { Utf8OrWindows1252 } from "./windows-1252.js";
 
 /** For a file that is read whole, and for one line of a file that is streamed. */
 const MAX_CHARACTERS = 64_000_000;
@@ -32,17 +33,50 @@ function detectEncoding([first, second, third, fourth]: Buffer): string {
   return (first === 0xfe && second === 0xff) || first === 0 ? "utf-16be" : "utf-8";
 }
 
-async function* readChunks(path: string, isStrict = false): AsyncGenerator<string> {
-  let decoder: InstanceType<typeof TextDecoder> | undefined;
+/** What becomes of bytes that are neither UTF-8 nor UTF-16. */
+export type OtherBytes = "refuse" | "replace" | "windows-1252";
+
+export interface TextStream {
+  /** For messages. */
+  name: string;
+  /** Its beginning, by which to tell its kind. */
+  head: string;
+  /** All of it. Call this once, or else `close`. */
+  read(otherBytes: OtherBytes): AsyncGenerator<string>;
+  close(): void;
+}
+
+function readError(name: string, error: unknown): InputError {
+  const code = errorCode(error);
+  if (code.startsWith("Z_"))
+    return new InputError(`Cannot read ${name}: its gzip data is ${code === "Z_BUF_ERROR" ? "cut short" : "damaged"}`);
+  const isLegacy = code === "ERR_ENCODING_INVALID_ENCODED_DATA";
+  return fileError("read", name, isLegacy ? new Error("it is not UTF-8 or UTF-16 text; save it as UTF-8") : error);
+}
+
+/** A file, gzipped or not, or standard input for `-`. */
+export async function openText(path: string): Promise<TextStream> {
+  const name = path === STANDARD_INPUT ? "standard input" : path;
+  let bytes: ByteStream | undefined;
   try {
-    for await (const bytes of createReadStream(path) as AsyncIterable<Buffer>) {
-      decoder ??= new TextDecoder(detectEncoding(bytes), { fatal: isStrict });
-      yield decoder.decode(bytes, { stream: true });
-    }
-    if (decoder) yield decoder.decode();
+    const { head, chunks } = (bytes = await openBytes(path));
+    const encoding = detectEncoding(head);
+    const read = async function* (otherBytes: OtherBytes): AsyncGenerator<string> {
+      const mayBeLegacy = otherBytes === "windows-1252" && encoding === "utf-8";
+      const decoder: { decode(bytes?: Buffer, options?: { stream: true }): string } = mayBeLegacy
+        ? new Utf8OrWindows1252()
+        : new TextDecoder(encoding, { fatal: otherBytes === "refuse" });
+      try {
+        for await (const chunk of chunks) yield decoder.decode(chunk, { stream: true });
+        yield decoder.decode();
+      } catch (error) {
+        throw readError(name, error);
+      }
+    };
+    return { name, head: new TextDecoder(encoding).decode(head), read, close: bytes.close };
   } catch (error) {
-    const isLegacy = errorCode(error) === "ERR_ENCODING_INVALID_ENCODED_DATA";
-    throw fileError("read", path, isLegacy ? new Error("it is not UTF-8 or UTF-16 text; save it as UTF-8") : error);
+    bytes?.close();
+    throw readError(name, error);
   }
 }
 
@@ -57,24 +91,38 @@ function checkLength(text: string, path: string, what: string, limit = MAX_CHARA
  */
 export async function readTextFile(path: string, { lenient = false, limit = MAX_CHARACTERS } = {}): Promise<string> {
   let text = "";
-  for await (const chunk of readChunks(path, !lenient)) checkLength((text += chunk), path, "it", limit);
+  for await (const chunk of (await openText(path)).read(lenient ? "replace" : "refuse"))
+    checkLength((text += chunk), path, "it", limit);
   return text;
 }
 
-/** Streams the lines that are not blank, trimmed, with their numbers. Any kind of line ending will do. */
-export async function* readLines(path: string): AsyncGenerator<{ number: number; text: string }> {
+export interface Line {
+  number: number;
+  text: string;
+}
+
+/** The lines that are not blank, with their numbers, a chunk's worth at a time. Any kind of line ending will do. */
+export async function* linesOf(stream: TextStream, otherBytes: OtherBytes): AsyncGenerator<Line[]> {
   let number = 1;
   let line = "";
   let afterReturn = false;
-  for await (const chunk of readChunks(path)) {
+  for await (const chunk of stream.read(otherBytes)) {
     const [head, ...rest] = (afterReturn && chunk.startsWith("\n") ? chunk.slice(1) : chunk).split(/\r\n?|\n/);
-    afterReturn = chunk.endsWith("\r");
-    checkLength((line += head), path, `line ${number}`);
+    if (chunk !== "") afterReturn = chunk.endsWith("\r");
+    checkLength((line += head), stream.name, `line ${number}`);
+    const lines: Line[] = [];
     for (const next of rest) {
-      if (line.trim()) yield { number, text: line.trim() };
+      if (line.trim()) lines.push({ number, text: line });
       number++;
       line = next;
     }
+    yield lines;
   }
-  if (line.trim()) yield { number, text: line.trim() };
+  if (line.trim()) yield [{ number, text: line }];
+}
+
+/** Streams a file's lines that are not blank, trimmed. */
+export async function* readLines(path: string): AsyncGenerator<Line> {
+  for await (const lines of linesOf(await openText(path), "replace"))
+    for (const { number, text } of lines) yield { number, text: text.trim() };
 }

@@ -3,6 +3,7 @@ import { join } from "node:path";
 import * as tf from "@tensorflow/tfjs-core";
 import * as main from "dicechess-env";
 import * as agents from "dicechess-env/agents";
+import * as data from "dicechess-env/data";
 import * as learn from "dicechess-env/learn";
 import * as text from "dicechess-env/text";
 import * as threads from "dicechess-env/threads";
@@ -13,7 +14,7 @@ import { fixture, fixturePath, play, started, tempFolder } from "./support/helpe
 await learn.useBackend("wasm");
 
 const JUNK = [undefined, null, 0.5, -1, NaN, "", "\0", true, {}, [], [null], [{}], () => 1, Symbol("junk"), 1n];
-const EXPORTS = { ...main, ...agents, ...learn, ...text, ...threads };
+const EXPORTS = { ...main, ...agents, ...data, ...learn, ...text, ...threads };
 const ROLLED = `${main.START_FEN} PPN`;
 const game = () => main.Game.fromFen(ROLLED);
 const record = parseJsonLines(fixture("games-v1.jsonl"))[2];
@@ -79,6 +80,9 @@ const FUNCTIONS = {
   boardModel: () => [options({ width: 4 })],
   fromToHead: () => [options()],
   saveModel: () => [model, tempFolder(), options()],
+  readBatches: () => [[fixturePath("self-play-v1.jsonl")], options({ shuffleBuffer: 1 })],
+  readGames: () => [fixturePath("games-v1.jsonl")],
+  readPositions: () => [fixturePath("games-v1.jsonl"), options()],
   smallModel: () => [options()],
   toTensor: () => [game().observe()],
   train: () => [options({ out: tempFolder(), steps: 1, numEnvs: 1, rolloutLength: 1, evalGames: 0 })],
@@ -87,7 +91,7 @@ const FUNCTIONS = {
   startWorker: null,
 };
 
-const TEXT = { actionToString: [2417], actionToSan: [2417], stringToAction: ["e2e4"] };
+const TEXT = { actionToString: [2417], actionToSan: [65], stringToAction: ["e2e4"] };
 const CYCLE = {
   ...TEXT,
   ...Object.fromEntries(["actionSpace", "observationSpace"].map((name) => [name, ["player_0"]])),

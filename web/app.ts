@@ -4,10 +4,10 @@ import { ACTION_COUNT } from "../encoders/actions.js";
 import { SIDE_NAMES } from "../encoders/board-text.js";
 import { CHANNEL_NAMES, planePath } from "../encoders/planes-svg.js";
 import { Game, type Observation } from "../env/index.js";
-import type { GameRecord } from "../formats/record.js";
+import type { ShownGame } from "../formats/played-game.js";
 
 const byId = (id: string): HTMLElement => document.getElementById(id) as HTMLElement;
-const records = JSON.parse(byId("games").textContent) as GameRecord[];
+const records = JSON.parse(byId("games").textContent) as ShownGame[];
 const picker = byId("picker") as HTMLSelectElement;
 
 let game: Game;
@@ -33,11 +33,16 @@ function drawPlanes(): void {
   ).join("");
 }
 
+function takeStep(): void {
+  game.playOn();
+  game.apply(game.stringToAction(steps[shown]));
+}
+
 function goTo(wanted: number): void {
   const step = Math.max(0, Math.min(steps.length, wanted));
   buttons[shown - 1]?.removeAttribute("aria-current");
   for (; shown > step; shown--) game.undo();
-  for (; shown < step; shown++) game.apply(game.stringToAction(steps[shown]));
+  for (; shown < step; shown++) takeStep();
   buttons[step - 1]?.setAttribute("aria-current", "step");
   byId("moves").scrollTop = (buttons[step - 1]?.offsetTop ?? 0) - byId("moves").clientHeight / 2;
   byId("board").innerHTML = game.toSvg();
@@ -60,7 +65,7 @@ function listMoves(): void {
     }
     const step = buttons.push(add(row, "button", steps[shown], game.isChanceNode() ? "roll" : ""));
     buttons[step - 1].addEventListener("click", () => goTo(step));
-    game.apply(game.stringToAction(steps[shown]));
+    takeStep();
   }
 }
 
@@ -74,8 +79,7 @@ function openGame(index: number): void {
   shown = 0;
   byId("players").textContent = `${record.white} (White) against ${record.black} (Black)`;
   const variant = record.variant === "dice" ? "Dice Chess" : "Standard chess";
-  byId("result").textContent =
-    `${variant} · ${record.result} by ${record.reason}${record.detail ? `: ${record.detail}` : ""}`;
+  byId("result").textContent = `${variant} · ${record.ending}`;
   listMoves();
   goTo(0);
 }

@@ -4,6 +4,7 @@ import type { Position } from "../../core/position.js";
 import type { Random } from "../../core/random.js";
 import { inCheck } from "../../core/standard-moves.js";
 import { CHECKMATE, EMPTY, KING, moveFrom, ONGOING, PAWN, QUEEN, ROOK } from "../../core/types.js";
+import type { Thought } from "../thinking.js";
 import type { Budget } from "./budget.js";
 
 const MATE = 100_000;
@@ -59,8 +60,21 @@ function orderedMoves(state: GameState, gainsOnly: boolean): number[] {
     .concat(quiet);
 }
 
+export interface Watcher {
+  maxDepth: number;
+  /** Hears of the best line after each depth, and of a better one found in a depth that was not finished. */
+  onLine(moves: number[], depth: number, score: Thought["score"]): void;
+}
+
+function describeScore(score: number): Thought["score"] {
+  const plies = MATE - Math.abs(score);
+  return plies <= MAX_PLY ? { mate: Math.sign(score) * Math.ceil(plies / 2) } : { centipawns: score };
+}
+
 /** Iterative deepening with a capture search at the leaves. The first ply is always finished, whatever the budget. */
-export function searchStandardMove(state: GameState, budget: Budget, random: Random): number {
+export function searchStandardMove(state: GameState, budget: Budget, random: Random, watcher?: Watcher): number {
+  /** For each ply, the best moves from there on. Only a watcher needs them. */
+  const lines: number[][] = [];
   const stack: number[] = [];
   const { position } = state;
 
@@ -74,6 +88,7 @@ export function searchStandardMove(state: GameState, budget: Budget, random: Ran
   };
 
   const search = (depth: number, alpha: number, beta: number, ply: number): number => {
+    if (watcher) lines[ply] = [];
     if (state.end === CHECKMATE) return ply - MATE;
     if (state.end !== ONGOING || state.repeats > 0) return 0;
     if (!budget.spend(1) || ply >= MAX_PLY) return evaluate(position);
@@ -81,7 +96,9 @@ export function searchStandardMove(state: GameState, budget: Budget, random: Ran
     if (mayStand) alpha = Math.max(alpha, evaluate(position));
     if (alpha >= beta) return alpha;
     for (const move of orderedMoves(state, mayStand)) {
-      alpha = Math.max(alpha, scoreOf(move, depth, alpha, beta));
+      const score = scoreOf(move, depth, alpha, beta);
+      if (watcher && score > alpha) lines[ply] = [move, ...lines[ply + 1]];
+      alpha = Math.max(alpha, score);
       if (alpha >= beta || !budget.spend(0)) break;
     }
     return alpha;
@@ -93,16 +110,19 @@ export function searchStandardMove(state: GameState, budget: Budget, random: Ran
     order: moveGain(position, move) + random.fraction(),
   }));
   const moves = roots.sort((a, b) => b.order - a.order).map(({ move }) => move);
-  for (let depth = 1; depth < MAX_PLY; depth++) {
+  for (let depth = 1, isOver = false; !isOver; depth++) {
     let alpha = -2 * MATE;
+    let best: number[] | undefined;
     for (const move of [...moves]) {
       const score = scoreOf(move, depth, alpha, 2 * MATE);
-      if (depth > 1 && !budget.spend(0)) return moves[0];
+      if ((isOver = depth > 1 && !budget.spend(0))) break;
       if (score <= alpha) continue;
       alpha = score;
+      best = watcher && [move, ...lines[1]];
       moves.unshift(...moves.splice(moves.indexOf(move), 1));
     }
-    if (Math.abs(alpha) > MATE - MAX_PLY) break;
+    if (best) watcher?.onLine(best, depth, describeScore(alpha));
+    isOver ||= Math.abs(alpha) > MATE - MAX_PLY || depth === Math.min(MAX_PLY - 1, watcher?.maxDepth ?? Infinity);
   }
   return moves[0];
 }

@@ -1,7 +1,8 @@
 import * as v from "valibot";
-import type { Seed } from "../../core/random.js";
+import { Random, type Seed } from "../../core/random.js";
 import { check, wholeNumber } from "../../core/schema.js";
 import { seededAgent, type SeededAgent } from "../agent.js";
+import { type Think, withThinking } from "../thinking.js";
 import { searchStandardMove } from "./alpha-beta.js";
 import { Budget } from "./budget.js";
 import { searchDiceTurn } from "./dice-search.js";
@@ -31,11 +32,27 @@ export function expectimaxAgent(options: ExpectimaxOptions = {}): SeededAgent {
   const { seed, nodes, time } = check(optionsSchema, options, "options for expectimax");
   const budget = (defaultNodes: number): Budget =>
     new Budget(nodes ?? (time ? Infinity : defaultNodes), time ?? Infinity);
-  return seededAgent("expectimax", seed, (random) =>
+  const think: Think = ({ play: { state, codec } }, limits) => {
+    const own = limits.keepsOwnBudget ? { nodes, time } : {};
+    const allowed = new Budget(limits.nodes ?? own.nodes ?? Infinity, own.time ?? Infinity, limits.shouldStop);
+    const { turn } = state.position;
+    searchStandardMove(state, allowed, new Random(seed, "thinking"), {
+      maxDepth: limits.depth ?? Infinity,
+      onLine: (moves, depth, score) =>
+        limits.report({
+          line: moves.map((move, ply) => codec.encode(move, turn ^ (ply & 1))),
+          depth,
+          score,
+          nodes: allowed.spent,
+        }),
+    });
+  };
+  const agent = seededAgent("expectimax", seed, (random) =>
     followPlans((state) =>
       state.isDice
         ? searchDiceTurn(state, budget(DEFAULT_DICE_NODES), random)
         : [searchStandardMove(state, budget(DEFAULT_STANDARD_NODES), random)],
     ),
   );
+  return withThinking(agent, think);
 }

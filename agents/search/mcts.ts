@@ -6,10 +6,11 @@ import { check, functionSchema, isList } from "../../core/schema.js";
 import { type Game, gamesSchema } from "../../env/game/game.js";
 import { batchAgent, seededAgent, type SeededAgent } from "../agent.js";
 import { seedKey } from "../baselines/random-and-greedy.js";
+import { type Think, valueAsScore, withThinking } from "../thinking.js";
 import { DiceRulesOfThumb } from "./dice-rules-of-thumb.js";
 import { noRulesOfThumb } from "./rules-of-thumb.js";
 import { type Evaluation, Search, type SearchResult } from "./search.js";
-import { type SearchSettings, settingKeys } from "./settings.js";
+import { MAX_SIMULATIONS, type SearchSettings, settingKeys } from "./settings.js";
 
 /** Judges a batch of positions. The games belong to the search: read them, and leave them as they were. */
 export type Evaluator = (games: Game[]) => Evaluation[] | Promise<Evaluation[]>;
@@ -63,11 +64,36 @@ export async function searchGames(games: readonly Game[], options: SearchOptions
   return runSearches(searches, evaluator);
 }
 
+const FIRST_SIMULATIONS = 16;
+/** Its tree takes about 300 MB. */
+const MOST_SIMULATIONS_UNASKED = 1 << 18;
+
+/** The root shares out a budget that it must know beforehand, so this searches again and again with twice as much. */
+function thinkingByDoubling(settings: SearchSettings, evaluator: Evaluator, seed: Seed, ownBudget?: number): Think {
+  return async (game, { nodes, depth, keepsOwnBudget, shouldStop, report }) => {
+    const budget = nodes ?? (keepsOwnBudget ? ownBudget : undefined);
+    const last = Math.min(MAX_SIMULATIONS, budget ?? MOST_SIMULATIONS_UNASKED);
+    for (let simulations = Math.min(last, FIRST_SIMULATIONS), round = 1, spent = 0; ; round++) {
+      const search = startSearch(game.clone(), { ...settings, simulations }, new Random(seed, "thinking"));
+      while (search.advance()) {
+        if (round > 1 && shouldStop()) return;
+        search.evaluated((await evaluator([search.game]))[0]);
+      }
+      spent += simulations;
+      report({ line: search.bestLine(), depth: round, nodes: spent, score: valueAsScore(search.result().value) });
+      if (simulations === last || round === depth) return;
+      simulations = budget !== undefined && !keepsOwnBudget ? last : Math.min(last, 2 * simulations);
+    }
+  };
+}
+
 /** With an evaluator of the caller's it has `actBatch`, so that many games' leaves are judged in one call. */
 export function mctsAgent(options: SearchOptions = {}): SeededAgent<number | Promise<number>> {
   const { seed, ...rest } = check(optionsSchema, options, "options for mcts");
   const choose = async (games: Game[], random: Random): Promise<number[]> =>
     (await searchGames(games, { ...rest, seed: random.below(1 << 30) })).map(({ action }) => action as number);
-  if (rest.evaluator) return batchAgent("mcts", seed, choose);
-  return seededAgent("mcts", seed, (random) => async (game) => (await choose([game], random))[0]);
+  const agent = rest.evaluator
+    ? batchAgent("mcts", seed, choose)
+    : seededAgent("mcts", seed, (random) => async (game) => (await choose([game], random))[0]);
+  return withThinking(agent, thinkingByDoubling(rest, rest.evaluator ?? evaluateMaterial, seed, options.simulations));
 }

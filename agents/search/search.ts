@@ -97,6 +97,14 @@ export class Search {
     return { action: this.random.pick(winners), value, policy };
   }
 
+  /** The action to play, and after it the most visited ones. */
+  bestLine(): number[] {
+    const { tree, root } = this;
+    const line: number[] = [];
+    for (let node = root?.best() ?? 0; node > 0; node = tree.mostVisitedChild(node)) line.push(tree.actions[node]);
+    return line;
+  }
+
   /** Runs one simulation. Returns true if it stopped at a leaf, and false if it found its value without one. */
   private descend(): boolean {
     const { tree, path } = this;

@@ -79,6 +79,14 @@ export class Tree {
     return best;
   }
 
+  /** 0 if none has been visited. */
+  mostVisitedChild(node: number): number {
+    let [best, most] = [0, 0];
+    for (let child = this.firstChildren[node], end = child + this.childCounts[node]; child < end; child++)
+      if (this.visits[child] > most) [best, most] = [child, this.visits[child]];
+    return best;
+  }
+
   private grow(): void {
     for (const field of FIELDS) {
       const old = this[field];

@@ -97,6 +97,11 @@ export class Game {
     return new Game(this.play.clone());
   }
 
+  /** Takes back a draw by repetition, fifty moves or lack of material, so that a game from a file or a GUI can go on. */
+  playOn(): void {
+    this.play.state.playOn();
+  }
+
   /** A copy that no turn limit ends. A game that the limit has cut off goes on in it, from where it stood. */
   withoutTurnLimit(): Game {
     const { config, setup } = this.play;

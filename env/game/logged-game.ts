@@ -94,6 +94,7 @@ export class LoggedGame {
     const state = new GameState(this.config);
     loadSetup(state, this.setup);
     for (const action of this.actions) {
+      state.playOn();
       visit(state, action);
       advance(state, this.codec, action);
     }

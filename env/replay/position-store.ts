@@ -1,8 +1,9 @@
 import { InputError } from "../../core/errors.js";
 import { generateOwedMoves } from "../../core/most-dice.js";
-import { MoveList } from "../../core/move-list.js";
+import { MAX_MOVES, MoveList } from "../../core/move-list.js";
 import { Position } from "../../core/position.js";
 import { generateStandardMoves } from "../../core/standard-moves.js";
+import { withRoom } from "../../core/typed-arrays.js";
 import { ActionCodec, type Layout } from "../../encoders/actions.js";
 import { type Frames, MAX_HISTORY, scratchFrames } from "../../encoders/frames.js";
 import { PACKED_SIZE, packPosition, unpackPosition } from "../../encoders/packed.js";
@@ -67,14 +68,18 @@ export class PositionStore {
     const players = new Uint8Array(count);
     let depth = count;
     play.walkBack(count, (before, move, owed, repeated) => {
-      const slot = (first + --depth) % this.capacity;
-      packPosition(this.packed, slot * PACKED_SIZE, before, repeated);
-      this.moves[slot] = move;
-      this.owed[slot] = owed;
-      this.depths[slot] = Math.min(depth, MAX_HISTORY);
+      this.put((first + --depth) % this.capacity, before, { move, owed, repeated, depth });
       players[depth] = before.turn;
     });
     return players;
+  }
+
+  /** `depth` is how many moves of the game came before, and their positions must lie in the slots before this one. */
+  put(slot: number, before: Position, facts: { move: number; owed: number; repeated: boolean; depth: number }): void {
+    packPosition(this.packed, slot * PACKED_SIZE, before, facts.repeated);
+    this.moves[slot] = facts.move;
+    this.owed[slot] = facts.owed;
+    this.depths[slot] = Math.min(facts.depth, MAX_HISTORY);
   }
 
   beginsGame(slot: number): boolean {
@@ -95,9 +100,10 @@ export class PositionStore {
     const observations = new CellArray(rows * writer.size) as CellsOf<D>;
     const dice = new CellArray(rows * 6) as CellsOf<D>;
     const [players, halfMoveClocks] = [new Uint8Array(rows), new Uint8Array(rows)];
-    const actions: number[] = [];
+    let actions = new Uint16Array(32 * rows + MAX_MOVES);
+    let count = 0;
     const starts = new Int32Array(rows + 1);
-    for (let row = 0; row < rows; starts[++row] = actions.length) {
+    for (let row = 0; row < rows; starts[++row] = count) {
       const slot = slots[row];
       if (slot === NO_POSITION) continue;
       const repeated = unpackPosition(this.packed, slot * PACKED_SIZE, position);
@@ -117,9 +123,10 @@ export class PositionStore {
       else generateOwedMoves(position, moveList, position.dice, this.owed[slot]);
       for (let nth = 0; nth < moveList.count; nth++)
         scratchActions[nth] = codec.encode(moveList.moves[nth], position.turn);
-      actions.push(...sortedScratch(moveList.count));
+      if (count + MAX_MOVES > actions.length) actions = withRoom(actions, count + MAX_MOVES);
+      for (const action of sortedScratch(moveList.count)) actions[count++] = action;
     }
-    const legal = { actions: Uint16Array.from(actions), starts };
+    const legal = { actions: actions.slice(0, count), starts };
     return { shape: [rows, 8, 8, writer.channels], observations, dice, legal, players, halfMoveClocks };
   }
 

@@ -1,13 +1,7 @@
+import { withRoom } from "../../core/typed-arrays.js";
 import { translateAction } from "../../encoders/actions.js";
 import { countChannels, type PlaneOptions } from "../../encoders/planes.js";
 import type { Game, Observation, PositionBatch, VectorEnv } from "../../env/index.js";
-
-function withRoom<T extends Uint8Array | Uint16Array>(array: T, length: number): T {
-  if (array.length >= length) return array;
-  const larger = new (array.constructor as new (length: number) => T)(2 * length);
-  larger.set(array);
-  return larger;
-}
 
 /** A growing batch of observations in one set of options, gathered from games, vector environments and other batches. */
 export class Positions {

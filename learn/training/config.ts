@@ -1,15 +1,16 @@
 // It imports no TensorFlow.js, so that the command line can describe and check training without loading that.
 import * as v from "valibot";
 import type { Seed } from "../../core/random.js";
-import { numberBetween, seedSchema, wholeNumber } from "../../core/schema.js";
+import { numberBetween, pathSchema, seedSchema, wholeNumber } from "../../core/schema.js";
 import { EN_PASSANT_RULES, type EnPassantRule, type Variant, VARIANTS } from "../../core/types.js";
 import type { ObservationOptions } from "../../env/index.js";
 import { observationKeys } from "../../env/options.js";
+import { DEFAULT_SHUFFLE_BUFFER, shuffleBufferSchema } from "../../formats/batches/shuffle.js";
 
 export const BACKENDS = ["auto", "node", "wasm", "cpu"] as const;
 export type BackendChoice = (typeof BACKENDS)[number];
 
-export const ALGORITHMS = ["ppo", "alphazero"] as const;
+export const ALGORITHMS = ["ppo", "alphazero", "imitate"] as const;
 export const NETWORKS = ["board", "resnet", "small"] as const;
 
 /** All that decides what a run learns. It is stored in the run's folder, and can't change on resuming. */
@@ -64,14 +65,29 @@ export interface TrainConfig extends ObservationOptions {
   jobsInFlight: number;
   /** AlphaZero: the positions that the replay buffer holds. */
   replaySize: number;
+
+  /** Imitation: files or folders of PGN, records or self-play data. */
+  data?: string[];
+  /** Imitation: the share of games that is never trained on. */
+  holdOut?: number;
+  /** Imitation: how many positions are mixed at a time. */
+  shuffleBuffer?: number;
 }
 
-export type RunConfig = TrainConfig & { weightDecay: number };
+/** The settings that the first release's runs lack, with what they mean there. */
+export const LATER_DEFAULTS = {
+  weightDecay: 0,
+  data: [] as string[],
+  holdOut: 0.05,
+  shuffleBuffer: DEFAULT_SHUFFLE_BUFFER,
+};
+export type RunConfig = TrainConfig & typeof LATER_DEFAULTS;
 
-/** The settings that one algorithm alone reads. */
+/** The settings that not every algorithm reads. */
 export const SETTINGS_OF: Record<TrainConfig["algorithm"], string[]> = {
-  ppo: ["numEnvs", "rolloutLength", "gamma", "clip", "entropyWeight", "rewardScale"],
-  alphazero: ["simulations", "gamesPerJob", "jobsInFlight", "replaySize", "workers"],
+  ppo: ["fens", "epochs", "lambda", "numEnvs", "rolloutLength", "gamma", "clip", "entropyWeight", "rewardScale"],
+  imitate: ["data", "holdOut", "shuffleBuffer"],
+  alphazero: ["fens", "epochs", "lambda", "simulations", "gamesPerJob", "jobsInFlight", "replaySize", "workers"],
 };
 
 export const configKeys = {
@@ -102,6 +118,9 @@ export const configKeys = {
   gamesPerJob: wholeNumber(1, 1024),
   jobsInFlight: wholeNumber(1, 4096),
   replaySize: wholeNumber(1, 20_000_000),
+  data: v.array(pathSchema, "a list of paths"),
+  holdOut: numberBetween(0, 0.5),
+  shuffleBuffer: shuffleBufferSchema,
 };
 
 /** What suits each kind of network better than the common defaults. Any convolutional model counts as a `resnet`. */
@@ -133,6 +152,12 @@ const TUNED: Record<TrainConfig["algorithm"], Record<TrainConfig["network"], Par
     resnet: {},
     small: {},
   },
+  // A game's positions all share one outcome, which is soon learned by heart, so the value gets little weight.
+  imitate: {
+    board: { learningRate: 0.003, batchSize: 1024, valueWeight: 0.25, weightDecay: 0.5, evalEvery: 1_000_000 },
+    resnet: { learningRate: 0.003, batchSize: 128, valueWeight: 0.25, weightDecay: 0.05 },
+    small: { learningRate: 0.003, valueWeight: 0.25, evalEvery: 1_000_000 },
+  },
 };
 
 export function defaultConfig(
@@ -155,7 +180,7 @@ export function defaultConfig(
     epochs: isPpo ? 1 : 4,
     valueWeight: 1,
     maxGradientNorm: 1,
-    weightDecay: 0,
+    ...LATER_DEFAULTS,
     lambda: 0.8,
     evalEvery: isPpo ? 400_000 : 50_000,
     evalGames: 100,

@@ -15,7 +15,7 @@ export function drawCurve(evaluations: readonly Metrics[]): string {
   const lastStep = Math.max(1, evaluations.at(-1)?.step ?? 1);
   const compact = new Intl.NumberFormat("en-US", { notation: "compact", maximumSignificantDigits: 3 });
   const parts = [
-    label(LEFT + WIDTH / 2, TOP + HEIGHT + 38, "self-play moves"),
+    label(LEFT + WIDTH / 2, TOP + HEIGHT + 38, "moves"),
     label(LEFT, 22, "Score of the network alone", 'font-weight="bold"'),
   ];
   for (const share of [0, 0.25, 0.5, 0.75, 1]) {

@@ -5,6 +5,7 @@ import { type Batch, type Outputs, type Pass, passesOf } from "../networks/passe
 import { forEachRow, logSoftmaxRows, throughLogSoftmax } from "../networks/policy.js";
 import type { RunConfig } from "./config.js";
 import type { Interrupt } from "./interrupt.js";
+import type { HeldOutScores } from "./metrics.js";
 
 /** What all algorithms train with. */
 export interface Learner {
@@ -25,6 +26,8 @@ export interface Iteration {
 export interface Algorithm {
   /** Plays and learns a little. `null` means that it was stopped first, or has nothing left to do. */
   iterate(learningRate: number, isWindingDown: boolean): Promise<Iteration | null>;
+  /** Judges the network on data that it was not trained on. */
+  assess?(): Promise<HeldOutScores>;
   close(): Promise<void>;
 }
 
@@ -60,6 +63,9 @@ export function crossEntropyWith(policies: Float32Array, { starts }: LegalAction
   };
 }
 
+/** In place of a value target. */
+export const NO_TARGET = NaN;
+
 export interface Lesson {
   positions: Batch;
   valueTargets: ArrayLike<number>;
@@ -84,7 +90,8 @@ function differentiate(
   const forValues = new Float32Array(values.length);
   let [policyLoss, valueLoss, entropy] = [0, 0, 0];
   forEachRow(legal, (row, start, end) => {
-    const error = Math.fround(values[row] - valueTargets[firstRow + row]);
+    const target = valueTargets[firstRow + row];
+    const error = Object.is(target, NO_TARGET) ? 0 : Math.fround(values[row] - target);
     valueLoss += error * error;
     forValues[row] = (2 * valueWeight * error) / allRows;
     policyLoss += rowLoss(firstRow + row, start, logProbabilities, forLogs);

@@ -32,6 +32,7 @@ export function checkMemory(config: RunConfig, observation: PlaneOptions): void 
     demand(settings, moves * HEAP_BYTES.rollout, heap, "heap (--max-old-space-size)");
   } else {
     demand(`batchSize ${batchSize}`, batchSize * planeBytes, Math.min(MAX_BATCH_CELLS, memory / 3), "observations");
-    demand(`replaySize ${replaySize}`, replaySize * HEAP_BYTES.replay, heap, "heap (--max-old-space-size)");
+    if (algorithm === "alphazero")
+      demand(`replaySize ${replaySize}`, replaySize * HEAP_BYTES.replay, heap, "heap (--max-old-space-size)");
   }
 }

@@ -17,11 +17,10 @@ export function* noticesFor(
   if (options.resume && options.model)
     yield "Resuming trains the checkpoint's model, which the result holds, and leaves the given one as it is.";
   const given: Partial<Record<string, unknown>> = { ...options };
-  for (const [other, names] of Object.entries(SETTINGS_OF)) {
-    const unused = names.filter((name) => given[name] !== undefined && !SETTINGS_OF[algorithm].includes(name));
-    if (unused.length > 0)
-      yield `Ignoring ${unused.join(" and ")}, which only the algorithm ${other} uses; this run's is ${algorithm}.`;
-  }
+  const unused = [...new Set(Object.values(SETTINGS_OF).flat())].filter(
+    (name) => given[name] !== undefined && !SETTINGS_OF[algorithm].includes(name),
+  );
+  if (unused.length > 0) yield `Ignoring ${unused.join(" and ")}, which the algorithm ${algorithm} does not use.`;
   if (variant === "dice" && !signature.seesDice)
     yield "The network can't see the dice, and knows of them only through the legal moves. Give it dicePlanes, or a second input of shape [6].";
   if (algorithm === "ppo" && hasDropout(model))

@@ -3,18 +3,20 @@ import { availableParallelism } from "node:os";
 import type { LayersModel } from "@tensorflow/tfjs-layers";
 import { InputError } from "../../core/errors.js";
 import { freshSeed, Random, type Seed } from "../../core/random.js";
+import { check } from "../../core/schema.js";
 import type { Variant } from "../../core/types.js";
 import { type ObservationOptions, VectorEnv } from "../../env/index.js";
 import { checkLayout } from "../../env/options.js";
 import { type Backend, backendFor, ensureBackend, useBackend } from "../backend/choose.js";
 import { boardModel } from "../board/board-model.js";
+import { Examples } from "../imitation/examples.js";
 import { resnetModel, smallModel } from "../networks/models.js";
 import type { Network } from "../networks/network.js";
 import { disposingOnError, openNetwork } from "../networks/open-network.js";
 import { notesOf, writeNotes } from "../networks/signature.js";
 import { loadCheckpoint, newestCheckpoint, type Progress } from "../storage/checkpoints.js";
 import { readModel } from "../storage/saved-models.js";
-import { defaultConfig, type RunConfig, type TrainConfig } from "./config.js";
+import { configKeys, defaultConfig, type RunConfig, type TrainConfig } from "./config.js";
 import { Interrupt } from "./interrupt.js";
 import type { Learner } from "./learner.js";
 import { checkMemory } from "./memory.js";
@@ -44,7 +46,9 @@ async function resumedRun(out: string, given: Partial<TrainConfig>): Promise<Run
     // The first release stored no observation options, and for those the network is asked.
     const stored = run.config[key as keyof TrainConfig] ?? value;
     if (String(stored) !== String(value))
-      throw new InputError(`The run in ${out} has ${key} ${String(stored)}, which can't change on resuming`);
+      throw new InputError(
+        `The run in ${out} has ${Array.isArray(stored) ? `other ${key}` : `${key} ${String(stored)}`}, which can't change on resuming`,
+      );
   }
   return run;
 }
@@ -73,8 +77,18 @@ function completeConfig(
   return { network, config };
 }
 
-/** Loads or builds all that training starts from. It writes nothing. */
-export async function prepare(options: TrainOptions): Promise<Prepared> {
+/** The variant that a run will have, for reading its start positions. */
+export async function variantOf({ variant, resume, out, init }: TrainOptions): Promise<Variant> {
+  if (variant !== undefined) return check(configKeys.variant, variant, "variant");
+  if (resume) return (await readRun(out)).config.variant;
+  if (init === undefined) return "dice";
+  const model = await readModel(init);
+  model.dispose();
+  return notesOf(model).variant ?? "dice";
+}
+
+/** Loads or builds all that training starts from. It writes nothing. `onData` gets files that must be closed. */
+export async function prepare(options: TrainOptions, onData: (examples: Examples) => void): Promise<Prepared> {
   const { out, minutes, steps, games, init, redis, workers: actors = availableParallelism() } = options;
   const given = givenConfig(options);
   const earlier = options.resume ? await resumedRun(out, given) : undefined;
@@ -87,6 +101,14 @@ export async function prepare(options: TrainOptions): Promise<Prepared> {
       "--resume goes on from the run's own checkpoint, and --init starts a new run: give only one of them",
     );
   if (options.model && init !== undefined) throw new InputError("Give either model or init, not both");
+
+  if (settings.algorithm === "imitate") {
+    if (!settings.data?.length)
+      throw new InputError("The algorithm imitate needs games to learn from: give --data FILE");
+    const examples = await Examples.open(settings.data, settings.variant, (line) => options.onNotice?.(line));
+    onData(examples);
+    settings.variant = examples.variant;
+  }
 
   const requested = (options.backend ?? "auto") === "auto" ? undefined : await useBackend(options.backend);
   await ensureBackend();

@@ -10,7 +10,7 @@ import { writeWholeFile } from "../../platform/output-file.js";
 import { errorCode, fileError, readLines, readTextFile } from "../../platform/text-files.js";
 import { runIdSchema } from "../alphazero/job.js";
 import type { Progress } from "../storage/checkpoints.js";
-import { configKeys, type RunConfig } from "./config.js";
+import { configKeys, LATER_DEFAULTS, type RunConfig } from "./config.js";
 import { drawCurve } from "./curve.js";
 import type { Metrics } from "./metrics.js";
 
@@ -44,7 +44,11 @@ export interface RunDescription {
 
 const runSchema = v.object({
   id: runIdSchema,
-  config: v.object({ ...configKeys, weightDecay: v.optional(configKeys.weightDecay, 0) }),
+  config: v.pipe(
+    v.looseObject({}),
+    v.transform((stored) => ({ ...LATER_DEFAULTS, ...stored }) as RunConfig),
+    v.object(configKeys),
+  ),
   goal: v.object({
     steps: v.optional(wholeNumber(1)),
     games: v.optional(wholeNumber(1)),

@@ -1,6 +1,8 @@
+import { resolve } from "node:path";
 import { LayersModel } from "@tensorflow/tfjs-layers";
 import * as v from "valibot";
 import { fenListSchema, numberBetween, pathSchema, wholeNumber } from "../../core/schema.js";
+import { STANDARD_INPUT } from "../../platform/byte-stream.js";
 import { MAX_WORKERS } from "../../platform/thread-pool.js";
 import { type BackendChoice, BACKENDS, configKeys, type TrainConfig } from "./config.js";
 import type { Metrics } from "./metrics.js";
@@ -10,9 +12,9 @@ export interface TrainOptions extends Partial<TrainConfig> {
   out: string;
   /** Stop after this long, counted from now. The default, for a new run with no other goal, is 10. */
   minutes?: number;
-  /** Stop once the whole run has this many self-play moves. */
+  /** Stop once the whole run has this many moves. */
   steps?: number;
-  /** Stop once the whole run has this many self-play games. */
+  /** Stop once the whole run has this many games. */
   games?: number;
   /** Carry on from the folder's last checkpoint: to its old goal, unless a new one is given. */
   resume?: boolean;
@@ -55,5 +57,9 @@ export const trainOptionsSchema = v.strictObject({
 
 /** The settings among the options that were really given. */
 export function givenConfig(options: TrainOptions): Partial<TrainConfig> {
-  return Object.fromEntries(Object.entries(v.parse(configSchema, options)).filter(([, value]) => value !== undefined));
+  // A run may be resumed from another folder.
+  const data = options.data?.map((path) => (path === STANDARD_INPUT ? path : resolve(path)));
+  return Object.fromEntries(
+    Object.entries({ ...v.parse(configSchema, options), data }).filter(([, value]) => value !== undefined),
+  );
 }

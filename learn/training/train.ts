@@ -3,10 +3,13 @@ import type { LayersModel } from "@tensorflow/tfjs-layers";
 import { check } from "../../core/schema.js";
 import { AlphaZero } from "../alphazero/alphazero.js";
 import type { Backend } from "../backend/choose.js";
+import type { Examples } from "../imitation/examples.js";
+import { Imitation } from "../imitation/imitation.js";
 import { disposingOnError } from "../networks/open-network.js";
 import { type Progress, saveCheckpoint } from "../storage/checkpoints.js";
 import { evaluate, type Scores } from "./evaluate.js";
 import type { Algorithm } from "./learner.js";
+import type { HeldOutScores } from "./metrics.js";
 import { noticesFor } from "./notices.js";
 import { Ppo } from "./ppo.js";
 import { prepare, type Prepared } from "./prepare.js";
@@ -16,7 +19,7 @@ import { type TrainOptions, trainOptionsSchema } from "./train-options.js";
 const SECONDS_BETWEEN_CHECKPOINTS = 15;
 const FINAL_RATE_SHARE = 0.05;
 
-export interface TrainResult extends Progress {
+export interface TrainResult extends Progress, HeldOutScores {
   /** The trained model. Dispose of it when done. */
   model: LayersModel;
   /** The last checkpoint's folder. */
@@ -41,13 +44,13 @@ async function runToGoal(
   const began = performance.now() - 1000 * progress.seconds;
   const save = (): Promise<string> =>
     saveCheckpoint(options.out, network, optimizer, { ...progress, variant: config.variant, random: random.state() });
-  let scores: Scores & { scoredStep?: number } = {};
+  let scores: Scores & HeldOutScores & { scoredStep?: number } = {};
   let scoredAt = progress.step;
   let savedAt = progress.seconds;
   const report = async (figures: Record<string, number>, evaluates: boolean): Promise<void> => {
-    const fresh = evaluates ? await evaluate(learner, progress.step) : {};
+    const fresh = evaluates ? { ...(await algorithm.assess?.()), ...(await evaluate(learner, progress.step)) } : {};
     if (evaluates) scoredAt = progress.step;
-    if (fresh.vsRandom !== undefined) scores = { ...fresh, scoredStep: progress.step };
+    if (Object.keys(fresh).length > 0) scores = { ...fresh, scoredStep: progress.step };
     const row = {
       ...progress,
       ...figures,
@@ -82,24 +85,26 @@ async function runToGoal(
   }
   const checkpoint = await save();
   const interrupted = options.signal?.aborted ?? false;
-  if (!interrupted && scoredAt !== progress.step && config.evalGames > 0) await report({}, true);
+  if (!interrupted && scoredAt !== progress.step && (config.evalGames > 0 || algorithm.assess)) await report({}, true);
   return { ...progress, ...scores, model: network.model, checkpoint, backend, interrupted };
 }
 
-/** Trains a policy-value network by self-play, keeping its config, metrics, curve and checkpoints in one folder. */
+/** Trains a policy-value network by self-play or imitation, keeping its config, metrics, curve and checkpoints in one folder. */
 export async function train(options: TrainOptions): Promise<TrainResult> {
   check(trainOptionsSchema, options, "training options");
   const folder = await RunFolder.open(options.out, options.resume ?? false);
+  let examples: Examples | undefined;
   let algorithm: Algorithm | undefined;
   try {
-    const prepared = await prepare(options);
+    const prepared = await prepare(options, (opened) => (examples = opened));
     const { run, learner } = prepared;
     const { model } = learner.network;
     return await disposingOnError(model === options.model ? undefined : model, async () => {
-      algorithm = run.config.algorithm === "ppo" ? new Ppo(learner) : await AlphaZero.start(options, prepared);
+      if (examples) algorithm = new Imitation(learner, examples, prepared.progress.step);
+      else algorithm = run.config.algorithm === "ppo" ? new Ppo(learner) : await AlphaZero.start(options, prepared);
       return runToGoal(options, prepared, algorithm, folder);
     });
   } finally {
-    await Promise.resolve(algorithm?.close()).finally(() => folder.close());
+    await Promise.all([algorithm?.close(), examples?.close()]).finally(() => folder.close());
   }
 }

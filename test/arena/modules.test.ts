@@ -1,14 +1,8 @@
-import { writeFileSync } from "node:fs";
-import { join } from "node:path";
 import { match } from "dicechess-env/agents";
 import { expect, test } from "vitest";
-import { cli, cliJson, tempFolder } from "../support/helpers.js";
+import { cli, cliJson, tempFile } from "../support/helpers.js";
 
-function moduleOf(source) {
-  const path = join(tempFolder(), "mine.mjs");
-  writeFileSync(path, source);
-  return path;
-}
+const moduleOf = (source) => tempFile(source, "mine.mjs");
 const TWO_GAMES = ["random", "--games", "2", "--seed", "1"];
 
 test.each(["1", "2"])("on %s workers, an act that can never settle forfeits at once", (workers) => {

@@ -1,16 +1,9 @@
-import { writeFileSync } from "node:fs";
-import { join } from "node:path";
 import { Game, replyToAction, START_FEN, VectorEnv } from "dicechess-env";
 import fc from "fast-check";
 import { expect, test } from "vitest";
-import { cli, tempFolder } from "../support/helpers.js";
+import { cli, tempFile, tempFolder } from "../support/helpers.js";
 
-function fileOf(content, name = "input") {
-  const path = join(tempFolder(), name);
-  writeFileSync(path, content);
-  return path;
-}
-const trainWith = (config) => cli(["train", "--out", tempFolder(), "--config", fileOf(config)]);
+const trainWith = (config) => cli(["train", "--out", tempFolder(), "--config", tempFile(config)]);
 
 function faultIn(json) {
   try {
@@ -46,19 +39,19 @@ test("a config in a legacy code page is refused, since its seed would be garbled
 });
 
 test("limits on nesting, on a state's size and on FENs are named", () => {
-  expect(cli(["rollout", "--state", fileOf("[".repeat(1e6))]).stderr).toMatch(/nests more than 256 deep/);
-  expect(cli(["rollout", "--state", fileOf("[".repeat(17e6))]).stderr).toMatch(/over 16 million characters/);
+  expect(cli(["rollout", "--state", tempFile("[".repeat(1e6))]).stderr).toMatch(/nests more than 256 deep/);
+  expect(cli(["rollout", "--state", tempFile("[".repeat(17e6))]).stderr).toMatch(/over 16 million characters/);
   expect(() => new VectorEnv({ numEnvs: 1, fens: Array(5_000_001).fill(START_FEN) })).toThrow(/at most 5,000,000 FENs/);
 });
 
 test("escape codes in a key, a FEN, a path or an agent's name never reach the terminal", () => {
   const code = "\x1b[2J\x9b1m\u202e";
-  const agent = fileOf("export default { act: (game) => game.legalActions()[0] };", `a${code}.mjs`);
+  const agent = tempFile("export default { act: (game) => game.legalActions()[0] };", `a${code}.mjs`);
   for (const { stdout, stderr } of [
-    cli(["rollout", "--state", fileOf(JSON.stringify({ board: { [code]: 1 } }))]),
+    cli(["rollout", "--state", tempFile(JSON.stringify({ board: { [code]: 1 } }))]),
     cli(["rollout", "--fen", `8/8/8/8/8/8/8/K6k ${code} - -`]),
     cli(["rollout", `--${code}`]),
-    cli(["replay", fileOf("x", code)]),
+    cli(["replay", tempFile("x", code)]),
     cli(["match", agent, "random", "--games", "2"]),
     cli(["match", agent, "random", "--games", "2", "--json"]),
   ]) {

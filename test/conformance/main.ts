@@ -4,6 +4,7 @@ import { readFileSync } from "node:fs";
 import { join } from "node:path";
 import * as api from "dicechess-env";
 import { CASE_CHECKS } from "./cases.js";
+import { REAL_FILE_SUITES } from "./real-files.js";
 import { firstMoves, parseJsonLines, VECTOR_CHECKS } from "./vectors.js";
 
 // These positions' counts need Chess960 castling. In the last, a king on h8 castles: here that right is dropped.
@@ -24,6 +25,7 @@ function parsePerftCases(text) {
 const suites = [
   ...Object.entries(VECTOR_CHECKS).map(([name, check]) => [`vectors/${name}`, parseJsonLines, check]),
   ...Object.entries(CASE_CHECKS).map(([name, check]) => [`cases/${name}`, parseJsonLines, check]),
+  ...REAL_FILE_SUITES,
   ...[1, 2, 3].map((dice) => [
     `public/dicechess-engine/movegen_${dice}_dice.json`,
     JSON.parse,
@@ -51,16 +53,16 @@ if (!folder) {
 let passed = 0;
 let failed = 0;
 for (const [file, parse, check] of suites) {
-  const cases = parse(readFileSync(join(folder, file), "utf8"));
+  const cases = await parse(readFileSync(join(folder, file), "utf8"), join(folder, file));
   assert.ok(cases.length > 0, `${file} holds no cases`);
-  const failures = cases.flatMap((item, index) => {
+  const failures = [];
+  for (const [index, item] of cases.entries()) {
     try {
-      check(item);
-      return [];
+      await check(item, folder);
     } catch (error) {
-      return [`  case ${index + 1}: ${error.message.slice(0, 500)}`];
+      failures.push(`  case ${index + 1}: ${error.message.slice(0, 500)}`);
     }
-  });
+  }
   console.log(
     [`${file}: ${cases.length - failures.length} of ${cases.length} agree`, ...failures.slice(0, 5)].join("\n"),
   );

@@ -6,9 +6,9 @@ import { fixture } from "../support/helpers.js";
 const inFolder = (folder, checks) => Object.entries(checks).map(([name, check]) => [`${folder}/${name}`, check]);
 
 describe.each([...inFolder("vectors", VECTOR_CHECKS), ...inFolder("cases", CASE_CHECKS)])("%s", (name, check) => {
-  test("agrees with every line of the sample", () => {
+  test("agrees with every line of the sample", async () => {
     const lines = parseJsonLines(fixture(name));
     expect(lines.length).toBeGreaterThan(0);
-    for (const line of lines) check(line);
+    for (const line of lines) await check(line);
   });
 });

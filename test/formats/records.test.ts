@@ -35,7 +35,7 @@ test("a bad line is named by its number, and the others are read", async () => {
   const file = join(tempFolder(), "games.jsonl");
   writeFileSync(file, `\uFEFF${lines.map((line) => JSON.stringify(line)).join("\r\n")}\r\n\r\n{"format":`, "utf16le");
   expect((await readAll(file)).map(({ line, error }) => `${line} ${error ?? "good"}`).join("\n")).toMatch(
-    /^1 good\n2 .*do not lead to.*\n3 .*steps\[1\].*\n4 .*version 9.*\n5 .*null\n6 good\n8 .*not valid JSON$/,
+    /^1 good\n2 .*do not lead to.*\n3 .*steps\[1\].*\n4 .*version 9.*\n5 .*null\n6 good\n8 .*not valid JSON at column 11, where it ends$/,
   );
   const { status, stdout, stderr } = cli(["replay", file]);
   expect([status, stdout.match(/^Game \d/gm), stderr.match(/line \d/g).length]).toEqual([2, ["Game 1", "Game 6"], 5]);
@@ -88,5 +88,5 @@ test("replay exports one game, and never writes over its input", () => {
   writeFileSync(file, fixture("games-v1.jsonl"));
   expect(cli(["replay", file, "--game", "3", "--pgn", pgn]).status).toBe(0);
   expect(readFileSync(pgn, "utf8")).toBe(recordToPgn(SAMPLE[2]));
-  expect(cli(["replay", file, "--html", file]).stderr).toMatch(/would overwrite/);
+  expect(cli(["replay", file, "--html", file]).stderr).toMatch(/is not (PGN|a web page)|would overwrite/);
 });

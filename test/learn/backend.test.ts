@@ -166,7 +166,9 @@ test("asking for a back end that is not there is an error", async () => {
 });
 
 test("only the learn entry loads TensorFlow.js", () => {
-  const program = ["", "/text", "/threads", "/agents"].map((entry) => `import "dicechess-env${entry}";`).join("");
+  const program = ["", "/text", "/threads", "/data", "/agents"]
+    .map((entry) => `import "dicechess-env${entry}";`)
+    .join("");
   const cwd = packageWithout("@tensorflow");
   expect(runNode(["--input-type=module", "-e", program], { cwd })).toMatchObject({ status: 0, stderr: "" });
   expect(runNode(["dist/cli.js", "match", "greedy", "random", "--games", "2"], { cwd }).status).toBe(0);

@@ -169,7 +169,7 @@ test("a registered layer works under AlphaZero, just as a stock one, and in a ma
 
 test("settings that do nothing, a change of variant and a goal already reached each get a notice", async () => {
   const first = await run({ ...PPO, model: ownModel({ dice: true }), variant: "standard", simulations: 8 });
-  expect(first.notices).toMatch(/^Ignoring simulations, which only the algorithm alphazero uses/);
+  expect(first.notices).toMatch(/^Ignoring simulations, which the algorithm ppo does not use/);
   expect((await run({ ...PPO, init: first.out, variant: "dice" })).notices).toMatch(
     /^The network was trained for the variant standard/,
   );

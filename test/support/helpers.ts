@@ -1,5 +1,5 @@
 import { spawnSync } from "node:child_process";
-import { mkdtempSync, readFileSync, rmSync } from "node:fs";
+import { mkdtempSync, readFileSync, rmSync, writeFileSync } from "node:fs";
 import { tmpdir } from "node:os";
 import { join } from "node:path";
 import { fileURLToPath } from "node:url";
@@ -86,6 +86,12 @@ export function tempFolder() {
   const folder = mkdtempSync(join(tmpdir(), "dicechess-"));
   onTestFinished(() => rmSync(folder, { recursive: true, force: true }));
   return folder;
+}
+
+export function tempFile(content, name = "input") {
+  const path = join(tempFolder(), name);
+  writeFileSync(path, content);
+  return path;
 }
 
 export function runNode(args, options = {}) {

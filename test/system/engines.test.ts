@@ -1,6 +1,10 @@
+import { execFileSync } from "node:child_process";
+import { existsSync } from "node:fs";
+import { join } from "node:path";
 import { match } from "dicechess-env/agents";
 import { expect, test } from "vitest";
 import { findProgram } from "../support/find-program.js";
+import { CLI, ROOT } from "../support/helpers.js";
 
 const stockfish = `uci:${findProgram("stockfish") ?? "stockfish"}`;
 const options = { variant: "standard", games: 6, seed: 1 };
@@ -35,3 +39,21 @@ test("the Python example beats random", async () => {
   const result = await match("exec:python3 examples/exec_agent.py", "random", { games: 100, seed: 1 });
   expect([result.forfeits, result.score > 0.6]).toEqual([[], true]);
 });
+
+test.each(["expectimax", "net:simulations=5000"])(
+  "python-chess runs a game on the clock between uci %s and Stockfish",
+  (agent) => {
+    const packages = join(ROOT, "node_modules/.cache/python-chess");
+    if (!existsSync(packages))
+      execFileSync("python3", ["-m", "pip", "install", "--quiet", "--target", packages, "chess==1.11.2"]);
+    const engines = JSON.stringify([[process.execPath, CLI, "uci", agent], [stockfish.slice(4)]]);
+    const env = { ...process.env, PYTHONPATH: packages };
+    const game = JSON.parse(execFileSync("python3", [join(ROOT, "test/support/timed_game.py"), engines], { env }));
+    expect(game).toMatchObject({
+      complaints: [],
+      valid: true,
+      informed: [Math.ceil(game.plies / 2), expect.any(Number)],
+    });
+    expect([game.plies > 10, game.clocks[0] > 0]).toEqual([true, true]);
+  },
+);

@@ -1,0 +1,42 @@
+// Open-ended thinking, for an agent that plays under a clock: it reports as it goes, and stops when it is told.
+import type { Agent } from "../env/game/agent.js";
+import type { Game } from "../env/game/game.js";
+
+export interface Thought {
+  /** The best actions found, the first of which is the one to play. */
+  line: number[];
+  depth: number;
+  nodes: number;
+  /** For the mover: in hundredths of a pawn, or in moves to mate, negative if it is mated. */
+  score: { centipawns: number } | { mate: number };
+}
+
+export interface ThinkingLimits {
+  nodes?: number;
+  depth?: number;
+  /** Whether a budget among the agent's own options holds too. */
+  keepsOwnBudget: boolean;
+  shouldStop: () => boolean;
+  /** Called at least once. */
+  report: (thought: Thought) => void;
+}
+
+export type Think = (game: Game, limits: ThinkingLimits) => void | Promise<void>;
+
+/** By an agent's `act`, so that a copy whose `act` has been replaced is asked in the usual way. */
+const thinkers = new WeakMap<object, Think>();
+
+export function withThinking<A extends Agent>(agent: A, think: Think): A {
+  thinkers.set(Reflect.get(agent, "act"), think);
+  return agent;
+}
+
+export function thinkingOf(agent: Agent): Think | undefined {
+  return thinkers.get(Reflect.get(agent, "act"));
+}
+
+/** By the usual rule that a lead of four pawns is odds of ten to one. */
+export function valueAsScore(value: number): Thought["score"] {
+  const bounded = Math.max(-0.999, Math.min(0.999, value));
+  return { centipawns: Math.round(400 * Math.log10((1 + bounded) / (1 - bounded))) };
+}

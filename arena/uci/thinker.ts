@@ -1,0 +1,89 @@
+import type { Seed } from "../../core/random.js";
+import type { Agent, Game } from "../../env/index.js";
+import { thinkingOf, type Thought } from "../../agents/thinking.js";
+import { loadAgent } from "../load-agent.js";
+import { readPosition, type SearchRequest } from "./commands.js";
+
+/** A search as plain data, so that it can go to another thread. */
+export interface Task extends Pick<SearchRequest, "nodes" | "depth" | "keepsOwnBudget"> {
+  /** The words of the last `position`. */
+  position: string[];
+  /** The number of the game, which seeds the agent. */
+  game: number;
+  /** By `Date.now`, which all threads share. */
+  stopAt: number;
+  /** Set to 1 to stop it. */
+  stopFlag: Int32Array;
+}
+
+/** A thought with its line in UCI. */
+export type Info = Omit<Thought, "line"> & { line: string[] };
+
+const PAWNS: Partial<Record<string, number>> = { p: 1, n: 3, b: 3, r: 5, q: 9 };
+
+/** For an agent that gives only a move: the material after it. */
+export function plainInfo(game: Game, action: number): Info {
+  const after = game.clone();
+  after.apply(action);
+  const [pieces] = after.fen().split(" ");
+  const forWhite = Array.from(pieces).reduce(
+    (sum, letter) => sum + (PAWNS[letter.toLowerCase()] ?? 0) * (letter < "a" ? 100 : -100),
+    0,
+  );
+  const score =
+    after.result()?.reason === "checkmate" ? { mate: 1 } : { centipawns: game.player() === 0 ? forWhite : -forWhite };
+  return { line: [game.actionToString(action)], depth: 1, nodes: 1, score };
+}
+
+function spell(game: Game, actions: number[]): string[] {
+  const copy = game.clone();
+  return actions.map((action) => {
+    const text = copy.actionToString(action);
+    copy.apply(action);
+    return text;
+  });
+}
+
+/** UCI has no way to resign or to offer a draw, so an agent that does is asked again. */
+const MOST_ASKS = 3;
+
+/** Does an agent's thinking, on whichever thread it is made. */
+export class Thinker {
+  private game = -1;
+
+  private constructor(
+    private readonly agent: Agent,
+    private readonly seed: Seed,
+  ) {}
+
+  static async load(name: string, seed: Seed): Promise<Thinker> {
+    return new Thinker(await loadAgent(name, "standard"), seed);
+  }
+
+  /** The last info's line begins with the move to play. */
+  async think(task: Task, onInfo: (info: Info) => void): Promise<void> {
+    const { agent } = this;
+    const game = readPosition(task.position);
+    if (this.game !== task.game) await agent.reset?.(`${this.seed}/${(this.game = task.game)}`);
+    const think = thinkingOf(agent);
+    if (think) {
+      await think(game.clone(), {
+        ...task,
+        shouldStop: () => Atomics.load(task.stopFlag, 0) === 1 || Date.now() >= task.stopAt,
+        report: (thought) => onInfo({ ...thought, line: spell(game, thought.line) }),
+      });
+      return;
+    }
+    for (let asks = 1; ; asks++) {
+      const answer = await agent.act(game.clone(), { drawOffered: false });
+      if (typeof answer !== "string" || asks === MOST_ASKS) {
+        onInfo(plainInfo(game, answer as number));
+        return;
+      }
+    }
+  }
+
+  async close(): Promise<void> {
+    await this.agent.close?.();
+  }
+}

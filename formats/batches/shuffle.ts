@@ -1,0 +1,42 @@
+import type { Random } from "../../core/random.js";
+import { wholeNumber } from "../../core/schema.js";
+import { MAX_PLIES } from "../pgn/game-builder.js";
+import type { PlayedGame } from "../played-game.js";
+import { MoveStore } from "./move-store.js";
+
+export const DEFAULT_SHUFFLE_BUFFER = 100_000;
+export const shuffleBufferSchema = wholeNumber(1, 10_000_000);
+
+/** Some positions, which are good until the next are asked for. */
+export interface Draw {
+  store: MoveStore;
+  slots: number[];
+}
+
+/**
+ * Gives every position once. It reads whole games until it has `shuffleBuffer` positions, and deals those out in a
+ * random order. The store has two halves, so that the few left over from one fill can begin the next one's first batch.
+ */
+export async function* shuffledDraws(
+  games: AsyncIterable<PlayedGame>,
+  { batchSize, shuffleBuffer }: { batchSize: number; shuffleBuffer: number },
+  random: Random,
+): AsyncGenerator<Draw> {
+  const fill = Math.max(batchSize, shuffleBuffer);
+  const half = fill + MAX_PLIES;
+  const store = new MoveStore(2 * half);
+  let [first, count, left] = [0, 0, [] as number[]];
+  const deal = function* (least: number): Generator<Draw> {
+    const fresh = Array.from({ length: count }, (_, nth) => first + nth);
+    random.shuffle(fresh);
+    const slots = left.concat(fresh);
+    let at = 0;
+    for (; at + least <= slots.length; at += batchSize) yield { store, slots: slots.slice(at, at + batchSize) };
+    [first, count, left] = [half - first, 0, slots.slice(at)];
+  };
+  for await (const game of games) {
+    count += store.write(game, first + count);
+    if (count >= fill) yield* deal(batchSize);
+  }
+  yield* deal(1);
+}

@@ -1,0 +1,148 @@
+import { escapeControls, quote } from "../../core/errors.js";
+import { formatFen, parseFen, START_FEN } from "../../core/fen.js";
+import { GameState } from "../../core/game-state.js";
+import { MoveList } from "../../core/move-list.js";
+import { generateMovesTo } from "../../core/standard-moves.js";
+import { EMPTY, WHITE } from "../../core/types.js";
+import { formatUci } from "../../core/uci.js";
+import { ActionCodec } from "../../encoders/actions.js";
+import { describeMiss, findMove, type MovePattern, NO_SUCH_MOVE, readMovePattern } from "../../encoders/san.js";
+import { atLine, type BadLine } from "../file-kind.js";
+import type { PlayedGame, StoredGame } from "../played-game.js";
+
+/** The longest game that the rules allow has 17,697. */
+export const MAX_PLIES = 20_000;
+const MAX_TAGS = 1000;
+
+const RESULTS = new Map<string, StoredGame["result"]>([
+  ["1-0", "1-0"],
+  ["0-1", "0-1"],
+  ...["1/2-1/2", "½-½", "1/2"].map((text) => [text, "1/2-1/2"] as const),
+  ["*", "*"],
+]);
+
+export function readResult(word: string): StoredGame["result"] | undefined {
+  return RESULTS.get(word.replace("–", "-"));
+}
+
+const START = parseFen(START_FEN, "standard");
+const codec = ActionCodec.of("default");
+
+/** Games repeat a few thousand words, so each is worked out once. */
+const patterns = new Map<string, MovePattern>();
+const MAX_PATTERNS = 50_000;
+/** By move, with bit 14 for a promotion. */
+const uciTexts = new Array<string | undefined>(1 << 15);
+
+export function patternOf(word: string): MovePattern | undefined {
+  let pattern = patterns.get(word);
+  if (pattern) return pattern;
+  if (patterns.size === MAX_PATTERNS) patterns.clear();
+  pattern = readMovePattern(word, true);
+  // A slice of a chunk would keep all of it alive.
+  if (pattern) patterns.set(Array.from(word).join(""), pattern);
+  return pattern;
+}
+
+/** Takes one game's tags and main line after another, and checks the moves as they come. */
+export class GameBuilder {
+  /** Where the game begins; 0 between games. */
+  line = 0;
+  /** Whether anything but tags has come. */
+  hasMovetext = false;
+  private readonly state = new GameState({ variant: "standard", enPassant: "any", maxTurns: Infinity });
+  private readonly candidates = new MoveList();
+  private tags = new Map<string, string>();
+  private start = START_FEN;
+  private steps: string[] = [];
+  private actions: number[] = [];
+  private fault: BadLine | undefined;
+
+  constructor() {
+    // That also lets a game go on past a draw that nobody claimed.
+    this.state.looksForEnd = false;
+  }
+
+  hasTag(name: string): boolean {
+    return this.tags.has(name);
+  }
+
+  hasFailed(): boolean {
+    return this.fault !== undefined;
+  }
+
+  addTag(name: string, value: string, line: number): void {
+    this.line ||= line;
+    if (this.tags.size === MAX_TAGS) this.fail(line, "it has more than 1,000 tags");
+    else this.tags.set(name, value);
+  }
+
+  /** Only a game's first fault is kept. */
+  fail(line: number, problem: string): void {
+    this.line ||= line;
+    const place = line === this.line ? "" : ` (line ${line})`;
+    this.fault ??= { line: this.line, error: escapeControls(`Bad game: ${problem}${place}`) };
+  }
+
+  beginMovetext(line: number): void {
+    if (this.hasMovetext) return;
+    this.line ||= line;
+    this.hasMovetext = true;
+    const [variant = "", fen] = [this.tags.get("Variant"), this.tags.get("FEN")];
+    if (!/^(standard|standard chess|chess|normal|classical|from ?position|\?|)$/i.test(variant.trim()))
+      this.fail(this.line, `its variant is ${quote(variant)}, and only standard chess is read`);
+    const read = atLine(this.line, () => ({ position: fen?.trim() ? parseFen(fen, "standard") : START }));
+    if ("error" in read) this.fail(this.line, read.error);
+    const position = "error" in read ? START : read.position;
+    this.start = position === START ? START_FEN : formatFen(position, "standard");
+    this.state.load(position);
+  }
+
+  /** `pattern` is missing if the word is no move. */
+  addMove(word: string, pattern: MovePattern | undefined, line: number): void {
+    this.beginMovetext(line);
+    if (this.fault) return;
+    const { state } = this;
+    const { position } = state;
+    const move = pattern ? this.find(pattern) : NO_SUCH_MOVE;
+    if (move < 0 || this.actions.length === MAX_PLIES) {
+      const problem = pattern
+        ? describeMiss(move)
+        : /^(--|Z0|0000|@@@@)/.test(word)
+          ? "is a null move"
+          : "is not a move";
+      const number = `${position.fullmove}${position.turn === WHITE ? "." : "..."}`;
+      this.fail(line, move < 0 ? `${number} ${quote(word)} ${problem}` : "it has more than 20,000 moves");
+      return;
+    }
+    this.steps.push((uciTexts[move | (+position.isPromotion(move) << 14)] ??= formatUci(position, move)));
+    this.actions.push(codec.encode(move, position.turn));
+    state.play(move);
+  }
+
+  private find(pattern: MovePattern): number {
+    const { state, candidates } = this;
+    const role = pattern.role >= 0 ? pattern.role : state.position.roleAt(8 * pattern.fromRank + pattern.fromFile);
+    if (role === EMPTY) return NO_SUCH_MOVE;
+    generateMovesTo(state.position, candidates, role, pattern.to);
+    return findMove(state, pattern, candidates);
+  }
+
+  /** Gives the game, and is ready for the next. The result in the tags counts before the one after the moves. */
+  finish(marked: StoredGame["result"] = "*"): PlayedGame | BadLine {
+    this.beginMovetext(this.line);
+    const { line, start, steps, actions, tags, fault } = this;
+    this.line = 0;
+    this.hasMovetext = false;
+    [this.tags, this.steps, this.actions, this.fault] = [new Map<string, string>(), [], [], undefined];
+    if (fault) return fault;
+    const tagged = readResult(tags.get("Result")?.trim() ?? "") ?? "*";
+    const end = formatFen(this.state.position, "standard");
+    const result = tagged === "*" ? marked : tagged;
+    return {
+      line,
+      actions,
+      game: { variant: "standard", enPassant: "any", start, steps, end, result, tags: Object.fromEntries(tags) },
+    };
+  }
+}

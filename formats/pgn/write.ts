@@ -1,0 +1,65 @@
+import { InputError, oneLine } from "../../core/errors.js";
+import { START_FEN } from "../../core/fen.js";
+import { WHITE } from "../../core/types.js";
+import { formatSan } from "../../encoders/san.js";
+import type { Game } from "../../env/game/game.js";
+import type { StoredGame } from "../played-game.js";
+import { replayGame } from "../read-games.js";
+import { type GameRecord, replayRecord } from "../record.js";
+
+/** Not every reader knows PGN's escapes, so the two characters that need them are replaced. */
+function tag([name, value]: [string, string]): string {
+  return `[${name} "${oneLine(value).replaceAll('"', "'").replaceAll("\\", "/")}"]`;
+}
+
+/** The standard's own words. Every other end is "normal". */
+const TERMINATIONS: Partial<Record<GameRecord["reason"], string>> = {
+  "max-turns": "adjudication",
+  "illegal-action": "rules infraction",
+  forfeit: "rules infraction",
+};
+
+/** Every exported game has these, first and in this order. */
+const SEVEN_TAGS: StoredGame["tags"] = {
+  Event: "?",
+  Site: "?",
+  Date: "????.??.??",
+  Round: "?",
+  White: "?",
+  Black: "?",
+  Result: "*",
+};
+
+function writePgn(game: Game, result: string, given: StoredGame["tags"]): string {
+  const { play } = game;
+  if (game.variant !== "standard")
+    throw new InputError("PGN can hold standard chess only, and this game is Dice Chess");
+  const words: string[] = [];
+  play.replay((state, action) => {
+    const { turn, fullmove } = state.position;
+    if (turn === WHITE || words.length === 0) words.push(`${fullmove}${turn === WHITE ? "." : "..."}`);
+    words.push(formatSan(state, play.codec.decode(action, turn)));
+  });
+  const start = game.startFen();
+  const tags = {
+    ...SEVEN_TAGS,
+    ...given,
+    Result: result,
+    ...(start === START_FEN ? { SetUp: undefined, FEN: undefined } : { SetUp: "1", FEN: start }),
+  };
+  const lines = Object.entries(tags).flatMap(([name, value]) => (value === undefined ? [] : tag([name, value])));
+  return `${lines.join("\n")}\n\n${[...words, result].join(" ").replace(/(.{1,79})(?: |$)/g, "$1\n")}`;
+}
+
+/** A standard game as PGN. */
+export function recordToPgn(record: GameRecord): string {
+  const game = replayRecord(record);
+  const { white, black, result, reason } = record;
+  const ending = { Termination: TERMINATIONS[reason] ?? "normal", TerminationDetails: reason };
+  return writePgn(game, result, { Event: "dicechess-env match", White: white, Black: black, ...ending });
+}
+
+/** The main line and the tags. */
+export function gameToPgn(game: StoredGame): string {
+  return game.record ? recordToPgn(game.record) : writePgn(replayGame(game), game.result, game.tags);
+}

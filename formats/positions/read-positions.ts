@@ -1,0 +1,68 @@
+import * as v from "valibot";
+import { formatFen, parseFen } from "../../core/fen.js";
+import { check, functionSchema } from "../../core/schema.js";
+import { type Variant, VARIANTS } from "../../core/types.js";
+import { linesOf } from "../../platform/text-files.js";
+import { atLine, isCommentLine, openDataFile } from "../file-kind.js";
+import { playedGamesOf } from "../read-games.js";
+import { fenOfLine } from "./epd.js";
+import { readFenColumn } from "./table.js";
+
+export type PositionLine =
+  { line: number; fen: string; error?: undefined } | { line: number; fen?: undefined; error: string };
+
+export interface ReadPositionsOptions {
+  /** Default `"dice"`. */
+  variant?: Variant;
+  /** Called once at the end, if castling rights were dropped. */
+  onNotice?: (line: string) => void;
+}
+
+const optionsSchema = v.strictObject({
+  variant: v.optional(v.picklist(VARIANTS), "dice"),
+  onNotice: v.optional(functionSchema<(line: string) => void>()),
+});
+
+/** An EPD line with a long analysis has a few thousand. */
+const MAX_LINE_CHARACTERS = 100_000;
+
+function hasLostRights(given: string, normalised: string): boolean {
+  const countRights = (fen: string): number => fen.trim().split(/\s+/)[2].replace("-", "").length;
+  return countRights(normalised) < countRights(given);
+}
+
+/** Streams the positions of a FEN list, EPD, CSV or TSV, or those at the end of each game, as normalised FENs. */
+export async function* readPositions(path: string, options: ReadPositionsOptions = {}): AsyncGenerator<PositionLine> {
+  const { variant, onNotice } = check(optionsSchema, options, "options");
+  const { kind, stream } = await openDataFile(path, ["fens", "table", "pgn", "records"], "positions or games");
+  let dropped = 0;
+  const normalise = (given: string): { fen: string } => {
+    const fen = formatFen(parseFen(given, variant), variant);
+    if (hasLostRights(given, fen)) dropped++;
+    return { fen };
+  };
+  if (kind === "pgn" || kind === "records") {
+    for await (const entry of playedGamesOf(kind, stream)) {
+      if ("error" in entry) {
+        yield entry;
+        continue;
+      }
+      const { tags, start, end } = entry.game;
+      if (tags.FEN && hasLostRights(tags.FEN, start)) dropped++;
+      yield atLine(entry.line, () => normalise(end));
+    }
+  } else {
+    const lines = linesOf(stream, "windows-1252");
+    for await (const some of kind === "table" ? readFenColumn(lines) : lines) {
+      for (const { number, text } of some) {
+        if (text.length > MAX_LINE_CHARACTERS)
+          yield { line: number, error: "The line is over 100,000 characters long" };
+        else if (!isCommentLine(text)) yield atLine(number, () => normalise(fenOfLine(text)));
+      }
+    }
+  }
+  if (dropped > 0)
+    onNotice?.(
+      `${stream.name}: castling rights were dropped from ${dropped} ${dropped === 1 ? "position" : "positions"} with no king or rook at home, as in Chess960`,
+    );
+}

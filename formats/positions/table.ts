@@ -1,0 +1,66 @@
+// CSV and TSV. CSV libraries take a quote that is never closed to run on through the rows after it, and those must not be lost.
+import type { Line } from "../../platform/text-files.js";
+import { isCommentLine } from "../file-kind.js";
+
+const SEPARATORS = [",", ";", "\t"];
+/** A quoted cell may have line breaks, but not more than this. */
+const MAX_LINES_IN_ROW = 100;
+
+/** The cells of a row; `undefined` if a quoted one is still open, unless quotes are to be taken `literally` then. */
+function splitRow(text: string, separator: string, literally: boolean): string[] | undefined {
+  const cells: string[] = [];
+  for (let start = 0, end; start <= text.length; start = end + 1) {
+    let close = -1;
+    if (text[start] === '"') {
+      close = text.indexOf('"', start + 1);
+      while (close >= 0 && text[close + 1] === '"') close = text.indexOf('"', close + 2);
+    }
+    const isQuoted = close >= 0 && (text[close + 1] ?? separator) === separator;
+    if (text[start] === '"' && !isQuoted && !literally) return undefined;
+    end = isQuoted ? close + 1 : text.indexOf(separator, start);
+    if (end < 0) end = text.length;
+    cells.push((isQuoted ? text.slice(start + 1, close) : text.slice(start, end)).trim());
+  }
+  return cells;
+}
+
+/** For the row of headings. */
+export function findFenColumn(line: string): { separator: string; column: number } | undefined {
+  if (!/fen/i.test(line)) return undefined;
+  for (const separator of SEPARATORS) {
+    const column = splitRow(line, separator, true)?.findIndex((cell) => /^"?d?fen"?$/i.test(cell)) ?? -1;
+    if (column >= 0) return { separator, column };
+  }
+  return undefined;
+}
+
+/** The cell of each row in the column headed FEN or DFEN. */
+export async function* readFenColumn(chunks: AsyncIterable<Line[]>): AsyncGenerator<Line[]> {
+  let heading: ReturnType<typeof findFenColumn>;
+  let waiting: Line[] = [];
+  const takeRows = (linesToKeep: number): Line[] => {
+    const found: Line[] = [];
+    let first = 0;
+    for (; first < waiting.length - linesToKeep; first++) {
+      const { number, text } = waiting[first];
+      if (isCommentLine(text) && !findFenColumn(text)) continue;
+      if (!heading) {
+        heading = findFenColumn(text);
+        continue;
+      }
+      let [row, cells, last] = [text, splitRow(text, heading.separator, false), first];
+      while (!cells && ++last < Math.min(waiting.length, first + MAX_LINES_IN_ROW))
+        cells = splitRow((row += `\n${waiting[last].text}`), heading.separator, false);
+      if (cells) first = last;
+      cells ??= splitRow(text, heading.separator, true) ?? [];
+      if (cells.some(Boolean)) found.push({ number, text: cells.at(heading.column) ?? "" });
+    }
+    waiting = waiting.slice(first);
+    return found;
+  };
+  for await (const lines of chunks) {
+    waiting = waiting.concat(lines);
+    yield takeRows(MAX_LINES_IN_ROW);
+  }
+  yield takeRows(0);
+}

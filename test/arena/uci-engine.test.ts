@@ -1,0 +1,92 @@
+import { spawn } from "node:child_process";
+import { once } from "node:events";
+import { createInterface } from "node:readline";
+import { Game, START_FEN } from "dicechess-env";
+import { expect, onTestFinished, test } from "vitest";
+import { readGo } from "../../arena/uci/commands.js";
+import { CLI, cli, play, tempFile } from "../support/helpers.js";
+
+function engine(agent) {
+  const child = spawn(process.execPath, [CLI, "uci", agent], { stdio: ["pipe", "pipe", "ignore"] });
+  onTestFinished(() => void child.kill("SIGKILL"));
+  const lines = createInterface({ input: child.stdout })[Symbol.asyncIterator]();
+  /** Sends commands, and gives all that is said up to the first line that matches. */
+  const ask = async (commands, ending = /^bestmove/) => {
+    child.stdin.write(`${commands}\r\n`);
+    const said = [];
+    do said.push((await lines.next()).value ?? expect.fail(said.join("\n")));
+    while (!ending.test(said.at(-1)));
+    return said.join("\n");
+  };
+  return { child, ask };
+}
+
+const SHUFFLE = "g1f3 g8f6 f3g1 f6g8";
+
+test.each(["expectimax", "mcts"])(
+  "%s reports a legal best line, hears isready and stop while it thinks, and quits",
+  async (agent) => {
+    const { child, ask } = engine(agent);
+    expect(await ask("nonsense\nsetoption name Hash value 1\njoho uci", /uciok/)).toMatch(
+      /^id name .*\nid author .*\noption .*\nuciok$/,
+    );
+    const said = await ask("ucinewgame\nposition startpos moves e2e4\ngo nodes 3000");
+    const [, line, best] = /info depth \d+ score cp -?\d+ nodes \d+ .* pv (\w+ .*)\nbestmove (\w+)$/.exec(said);
+    expect(play(Game.fromFen(START_FEN, { variant: "standard" }), `e2e4 ${line}`).steps()[1]).toBe(best);
+    await ask("go infinite", /^info depth 3/);
+    expect(await ask("isready", /readyok/)).not.toContain("bestmove");
+    expect(await ask("stop")).not.toContain("info string");
+    expect(await ask("position fen 6k1/5ppp/8/8/8/8/8/R3K3 w - - 0 1\ngo depth 4")).toMatch(/bestmove a1a8$/);
+    child.stdin.write("go infinite\nquit\n");
+    expect((await once(child, "exit"))[0]).toBe(0);
+  },
+);
+
+test("it moves past any draw that could be claimed, and not where there is no move or no position", async () => {
+  const { ask } = engine("expectimax");
+  for (const position of [
+    `startpos moves ${SHUFFLE} ${SHUFFLE} ${SHUFFLE}`,
+    "fen 8/8/8/8/8/k7/8/K7 w - - 0 1",
+    "fen 4k3/8/8/8/8/8/8/R3K3 w - - 120 99",
+  ])
+    expect(await ask(`position ${position}\ngo depth 2`)).toMatch(/^info depth 1 [^]*bestmove [a-h]\d[a-h]\d$/);
+  expect(await ask("position startpos moves f2f3 e7e5 g2g4\ngo depth 3")).toMatch(/score mate 1 .*\nbestmove d8h4/);
+  expect(await ask("position startpos moves f2f3 e7e5 g2g4 d8h4\ngo depth 3")).toBe(
+    "info depth 0 score mate 0\nbestmove 0000",
+  );
+  expect(await ask("position startpos moves e2e5\ngo depth 1")).toMatch(/^info string Bad position.*\nbestmove 0000$/);
+});
+
+test("an agent that never answers can't lose on time, and is started afresh; one with only a move waits for stop", async () => {
+  const source =
+    'export default { act(game) { console.log("bestmove a1a1"); while (game.player() === 1); return game.stringToAction("h2h3"); } };';
+  const { ask } = engine(tempFile(source, "stuck.mjs"));
+  expect(await ask("position startpos moves e2e4\ngo wtime 90000 btime 100")).toMatch(
+    /^info string .*in time[^]*bestmove [a-h][78]/,
+  );
+  await ask("position startpos\ngo infinite", / pv h2h3/);
+  expect(await ask("isready", /readyok/)).toBe("readyok");
+  expect(await ask("stop")).toBe("bestmove h2h3");
+});
+
+test("a network answers through a pipe that has closed, and a wrong agent is one line", () => {
+  expect(cli(["uci", "net"], { input: "position startpos\ngo\n" }).stdout).toMatch(
+    /^info depth 1 score cp .*\nbestmove \w{4}\n$/,
+  );
+  expect(cli(["uci", "nobody"])).toMatchObject({
+    status: 2,
+    stdout: "",
+    stderr: expect.stringMatching(/^error: Unknown agent/),
+  });
+});
+
+test.each([
+  ["wtime 60000 btime 100 winc 1000", 0, 2720, 35_982],
+  ["wtime 60000 btime 100 binc 5000", 1, 42, 42],
+  ["wtime 1030 movestogo 1", 0, 600, 600],
+  ["btime -5", 1, 1, 1],
+  ["movetime 500", 0, 485, 485],
+  ["nodes 5", 0, Infinity, Infinity],
+])("go %s for side %i aims at %d ms, and answers by %d", (words, mover, aim, limit) => {
+  expect(readGo(words.split(" "), mover, 30)).toMatchObject({ aim, limit });
+});
