@@ -11,7 +11,9 @@ export default defineConfig({
   test: {
     maxWorkers: 2,
     projects: [
-      { test: { ...shared, name: "node", include: ["test/**/*.test.ts"], exclude: ["test/system/**"] } },
+      {
+        test: { ...shared, name: "node", isolate: false, include: ["test/**/*.test.ts"], exclude: ["test/system/**"] },
+      },
       {
         test: {
           ...shared,

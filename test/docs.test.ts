@@ -2,8 +2,11 @@ import { existsSync } from "node:fs";
 import { dirname, join } from "node:path";
 import ts from "typescript";
 import { expect, test } from "vitest";
-import { inFolder, PAGES, read, SAMPLES } from "./support/doc-pages.js";
+import { PAGES, read, SAMPLES } from "./support/doc-pages.js";
 import { ROOT, runNode, tempFolder } from "./support/helpers.js";
+
+/** The system tests run the long sample as it stands. */
+const shortened = (program) => program.replace(/steps: \d+_000/, "steps: 1").replace("games: 500", "games: 2");
 
 // A line that ends in `// → text` must print that text.
 test.each(SAMPLES)("%s: sample %i runs and prints what it says", (_, __, code) => {
@@ -11,15 +14,10 @@ test.each(SAMPLES)("%s: sample %i runs and prints what it says", (_, __, code) =
   const { status, stdout, stderr } = runNode([
     "--input-type=module",
     "-e",
-    program.replaceAll('"runs/', `"${tempFolder()}/`),
+    shortened(program).replaceAll('"runs/', `"${tempFolder()}/`),
   ]);
   expect(status, stderr).toBe(0);
   for (const [, printed] of code.matchAll(/\/\/ → (.*)/g)) expect(stdout).toContain(printed);
-});
-
-test.each(inFolder("examples", ".ts"))("%s runs", (file) => {
-  const { status, stderr } = runNode(["--import", "tsx", file], { input: "", env: { ...process.env, STEPS: "2048" } });
-  expect(status, stderr).toBe(0);
 });
 
 test.each(PAGES)("%s links only to files that exist", (page) => {

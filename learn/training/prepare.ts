@@ -70,7 +70,12 @@ function completeConfig(
   if (valueAt < 0)
     throw new InputError("A model with only a policy can play, but training needs a value [1] as a second output");
   checkLayout(observation.layout, variant);
-  const config = { ...defaultConfig(algorithm, kindOf(network), seed, actors), ...settings, variant, ...observation };
+  const config = {
+    ...defaultConfig(algorithm, settings.network ?? kindOf(network), seed, actors),
+    ...settings,
+    variant,
+    ...observation,
+  };
   checkMemory(config, observation);
   const { enPassant, maxTurns, fens } = config;
   if (fens.length > 0) new VectorEnv({ variant, enPassant, maxTurns, fens, numEnvs: 1 }).close();

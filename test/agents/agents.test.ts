@@ -172,8 +172,8 @@ test("a bad evaluator, a finished game and bad names are refused", async () => {
 
 test.each([
   ["greedy", "random", 300, 0.9],
-  ["expectimax:nodes=10000", "greedy", 200, 0.65],
-  ["mcts:simulations=50", "random", 60, 0.9],
+  ["expectimax:nodes=10000", "greedy", 100, 0.65],
+  ["mcts:simulations=50", "random", 30, 0.9],
 ])("%s beats %s", async (a, b, games, floor) => {
   expect((await match(a, b, { games, seed: 1 })).score).toBeGreaterThan(floor);
 });

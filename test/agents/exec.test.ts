@@ -4,13 +4,21 @@ import { existsSync, readFileSync } from "node:fs";
 import { join } from "node:path";
 import { match } from "dicechess-env/agents";
 import { expect, test, vi } from "vitest";
-import { isRunning } from "../../platform/processes.js";
 import { CLI, ROOT, tempFolder } from "../support/helpers.js";
 
 const command = (...words) =>
   [process.execPath, join(ROOT, "test/support/scripted-child.js"), ...words].map((word) => `"${word}"`).join(" ");
 const pidsIn = (file) => (existsSync(file) ? readFileSync(file, "utf8").trim().split("\n").map(Number) : []);
 
+function isRunning(pid) {
+  try {
+    process.kill(pid, 0);
+    // A killed process stays listed until something reaps it.
+    return process.platform !== "linux" || !/\) Z /.test(readFileSync(`/proc/${pid}/stat`, "utf8"));
+  } catch {
+    return false;
+  }
+}
 const allEnd = (file) => vi.waitFor(() => expect(pidsIn(file).filter(isRunning)).toEqual([]), { timeout: 10_000 });
 
 test.each(["dice", "standard"])("the TypeScript example plays %s", async (variant) => {
@@ -24,7 +32,7 @@ test.each(["dice", "standard"])("the TypeScript example plays %s", async (varian
 test.each([
   ["silent", /No answer came within 300 ms/, ",timeout=300"],
   ["dying", /exited \(status 3\)/, ""],
-  ["nonsense", /"hello\\u001b\[2J" is not valid JSON/, ""],
+  ["nonsense", /not valid JSON.*"hello\\u001b/, ""],
   ["flooding", /over 1 MB/, ""],
   ["illegal", /d1d8.*illegal/, ""],
 ])("a %s child forfeits with the reason, and is replaced", async (manner, reason, options) => {

@@ -50,7 +50,8 @@ test("an agent that is reset for each game still gets one game at a time", async
 test("a fault in one game of a batch forfeits that game alone, and a MatchError stops the match", async () => {
   const choose = (game) => (game.fen().endsWith(" PPN") ? null.x : game.fen().endsWith(" pnb") ? 4 : byPosition(game));
   const records = await recordsOf(batched(choose), "random");
-  expect(records).toEqual(await recordsOf({ act: choose }, "random"));
+  const withAnyStack = (record) => (record.stack ? { ...record, stack: expect.stringContaining("at choose") } : record);
+  expect(records).toEqual((await recordsOf({ act: choose }, "random")).map(withAnyStack));
   expect(records.map(({ reason }) => reason)).toEqual(expect.arrayContaining(["forfeit", "max-turns"]));
   const { forfeits } = await match({ act: byPosition, actBatch: () => [] }, "random", { games: 2, seed: 1 });
   expect(forfeits[0].reason).toMatch(/0 answers for 1 games/);

@@ -135,7 +135,7 @@ test.each([
 });
 
 test("play asks again after a mistake, and plays on to the end", () => {
-  const input = "e2\nh1a8\nmoves\ndraw\nH1-H8\n";
+  const input = "e9\nh1a8\nmoves\ndraw\nH1-H8\n";
   const { status, stdout } = cli(["play", "random", "--variant", "standard", "--fen", "k7/8/1K6/8/8/8/8/7R w - -"], {
     input,
   });

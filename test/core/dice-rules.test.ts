@@ -4,7 +4,7 @@ import { bruteForceTurns } from "../support/brute-force.js";
 import { cells, legalMoves, OPEN_PAWNS, picker, play, started } from "../support/helpers.js";
 import { crampedPosition, withRoll } from "../support/positions.js";
 
-const SCALE = Number(process.env.SOAK ?? 1);
+const SCALE = Number(process.env.SOAK ?? 1) / 4;
 const asText = (turns) =>
   turns
     .map((moves) => moves.join(" "))

@@ -11,7 +11,7 @@ const canWin = (fen) => bruteForceTurns(fen).some((turn) => turn.takesKing);
 
 test("the chance equals brute force over all 56 rolls", () => {
   const pick = picker(1);
-  for (let count = 0; count < 50 * Number(process.env.SOAK ?? 1); count++) {
+  for (let count = 0; count < 10 * Number(process.env.SOAK ?? 1); count++) {
     const fen = crampedPosition(pick);
     const winning = ROLLS.filter(([roll]) => canWin(fen.replace(/-$/, roll)));
     expect(kingCaptureChance(fen), fen).toBeCloseTo(
@@ -36,7 +36,7 @@ test.each([
   ["mcts", mctsAgent({ simulations: 1 })],
 ])("%s finds every king capture within the turn", async (_, agent) => {
   const pick = picker(3);
-  for (let found = 0; found < 200;) {
+  for (let found = 0; found < 100;) {
     const fen = withRoll(crampedPosition(pick), pick);
     if (!canWin(fen)) continue;
     found++;

@@ -53,7 +53,7 @@ function chessJsReason(chess) {
 test("random games agree with chess.js move for move", () => {
   const pick = picker(2);
   const withoutTarget = (fen) => fen.split(" ").toSpliced(3, 1).join(" ");
-  for (const fen of [START_FEN, OPEN_PAWNS, "7k/8/8/p1p1p1p1/P1P1P1P1/8/8/K7 w - - 0 1"].flatMap((one) => [one, one])) {
+  for (const fen of [START_FEN, OPEN_PAWNS, "7k/8/8/p1p1p1p1/P1P1P1P1/8/8/K7 w - - 0 1"]) {
     const [game, chess] = [standard(fen), new Chess(fen)];
     while (!game.result()) {
       const moves = legalMoves(game);

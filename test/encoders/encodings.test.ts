@@ -30,7 +30,7 @@ test("e1h1 is castling only for a king beside its own rook", () => {
 });
 
 test.each([
-  ["e2", /UCI/],
+  ["e9", /UCI/],
   ["a1b5", /No piece/],
   ["a1a1", /No piece/],
   ["a1a2q", /promotes/],

@@ -2,7 +2,7 @@ import { cpSync, readdirSync, readFileSync, rmSync, writeFileSync } from "node:f
 import { join } from "node:path";
 import { Game, START_FEN } from "dicechess-env";
 import { replayRecord } from "dicechess-env/agents";
-import { networkEvaluator, readSelfPlay, train } from "dicechess-env/learn";
+import { boardModel, networkEvaluator, readSelfPlay, train } from "dicechess-env/learn";
 import { expect, test } from "vitest";
 import { parseJsonLines } from "../conformance/vectors.js";
 import { packageWithout } from "../support/bare-package.js";
@@ -19,6 +19,7 @@ const QUICK = {
   evalGames: 0,
   workers: 1,
 };
+const tiny = () => boardModel({ seed: 1, width: 4, hidden: 4 });
 const gamesOf = (out) => readdirSync(join(out, "games")).map((name) => readFileSync(join(out, "games", name), "utf8"));
 
 async function batchesOf(path, options) {
@@ -30,8 +31,8 @@ async function batchesOf(path, options) {
 test("a run does not depend on its actors, and games finished after the last checkpoint are not played again", async () => {
   const [one, two] = [tempFolder(), tempFolder()];
   const results = [
-    await train({ ...QUICK, out: one, games: 8 }),
-    await train({ ...QUICK, out: two, games: 8, workers: 2 }),
+    await train({ ...QUICK, out: one, games: 8, model: tiny() }),
+    await train({ ...QUICK, out: two, games: 8, workers: 2, model: tiny() }),
   ];
   const weights = ({ checkpoint }) => readFileSync(join(checkpoint, "weights.bin"), "base64");
   expect([gamesOf(two), weights(results[1])]).toEqual([gamesOf(one), weights(results[0])]);
@@ -56,6 +57,7 @@ test("search teaches a network a mate in one", async () => {
     gamesPerJob: 16,
     games: 128,
     epochs: 16,
+    batchSize: 64,
     learningRate: 0.01,
   });
   const game = Game.fromFen(fen, { variant: "standard" });

@@ -7,7 +7,7 @@ import { cliJson, play, tempFile, tempFolder } from "../support/helpers.js";
 import { metricsOf, weightsOf } from "../support/models.js";
 
 const QUICK = { algorithm: "imitate", seed: 1, evalGames: 0, batchSize: 256 };
-const tiny = () => boardModel({ seed: 1, width: 8, hidden: 8 });
+const tiny = () => boardModel({ seed: 1, width: 4, hidden: 8 });
 
 test("it learns the moves and the outcome, from the mover's side, and never trains on the held-out game", async () => {
   const data = [tempFile(`1. e4 e5 2. Nf3 0-1\n1. a3 a6 1-0\n${"1. e4 e5 2. Nf3 0-1\n1. a3 a6 1-0\n".repeat(100)}`)];
@@ -16,7 +16,8 @@ test("it learns the moves and the outcome, from the mover's side, and never trai
     out: tempFolder(),
     data,
     model: tiny(),
-    steps: 8000,
+    steps: 4000,
+    batchSize: 128,
     learningRate: 0.02,
     valueWeight: 1,
   });

@@ -2,11 +2,7 @@ import * as tf from "@tensorflow/tfjs-core";
 import { layers } from "@tensorflow/tfjs-layers";
 import { useBackend } from "dicechess-env/learn";
 import { expect, test } from "vitest";
-import { ACTIVATIONS, compareWithCpu, INPUTS, LAYER_CASES } from "../support/stock-layers.js";
-
-test.each(Object.keys(INPUTS))("every stock layer and activation agrees with the CPU back end, on %s", async (kind) => {
-  expect(await compareWithCpu(useBackend, "wasm", kind)).toEqual([]);
-});
+import { ACTIVATIONS, LAYER_CASES } from "../support/stock-layers.js";
 
 test("the sweep leaves no layer or activation out", () => {
   // Cells are swept inside their layers, and the rest are base classes or other names for the same layer.

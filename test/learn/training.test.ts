@@ -21,7 +21,14 @@ test.each([
   [-1, false],
 ])("with results times %i, it learns to take the king in two moves: %s", async (rewardScale, learns) => {
   const fen = "1k5r/8/8/8/8/8/8/K7 b - - 0 1 rr";
-  const { model } = await train({ ...QUICK, out: tempFolder(), steps: 6000, fens: [fen], maxTurns: 1, rewardScale });
+  const { model } = await train({
+    ...QUICK,
+    out: tempFolder(),
+    steps: 6000,
+    fens: [fen],
+    maxTurns: 1,
+    rewardScale,
+  });
   const chance =
     chanceOf(model, Game.fromFen(fen), ["h8h1"]) * chanceOf(model, play(Game.fromFen(fen), "h8h1"), ["h1a1"]);
   if (learns) expect(chance).toBeGreaterThan(0.9);
@@ -52,7 +59,7 @@ test("steps and a seed repeat exactly, the folder is complete, and no tensor lea
     [two, 1],
     [other, 2],
   ])
-    results.push(await train({ ...QUICK, out, seed, steps: 1024, evalGames: 2, evalEvery: 512 }));
+    results.push(await train({ ...QUICK, out, seed, steps: 1024, batchSize: 256, evalGames: 2, evalEvery: 512 }));
   expect(weightsOf(results[1])).toBe(weightsOf(results[0]));
   expect(weightsOf(results[2])).not.toBe(weightsOf(results[0]));
   expect(readdirSync(one)).toEqual(["checkpoints", "config.json", "curve.svg", "metrics.jsonl"]);
@@ -119,7 +126,9 @@ test.each([
 test.each(["SIGINT", "SIGKILL"])("after %s, the run resumes from a whole checkpoint", async (signal) => {
   const [out, config] = [tempFolder(), join(tempFolder(), "config.json")];
   writeFileSync(config, JSON.stringify(QUICK));
-  const child = spawn(process.execPath, [CLI, "train", "--out", out, "--config", config], { stdio: "ignore" });
+  const child = spawn(process.execPath, [CLI, "train", "--out", out, "--config", config, "--network", "small"], {
+    stdio: "ignore",
+  });
   const exit = once(child, "exit");
   await vi.waitUntil(
     () => existsSync(join(out, "metrics.jsonl")) && readFileSync(join(out, "metrics.jsonl"), "utf8").length > 1000,
