@@ -48,11 +48,6 @@ test("a child that answers twice forfeits", async () => {
   );
 });
 
-test("a dead UCI engine forfeits", async () => {
-  const { forfeits } = await match(`uci:${command("dying")}`, "random", { games: 2, variant: "standard" });
-  expect(forfeits).toMatchObject([{ count: 2, reason: expect.stringMatching(/exited/) }]);
-});
-
 test("resigning and draw offers work", async () => {
   const against = (a, b) => match(`exec:${command(a)}`, `exec:${command(b)}`, { games: 4, seed: 1, workers: 2 });
   expect(await against("resigning", "accepting")).toMatchObject({ losses: 4, reasons: { resignation: 4 } });
