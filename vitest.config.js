@@ -7,18 +7,29 @@ const shared = {
   setupFiles: "test/support/setup.ts",
 };
 
+// These need only Node, but start many processes or threads, and `npm test` must stay under two minutes.
+const SLOW = ["arena/modules", "arena/uci-engine", "cli/bad-input", "learn/own-networks", "platform/outputs"].map(
+  (name) => `test/${name}.test.ts`,
+);
+
 export default defineConfig({
   test: {
     maxWorkers: 2,
     projects: [
       {
-        test: { ...shared, name: "node", isolate: false, include: ["test/**/*.test.ts"], exclude: ["test/system/**"] },
+        test: {
+          ...shared,
+          name: "node",
+          isolate: false,
+          include: ["test/**/*.test.ts"],
+          exclude: ["test/system/**", ...SLOW],
+        },
       },
       {
         test: {
           ...shared,
           name: "system",
-          include: ["test/system/*.test.ts"],
+          include: ["test/system/*.test.ts", ...SLOW],
           testTimeout: 240_000,
           hookTimeout: 240_000,
         },
