@@ -1,5 +1,3 @@
-// The official client is not used: it has the same header timeout, takes an error inside a 200 for an answer, and
-// retries a used-up quota, so little of it would be left.
 import { setTimeout as sleep } from "node:timers/promises";
 import { InputError, messageOf, oneLine } from "../../core/errors.js";
 import { MatchError } from "../agent.js";

@@ -65,7 +65,7 @@ export async function searchGames(games: readonly Game[], options: SearchOptions
 }
 
 const FIRST_SIMULATIONS = 16;
-/** Its tree takes about 300 MB. */
+/** It bounds the tree's memory. */
 const MOST_SIMULATIONS_UNASKED = 1 << 18;
 
 /** The root shares out a budget that it must know beforehand, so this searches again and again with twice as much. */

@@ -16,7 +16,7 @@ export function keepingNoTensors<T>(work: () => T): T {
   return results[0];
 }
 
-/** For one pass. With their gradients and copies they take about 1 GB of the 4 GB that WASM can have. */
+/** For one pass. With their gradients and copies they must fit in the 4 GB that WASM can have. */
 const MAX_ACTIVATIONS = 2 ** 25;
 
 /** A probability that has been rounded to zero still needs a logit. */
