@@ -7,6 +7,7 @@ import { readTextFile } from "../platform/text-files.js";
 import { type AgentState, parseAgentState } from "../encoders/agent-state.js";
 import { Game } from "../env/game/game.js";
 import type { ResetOptions } from "../env/game/reset-options.js";
+import { holdsMoreThan } from "../formats/positions/count-positions.js";
 import { readPositions } from "../formats/positions/read-positions.js";
 import { say } from "./output.js";
 
@@ -23,7 +24,9 @@ export interface StartFlags {
 const FAULTS_SHOWN = 20;
 
 /** The positions of any file of positions or games. If any line is bad, all are named and none is used. */
-export async function readFens(path: string, variant: Variant): Promise<string[]> {
+export async function readFens(path: string, variant: Variant, most = MAX_FENS): Promise<string[]> {
+  const tooMany = new InputError(`${path} holds more than ${most.toLocaleString("en-US")} positions`);
+  if (await holdsMoreThan(path, most)) throw tooMany;
   const fens: string[] = [];
   let [faults, lastFault] = [0, ""];
   for await (const { line, fen, error } of readPositions(path, { variant, onNotice: say })) {
@@ -31,8 +34,7 @@ export async function readFens(path: string, variant: Variant): Promise<string[]
       if (++faults > FAULTS_SHOWN) continue;
       if (lastFault) say(`error: ${lastFault}`);
       lastFault = `${path}, line ${line}: ${error}`;
-    } else if (fens.push(flattened(fen)) > MAX_FENS)
-      throw new InputError(`${path} holds more than five million positions`);
+    } else if (fens.push(flattened(fen)) > most) throw tooMany;
   }
   if (faults > 0)
     throw new InputError(lastFault + (faults > FAULTS_SHOWN ? `; and ${faults - FAULTS_SHOWN} more bad lines` : ""));
@@ -46,8 +48,8 @@ function flattened(text: string): string {
 }
 
 /** Those in which the game is not yet over. The last position of a real game often is. */
-export async function readOpenings(path: string, variant: Variant): Promise<string[]> {
-  const all = await readFens(path, variant);
+export async function readOpenings(path: string, variant: Variant, most?: number): Promise<string[]> {
+  const all = await readFens(path, variant, most);
   const open = all.filter((fen) => !Game.fromFen(fen, { variant }).result());
   if (open.length === 0) throw new InputError(`The game is over in every position of ${path}`);
   if (open.length < all.length)

@@ -7,7 +7,7 @@ import { MAX_WORKERS } from "../platform/thread-pool.js";
 import { LAYOUTS } from "../encoders/actions.js";
 import { MAX_HISTORY } from "../encoders/frames.js";
 import type { TrainOptions } from "../learn/index.js";
-import { ALGORITHMS, BACKENDS, NETWORKS } from "../learn/training/config.js";
+import { ALGORITHMS, BACKENDS, MAX_TRAINING_FENS, NETWORKS } from "../learn/training/config.js";
 import type { Scores } from "../learn/training/evaluate.js";
 import type { HeldOutScores } from "../learn/training/metrics.js";
 import { example, fensOption, jsonOption, parseSeed, wholeNumberFrom } from "./options.js";
@@ -44,7 +44,7 @@ async function gatherOptions({ config, fens: file, ...flags }: TrainFlags): Prom
   const options = { ...(config === undefined ? {} : await readConfig(config)), ...flags };
   if (file === undefined) return options;
   const variant = await (await import("../learn/training/prepare.js")).variantOf(options);
-  return { ...options, fens: await readOpenings(file, variant) };
+  return { ...options, fens: await readOpenings(file, variant, MAX_TRAINING_FENS) };
 }
 
 async function runTraining({ json, ...flags }: TrainFlags): Promise<void> {

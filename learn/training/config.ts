@@ -5,13 +5,16 @@ import { numberBetween, pathSchema, seedSchema, wholeNumber } from "../../core/s
 import { EN_PASSANT_RULES, type EnPassantRule, type Variant, VARIANTS } from "../../core/types.js";
 import type { ObservationOptions } from "../../env/index.js";
 import { observationKeys } from "../../env/options.js";
-import { DEFAULT_SHUFFLE_BUFFER, shuffleBufferSchema } from "../../formats/batches/shuffle.js";
+import { DEFAULT_SHUFFLE_BUFFER, shuffleBufferSchema } from "../../formats/batches/shuffle-buffer.js";
 
 export const BACKENDS = ["auto", "node", "wasm", "cpu"] as const;
 export type BackendChoice = (typeof BACKENDS)[number];
 
 export const ALGORITHMS = ["ppo", "alphazero", "imitate"] as const;
 export const NETWORKS = ["board", "resnet", "small"] as const;
+
+/** They are stored in the run's config.json, which must stay within the limit of a file that is read whole. */
+export const MAX_TRAINING_FENS = 500_000;
 
 /** All that decides what a run learns. It is stored in the run's folder, and can't change on resuming. */
 export interface TrainConfig extends ObservationOptions {

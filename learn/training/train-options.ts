@@ -4,7 +4,7 @@ import * as v from "valibot";
 import { fenListSchema, numberBetween, pathSchema, wholeNumber } from "../../core/schema.js";
 import { STANDARD_INPUT } from "../../platform/byte-stream.js";
 import { MAX_WORKERS } from "../../platform/thread-pool.js";
-import { type BackendChoice, BACKENDS, configKeys, type TrainConfig } from "./config.js";
+import { type BackendChoice, BACKENDS, configKeys, MAX_TRAINING_FENS, type TrainConfig } from "./config.js";
 import type { Metrics } from "./metrics.js";
 
 export interface TrainOptions extends Partial<TrainConfig> {
@@ -38,8 +38,7 @@ export interface TrainOptions extends Partial<TrainConfig> {
 const configSchema = v.partial(v.object(configKeys));
 export const trainOptionsSchema = v.strictObject({
   ...configSchema.entries,
-  // They are stored in the run's config.json, which must stay within the limit of a file that is read whole.
-  fens: v.optional(fenListSchema(500_000)),
+  fens: v.optional(fenListSchema(MAX_TRAINING_FENS)),
   out: pathSchema,
   minutes: v.optional(numberBetween(0.001, 1e7)),
   steps: v.optional(wholeNumber(1)),

@@ -1,3 +1,4 @@
+import { gzipSync } from "node:zlib";
 import { Game, replyToAction, START_FEN, VectorEnv } from "dicechess-env";
 import fc from "fast-check";
 import { expect, test } from "vitest";
@@ -42,6 +43,19 @@ test("limits on nesting, on a state's size and on FENs are named", () => {
   expect(cli(["rollout", "--state", tempFile("[".repeat(1e6))]).stderr).toMatch(/nests more than 256 deep/);
   expect(cli(["rollout", "--state", tempFile("[".repeat(17e6))]).stderr).toMatch(/over 16 million characters/);
   expect(() => new VectorEnv({ numEnvs: 1, fens: Array(5_000_001).fill(START_FEN) })).toThrow(/at most 5,000,000 FENs/);
+});
+
+test.each([
+  ["rollout", 5_000_000, `${START_FEN}\n`, "bad\n"],
+  ["train", 500_000, `FEN,id\n${START_FEN},1\n`, "bad,2\n"],
+  ["train", 500_000, '[Event "1"]\n1. e4 *\n', '[Event "2"]\n1. e5 *\n'],
+])("%s refuses a file of over %d positions before it parses any", (command, limit, first, other) => {
+  const flags = ["--fens", tempFile(gzipSync(first + other.repeat(limit)))];
+  const { status, stderr } = cli([command, ...flags, ...(command === "train" ? ["--out", tempFolder()] : [])]);
+  expect([status, stderr]).toEqual([
+    2,
+    `error: ${flags[1]} holds more than ${limit.toLocaleString("en-US")} positions\n`,
+  ]);
 });
 
 test("escape codes in a key, a FEN, a path or an agent's name never reach the terminal", () => {

@@ -1,13 +1,14 @@
 import { spawn } from "node:child_process";
 import { once } from "node:events";
-import { existsSync, readdirSync, readFileSync, writeFileSync } from "node:fs";
+import { cpSync, existsSync, readdirSync, readFileSync, symlinkSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { setTimeout as sleep } from "node:timers/promises";
 import { Queue } from "bullmq";
 import { Redis } from "ioredis";
 import { expect, onTestFinished, test, vi } from "vitest";
 import { parseJsonLines } from "../conformance/vectors.js";
-import { CLI, cli, tempFolder } from "../support/helpers.js";
+import { packageWithout } from "../support/bare-package.js";
+import { CLI, cli, ROOT, runNode, tempFolder } from "../support/helpers.js";
 import { freePort, PASSWORD, startRedis } from "../support/redis-server.js";
 
 const JOBS = 14;
@@ -235,6 +236,25 @@ test("a learner that is busy for longer than a lock lasts keeps its own jobs", a
   const locks = await admin.keys("*:lock");
   await sleep(9000);
   expect([locks.length, await admin.keys("*:lock")]).toEqual([1, locks]);
+});
+
+test("the oldest ioredis that the package allows can carry a run", async () => {
+  const folder = packageWithout("bullmq", "ioredis");
+  const [installed, ours] = [ROOT, folder].map((project) => (name) => join(project, "node_modules", name));
+  // Through a link, BullMQ would find the newest one.
+  cpSync(installed("bullmq"), ours("bullmq"), { recursive: true });
+  symlinkSync(installed("ioredis-oldest"), ours("ioredis"));
+  const [{ peerDependencies }, { version }] = [ROOT, ours("ioredis")].map((path) =>
+    JSON.parse(readFileSync(join(path, "package.json"), "utf8")),
+  );
+  expect(peerDependencies.ioredis).toBe(`>=${version}`);
+
+  const redis = await startRedis();
+  onTestFinished(() => redis.stop());
+  const options = { ...CONFIG, out: tempFolder(), seed: 1, games: 4 * JOBS, redis: redis.url, workers: 1 };
+  const program = `await (await import("dicechess-env/learn")).train(${JSON.stringify(options)})`;
+  expect(runNode(["--input-type=module", "-e", program], { cwd: folder })).toMatchObject({ status: 0, stderr: "" });
+  expect(gamesOf(options.out)).toEqual(await gamesOnThreads());
 });
 
 test("a Redis that is down, or refuses the password, is one line, and no folder is touched", async () => {
