@@ -75,7 +75,9 @@ export class Random implements RandomState {
   shuffle(items: unknown[]): void {
     for (let last = items.length - 1; last > 0; last--) {
       const other = this.below(last + 1);
-      [items[last], items[other]] = [items[other], items[last]];
+      const item = items[last];
+      items[last] = items[other];
+      items[other] = item;
     }
   }
 

@@ -20,12 +20,12 @@ export interface PlaneOptions {
   readonly dicePlanes: boolean;
 }
 
-const BLACK_CHANNEL = 4;
-const CLOCK_CHANNEL = 5;
+export const BLACK_CHANNEL = 4;
+export const CLOCK_CHANNEL = 5;
 const ONES_CHANNEL = 6;
-const FIRST_FRAME = 7;
-const FRAME_CHANNELS = 13;
-const REPEATED_IN_FRAME = 12;
+export const FIRST_FRAME = 7;
+export const FRAME_CHANNELS = 13;
+export const REPEATED_IN_FRAME = 12;
 const DICE_CHANNELS = 18;
 
 /** The most cells that one array of observations may have. */

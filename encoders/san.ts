@@ -2,7 +2,7 @@
 import { InputError, quote } from "../core/errors.js";
 import type { GameState } from "../core/game-state.js";
 import { MoveList } from "../core/move-list.js";
-import { Position } from "../core/position.js";
+import type { Position } from "../core/position.js";
 import { generateStandardMoves, inCheck } from "../core/standard-moves.js";
 import {
   EMPTY,
@@ -61,7 +61,7 @@ export function formatSan(state: GameState, move: number): string {
     text =
       ROLE_LETTERS[role] + originHint(state, from, to) + (position.roleAt(to) === EMPTY ? "" : "x") + squareName(to);
   }
-  return state.isDice ? text : text + checkMark(new Position().copyFrom(position), move);
+  return state.isDice ? text : text + checkMark(position, move);
 }
 
 /** What a text says of a move. Whatever it leaves open is -1. */

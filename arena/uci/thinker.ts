@@ -1,3 +1,5 @@
+import { parseFen } from "../../core/fen.js";
+import { materialLead } from "../../core/material.js";
 import type { Seed } from "../../core/random.js";
 import type { Agent, Game } from "../../env/index.js";
 import { thinkingOf, type Thought } from "../../agents/thinking.js";
@@ -19,19 +21,12 @@ export interface Task extends Pick<SearchRequest, "nodes" | "depth" | "keepsOwnB
 /** A thought with its line in UCI. */
 export type Info = Omit<Thought, "line"> & { line: string[] };
 
-const PAWNS: Partial<Record<string, number>> = { p: 1, n: 3, b: 3, r: 5, q: 9 };
-
 /** For an agent that gives only a move: the material after it. */
 export function plainInfo(game: Game, action: number): Info {
   const after = game.clone();
   after.apply(action);
-  const [pieces] = after.fen().split(" ");
-  const forWhite = Array.from(pieces).reduce(
-    (sum, letter) => sum + (PAWNS[letter.toLowerCase()] ?? 0) * (letter < "a" ? 100 : -100),
-    0,
-  );
-  const score =
-    after.result()?.reason === "checkmate" ? { mate: 1 } : { centipawns: game.player() === 0 ? forWhite : -forWhite };
+  const lead = materialLead(parseFen(after.fen(), "standard"), game.player());
+  const score = after.result()?.reason === "checkmate" ? { mate: 1 } : { centipawns: 100 * lead };
   return { line: [game.actionToString(action)], depth: 1, nodes: 1, score };
 }
 

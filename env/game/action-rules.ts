@@ -36,15 +36,17 @@ export const scratchActions = new Uint16Array(MAX_MOVES);
 const actionBits = new Int32Array(ACTION_COUNT / 32);
 const usedWords = new Int32Array(new ArrayBuffer(20));
 
-/** It sorts by setting bits and reading them back, which has none of the mispredicted branches of comparing. */
-export function sortedScratch(count: number): number[] {
+/**
+ * Writes the first `count` of `scratchActions` in order, from `next` on. It sorts by setting bits and reading them back,
+ * which has none of the mispredicted branches of comparing.
+ */
+export function sortScratchInto<T extends number[] | Uint16Array>(sorted: T, next: number, count: number): T {
   for (let index = 0; index < count; index++) {
     const action = scratchActions[index];
     actionBits[action >> 5] |= 1 << action;
     usedWords[action >> 10] |= 1 << (action >> 5);
   }
-  const sorted = new Array<number>(count);
-  for (let group = 0, next = 0; next < count; usedWords[group++] = 0) {
+  for (let group = 0, end = next + count; next < end; usedWords[group++] = 0) {
     for (let used = usedWords[group]; used !== 0; used = withoutLowest(used)) {
       const word = (group << 5) | lowestBit(used);
       for (let bits = actionBits[word]; bits !== 0; bits = withoutLowest(bits))
@@ -53,6 +55,10 @@ export function sortedScratch(count: number): number[] {
     }
   }
   return sorted;
+}
+
+export function sortedScratch(count: number): number[] {
+  return sortScratchInto(new Array<number>(count), 0, count);
 }
 
 export function isLegalAction(state: GameState, codec: ActionCodec, action: number): boolean {

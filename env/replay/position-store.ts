@@ -1,6 +1,6 @@
 import { InputError } from "../../core/errors.js";
 import { generateOwedMoves } from "../../core/most-dice.js";
-import { MAX_MOVES, MoveList } from "../../core/move-list.js";
+import { MoveList } from "../../core/move-list.js";
 import { Position } from "../../core/position.js";
 import { generateStandardMoves } from "../../core/standard-moves.js";
 import { withRoom } from "../../core/typed-arrays.js";
@@ -16,7 +16,7 @@ import {
   PlaneWriter,
   writeDiceCounts,
 } from "../../encoders/planes.js";
-import { scratchActions, sortedScratch } from "../game/action-rules.js";
+import { scratchActions, sortScratchInto } from "../game/action-rules.js";
 import type { LoggedGame } from "../game/logged-game.js";
 import { checkLayout } from "../options.js";
 
@@ -100,9 +100,10 @@ export class PositionStore {
     const observations = new CellArray(rows * writer.size) as CellsOf<D>;
     const dice = new CellArray(rows * 6) as CellsOf<D>;
     const [players, halfMoveClocks] = [new Uint8Array(rows), new Uint8Array(rows)];
-    let actions = new Uint16Array(32 * rows + MAX_MOVES);
+    let actions = new Uint16Array(40 * rows);
     let count = 0;
     const starts = new Int32Array(rows + 1);
+    this.fetch(slots, players);
     for (let row = 0; row < rows; starts[++row] = count) {
       const slot = slots[row];
       if (slot === NO_POSITION) continue;
@@ -123,11 +124,20 @@ export class PositionStore {
       else generateOwedMoves(position, moveList, position.dice, this.owed[slot]);
       for (let nth = 0; nth < moveList.count; nth++)
         scratchActions[nth] = codec.encode(moveList.moves[nth], position.turn);
-      if (count + MAX_MOVES > actions.length) actions = withRoom(actions, count + MAX_MOVES);
-      for (const action of sortedScratch(moveList.count)) actions[count++] = action;
+      actions = sortScratchInto(withRoom(actions, count + moveList.count), count, moveList.count);
+      count += moveList.count;
     }
     const legal = { actions: actions.slice(0, count), starts };
     return { shape: [rows, 8, 8, writer.channels], observations, dice, legal, players, halfMoveClocks };
+  }
+
+  /** Touches all the rows in one tight loop, so that their cache misses overlap. `sink` keeps the loop from being dropped. */
+  private fetch(slots: ArrayLike<number>, sink: Uint8Array): void {
+    const { packed, owed } = this;
+    for (let row = 0; row < slots.length; row++) {
+      const at = slots[row] * PACKED_SIZE;
+      if (at >= 0) sink[row] = packed[at] | packed[at + 40] | packed[at + PACKED_SIZE - 1] | owed[slots[row]];
+    }
   }
 
   private frames(slot: number, repeated: boolean, options: PlaneOptions): Frames | null {

@@ -14,13 +14,17 @@ import { readPlayedGames } from "../read-games.js";
 export const pathsSchema = v.pipe(v.array(pathSchema, "a list of paths"), v.minLength(1, "at least one file"));
 
 /** A file stands for itself, a run's folder for its self-play games, and another folder for the files of games in it. */
-async function filesIn(path: string): Promise<string[]> {
+export async function filesIn(
+  path: string,
+  what = "PGN or record files",
+  named = /\.(pgn|jsonl)(\.gz)?$/i,
+): Promise<string[]> {
   if (path === STANDARD_INPUT) return [path];
   const found = await stat(path).catch((error: unknown) => Promise.reject(fileError("read", path, error)));
   if (!found.isDirectory()) return [path];
   const folder = existsSync(join(path, "config.json")) ? join(path, "games") : path;
-  const names = (await readdir(folder).catch(() => [])).filter((name) => /\.(pgn|jsonl)(\.gz)?$/i.test(name));
-  if (names.length === 0) throw new InputError(`There are no PGN or record files in ${path}`);
+  const names = (await readdir(folder).catch(() => [])).filter((name) => named.test(name));
+  if (names.length === 0) throw new InputError(`There are no ${what} in ${path}`);
   return names.sort().map((name) => join(folder, name));
 }
 
@@ -31,7 +35,7 @@ export async function* goodGames(
   onError: (line: string) => void,
 ): AsyncGenerator<PlayedGame> {
   // A missing file shows before any is read.
-  const files = (await Promise.all(paths.map(filesIn))).flat();
+  const files = (await Promise.all(paths.map((path) => filesIn(path)))).flat();
   let [count, firstFault] = [0, ""];
   for (const file of files) {
     for await (const entry of readPlayedGames(file)) {

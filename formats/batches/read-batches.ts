@@ -8,7 +8,8 @@ import { observationDefaults, observationKeys } from "../../env/options.js";
 import type { BatchOptions } from "../../env/replay/replay-buffer.js";
 import { goodGames, namingTheFirst, pathsSchema } from "./game-source.js";
 import type { MoveBatch } from "./move-store.js";
-import { DEFAULT_SHUFFLE_BUFFER, shuffleBufferSchema, shuffledDraws } from "./shuffle.js";
+import { DEFAULT_SHUFFLE_BUFFER, shuffleBufferSchema } from "./shuffle-buffer.js";
+import { shuffledDraws } from "./shuffle.js";
 
 export interface ReadBatchesOptions<D extends Dtype = Dtype> extends BatchOptions<D> {
   /** Default 256. Only the last batch may be smaller. */

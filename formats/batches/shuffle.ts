@@ -1,11 +1,7 @@
 import type { Random } from "../../core/random.js";
-import { wholeNumber } from "../../core/schema.js";
 import { MAX_PLIES } from "../pgn/game-builder.js";
 import type { PlayedGame } from "../played-game.js";
 import { MoveStore } from "./move-store.js";
-
-export const DEFAULT_SHUFFLE_BUFFER = 100_000;
-export const shuffleBufferSchema = wholeNumber(1, 10_000_000);
 
 /** Some positions, which are good until the next are asked for. */
 export interface Draw {
@@ -27,7 +23,8 @@ export async function* shuffledDraws(
   const store = new MoveStore(2 * half);
   let [first, count, left] = [0, 0, [] as number[]];
   const deal = function* (least: number): Generator<Draw> {
-    const fresh = Array.from({ length: count }, (_, nth) => first + nth);
+    const fresh: number[] = [];
+    for (let slot = first; slot < first + count; slot++) fresh.push(slot);
     random.shuffle(fresh);
     const slots = left.concat(fresh);
     let at = 0;

@@ -1,3 +1,4 @@
+import { setMaxListeners } from "node:events";
 import { openPool, type Pool } from "../../platform/thread-pool.js";
 import { backendFor, ensureBackend, needsThisThread } from "../backend/choose.js";
 import type { Network } from "../networks/network.js";
@@ -12,11 +13,11 @@ export class ActorPool {
   /** By the text of a `model.json`, which all the versions of one run's weights share. */
   private readonly isServed = new Map<string, Promise<boolean>>();
   private readonly underWay = new Set<Promise<unknown>>();
-  private stop: (reason: Error) => void = () => undefined;
-  private readonly closed = new Promise<never>((_, reject) => (this.stop = reject));
+  private readonly closing = new AbortController();
 
   private constructor(private readonly threads: Pool<ActorTask, unknown>) {
-    this.closed.catch(() => undefined);
+    // Each job in flight listens.
+    setMaxListeners(0, this.closing.signal);
   }
 
   static async open(workers: number): Promise<ActorPool> {
@@ -27,15 +28,26 @@ export class ActorPool {
   async play({ job, model }: Task): Promise<unknown> {
     if (!(await this.decide(model))) return this.threads.run({ job, model });
     const played = withNetwork(model, (network) =>
-      whileServing(network, (served) => Promise.race([this.threads.run({ job, served }, [served.port]), this.closed])),
+      whileServing(network, (served) => this.untilClosed(this.threads.run({ job, served }, [served.port]))),
     );
     this.underWay.add(played);
     return played.finally(() => this.underWay.delete(played));
   }
 
   async close(): Promise<void> {
-    this.stop(new Error("The actors were stopped"));
+    this.closing.abort(new Error("The actors were stopped"));
     await Promise.allSettled([this.threads.close(), ...this.underWay]);
+  }
+
+  /** A job that is still queued when the threads close would never settle. */
+  private untilClosed(work: Promise<unknown>): Promise<unknown> {
+    const { signal } = this.closing;
+    return new Promise((resolve, reject) => {
+      const stop = (): void => reject(signal.reason as Error);
+      if (signal.aborted) stop();
+      signal.addEventListener("abort", stop);
+      work.then(resolve, reject).finally(() => signal.removeEventListener("abort", stop));
+    });
   }
 
   private decide(model: ModelFiles): Promise<boolean> {

@@ -1,12 +1,12 @@
 import { existsSync } from "node:fs";
-import { readdir, stat } from "node:fs/promises";
 import { basename, dirname, join, resolve } from "node:path";
 import * as v from "valibot";
 import { InputError, within } from "../../core/errors.js";
 import { parseJson } from "../../core/json.js";
 import { check, numberBetween, pathSchema, wholeNumber } from "../../core/schema.js";
-import { fileError, readLines } from "../../platform/text-files.js";
+import { readLines } from "../../platform/text-files.js";
 import { type LegalActions, ReplayBuffer } from "../../env/index.js";
+import { filesIn } from "../../formats/batches/game-source.js";
 import {
   readSearchedGame,
   type SearchedGame,
@@ -72,15 +72,6 @@ function toBatch(positions: Positions, targets: SearchTarget[]): SelfPlayBatch {
   };
 }
 
-async function listFiles(path: string): Promise<string[]> {
-  const found = await stat(path).catch((error: unknown) => Promise.reject(fileError("read", path, error)));
-  if (!found.isDirectory()) return [path];
-  const folder = (await readdir(path)).includes("config.json") ? join(path, "games") : path;
-  const names = (await readdir(folder).catch(() => [])).filter((name) => name.endsWith(".jsonl"));
-  if (names.length === 0) throw new InputError(`There are no self-play games in ${path}`);
-  return names.sort().map((name) => join(folder, name));
-}
-
 const optionsSchema = v.strictObject({
   batchSize: v.optional(wholeNumber(1, 65_536), 256),
   lambda: v.optional(numberBetween(0, 1), 1),
@@ -97,7 +88,7 @@ export async function* readSelfPlay(
   const { batchSize, lambda } = check(optionsSchema, options, "options");
   const positions = new Positions(PLANES);
   const batched: SearchTarget[] = [];
-  const files = await listFiles(check(pathSchema, path, "path"));
+  const files = await filesIn(check(pathSchema, path, "path"), "self-play games", /\.jsonl(\.gz)?$/i);
   const count = await gamesInJob(files[0]);
   for (const file of files) {
     for await (const { record, game, targets } of readSearchedGames(file, lambda, count)) {

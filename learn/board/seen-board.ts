@@ -1,13 +1,15 @@
 import { lowestBit, withoutLowest } from "../../core/bits.js";
 import { KING, PAWN } from "../../core/types.js";
-import { countChannels, type PlaneOptions } from "../../encoders/planes.js";
+import {
+  BLACK_CHANNEL,
+  CLOCK_CHANNEL,
+  countChannels,
+  FIRST_FRAME,
+  FRAME_CHANNELS,
+  REPEATED_IN_FRAME,
+  type PlaneOptions,
+} from "../../encoders/planes.js";
 import { FACTS, KINDS, ROLES } from "./tables.js";
-
-const BLACK_CHANNEL = 4;
-const CLOCK_CHANNEL = 5;
-const FIRST_FRAME = 7;
-const FRAME_CHANNELS = 13;
-const REPEATED_CHANNEL = 19;
 
 /** The kind of a square with no piece. */
 export const NO_PIECE = KINDS;
@@ -106,7 +108,7 @@ export class SeenBoard {
     let count = 0;
     facts[count++] = FACTS.always;
     if (this.mirror !== 0) facts[count++] = FACTS.mirrored;
-    if (planes.getUint8(first + REPEATED_CHANNEL) !== 0) facts[count++] = FACTS.repeated;
+    if (planes.getUint8(first + FIRST_FRAME + REPEATED_IN_FRAME) !== 0) facts[count++] = FACTS.repeated;
     for (let right = 0; right < 4; right++)
       if (planes.getUint8(first + (right ^ +isPettingZoo)) !== 0) facts[count++] = FACTS.castling + right;
     const flip = isPettingZoo && planes.getUint8(first + BLACK_CHANNEL) === 0 ? 56 : 0;

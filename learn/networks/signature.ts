@@ -92,8 +92,11 @@ function chooseObservation(
   }
   const chosen = fitting.filter((one) => agrees(one, given));
   if (chosen.length === 0) {
+    const asked = Object.entries(given).flatMap(([key, value]) =>
+      value === undefined ? [] : `${key} ${quote(value)}`,
+    );
     throw new InputError(
-      `The model takes the ${channels} channels of ${fitting.map(describeObservation).join(" or ")}, not those of ${quote(given)}`,
+      `The model takes the ${channels} channels of ${fitting.map(describeObservation).join(" or ")}, not those of ${asked.join(" and ")}`,
     );
   }
   // As in an environment, a history with no layout means the default one.
