@@ -5,7 +5,7 @@ import { InputError } from "../../core/errors.js";
 import { Random, type Seed } from "../../core/random.js";
 import { check, wholeNumber } from "../../core/schema.js";
 import { PLANE_COUNT } from "../../encoders/actions.js";
-import { countChannels } from "../../encoders/planes.js";
+import { countChannels, FIRST_FRAME } from "../../encoders/planes.js";
 import type { ObservationOptions } from "../../env/index.js";
 import { observationDefaults, observationKeys } from "../../env/options.js";
 import { seedKey } from "../../agents/baselines/random-and-greedy.js";
@@ -35,6 +35,7 @@ const resnetSchema = v.strictObject({
   ...observationKeys,
 });
 
+const PIECE_PLANES = 12;
 const ZEROS = { kernelInitializer: "zeros" } as const;
 
 function chain(first: SymbolicTensor | SymbolicTensor[], ...steps: layers.Layer[]): SymbolicTensor {
@@ -53,6 +54,19 @@ function initialise(network: LayersModel, seed: Seed): LayersModel {
     tf.tidy(() => layer.setWeights([tf.tensor(values, kernel.shape), bias]));
   }
   return network;
+}
+
+/**
+ * Planes that are the same on every square would drown the one piece that a square holds, and training would spend
+ * its first minutes on quieting them. So the stem begins by seeing the present position's pieces alone, and loudly.
+ */
+function startFromPieces(stem: layers.Layer): void {
+  const [kernel, bias] = stem.getWeights();
+  const channels = kernel.shape[2] as number;
+  const gains = Array.from({ length: channels }, (_, channel) =>
+    channel >= FIRST_FRAME && channel < FIRST_FRAME + PIECE_PLANES ? Math.sqrt(channels) / 2 : 0,
+  );
+  tf.tidy(() => stem.setWeights([tf.mul(kernel, tf.tensor(gains, [channels, 1])), bias]));
 }
 
 /** Two small dense towers: one scores each legal move from its features, and one values the position from its own. */
@@ -114,5 +128,7 @@ export function resnetModel(options: ResnetOptions = {}): LayersModel {
   );
   const network = model({ inputs: planes, outputs: [logits, value], name: "resnet" });
   writeNotes(network, observation);
-  return initialise(network, seed);
+  initialise(network, seed);
+  if (head === "from-to") startFromPieces(network.getLayer("stem"));
+  return network;
 }
