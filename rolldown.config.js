@@ -28,6 +28,7 @@ export default defineConfig([
       "rollout-worker": "cli/rollout-worker.ts",
       "vector-worker": "env/vector/threads/worker.ts",
       "actor-worker": "learn/alphazero/actor.ts",
+      "share-worker": "learn/parts/share-worker.ts",
       "lock-keeper-worker": "learn/alphazero/lock-keeper.ts",
       "thinker-worker": "arena/uci/thinker-worker.ts",
       "match-worker": "arena/match-worker.ts",

@@ -105,7 +105,7 @@ export function addTrain(program: Command): void {
     .option("--simulations <n>", "alphazero: for each move (default: 32)", wholeNumberFrom(1))
     .option(
       "--workers <n>",
-      "alphazero: actor threads here (default: one for each core)",
+      "threads, which never change what a seed gives (default: one for each core)",
       wholeNumberFrom(0, MAX_WORKERS),
     )
     .option("--redis <url>", "alphazero: carry the jobs through this Redis, so that other machines can join")

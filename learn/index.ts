@@ -17,7 +17,7 @@ export {
   toTensor,
 } from "./tensors.js";
 export type { TrainOptions } from "./training/train-options.js";
-export { estimateAdvantages, type Transition } from "./training/returns.js";
+export { estimateAdvantages, type Transition } from "./ppo/returns.js";
 export type { Metrics } from "./training/metrics.js";
 export { train, type TrainResult } from "./training/train.js";
 export { readSelfPlay, type SelfPlayBatch } from "./alphazero/game-files.js";

@@ -4,22 +4,25 @@ import { ACTION_COUNT } from "../../encoders/actions.js";
 import { PACKED_SIZE, packPosition } from "../../encoders/packed.js";
 import { PlaneWriter, writeDiceCounts } from "../../encoders/planes.js";
 import type { SeededGame } from "../game/seeded-game.js";
-import type { Buffers } from "./buffers.js";
+import { type Buffers, isListed } from "./buffers.js";
 import type { VectorConfig } from "./config.js";
 
 /** Shows games in a vector environment's arrays. */
 export class BufferWriter {
   private readonly planes: PlaneWriter;
+  private readonly hasMasks: boolean;
 
   constructor(
     config: VectorConfig,
     private readonly buffers: Buffers,
   ) {
     this.planes = PlaneWriter.of(config, config.dtype);
+    this.hasMasks = config.masks;
   }
 
   /** Clears a game's mask, of which its list names the only cells set, and returns whether `action` was among them. */
   withdrawActions(game: number, action: number): boolean {
+    if (!this.hasMasks) return isListed(this.buffers, game, action);
     const { actionMasks, legalActions, legalCounts } = this.buffers;
     const maskAt = game * ACTION_COUNT;
     const wasLegal = actionMasks[maskAt + action] === 1;
@@ -32,12 +35,9 @@ export class BufferWriter {
   show(seeded: SeededGame, game: number): void {
     const { buffers, planes } = this;
     const { position, isDice, repeats } = seeded.state;
-    buffers.legalCounts[game] = seeded.writeMask(
-      buffers.legalActions,
-      game * MAX_MOVES,
-      buffers.actionMasks,
-      game * ACTION_COUNT,
-    );
+    buffers.legalCounts[game] = this.hasMasks
+      ? seeded.writeMask(buffers.legalActions, game * MAX_MOVES, buffers.actionMasks, game * ACTION_COUNT)
+      : seeded.writeActions(buffers.legalActions, game * MAX_MOVES);
     buffers.players[game] = seeded.seat();
     seeded.writeObservation(planes, buffers.observations, game * planes.size, position.turn);
     if (isDice) writeDiceCounts(buffers.dice, game * 6, position.dice);

@@ -35,6 +35,13 @@ export const ORIGIN_WORDS = 5;
 export const LOADED_START = -1;
 export const LOADED_FINAL_START = -2;
 
+/** Whether `action` is in a game's list. */
+export function isListed({ legalActions, legalCounts }: Buffers, game: number, action: number): boolean {
+  for (let at = game * MAX_MOVES, end = at + legalCounts[game]; at < end; at++)
+    if (legalActions[at] === action) return true;
+  return false;
+}
+
 interface ArrayType<T> {
   new (buffer: ArrayBufferLike): T;
   BYTES_PER_ELEMENT: number;
@@ -49,7 +56,7 @@ export function allocateBuffers(config: VectorConfig, isShared: boolean, rewards
     actions: make(Uint16Array, 1),
     observations: make(CellType, 64 * countChannels(config)),
     finalObservations: make(CellType, 64 * countChannels(config)),
-    actionMasks: make(CellType, ACTION_COUNT),
+    actionMasks: make(CellType, config.masks ? ACTION_COUNT : 0),
     dice: make(CellType, 6),
     legalActions: make(Uint16Array, MAX_MOVES),
     legalCounts: make(Uint16Array, 1),

@@ -19,6 +19,8 @@ export interface VectorEnvOptions<D extends Dtype = Dtype> extends SteppingOptio
   dtype?: D;
   /** Where games start: game `i` takes entry `i` first and then each next one, going round. */
   fens?: readonly string[];
+  /** With `false`, `actionMasks` is empty and the lists of legal actions stand alone, which is faster. Default `true`. */
+  masks?: boolean;
 }
 
 export interface VectorConfig extends SteppingConfig {
@@ -26,6 +28,7 @@ export interface VectorConfig extends SteppingConfig {
   readonly seed: Seed;
   readonly dtype: Dtype;
   readonly fens: readonly string[];
+  readonly masks: boolean;
 }
 
 const vectorSchema = v.strictObject({
@@ -33,6 +36,7 @@ const vectorSchema = v.strictObject({
   numEnvs: wholeNumber(1, 1 << 18),
   seed: v.optional(seedSchema),
   dtype: v.optional(v.picklist(DTYPES)),
+  masks: v.optional(v.boolean()),
   fens: v.optional(v.pipe(fenListSchema(), v.minLength(1, "at least one FEN"))),
 });
 
@@ -53,14 +57,14 @@ export function checkPlayable(position: Position, config: SteppingConfig): void 
 export function resolveVectorOptions(options: unknown): VectorConfig {
   const checked = check(vectorSchema, options, "options");
   const stepping = steppingDefaults(checked, "auto");
-  const { numEnvs, seed = freshSeed(), dtype = "uint8", fens = [START_FEN] } = checked;
+  const { numEnvs, seed = freshSeed(), dtype = "uint8", fens = [START_FEN], masks = true } = checked;
   if (numEnvs * 64 * countChannels(stepping) > MAX_BATCH_CELLS) {
     throw new InputError("Bad options: the observations would pass 2^30 cells; lower numEnvs or history");
   }
   fens.forEach((fen, index) =>
     within(`fens[${index}]`, () => checkPlayable(parseFen(fen, stepping.variant), stepping)),
   );
-  return { ...stepping, numEnvs, seed, dtype, fens };
+  return { ...stepping, numEnvs, seed, dtype, fens, masks };
 }
 
 export function gameSeed(seed: Seed, game: number): string {

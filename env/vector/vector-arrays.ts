@@ -12,7 +12,7 @@ import { positionAt } from "../../encoders/packed.js";
 import { type CellsOf, countChannels, type Dtype } from "../../encoders/planes.js";
 import type { Game } from "../game/game.js";
 import { CHANCE_SEAT } from "../game/seeded-game.js";
-import type { Buffers } from "./buffers.js";
+import { type Buffers, isListed } from "./buffers.js";
 import { gameSeed, type VectorConfig } from "./config.js";
 
 /** A code in `finalReasons` is an index into this plus one. Only an agent as opponent can resign. */
@@ -28,7 +28,7 @@ export abstract class VectorArrays<D extends Dtype, Reason = EndReason> {
   readonly observationShape: [number, number, number, number];
   /** From the side of each game's mover. */
   readonly observations: CellsOf<D>;
-  /** `[numEnvs, 4672]`. Only the cells that change are written, so never write to it. */
+  /** `[numEnvs, 4672]`, or empty with `masks: false`. Only the cells that change are written, so never write to it. */
   readonly actionMasks: CellsOf<D>;
   /** `[numEnvs, 6]`. */
   readonly dice: CellsOf<D>;
@@ -164,7 +164,7 @@ export abstract class VectorArrays<D extends Dtype, Reason = EndReason> {
   }
 
   private checkLegal(game: number, action: number): void {
-    if (this.actionMasks[game * ACTION_COUNT + action] === 1) return;
+    if (isListed(this.buffers, game, action)) return;
     if (this.config.illegal === "throw" || this.players[game] === CHANCE_SEAT) {
       throw new InputError(`The action at index ${game}, ${action}, is illegal in ${this.fen(game)}`);
     }

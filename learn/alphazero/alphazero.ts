@@ -9,7 +9,8 @@ import { writeWholeFile } from "../../platform/output-file.js";
 import { readSearchedGame, type SearchedGame, type SelfPlayRecord } from "../../formats/self-play-record.js";
 import { serializeModel, weightsVersion } from "../storage/model-files.js";
 import type { RunConfig } from "../training/config.js";
-import { type Algorithm, crossEntropyWith, type Iteration, Means, trainOnBatch } from "../training/learner.js";
+import { addGradients, type Algorithm, crossEntropyWith, type Iteration, takeStep } from "../training/learner.js";
+import { Means } from "../training/means.js";
 import type { Prepared } from "../training/prepare.js";
 import type { TrainOptions } from "../training/train-options.js";
 import { jobFile, readSearchedGames } from "./game-files.js";
@@ -21,7 +22,6 @@ import { openThreadJobQueue } from "./thread-job-queue.js";
 export class AlphaZero implements Algorithm {
   /** The first job that has not been handed out. */
   private nextJob: number;
-  private stop: (() => void) | null = null;
 
   private constructor(
     private readonly options: TrainOptions,
@@ -30,11 +30,10 @@ export class AlphaZero implements Algorithm {
     private readonly buffer: SearchTargets,
   ) {
     this.nextJob = prepared.progress.iteration;
-    options.signal?.addEventListener("abort", () => this.stop?.(), { once: true });
   }
 
   static async start(options: TrainOptions, prepared: Prepared): Promise<AlphaZero> {
-    const { run, actors, progress } = prepared;
+    const { run, workers, progress } = prepared;
     const { out, redis, onNotice = () => undefined } = options;
     // The buffer is not part of a checkpoint, because the stored games give it back.
     const jobs: SearchedGame[][] = [];
@@ -49,19 +48,16 @@ export class AlphaZero implements Algorithm {
     const buffer = new SearchTargets(run.config.replaySize);
     for (const searched of jobs.flat()) buffer.add(searched);
     const queue = await (redis === undefined
-      ? openThreadJobQueue(actors)
-      : RedisJobQueue.open(redis, run.id, actors, onNotice));
+      ? openThreadJobQueue(workers)
+      : RedisJobQueue.open(redis, run.id, workers, onNotice));
     return new AlphaZero(options, prepared, queue, buffer);
   }
 
   async iterate(learningRate: number, isWindingDown: boolean): Promise<Iteration | null> {
     const index = this.prepared.progress.iteration;
     const began = performance.now();
-    const harvest = await new Promise<SearchedGame[] | null>((resolve, reject) => {
-      this.stop = () => resolve(null);
-      if (this.options.signal?.aborted) resolve(null);
-      else this.fetch(index, isWindingDown).then(resolve, reject);
-    });
+    if (this.options.signal?.aborted) return null;
+    const harvest = await this.prepared.learner.interrupt.race(this.fetch(index, isWindingDown));
     if (!harvest) return null;
     const fetched = performance.now();
     const figures = await this.learn(harvest, learningRate);
@@ -146,8 +142,16 @@ export class AlphaZero implements Algorithm {
         learner.network.signature.observation,
       );
       const rowLoss = crossEntropyWith(policies, positions.legal);
-      const lesson = { positions, valueTargets: values, rowLoss, learningRate, entropyWeight: 0, inTrainingMode: true };
-      if (!(await trainOnBatch(learner, lesson, means))) break;
+      const lesson = {
+        positions,
+        valueTargets: values,
+        rowLoss,
+        entropyWeight: 0,
+        allRows: batchSize,
+        noise: learner.random,
+      };
+      if (!(await addGradients(learner, lesson, means))) break;
+      takeStep(learner, learningRate, means);
     }
     return means.toFigures();
   }

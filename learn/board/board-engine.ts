@@ -32,6 +32,7 @@ export class BoardEngine {
   /** Adds the filters that all roles share to each role's own, once for each change of the weights. */
   private readonly foldPlan: Plan;
   private isFolded = false;
+  private isGathered = true;
   private last: { logits: Matrix; outcomes: Matrix; values: Float32Array } | undefined;
 
   constructor(shape: BoardShape) {
@@ -101,6 +102,7 @@ export class BoardEngine {
   backward(wanted: Outputs): void {
     if (!this.last) throw new Error("There is no forward pass to differentiate");
     const { logits, outcomes, values } = this.last;
+    this.isGathered = false;
     this.tape.backward(() => {
       this.seedLanes(logits, wanted.logits);
       this.seedLanes(
@@ -112,6 +114,8 @@ export class BoardEngine {
 
   /** Hands the gradients of the folded filters on to the two tables that they were made from. */
   gatherGradients(): void {
+    if (this.isGathered) return;
+    this.isGathered = true;
     this.tape.spreadFrom(this.tables.aroundFolded, this.foldPlan);
     this.tape.clearGradients(this.tables.aroundFolded);
   }

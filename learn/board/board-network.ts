@@ -1,5 +1,5 @@
 import type { LayersModel } from "@tensorflow/tfjs-layers";
-import { adamFactors } from "../networks/adam.js";
+import { adamFactors, sumInOrder } from "../networks/adam.js";
 import type { Network, Optimizer } from "../networks/network.js";
 import type { Batch, Outputs } from "../networks/passes.js";
 import type { Signature } from "../networks/signature.js";
@@ -37,6 +37,17 @@ export class BoardNetwork implements Network {
       moments: engine.moments,
       updates: 0,
       accumulate: (batch, differentiate) => engine.backward(differentiate(this.forward(batch))),
+      moveGradientsTo(out) {
+        engine.gatherGradients();
+        out.set(engine.gradients);
+        engine.gradients.fill(0);
+      },
+      takeGradients: (parts) => sumInOrder(engine.gradients, parts),
+      copyWeightsTo: (out) => out.set(layer.engine().weights),
+      loadWeights(weights) {
+        engine.weights.set(weights);
+        engine.weightsChanged();
+      },
       step(settings) {
         engine.gatherGradients();
         const gradientNorm = engine.gradientNorm();

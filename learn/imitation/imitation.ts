@@ -1,34 +1,22 @@
 // Supervised learning: the policy learns the moves that were played, and the value the games' outcomes.
-import type { MoveBatch } from "../../formats/batches/move-store.js";
 import type { Draw } from "../../formats/batches/shuffle.js";
 import { predict } from "../networks/network.js";
 import { forEachRow } from "../networks/policy.js";
-import {
-  type Algorithm,
-  type Iteration,
-  type Learner,
-  Means,
-  NO_TARGET,
-  type RowLoss,
-  trainOnBatch,
-} from "../training/learner.js";
+import type { Crew } from "../parts/crew.js";
+import type { Algorithm, Iteration, Learner } from "../training/learner.js";
+import { Means } from "../training/means.js";
 import type { HeldOutScores } from "../training/metrics.js";
 import type { Examples } from "./examples.js";
+import { choiceIn, type ImitationOrder } from "./imitation-part.js";
 
 const POSITIONS_IN_ITERATION = 4096;
-
-/** Where the move that was played stands among a row's legal actions. */
-function choiceIn({ legal, actions }: MoveBatch, row: number): number {
-  let at = legal.starts[row];
-  while (legal.actions[at] !== actions[row]) at++;
-  return at - legal.starts[row];
-}
 
 export class Imitation implements Algorithm {
   private readonly draws: AsyncGenerator<Draw>;
 
   constructor(
     private readonly learner: Learner,
+    private readonly crew: Crew<ImitationOrder>,
     private readonly examples: Examples,
     step: number,
   ) {
@@ -36,21 +24,19 @@ export class Imitation implements Algorithm {
   }
 
   async iterate(learningRate: number, isWindingDown: boolean): Promise<Iteration | null> {
+    const { config, network, random } = this.learner;
     const means = new Means();
     let [steps, games] = [0, 0];
     while (!isWindingDown && steps < POSITIONS_IN_ITERATION) {
       const draw = await this.draws.next();
       if (draw.done) break;
       const { store, slots } = draw.value;
-      const positions = store.read(slots, this.learner.network.signature.observation, "uint8");
-      const rowLoss: RowLoss = (row, start, logProbabilities, gradient) => {
-        const at = start + choiceIn(positions, row);
-        gradient[at] = -1;
-        return -logProbabilities[at];
+      const orderFor = (part: number): ImitationOrder => {
+        const own = slots.filter((_, row) => row % config.parts === part);
+        const positions = store.read(own, network.signature.observation, "uint8");
+        return { positions, allRows: slots.length, seed: random.below(1 << 30) };
       };
-      const valueTargets = positions.outcomes.map((outcome, row) => (positions.hasOutcome[row] ? outcome : NO_TARGET));
-      const lesson = { positions, valueTargets, rowLoss, learningRate, entropyWeight: 0, inTrainingMode: true };
-      if (!(await trainOnBatch(this.learner, lesson, means))) break;
+      if (!(await this.crew.learn(orderFor, learningRate, means))) break;
       steps += slots.length;
       games += store.countGames(slots);
     }
@@ -79,6 +65,6 @@ export class Imitation implements Algorithm {
   }
 
   async close(): Promise<void> {
-    await this.draws.return(undefined);
+    await Promise.all([this.crew.close(), this.draws.return(undefined)]);
   }
 }

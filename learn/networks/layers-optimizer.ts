@@ -2,7 +2,7 @@ import * as tf from "@tensorflow/tfjs-core";
 import type { LayerVariable } from "@tensorflow/tfjs-layers";
 import { InputError } from "../../core/errors.js";
 import type { Random } from "../../core/random.js";
-import { adamFactors, applyAdam, type StepSettings } from "./adam.js";
+import { adamFactors, applyAdam, type StepSettings, sumInOrder } from "./adam.js";
 import { keepingNoTensors, type LayersNetwork } from "./layers-network.js";
 import { allLayers, isModel } from "./model-survey.js";
 import type { Optimizer } from "./network.js";
@@ -20,18 +20,27 @@ function drawingFrom<T>(noise: Random | undefined, work: () => T): T {
   }
 }
 
+/** A view for each weight. */
+function cutFor(weights: readonly LayerVariable[], whole: Float32Array): Float32Array[] {
+  let end = 0;
+  return weights.map((weight) => whole.subarray(end, (end += weight.read().size)));
+}
+
 export class LayersOptimizer implements Optimizer {
   readonly moments: Float32Array;
   updates = 0;
   private readonly weights: LayerVariable[];
+  private readonly allGradients: Float32Array;
+  /** Each weight's part of them. */
   private readonly gradients: Float32Array[];
   private readonly isRegularised: boolean;
 
   constructor(private readonly network: LayersNetwork) {
     this.weights = network.model.trainableWeights;
     if (this.weights.length === 0) throw new InputError("The model has no trainable weights");
-    this.gradients = this.weights.map((weight) => new Float32Array(weight.read().size));
-    this.moments = new Float32Array(2 * this.gradients.reduce((sum, { length }) => sum + length, 0));
+    this.allGradients = new Float32Array(this.weights.reduce((sum, weight) => sum + weight.read().size, 0));
+    this.gradients = cutFor(this.weights, this.allGradients);
+    this.moments = new Float32Array(2 * this.allGradients.length);
     this.isRegularised = keepingNoTensors(() => this.penalties().length > 0);
   }
 
@@ -44,11 +53,35 @@ export class LayersOptimizer implements Optimizer {
     });
   }
 
+  moveGradientsTo(out: Float32Array): void {
+    out.set(this.allGradients);
+    this.allGradients.fill(0);
+  }
+
+  takeGradients(parts: readonly Float32Array[]): void {
+    sumInOrder(this.allGradients, parts);
+  }
+
+  copyWeightsTo(out: Float32Array): void {
+    const { weights } = this.network.model;
+    cutFor(weights, out).forEach((part, index) => part.set(weights[index].read().dataSync()));
+  }
+
+  loadWeights(all: Float32Array): void {
+    const { weights } = this.network.model;
+    cutFor(weights, all).forEach((part, index) => {
+      // `write` would apply the weight's constraint a second time.
+      const variable = weights[index].read();
+      if (variable instanceof tf.Variable)
+        tf.tidy(() => variable.assign(tf.tensor(part.slice(), variable.shape, variable.dtype)));
+    });
+  }
+
   step(settings: StepSettings): { gradientNorm: number; penalty?: number } {
     const penalty = this.isRegularised ? this.addGradients(() => tf.addN(this.penalties())) : undefined;
+    const { allGradients } = this;
     let squares = 0;
-    for (const gradient of this.gradients)
-      for (let at = 0; at < gradient.length; at++) squares += gradient[at] * gradient[at];
+    for (let at = 0; at < allGradients.length; at++) squares += allGradients[at] * allGradients[at];
     const gradientNorm = Math.sqrt(squares);
     const factors = adamFactors(++this.updates, gradientNorm, settings);
     let first = 0;
@@ -67,8 +100,7 @@ export class LayersOptimizer implements Optimizer {
   }
 
   updateStatistics(batch: Batch, noise: Random): void {
-    if (allLayers(this.network.model).some((layer) => layer.getClassName() === "BatchNormalization"))
-      tf.tidy(() => void drawingFrom(noise, () => this.network.apply(batch, true)));
+    tf.tidy(() => void drawingFrom(noise, () => this.network.apply(batch, true)));
   }
 
   publish(): void {

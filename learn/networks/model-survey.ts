@@ -21,6 +21,10 @@ export function hasDropout(model: LayersModel): boolean {
   return allLayers(model).some((layer) => /Dropout|GaussianNoise/.test(layer.getClassName()));
 }
 
+export function hasBatchNorm(model: LayersModel): boolean {
+  return allLayers(model).some((layer) => layer.getClassName() === "BatchNormalization");
+}
+
 /** About how many multiplications one position takes: each weight of a kernel, at each place where it is applied. */
 export function countMultiplications(model: LayersModel): number {
   let total = 0;

@@ -27,6 +27,13 @@ export interface Optimizer {
    * the layers are in training mode, and draw from that stream; without it they act as they do in play.
    */
   accumulate(batch: Batch, differentiate: (outputs: Outputs) => Outputs, noise?: Random): void;
+  /** Writes the gradients so far to `out`, which has half the length of `moments`, and clears them. */
+  moveGradientsTo(out: Float32Array): void;
+  /** Takes the sum of those, in order, for its gradients. */
+  takeGradients(parts: readonly Float32Array[]): void;
+  /** All the model's weights in a row, as of the last step, for `loadWeights` on a copy of the model. */
+  copyWeightsTo(out: Float32Array): void;
+  loadWeights(weights: Float32Array): void;
   /** Uses up the gradients. `gradientNorm` is from before clipping, and `penalty` is the regularisers' loss. */
   step(settings: StepSettings): { gradientNorm: number; penalty?: number };
   /** Moves batch normalisation's running statistics towards those of one pass. */

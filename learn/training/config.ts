@@ -47,6 +47,9 @@ export interface TrainConfig extends ObservationOptions {
   /** Games against each. 0 turns evaluation off. */
   evalGames: number;
 
+  /** PPO and imitation: the pieces that the work is cut into, which is also the most threads that can share it. */
+  parts?: number;
+
   /** PPO: games played at once. */
   numEnvs: number;
   /** PPO: steps of each game between updates. */
@@ -80,6 +83,7 @@ export interface TrainConfig extends ObservationOptions {
 /** The settings that the first release's runs lack, with what they mean there. */
 export const LATER_DEFAULTS = {
   weightDecay: 0,
+  parts: 1,
   data: [] as string[],
   holdOut: 0.05,
   shuffleBuffer: DEFAULT_SHUFFLE_BUFFER,
@@ -88,9 +92,20 @@ export type RunConfig = TrainConfig & typeof LATER_DEFAULTS;
 
 /** The settings that not every algorithm reads. */
 export const SETTINGS_OF: Record<TrainConfig["algorithm"], string[]> = {
-  ppo: ["fens", "epochs", "lambda", "numEnvs", "rolloutLength", "gamma", "clip", "entropyWeight", "rewardScale"],
-  imitate: ["data", "holdOut", "shuffleBuffer"],
-  alphazero: ["fens", "epochs", "lambda", "simulations", "gamesPerJob", "jobsInFlight", "replaySize", "workers"],
+  ppo: [
+    "fens",
+    "epochs",
+    "lambda",
+    "numEnvs",
+    "rolloutLength",
+    "gamma",
+    "clip",
+    "entropyWeight",
+    "rewardScale",
+    "parts",
+  ],
+  imitate: ["data", "holdOut", "shuffleBuffer", "parts"],
+  alphazero: ["fens", "epochs", "lambda", "simulations", "gamesPerJob", "jobsInFlight", "replaySize"],
 };
 
 export const configKeys = {
@@ -111,6 +126,7 @@ export const configKeys = {
   lambda: numberBetween(0, 1),
   evalEvery: wholeNumber(1),
   evalGames: v.pipe(wholeNumber(0), v.multipleOf(2, "an even number")),
+  parts: wholeNumber(1, 256),
   numEnvs: wholeNumber(1, 16_384),
   rolloutLength: wholeNumber(1, 1024),
   gamma: numberBetween(0, 1),
@@ -163,6 +179,9 @@ const TUNED: Record<TrainConfig["algorithm"], Record<TrainConfig["network"], Par
   },
 };
 
+/** More would cost more than a few hundredths of the time, at the default batch sizes. */
+const PARTS: Record<TrainConfig["network"], number> = { board: 4, resnet: 4, small: 2 };
+
 export function defaultConfig(
   algorithm: TrainConfig["algorithm"],
   network: TrainConfig["network"],
@@ -184,6 +203,7 @@ export function defaultConfig(
     valueWeight: 1,
     maxGradientNorm: 1,
     ...LATER_DEFAULTS,
+    parts: algorithm === "alphazero" ? 1 : PARTS[network],
     lambda: 0.8,
     evalEvery: isPpo ? 400_000 : 50_000,
     evalGames: 100,

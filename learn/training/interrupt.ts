@@ -15,4 +15,15 @@ export class Interrupt {
     }
     return this.signal?.aborted ?? false;
   }
+
+  /** What `work` gives, or `null` as soon as the signal comes. */
+  race<T>(work: Promise<T>): Promise<T | null> {
+    const { signal } = this;
+    return new Promise((resolve, reject) => {
+      const stop = (): void => resolve(null);
+      if (signal?.aborted) stop();
+      signal?.addEventListener("abort", stop);
+      work.then(resolve, reject).finally(() => signal?.removeEventListener("abort", stop));
+    });
+  }
 }

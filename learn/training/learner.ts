@@ -5,15 +5,20 @@ import { type Batch, type Outputs, type Pass, passesOf } from "../networks/passe
 import { forEachRow, logSoftmaxRows, throughLogSoftmax } from "../networks/policy.js";
 import type { RunConfig } from "./config.js";
 import type { Interrupt } from "./interrupt.js";
+import type { Means } from "./means.js";
 import type { HeldOutScores } from "./metrics.js";
 
-/** What all algorithms train with. */
-export interface Learner {
+/** What each thread of a run has. */
+export interface Replica {
   readonly config: RunConfig;
   readonly network: Network;
   readonly optimizer: Optimizer;
-  readonly random: Random;
   readonly interrupt: Interrupt;
+}
+
+/** What all algorithms train with: the main thread's network, which takes the steps, and the run's random stream. */
+export interface Learner extends Replica {
+  readonly random: Random;
 }
 
 export interface Iteration {
@@ -29,20 +34,6 @@ export interface Algorithm {
   /** Judges the network on data that it was not trained on. */
   assess?(): Promise<HeldOutScores>;
   close(): Promise<void>;
-}
-
-/** Running means of named figures. */
-export class Means {
-  private readonly sums = new Map<string, [sum: number, count: number]>();
-
-  add(name: string, sum: number, count = 1): void {
-    const [oldSum, oldCount] = this.sums.get(name) ?? [0, 0];
-    this.sums.set(name, [oldSum + sum, oldCount + count]);
-  }
-
-  toFigures(): Record<string, number> {
-    return Object.fromEntries([...this.sums].map(([name, [sum, count]]) => [name, sum / count]));
-  }
 }
 
 /**
@@ -70,21 +61,21 @@ export interface Lesson {
   positions: Batch;
   valueTargets: ArrayLike<number>;
   rowLoss: RowLoss;
-  learningRate: number;
   entropyWeight: number;
-  /** Whether dropout drops, and batch normalisation uses the batch's own statistics. */
-  inTrainingMode: boolean;
+  /** The positions in the whole gradient step, of which these may be a part. */
+  allRows: number;
+  /** With it dropout drops, and batch normalisation uses the batch's own statistics. */
+  noise?: Random;
 }
 
 /** The gradients of one pass's share of the loss, for its outputs. */
 function differentiate(
   { logits, values }: Outputs,
   { firstRow, batch: { legal } }: Pass,
-  { positions, valueTargets, rowLoss, entropyWeight }: Lesson,
+  { allRows, valueTargets, rowLoss, entropyWeight }: Lesson,
   valueWeight: number,
   means: Means,
 ): Outputs {
-  const [allRows] = positions.shape;
   const logProbabilities = logSoftmaxRows(logits, legal);
   const forLogs = new Float32Array(logits.length);
   const forValues = new Float32Array(values.length);
@@ -108,21 +99,26 @@ function differentiate(
 }
 
 /**
- * One gradient step on a policy loss, a squared error of the value, an entropy bonus and the model's regularisers.
- * It returns false, with the weights as they were, if the run is interrupted first.
+ * Adds the gradients of a policy loss, a squared error of the value and an entropy bonus. It returns false if the run
+ * is interrupted first.
  */
-export async function trainOnBatch(learner: Learner, lesson: Lesson, means: Means): Promise<boolean> {
-  const { config, network, optimizer, random, interrupt } = learner;
+export async function addGradients(replica: Replica, lesson: Lesson, means: Means): Promise<boolean> {
+  const { config, network, optimizer, interrupt } = replica;
+  if (lesson.positions.shape[0] === 0) return true;
   for (const pass of passesOf(lesson.positions, network.passSize)) {
     if (await interrupt.isHeard()) return false;
     optimizer.accumulate(
       pass.batch,
       (outputs) => differentiate(outputs, pass, lesson, config.valueWeight, means),
-      lesson.inTrainingMode ? random : undefined,
+      lesson.noise,
     );
   }
-  const { gradientNorm, penalty } = optimizer.step({ ...config, learningRate: lesson.learningRate });
+  return true;
+}
+
+/** One step of Adam, on the gradients so far and the model's regularisers. */
+export function takeStep({ config, optimizer }: Learner, learningRate: number, means: Means): void {
+  const { gradientNorm, penalty } = optimizer.step({ ...config, learningRate });
   means.add("gradientNorm", gradientNorm);
   if (penalty !== undefined) means.add("penalty", penalty);
-  return true;
 }

@@ -7,7 +7,7 @@ import type { TrainOptions } from "./train-options.js";
 /** The back end and the seed, and then what the run does otherwise than its user may expect. */
 export function* noticesFor(
   options: TrainOptions,
-  { run, learner, progress, backend, trainedFor }: Prepared,
+  { run, learner, progress, backend, trainedFor, workers, whyAlone }: Prepared,
 ): Generator<string> {
   const { algorithm, variant, seed } = run.config;
   const { model, signature } = learner.network;
@@ -21,6 +21,8 @@ export function* noticesFor(
     (name) => given[name] !== undefined && !SETTINGS_OF[algorithm].includes(name),
   );
   if (unused.length > 0) yield `Ignoring ${unused.join(" and ")}, which the algorithm ${algorithm} does not use.`;
+  if ((options.workers ?? 0) > workers)
+    yield `Using ${workers} of the ${options.workers} workers, since ${whyAlone ?? "the setting parts allows no more"}.`;
   if (variant === "dice" && !signature.seesDice)
     yield "The network can't see the dice, and knows of them only through the legal moves. Give it dicePlanes, or a second input of shape [6].";
   if (algorithm === "ppo" && hasDropout(model))

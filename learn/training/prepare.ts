@@ -7,9 +7,10 @@ import { check } from "../../core/schema.js";
 import type { Variant } from "../../core/types.js";
 import { type ObservationOptions, VectorEnv } from "../../env/index.js";
 import { checkLayout } from "../../env/options.js";
-import { type Backend, backendFor, ensureBackend, useBackend } from "../backend/choose.js";
+import { type Backend, backendFor, ensureBackend, needsThisThread, useBackend } from "../backend/choose.js";
 import { boardModel } from "../board/board-model.js";
 import { Examples } from "../imitation/examples.js";
+import { hasBatchNorm } from "../networks/model-survey.js";
 import { resnetModel, smallModel } from "../networks/models.js";
 import type { Network } from "../networks/network.js";
 import { disposingOnError, openNetwork } from "../networks/open-network.js";
@@ -28,7 +29,10 @@ export interface Prepared {
   learner: Learner;
   progress: Progress;
   backend: Backend;
-  actors: number;
+  /** AlphaZero's actors; or for the others, the threads that share the work, this one included. */
+  workers: number;
+  /** Why the network can't be shared among threads, if so. */
+  whyAlone: string | undefined;
   /** The variant that the first weights are from. */
   trainedFor: Variant;
 }
@@ -82,6 +86,13 @@ function completeConfig(
   return { network, config };
 }
 
+function whyNotShared(network: Network, { algorithm }: RunConfig): string | undefined {
+  if (algorithm === "alphazero") return undefined;
+  if (needsThisThread(network)) return "other threads lack the network's back end or its own classes";
+  if (algorithm === "imitate" && hasBatchNorm(network.model)) return "batch normalisation needs whole batches";
+  return undefined;
+}
+
 /** The variant that a run will have, for reading its start positions. */
 export async function variantOf({ variant, resume, out, init }: TrainOptions): Promise<Variant> {
   if (variant !== undefined) return check(configKeys.variant, variant, "variant");
@@ -94,13 +105,13 @@ export async function variantOf({ variant, resume, out, init }: TrainOptions): P
 
 /** Loads or builds all that training starts from. It writes nothing. `onData` gets files that must be closed. */
 export async function prepare(options: TrainOptions, onData: (examples: Examples) => void): Promise<Prepared> {
-  const { out, minutes, steps, games, init, redis, workers: actors = availableParallelism() } = options;
+  const { out, minutes, steps, games, init, redis, workers = availableParallelism() } = options;
   const given = givenConfig(options);
   const earlier = options.resume ? await resumedRun(out, given) : undefined;
   const settings = { seed: freshSeed() % 1e9, ...given, ...earlier?.config };
   if (redis !== undefined && settings.algorithm !== "alphazero")
     throw new InputError("Only the alphazero algorithm uses Redis");
-  if (actors === 0 && redis === undefined) throw new InputError("Without Redis, training needs at least one worker");
+  if (workers === 0 && redis === undefined) throw new InputError("Without Redis, training needs at least one worker");
   if (earlier && init !== undefined)
     throw new InputError(
       "--resume goes on from the run's own checkpoint, and --init starts a new run: give only one of them",
@@ -130,10 +141,13 @@ export async function prepare(options: TrainOptions, onData: (examples: Examples
     (init === undefined ? BUILDERS[kind](seed, { history, dicePlanes, layout }) : await readModel(init));
 
   return disposingOnError(model === options.model ? undefined : model, async () => {
-    const { network, config } = completeConfig(model, settings, actors);
+    const { network, config } = completeConfig(model, settings, workers);
     const { variant: trainedFor = config.variant } = notesOf(model);
     writeNotes(model, { variant: config.variant, ...network.signature.observation });
     const backend = requested ?? (await backendFor(network));
+    const whyAlone = whyNotShared(network, config);
+    const games = config.algorithm === "ppo" ? config.numEnvs : Infinity;
+    const parts = whyAlone ? 1 : Math.min(config.parts, config.batchSize, games);
     const optimizer = network.createOptimizer();
     if (saved) {
       optimizer.moments.set(saved.moments);
@@ -147,10 +161,11 @@ export async function prepare(options: TrainOptions, onData: (examples: Examples
     const random = saved ? Random.fromState(saved.random) : new Random(seed, "training");
     return {
       run: { id: earlier?.id ?? randomUUID(), config, goal },
-      learner: { config, network, optimizer, random, interrupt: new Interrupt(options.signal) },
+      learner: { config: { ...config, parts }, network, optimizer, random, interrupt: new Interrupt(options.signal) },
       progress: { step, games: played, iteration, seconds },
       backend,
-      actors,
+      workers: config.algorithm === "alphazero" ? workers : Math.min(workers, parts),
+      whyAlone,
       trainedFor,
     };
   });

@@ -23,7 +23,7 @@ export interface TrainOptions extends Partial<TrainConfig> {
   /** Train this model, in place. */
   model?: LayersModel;
   backend?: BackendChoice;
-  /** AlphaZero: actor threads on this machine. Default: one for each core. */
+  /** Threads on this machine. They never change what a seed gives. Default: one for each core. */
   workers?: number;
   /** AlphaZero: carry the jobs through the Redis at this URL. */
   redis?: string;

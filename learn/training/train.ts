@@ -6,12 +6,13 @@ import type { Backend } from "../backend/choose.js";
 import type { Examples } from "../imitation/examples.js";
 import { Imitation } from "../imitation/imitation.js";
 import { disposingOnError } from "../networks/open-network.js";
+import { Crew } from "../parts/crew.js";
+import { Ppo } from "../ppo/ppo.js";
 import { type Progress, saveCheckpoint } from "../storage/checkpoints.js";
 import { evaluate, type Scores } from "./evaluate.js";
 import type { Algorithm } from "./learner.js";
 import type { HeldOutScores } from "./metrics.js";
 import { noticesFor } from "./notices.js";
-import { Ppo } from "./ppo.js";
 import { prepare, type Prepared } from "./prepare.js";
 import { RunFolder, shareOf } from "./run-folder.js";
 import { type TrainOptions, trainOptionsSchema } from "./train-options.js";
@@ -97,11 +98,12 @@ export async function train(options: TrainOptions): Promise<TrainResult> {
   let algorithm: Algorithm | undefined;
   try {
     const prepared = await prepare(options, (opened) => (examples = opened));
-    const { run, learner } = prepared;
+    const { run, learner, workers, progress } = prepared;
     const { model } = learner.network;
     return await disposingOnError(model === options.model ? undefined : model, async () => {
-      if (examples) algorithm = new Imitation(learner, examples, prepared.progress.step);
-      else algorithm = run.config.algorithm === "ppo" ? new Ppo(learner) : await AlphaZero.start(options, prepared);
+      if (examples) algorithm = new Imitation(learner, await Crew.start(learner, workers), examples, progress.step);
+      else if (run.config.algorithm === "ppo") algorithm = new Ppo(learner, await Crew.start(learner, workers));
+      else algorithm = await AlphaZero.start(options, prepared);
       return runToGoal(options, prepared, algorithm, folder);
     });
   } finally {
