@@ -69,20 +69,20 @@ export function seededAgent<Answer extends number | Promise<number>>(
 export function batchAgent(
   name: string,
   seed: Seed,
-  choose: (games: Game[], random: Random) => number[] | Promise<number[]>,
+  begin: (random: Random) => (games: Game[]) => number[] | Promise<number[]>,
 ): SeededAgent<number | Promise<number>> {
-  let random = agentStream(seed);
+  let choose = begin(agentStream(seed));
   const first = (actions: number[] | Promise<number[]>): number | Promise<number> =>
     Array.isArray(actions) ? actions[0] : actions.then(first);
-  const act = markHarmless((game: Game) => forcedAction(game) ?? first(choose([game], random)));
+  const act = markHarmless((game: Game) => forcedAction(game) ?? first(choose([game])));
   const actBatch = markHarmless(async (games: Game[]) => {
     const forced = check(gamesSchema, games, "games").map(forcedAction);
     const open = games.filter((_, index) => forced[index] === undefined);
-    const chosen = open.length > 0 ? await choose(open, random) : [];
+    const chosen = open.length > 0 ? await choose(open) : [];
     let next = 0;
     return forced.map((action) => action ?? chosen[next++]);
   });
-  const agent = { name, act, reset: (next: Seed) => void (random = agentStream(next)) };
+  const agent = { name, act, reset: (next: Seed) => void (choose = begin(agentStream(next))) };
   // A caller who puts an `act` of their own around ours must not be bypassed, so `actBatch` goes with our `act` alone.
   return Object.defineProperty(agent, "actBatch", {
     configurable: true,

@@ -8,7 +8,8 @@ export { match, type MatchOptions, roundRobin, type RoundRobinResult } from "./m
 export { readRecords, type RecordLine, RecordWriter } from "../formats/record-files.js";
 export { recordToPgn } from "../formats/pgn/write.js";
 export { type GameRecord, replayRecord } from "../formats/record.js";
-export { type Evaluator, mctsAgent, searchGames, type SearchOptions } from "../agents/search/mcts.js";
+export { mctsAgent, searchGames, type SearchOptions } from "../agents/search/mcts.js";
+export type { Evaluator } from "../agents/search/searcher.js";
 export type { Evaluation, SearchResult } from "../agents/search/search.js";
 export type { MatchResult } from "./tally.js";
 export type { KeptReply, ModelUsage } from "../formats/record.js";

@@ -16,6 +16,7 @@ const SECTIONS = {
   learn: "Training on WASM",
   native: "Training on native TensorFlow, as whole commands",
   selfplay: "AlphaZero self-play, at 32 simulations",
+  search: "The strength of our search against the release's",
   release: "This build against the released one",
 };
 

@@ -1,6 +1,6 @@
 // What is timed on both builds. Each entry sets up, and returns its unit of work, which returns how much it did.
 import { join } from "node:path";
-import { load } from "./package.js";
+import { BUILD, load } from "./package.js";
 import { RELEASE_FOLDER } from "./release-build.js";
 import { trainRows } from "./runs.js";
 import { aecGames, vectorSteps } from "./workloads.js";
@@ -24,7 +24,27 @@ async function threadedSteps(numEnvs) {
   return async () => (await env.step(env.sampleActions()), numEnvs);
 }
 
-const training = (options) => () => async () => (await trainRows({ backend: "wasm", ...options })).at(-1).step;
+const training = (options) => () => async () =>
+  (await trainRows({ backend: "wasm", workers: 1, ...options })).at(-1).step;
+
+/** The release always has masks. Games start together, so a large batch needs a while to spread over all stages. */
+function withoutMasks(variant) {
+  const work = vectorSteps({ variant, numEnvs: 4096, ...(BUILD !== RELEASE_FOLDER && { masks: false }) });
+  for (let batch = 0; batch < 100; batch++) work();
+  return work;
+}
+
+const [STEPPING, SEARCH] = [{ must: 1.25 }, { must: 1.5, aim: 2.5 }];
+
+/** By the start of a workload's name. The others must only not be slower. */
+export const TARGETS = {
+  "AEC loop": { ...STEPPING, aim: 1.7 },
+  "VectorEnv, 256 games": { ...STEPPING, aim: 1.8 },
+  "VectorEnv, 4,096 games without masks": { must: 1.6, aim: 2.2 },
+  "match of net with": SEARCH,
+  "self-play": SEARCH,
+  "": { must: 0.95 },
+};
 
 export const WORKLOADS = {
   async perft() {
@@ -36,6 +56,8 @@ export const WORKLOADS = {
   "VectorEnv, 256 games, standard": () => vectorSteps({ variant: "standard" }),
   "VectorEnv, 256 games, dice": () => vectorSteps({}),
   "VectorEnv, 4,096 games, dice": () => vectorSteps({ numEnvs: 4096 }),
+  "VectorEnv, 4,096 games without masks, standard": () => withoutMasks("standard"),
+  "VectorEnv, 4,096 games without masks, dice": () => withoutMasks("dice"),
   "ThreadedVectorEnv, 256 games": () => threadedSteps(256),
   "ThreadedVectorEnv, 4,096 games": () => threadedSteps(4096),
   "match of greedy": () => matchOf("greedy", 50),
@@ -43,7 +65,7 @@ export const WORKLOADS = {
   "match of mcts, dice": () => matchOf("mcts", 4),
   "match of mcts, standard": () => matchOf("mcts", 2, "standard"),
   "match of net": () => matchOf(`net:${RELEASED_NET}`, 32),
-  "match of net with 64 simulations": () => matchOf(`net:${RELEASED_NET},simulations=64`, 8),
+  "match of net with 64 simulations": () => matchOf(`net:${RELEASED_NET},simulations=64`, 32),
   "PPO, small": training({ network: "small", steps: 16_384 }),
-  "self-play on one actor": training({ algorithm: "alphazero", init: RELEASED_NET, games: 32, workers: 1 }),
+  "self-play on one actor": training({ algorithm: "alphazero", init: RELEASED_NET, games: 128 }),
 };

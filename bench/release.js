@@ -6,7 +6,7 @@ import { fileURLToPath } from "node:url";
 import { median, rate, report } from "./measure.js";
 import { PROJECT } from "./package.js";
 import { buildRelease, RELEASE_FOLDER } from "./release-build.js";
-import { WORKLOADS } from "./release-workloads.js";
+import { TARGETS, WORKLOADS } from "./release-workloads.js";
 
 /** The compiler's luck differs from process to process, so there are several pairs. */
 const PAIRS = 3;
@@ -42,6 +42,6 @@ if (process.send) {
   for (const name of Object.keys(WORKLOADS).filter((one) => one.includes(process.env.ONLY ?? ""))) {
     const ratios = [];
     for (let pair = 0; pair < PAIRS; pair++) ratios.push(...(await ratiosOfPair(name)));
-    report(name, median(ratios), "×", { must: 0.95 });
+    report(name, median(ratios), "×", Object.entries(TARGETS).find(([start]) => name.startsWith(start))[1]);
   }
 }

@@ -14,7 +14,7 @@ import {
 } from "./attacks.js";
 import { countSquares, highestSquare, lowestBit, squareHi, squareLo, withoutLowest } from "./bits.js";
 import { diceSpent, generateDiceMoves } from "./dice-moves.js";
-import { countDice, die, EVERY_FACE, handHolds, partsOf, ROLL_COUNT, ROLL_WEIGHTS, ROLLS } from "./dice.js";
+import { countDice, die, EVERY_FACE, handHolds, partsOf, ROLL_WEIGHTS, ROLLS } from "./dice.js";
 import { BACK_RANK_HI, BACK_RANK_LO, MoveList } from "./move-list.js";
 import { addEnPassant, addPawnMoves, addPieceMoves } from "./piece-moves.js";
 import type { Position } from "./position.js";
@@ -142,12 +142,40 @@ export function canWinWith(position: Position, dice: number): boolean {
 /** In how many of the 216 throws the mover can take the king. */
 export function countWinningThrows(position: Position): number {
   search(position, 0);
+  return weighWinners();
+}
+
+function weighWinners(): number {
   let throws = 0;
-  for (let roll = 0; roll < ROLL_COUNT; roll++) if (rollWins(roll)) throws += ROLL_WEIGHTS[roll];
+  for (let half = 0; half < 2; half++)
+    for (let rolls = won[half]; rolls !== 0; rolls = withoutLowest(rolls))
+      throws += ROLL_WEIGHTS[(half << 5) | lowestBit(rolls)];
   return throws;
 }
 
-/** Whether a roll was among the winners, right after `countWinningThrows`. */
+const MEMO_SLOTS = 1 << 14;
+/** In each slot, a 64-bit key and the rolls that win. */
+const memo = new Int32Array(4 * MEMO_SLOTS);
+
+/** The same for a position whose hash is up to date. A search reaches most ends of a turn again and again. */
+export function recallWinningThrows(position: Position): number {
+  const facts = (position.rights << 2) | (position.turn << 1) | +position.adjacentOnly;
+  const lo = position.hashLo ^ Math.imul(facts, 0x2c1b3c6d);
+  const slot = 4 * ((lo ^ (lo >>> 16)) & (MEMO_SLOTS - 1));
+  if (memo[slot] === lo && memo[slot + 1] === position.hashHi) {
+    won[0] = memo[slot + 2];
+    won[1] = memo[slot + 3];
+  } else {
+    search(position, 0);
+    memo[slot] = lo;
+    memo[slot + 1] = position.hashHi;
+    memo[slot + 2] = won[0];
+    memo[slot + 3] = won[1];
+  }
+  return weighWinners();
+}
+
+/** Whether a roll was among the winners, right after they were counted. */
 export function rollWins(roll: number): boolean {
   return ((won[roll >> 5] >> roll) & 1) === 1;
 }

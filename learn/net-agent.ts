@@ -45,12 +45,15 @@ function agentOf(
 ): SeededAgent<number | Promise<number>> {
   if (simulations > 0)
     return Object.assign(mctsAgent({ seed, simulations, evaluator, noise: temperature }), { name: "net" });
-  const agent = batchAgent("net", seed, (games, random) =>
-    evaluator(games).map(({ logits }, row) => {
-      // The largest logit after Gumbel noise is a sample from the softmax.
-      const scores = Array.from(logits, (logit) => logit - temperature * Math.log(-Math.log(random.fraction())));
-      return games[row].legalActions()[scores.indexOf(Math.max(...scores))];
-    }),
+  const agent = batchAgent(
+    "net",
+    seed,
+    (random) => (games) =>
+      evaluator(games).map(({ logits }, row) => {
+        // The largest logit after Gumbel noise is a sample from the softmax.
+        const scores = Array.from(logits, (logit) => logit - temperature * Math.log(-Math.log(random.fraction())));
+        return games[row].legalActions()[scores.indexOf(Math.max(...scores))];
+      }),
   );
   return withThinking(agent, async (game, { report }) => {
     report({ line: [await agent.act(game)], depth: 1, nodes: 1, score: valueAsScore(evaluator([game])[0].value) });

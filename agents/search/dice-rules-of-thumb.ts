@@ -1,18 +1,21 @@
 import { ROLL_COUNT, ROLL_OF_THROW, THROW_COUNT } from "../../core/dice.js";
-import { countWinningThrows, rollWins } from "../../core/king-capture.js";
+import { recallWinningThrows, rollWins } from "../../core/king-capture.js";
+import { MAX_MOVES } from "../../core/move-list.js";
 import type { Random } from "../../core/random.js";
 import type { Game } from "../../env/game/game.js";
 import type { LoggedGame } from "../../env/game/logged-game.js";
 import { winningMoves } from "../baselines/whole-turns.js";
-import { softmax } from "./gumbel-root.js";
-import type { Judgement, RulesOfThumb } from "./rules-of-thumb.js";
+import type { RulesOfThumb } from "./rules-of-thumb.js";
+import { softmax } from "./softmax.js";
 
 /** Each later turn starts this much further along the shuffled throws. */
 const TURN_STRIDE = 67;
 /** A move this many logits behind the best could not catch up even with no risk, so its risk is not worked out. */
 const HOPELESS_MARGIN = 2;
 
-/** What makes a small search count in Dice Chess, for one search from where `game` stands. */
+const [logits, risks] = [new Float64Array(MAX_MOVES), new Float64Array(MAX_MOVES)];
+
+/** What makes a small search count in Dice Chess, for the searches of one turn, from where `game` stands. */
 export class DiceRulesOfThumb implements RulesOfThumb {
   private readonly play: LoggedGame;
   private readonly rootTurn: number;
@@ -36,7 +39,7 @@ export class DiceRulesOfThumb implements RulesOfThumb {
 
   /** The rolls that take the king are summed exactly, which leaves far less to sampling. */
   settleRolls(markWinner: (roll: number) => void): number {
-    const throws = countWinningThrows(this.play.state.position);
+    const throws = recallWinningThrows(this.play.state.position);
     for (let roll = 0; throws > 0 && roll < ROLL_COUNT; roll++) if (rollWins(roll)) markWinner(roll);
     return throws / THROW_COUNT;
   }
@@ -53,23 +56,24 @@ export class DiceRulesOfThumb implements RulesOfThumb {
    * Before the last move of a turn, the rules give each move's exact risk to the king, which an evaluator can only
    * guess. This steers the priors away from it, and credits the value with the risk avoided.
    */
-  refine(actions: readonly number[], judgement: Judgement): Judgement {
-    if (this.play.state.owed !== 1) return judgement;
-    const { priors, value } = judgement;
-    const logits = priors.map(() => -Infinity);
-    const risks = priors.map(() => 0);
-    let best = 0;
-    for (const index of [...priors.keys()].sort((a, b) => priors[b] - priors[a])) {
+  refine(actions: readonly number[], priors: Float64Array, value: number): number {
+    if (this.play.state.owed !== 1) return value;
+    const order = actions.map((_, index) => index).sort((a, b) => priors[b] - priors[a]);
+    let best = order[0];
+    logits[best] = -Infinity;
+    for (const index of order) {
       const logit = Math.log(priors[index] + 1e-30);
       risks[index] = logit < logits[best] - HOPELESS_MARGIN ? risks[best] : this.riskAfter(actions[index]);
       logits[index] = logit - this.riskWeight * risks[index];
       if (logits[index] > logits[best]) best = index;
     }
-    const steered = softmax(logits);
-    const [before, after] = [priors, steered].map((policy) =>
-      policy.reduce((sum, share, index) => sum + share * risks[index], 0),
-    );
-    return { priors: steered, value: Math.min(1, ((1 + value) * (1 - after)) / Math.max(0.05, 1 - before) - 1) };
+    softmax(logits, actions.length);
+    let [before, after] = [0, 0];
+    for (const index of order) {
+      before += priors[index] * risks[index];
+      after += (priors[index] = logits[index]) * risks[index];
+    }
+    return Math.min(1, ((1 + value) * (1 - after)) / Math.max(0.05, 1 - before) - 1);
   }
 
   /** No luck and no opponent comes between the moves of a turn, and a guess from inside one is a poor one. */
@@ -80,7 +84,7 @@ export class DiceRulesOfThumb implements RulesOfThumb {
   private riskAfter(action: number): number {
     const { play } = this;
     play.advance(action);
-    const risk = play.state.awaitsRoll() ? countWinningThrows(play.state.position) / THROW_COUNT : 0;
+    const risk = play.state.awaitsRoll() ? recallWinningThrows(play.state.position) / THROW_COUNT : 0;
     play.undo();
     return risk;
   }

@@ -1,15 +1,8 @@
 // Sequential halving with Gumbel noise, after Danihelka and others, "Policy improvement by planning with Gumbel".
 import type { Random } from "../../core/random.js";
 import type { SearchSettings } from "./settings.js";
+import { softmax } from "./softmax.js";
 import type { Tree } from "./tree.js";
-
-export function softmax(logits: ArrayLike<number>): number[] {
-  const weights = Array.from(logits);
-  const top = Math.max(...weights);
-  let total = 0;
-  for (let index = 0; index < weights.length; index++) total += weights[index] = Math.exp(weights[index] - top);
-  return weights.map((weight) => weight / total);
-}
 
 /** Shares the simulations among the root's moves: all candidates alike, then the better half, and so on. */
 export class GumbelRoot {
@@ -18,6 +11,8 @@ export class GumbelRoot {
   private candidates: number[];
   private readonly rounds: number;
   private queue: number[] = [];
+  /** For each child: the visits from an earlier search that have not yet been counted towards its share. */
+  private readonly credits: number[];
 
   constructor(
     private readonly tree: Tree,
@@ -27,6 +22,7 @@ export class GumbelRoot {
   ) {
     const { simulations, noise, priorSharpness, minConsidered } = settings;
     this.children = Array.from({ length: tree.childCounts[0] }, (_, index) => tree.firstChildren[0] + index);
+    this.credits = this.children.map((child) => tree.visits[child]);
     this.noisyLogits = logits.map((logit) => priorSharpness * (logit - noise * Math.log(-Math.log(random.fraction()))));
     const considered = Math.min(Math.max(2, simulations >> 1), Math.max(minConsidered, simulations >> 3));
     this.candidates = this.ranked(this.children).slice(0, considered);
@@ -40,6 +36,11 @@ export class GumbelRoot {
       this.startRound();
     }
     return this.queue.pop() ?? this.candidates[0];
+  }
+
+  /** Whether this turn of the child's has been taken already, by an earlier search. */
+  redeems(child: number): boolean {
+    return this.credits[child - this.children[0]]-- > 0;
   }
 
   best(): number {

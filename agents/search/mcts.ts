@@ -1,19 +1,14 @@
 import * as v from "valibot";
-import { InputError } from "../../core/errors.js";
 import { materialLead, moveGain } from "../../core/material.js";
 import { Random, type Seed } from "../../core/random.js";
-import { check, functionSchema, isList } from "../../core/schema.js";
+import { check, functionSchema } from "../../core/schema.js";
 import { type Game, gamesSchema } from "../../env/game/game.js";
 import { batchAgent, seededAgent, type SeededAgent } from "../agent.js";
 import { seedKey } from "../baselines/random-and-greedy.js";
 import { type Think, valueAsScore, withThinking } from "../thinking.js";
-import { DiceRulesOfThumb } from "./dice-rules-of-thumb.js";
-import { noRulesOfThumb } from "./rules-of-thumb.js";
-import { type Evaluation, Search, type SearchResult } from "./search.js";
+import type { Evaluation, SearchResult } from "./search.js";
+import { type Evaluator, Searcher, startSearch } from "./searcher.js";
 import { MAX_SIMULATIONS, type SearchSettings, settingKeys } from "./settings.js";
-
-/** Judges a batch of positions. The games belong to the search: read them, and leave them as they were. */
-export type Evaluator = (games: Game[]) => Evaluation[] | Promise<Evaluation[]>;
 
 export interface SearchOptions extends Partial<SearchSettings> {
   seed?: Seed;
@@ -38,30 +33,10 @@ function evaluateMaterial(games: Game[]): Evaluation[] {
   });
 }
 
-function startSearch(game: Game, settings: SearchSettings, random: Random): Search {
-  const usesHints = settings.rulesOfThumb && game.variant === "dice";
-  const hints = usesHints ? new DiceRulesOfThumb(game, settings.riskWeight, random) : noRulesOfThumb(random);
-  return new Search(game, settings, hints, random);
-}
-
-/** Runs the searches side by side, with one call of the evaluator for a leaf from each. */
-async function runSearches(searches: Search[], evaluator: Evaluator): Promise<SearchResult[]> {
-  for (let waiting = searches; (waiting = waiting.filter((search) => search.advance())).length > 0;) {
-    const evaluations = await evaluator(waiting.map((search) => search.game));
-    if (!isList(evaluations) || evaluations.length !== waiting.length)
-      throw new InputError("An evaluator must give one evaluation for each game");
-    waiting.forEach((search, index) => search.evaluated(evaluations[index]));
-  }
-  return searches.map((search) => search.result());
-}
-
 /** Tree search over single moves and chance nodes, from each of the games at once. */
 export async function searchGames(games: readonly Game[], options: SearchOptions = {}): Promise<SearchResult[]> {
   const { seed, evaluator = evaluateMaterial, ...settings } = check(optionsSchema, options, "search options");
-  const searches = check(gamesSchema, games, "games").map((game, index) =>
-    startSearch(game.clone(), settings, new Random(seed, `search ${index}`)),
-  );
-  return runSearches(searches, evaluator);
+  return new Searcher(settings, evaluator).search(check(gamesSchema, games, "games"), seed);
 }
 
 const FIRST_SIMULATIONS = 16;
@@ -89,11 +64,16 @@ function thinkingByDoubling(settings: SearchSettings, evaluator: Evaluator, seed
 
 /** With an evaluator of the caller's it has `actBatch`, so that many games' leaves are judged in one call. */
 export function mctsAgent(options: SearchOptions = {}): SeededAgent<number | Promise<number>> {
-  const { seed, ...rest } = check(optionsSchema, options, "options for mcts");
-  const choose = async (games: Game[], random: Random): Promise<number[]> =>
-    (await searchGames(games, { ...rest, seed: random.below(1 << 30) })).map(({ action }) => action as number);
-  const agent = rest.evaluator
-    ? batchAgent("mcts", seed, choose)
-    : seededAgent("mcts", seed, (random) => async (game) => (await choose([game], random))[0]);
-  return withThinking(agent, thinkingByDoubling(rest, rest.evaluator ?? evaluateMaterial, seed, options.simulations));
+  const { seed, evaluator = evaluateMaterial, ...settings } = check(optionsSchema, options, "options for mcts");
+  const begin = (random: Random): ((games: Game[]) => Promise<number[]>) => {
+    const searcher = new Searcher(settings, evaluator);
+    return async (games) => (await searcher.search(games, random.below(1 << 30))).map(({ action }) => action as number);
+  };
+  const agent = options.evaluator
+    ? batchAgent("mcts", seed, begin)
+    : seededAgent("mcts", seed, (random) => {
+        const choose = begin(random);
+        return async (game) => (await choose([game]))[0];
+      });
+  return withThinking(agent, thinkingByDoubling(settings, evaluator, seed, options.simulations));
 }

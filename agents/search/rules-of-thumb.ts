@@ -9,15 +9,10 @@ export interface RulesOfThumb {
   settleRolls(markWinner: (roll: number) => void): number;
   /** Which of the 56 rolls a chance node tries, on its `draw`-th try. */
   nextRoll(draw: number): number;
-  /** Improves on an evaluator's judgement of a leaf below the root. */
-  refine(actions: readonly number[], judgement: Judgement): Judgement;
+  /** Improves on an evaluator's judgement of a leaf below the root: on the priors in place, and returns the value. */
+  refine(actions: readonly number[], priors: Float64Array, value: number): number;
   /** Whether the root's player is still choosing. No simulation ends there, and a move is worth its best sequel. */
   isInRootTurn(): boolean;
-}
-
-export interface Judgement {
-  priors: number[];
-  value: number;
 }
 
 /** With these, the search is the published algorithm and no more. */
@@ -26,7 +21,7 @@ export function noRulesOfThumb(random: Random): RulesOfThumb {
     winningActions: () => [],
     settleRolls: () => 0,
     nextRoll: () => drawRoll(random),
-    refine: (_, judgement) => judgement,
+    refine: (_, __, value) => value,
     isInRootTurn: () => false,
   };
 }

@@ -1,13 +1,16 @@
 // Gumbel AlphaZero with chance nodes: sequential halving at the root, PUCT below it, and sampled rolls. It uses only
 // the public members of a game, and all else that it knows about one comes through `RulesOfThumb`.
 import { InputError } from "../../core/errors.js";
+import { ROLL_COUNT } from "../../core/dice.js";
+import { MAX_MOVES } from "../../core/move-list.js";
 import type { Random } from "../../core/random.js";
 import { OUTCOME_ACTIONS, PASS_ACTION } from "../../encoders/actions.js";
 import type { Game } from "../../env/game/game.js";
-import { GumbelRoot, softmax } from "./gumbel-root.js";
+import { GumbelRoot } from "./gumbel-root.js";
 import type { RulesOfThumb } from "./rules-of-thumb.js";
 import type { SearchSettings } from "./settings.js";
-import { CHANCE, DECISION, SOLVED, Tree, UNEXPANDED } from "./tree.js";
+import { softmax } from "./softmax.js";
+import { CHANCE, DECISION, SOLVED, Tree, UNEXPANDED, UNTRIED, WINS_OUTRIGHT } from "./tree.js";
 
 /** A judgement of a position in which a move is due. */
 export interface Evaluation {
@@ -29,9 +32,10 @@ export interface SearchResult {
 /** Only a run of passes gets this deep, and then nothing is happening. */
 const MAX_DEPTH = 200;
 
+const priors = new Float64Array(MAX_MOVES);
+
 /** One tree search, which pauses at each leaf so that many searches can share a batch of evaluations. */
 export class Search {
-  private readonly tree = new Tree();
   /** The nodes from the root to where `game` stands. */
   private readonly path: number[] = [];
   /** How many of them, from the root on, take their best child's value in place of the mean. */
@@ -39,6 +43,8 @@ export class Search {
   private root: GumbelRoot | null = null;
   private leafActions: number[] = [];
   private winners: number[] = [];
+  /** Simulations that an earlier search has run for this one. */
+  private inherited = 0;
 
   /** It walks through `game`, and leaves it as it was. */
   constructor(
@@ -46,6 +52,7 @@ export class Search {
     private readonly settings: SearchSettings,
     private readonly hints: RulesOfThumb,
     private readonly random: Random,
+    readonly tree = new Tree(),
   ) {
     this.tree.clear();
   }
@@ -53,29 +60,48 @@ export class Search {
   /** Searches until `game` stands at a leaf that needs `evaluated`. Returns false when the search is over. */
   advance(): boolean {
     const { tree, settings } = this;
-    while (tree.visits[0] <= settings.simulations && tree.kinds[0] !== SOLVED) if (this.descend()) return true;
+    while (tree.visits[0] + this.inherited <= settings.simulations && tree.kinds[0] !== SOLVED)
+      if (this.descend()) return true;
     return false;
+  }
+
+  /**
+   * Makes a move, to search again from there with what is known of it. Each of the next moves gets its usual share of
+   * simulations, towards which those that it has had already count. It returns false if the move was not searched.
+   */
+  follow(action: number): boolean {
+    const child = this.tree.childBy(0, action);
+    if (child === 0 || this.tree.childCounts[child] === 0) return false;
+    this.tree.rootAt(child);
+    this.game.apply(action);
+    this.root = null;
+    this.inherited = 0;
+    return true;
   }
 
   /** Expands the leaf, and backs its value up. */
   evaluated(evaluation: Evaluation): void {
     const { tree, leafActions, settings, hints } = this;
-    const { value: given = NaN, logits: hinted } = (evaluation as Partial<Evaluation> | null) ?? {};
-    const logits = hinted ? Array.from(hinted) : leafActions.map(() => 0);
-    let priors = softmax(logits.map((logit) => settings.priorSharpness * logit));
-    let value = given;
-    if (!(Math.abs(value) <= 1) || priors.length !== leafActions.length || Number.isNaN(priors[0])) {
+    const count = leafActions.length;
+    const { value: given = NaN, logits } = (evaluation as Partial<Evaluation> | null) ?? {};
+    for (let index = 0; index < count; index++) priors[index] = logits ? settings.priorSharpness * logits[index] : 0;
+    if (!(Math.abs(given) <= 1) || (logits?.length ?? count) !== count || Number.isNaN(softmax(priors, count)[0])) {
       throw new InputError(
         `An evaluator must give a value from -1 to 1 and a logit for each legal action, in ${this.game.fen()}`,
       );
     }
     const leaf = this.path[this.path.length - 1];
-    const first = tree.size;
-    if (leaf !== 0) ({ priors, value } = hints.refine(leafActions, { priors, value }));
-    leafActions.forEach((action, index) => tree.add(action, priors[index]));
-    tree.adopt(leaf, DECISION, first);
-    tree.ownValues[leaf] = value;
-    if (leaf === 0) this.root = new GumbelRoot(tree, logits, settings, this.random);
+    const value = (tree.ownValues[leaf] = leaf === 0 ? given : hints.refine(leafActions, priors, given));
+    // Only a root that an earlier search has left has children already.
+    if (tree.childCounts[leaf] > 0) {
+      tree.kinds[leaf] = DECISION;
+      tree.priors.set(priors.subarray(0, count), tree.firstChildren[leaf]);
+    } else {
+      for (let index = 0; index < count; index++) tree.add(leafActions[index], priors[index]);
+      tree.adopt(leaf, tree.size - count);
+    }
+    if (leaf === 0)
+      this.root = new GumbelRoot(tree, Array.from(logits ?? leafActions.map(() => 0)), settings, this.random);
     if (leaf === 0 || !hints.isInRootTurn()) this.backUp(value);
   }
 
@@ -107,7 +133,12 @@ export class Search {
 
   /** Runs one simulation. Returns true if it stopped at a leaf, and false if it found its value without one. */
   private descend(): boolean {
-    const { tree, path } = this;
+    const { tree, path, root } = this;
+    const first = path.length === 0 && root ? root.nextChild() : 0;
+    if (first !== 0 && root?.redeems(first)) {
+      this.inherited++;
+      return false;
+    }
     for (let node = path.pop() ?? 0; ;) {
       path.push(node);
       if (tree.kinds[node] === UNEXPANDED && !this.expandByRule(node)) return true;
@@ -116,7 +147,7 @@ export class Search {
         node = this.sampleRoll(node);
       } else {
         if (this.bestOfDepth === path.length - 1 && this.hints.isInRootTurn()) this.bestOfDepth++;
-        node = node === 0 && this.root ? this.root.nextChild() : this.selectMove(node);
+        node = node === 0 && root ? first : this.selectMove(node);
       }
       this.game.apply(tree.actions[node]);
     }
@@ -127,19 +158,17 @@ export class Search {
   /** Expands or solves a node without the evaluator, if the rules alone can. */
   private expandByRule(node: number): boolean {
     const { tree, game } = this;
-    const first = tree.size;
     const result = game.result();
     tree.movers[node] = game.player();
     tree.ownValues[node] = 0;
     if (result || this.path.length > MAX_DEPTH) {
       tree.solve(node, result?.rewards[game.player()] ?? 0);
     } else if (game.isChanceNode()) {
-      for (const action of OUTCOME_ACTIONS) tree.add(action, 1);
-      tree.ownValues[node] = this.hints.settleRolls((roll) => (tree.priors[first + roll] = 0));
-      tree.adopt(node, tree.ownValues[node] < 1 ? CHANCE : SOLVED, first);
+      const first = tree.makeChance(node);
+      tree.ownValues[node] = this.hints.settleRolls((roll) => (tree.rolls[first + roll] = WINS_OUTRIGHT));
+      if (tree.ownValues[node] === 1) tree.solve(node, 1);
     } else if ((this.leafActions = game.legalActions())[0] === PASS_ACTION) {
-      tree.add(PASS_ACTION, 1);
-      tree.adopt(node, DECISION, first);
+      tree.adopt(node, tree.add(PASS_ACTION, 1));
     } else if (node === 0 && (this.winners = this.hints.winningActions()).length > 0) {
       tree.solve(node, 1);
     } else {
@@ -150,9 +179,11 @@ export class Search {
 
   private sampleRoll(node: number): number {
     const { tree } = this;
+    const first = tree.firstChildren[node];
     for (;;) {
-      const child = tree.firstChildren[node] + this.hints.nextRoll(tree.draws[node]++);
-      if (tree.priors[child] > 0) return child;
+      const roll = this.hints.nextRoll(tree.rolls[first + ROLL_COUNT]++);
+      if (tree.rolls[first + roll] === UNTRIED) tree.rolls[first + roll] = tree.add(OUTCOME_ACTIONS[roll], 1);
+      if (tree.rolls[first + roll] !== WINS_OUTRIGHT) return tree.rolls[first + roll];
     }
   }
 

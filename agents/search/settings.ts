@@ -36,3 +36,8 @@ export const settingKeys = {
   rulesOfThumb: v.optional(v.boolean(), true),
   riskWeight: v.optional(numberBetween(0, 1000), 40),
 };
+
+/** The defaults, but for those given. */
+export function searchSettings(given: Partial<SearchSettings>): SearchSettings {
+  return v.parse(v.object(settingKeys), given);
+}

@@ -1,8 +1,15 @@
+import { ROLL_COUNT } from "../../core/dice.js";
+import { withRoom } from "../../core/typed-arrays.js";
+
 export const UNEXPANDED = 0;
 export const DECISION = 1;
 export const CHANCE = 2;
 /** Its value is known: the game is over, or the mover can take the king this turn. */
 export const SOLVED = 3;
+
+/** In `rolls`: a roll that has no node yet, and one that wins outright and is never entered. */
+export const UNTRIED = 0;
+export const WINS_OUTRIGHT = -1;
 
 const FIELDS = [
   "kinds",
@@ -11,7 +18,6 @@ const FIELDS = [
   "firstChildren",
   "childCounts",
   "visits",
-  "draws",
   "priors",
   "valueSums",
   "ownValues",
@@ -25,36 +31,63 @@ export class Tree {
   movers = new Uint8Array(256);
   /** The action that leads to a node. */
   actions = new Uint16Array(256);
+  /** For a chance node, where its entries begin in `rolls`. */
   firstChildren = new Int32Array(256);
   childCounts = new Uint16Array(256);
   visits = new Int32Array(256);
-  /** How many throws a chance node has used. */
-  draws = new Int32Array(256);
-  /** The policy's probability. Below a chance node, 0 marks a roll that wins outright and is never entered. */
+  /** The policy's probability. */
   priors = new Float32Array(256);
   valueSums = new Float64Array(256);
   /** What a node was worth before any search below it; for a chance node, the chance that its roll wins outright. */
   ownValues = new Float64Array(256);
+  /** For each chance node: each roll's node, and then how many throws it has used. Most rolls are never tried. */
+  rolls = new Int32Array(1024);
+  private rollsEnd = 0;
 
   clear(): void {
-    this.size = 0;
+    this.size = this.rollsEnd = 0;
     this.add(0, 1);
   }
 
-  add(action: number, prior: number): void {
+  add(action: number, prior: number): number {
     if (this.size === this.kinds.length) this.grow();
     const node = this.size++;
     this.kinds[node] = UNEXPANDED;
     this.actions[node] = action;
     this.priors[node] = prior;
-    this.childCounts[node] = this.visits[node] = this.draws[node] = this.valueSums[node] = 0;
+    this.childCounts[node] = this.visits[node] = this.valueSums[node] = 0;
+    return node;
   }
 
   /** Makes the nodes added since `first` the children of `node`. */
-  adopt(node: number, kind: number, first: number): void {
-    this.kinds[node] = kind;
+  adopt(node: number, first: number): void {
+    this.kinds[node] = DECISION;
     this.firstChildren[node] = first;
     this.childCounts[node] = this.size - first;
+  }
+
+  /** Returns where its entries begin. */
+  makeChance(node: number): number {
+    const first = (this.firstChildren[node] = this.rollsEnd);
+    this.kinds[node] = CHANCE;
+    this.rollsEnd += ROLL_COUNT + 1;
+    this.rolls = withRoom(this.rolls, this.rollsEnd).fill(UNTRIED, first, this.rollsEnd);
+    return first;
+  }
+
+  /** The child that a move leads to, or 0 if the node has not been expanded. */
+  childBy(node: number, action: number): number {
+    for (let child = this.firstChildren[node], end = child + this.childCounts[node]; child < end; child++)
+      if (this.actions[child] === action) return child;
+    return 0;
+  }
+
+  /** Makes the root a position that is yet to be judged, with the children of `node`. The other nodes stay, unused. */
+  rootAt(node: number): void {
+    this.firstChildren[0] = this.firstChildren[node];
+    this.childCounts[0] = this.childCounts[node];
+    this.kinds[0] = UNEXPANDED;
+    this.visits[0] = this.valueSums[0] = 0;
   }
 
   solve(node: number, value: number): void {

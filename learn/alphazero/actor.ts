@@ -3,8 +3,9 @@ import type { LayersModel } from "@tensorflow/tfjs-layers";
 import { ChessEnv } from "../../env/index.js";
 import { endingByRule, makeRecord } from "../../formats/record.js";
 import { SCALE, SEARCH_VERSION, type SelfPlayRecord } from "../../formats/self-play-record.js";
-import { type Evaluator, searchGames } from "../../agents/search/mcts.js";
 import type { SearchResult } from "../../agents/search/search.js";
+import { type Evaluator, Searcher } from "../../agents/search/searcher.js";
+import { searchSettings } from "../../agents/search/settings.js";
 import { ensureBackend } from "../backend/choose.js";
 import { evaluatorOf } from "../networks/evaluator.js";
 import { openNetwork } from "../networks/open-network.js";
@@ -63,14 +64,11 @@ async function evaluatorFor(task: ActorTask): Promise<Evaluator> {
 /** Plays a job's games side by side, so that each call of the network judges a leaf from every one. */
 export default async function playJob(task: ActorTask): Promise<SelfPlayRecord[]> {
   const { job } = task;
-  const evaluator = await evaluatorFor(task);
+  const searcher = new Searcher(searchSettings({ simulations: job.simulations, noise: 1 }), await evaluatorFor(task));
   const seats = Array.from({ length: job.games }, (_, nth) => openSeat(job, nth));
   for (let playing = seats, round = 0; (playing = playing.filter(reachChoice)).length > 0; round++) {
-    const options = { simulations: job.simulations, noise: 1, evaluator, seed: `${job.seed}/search/${round}` };
-    const results = await searchGames(
-      playing.map(({ env }) => env.game()),
-      options,
-    );
+    const games = playing.map(({ env }) => env.game());
+    const results = await searcher.search(games, `${job.seed}/search/${round}`);
     playing.forEach((seat, index) => playSearched(seat, results[index]));
   }
   return seats.map(({ env, search }) => {

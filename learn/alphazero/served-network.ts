@@ -3,7 +3,7 @@ import { once } from "node:events";
 import { MessageChannel, type MessagePort } from "node:worker_threads";
 import { messageOf } from "../../core/errors.js";
 import type { PlaneOptions } from "../../encoders/planes.js";
-import type { Evaluator } from "../../agents/search/mcts.js";
+import type { Evaluator } from "../../agents/search/searcher.js";
 import { batchOf, toEvaluations } from "../networks/evaluator.js";
 import { type Network, predict, type Prediction } from "../networks/network.js";
 import type { Batch } from "../networks/passes.js";

@@ -110,6 +110,16 @@ export class Tape {
     return matrix;
   }
 
+  /** Copies of one row, to which no gradient flows back. */
+  repeat({ at, width }: Matrix, rows: number): Matrix {
+    const matrix = this.result(rows, width);
+    const [first, size] = [matrix.at / 4, (rows * width) / 4];
+    if (rows > 0) this.floats.copyWithin(first, at / 4, (at + width) / 4);
+    for (let done = width / 4; done < size; done *= 2)
+      this.floats.copyWithin(first + done, first, first + Math.min(done, size - done));
+    return matrix;
+  }
+
   sumInto({ at, width }: Matrix, { first, rows }: Plan): void {
     this.kernels.sumRows(at, width, 4 * first, 4 * (first + 3 * rows), 0);
   }

@@ -2,6 +2,7 @@ import type { LayersModel } from "@tensorflow/tfjs-layers";
 import type { Variant } from "../../core/types.js";
 import type { ObservationOptions } from "../../env/index.js";
 import { BoardNetwork } from "../board/board-network.js";
+import { SmallNetwork } from "./small-network.js";
 import { LayersNetwork } from "./layers-network.js";
 import type { Network } from "./network.js";
 import { readSignature } from "./signature.js";
@@ -10,7 +11,8 @@ import { readSignature } from "./signature.js";
 export function openNetwork(model: LayersModel, options: ObservationOptions = {}, variant?: Variant): Network {
   const signature = readSignature(model, options, variant);
   const board = BoardNetwork.layerOf(model);
-  return board ? new BoardNetwork(model, signature, board) : new LayersNetwork(model, signature);
+  if (board) return new BoardNetwork(model, signature, board);
+  return SmallNetwork.of(model, signature) ?? new LayersNetwork(model, signature);
 }
 
 /** For a model that nobody else holds yet. */

@@ -146,8 +146,8 @@ export async function prepare(options: TrainOptions, onData: (examples: Examples
     writeNotes(model, { variant: config.variant, ...network.signature.observation });
     const backend = requested ?? (await backendFor(network));
     const whyAlone = whyNotShared(network, config);
-    const games = config.algorithm === "ppo" ? config.numEnvs : Infinity;
-    const parts = whyAlone ? 1 : Math.min(config.parts, config.batchSize, games);
+    const gamesAtOnce = config.algorithm === "ppo" ? config.numEnvs : Infinity;
+    const parts = whyAlone ? 1 : Math.min(config.parts, config.batchSize, gamesAtOnce);
     const optimizer = network.createOptimizer();
     if (saved) {
       optimizer.moments.set(saved.moments);

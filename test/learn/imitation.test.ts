@@ -6,7 +6,7 @@ import { expect, test } from "vitest";
 import { cliJson, play, tempFile, tempFolder } from "../support/helpers.js";
 import { metricsOf, weightsOf } from "../support/models.js";
 
-const QUICK = { algorithm: "imitate", seed: 1, evalGames: 0, batchSize: 256 };
+const QUICK = { algorithm: "imitate", seed: 1, evalGames: 0, batchSize: 256, workers: 1 };
 const tiny = () => boardModel({ seed: 1, width: 4, hidden: 8 });
 
 test("it learns the moves and the outcome, from the mover's side, and never trains on the held-out game", async () => {

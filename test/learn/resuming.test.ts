@@ -68,6 +68,6 @@ test("a config that can't fit is refused before a folder is made, and a large ba
   const rows = [];
   const apply = model.apply.bind(model);
   model.apply = (inputs, settings) => (rows.push(inputs[0].shape[0]), apply(inputs, settings));
-  await train({ out, model, steps: 1, numEnvs: 300, rolloutLength: 2, batchSize: 16_384, evalGames: 0 });
+  await train({ out, model, steps: 1, parts: 1, numEnvs: 300, rolloutLength: 2, batchSize: 16_384, evalGames: 0 });
   expect(rows.slice(-3)).toEqual([256, 256, 88]);
 });

@@ -9,7 +9,7 @@ import { expect, test, vi } from "vitest";
 import { CLI, fixturePath, play, runNode, tempFolder } from "../support/helpers.js";
 import { metricsOf, weightsOf } from "../support/models.js";
 
-const QUICK = { seed: 1, numEnvs: 32, rolloutLength: 8, batchSize: 64, evalGames: 0 };
+const QUICK = { seed: 1, numEnvs: 32, rolloutLength: 8, batchSize: 64, evalGames: 0, workers: 1 };
 
 function chanceOf(model, game, moves) {
   const [{ logits }] = networkEvaluator(model)([game]);
