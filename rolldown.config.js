@@ -4,7 +4,8 @@ import { defineConfig } from "rolldown";
 import { inlineHelpers } from "./build/inline-helpers.js";
 import { simdKernels } from "./build/simd-kernels.js";
 
-const BITBOARD_CODE = /^(core|encoders|learn[\\/]features)[\\/]/;
+const BITBOARD_CODE =
+  /^(core|encoders|learn[\\/]features)[\\/]|^env.(game.(action-\w+|seeded-game)|vector.(batch|buffer-writer|buffers|parked-games))/;
 
 const viewerTemplate = {
   name: "viewer-template",

@@ -62,13 +62,24 @@ function freezeFunctions(code, program) {
   return edited.toString();
 }
 
+/** V8 reloads and checks an exported name at every use, in its own module too. So copies are exported instead. */
+function exportCopies(code, program) {
+  const edited = new MagicString(code);
+  for (const node of program.body.filter(({ type, source }) => type === "ExportNamedDeclaration" && !source)) {
+    const names = node.specifiers.map(({ local, exported }) => [local.name, exported.name]);
+    const copies = names.map(([local, name]) => `const ${name}$copy = ${local};\n`).join("");
+    const list = names.map(([, name]) => `${name}$copy as ${name}`).join(", ");
+    edited.overwrite(node.start, node.end, `${copies}export { ${list} };`);
+  }
+  return edited.toString();
+}
+
 export function inlineHelpers() {
   return {
     name: "inline-helpers",
     renderChunk(code, chunk) {
       if (!chunk.moduleIds.some((id) => /core[\\/]bits\.ts$/.test(id))) return null;
-      const pasted = pasteHelpers(code, this.parse(code));
-      return freezeFunctions(pasted, this.parse(pasted));
+      return [pasteHelpers, freezeFunctions, exportCopies].reduce((text, pass) => pass(text, this.parse(text)), code);
     },
   };
 }

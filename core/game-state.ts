@@ -1,7 +1,7 @@
 import { diceSpent } from "./dice-moves.js";
 import { countDice } from "./dice.js";
 import { generateFirstMoves, generateOwedMoves } from "./most-dice.js";
-import { MoveList } from "./move-list.js";
+import { MAX_MOVES, MoveList, type Moves } from "./move-list.js";
 import { CASTLING_RIGHTS, Position, takenRole } from "./position.js";
 import { RepetitionLog } from "./repetition.js";
 import { canTakeEnPassant, generateStandardMoves, inCheck, lacksMaterial } from "./standard-moves.js";
@@ -47,6 +47,8 @@ export function readSaved(stack: number[], at: number, position: Position): { ow
   return { owed: stack[at + 5], repeated: stack[at + 7] > 0 };
 }
 
+const generated = new MoveList();
+
 /** One game of either variant: whose move it is, what is legal, and how it ends. It trusts its callers' moves. */
 export class GameState {
   readonly position = new Position();
@@ -67,15 +69,17 @@ export class GameState {
   /** In standard chess, whether each move is followed by a look for the end. A reader of finished games needs none. */
   looksForEnd = true;
 
+  private readonly legal: Moves;
   private legalIsStale = true;
   /** -1 for no limit, which keeps the field a small integer. */
   private readonly turnLimit: number;
 
-  /** Games may share one `legal` list, to spare the cache, if each one's moves are read right after its own step. */
+  /** Unless it `keepsMoves`, its legal moves must be read right after its step, before any other game's. */
   constructor(
     readonly rules: Rules,
-    private readonly legal = new MoveList(),
+    keepsMoves = true,
   ) {
+    this.legal = keepsMoves ? { moves: new Uint16Array(MAX_MOVES), count: 0 } : generated;
     this.isDice = rules.variant === "dice";
     this.turnLimit = rules.maxTurns > 0x3fffffff ? -1 : rules.maxTurns | 0;
   }
@@ -108,14 +112,23 @@ export class GameState {
   }
 
   /** Empty before a roll, on a pass and after the end. The list is reused. */
-  legalMoves(): MoveList {
+  legalMoves(): Moves {
     if (this.legalIsStale) {
-      this.legalIsStale = false;
-      if (this.end !== ONGOING || (this.isDice && this.owed === 0)) this.legal.count = 0;
-      else if (this.isDice) generateOwedMoves(this.position, this.legal, this.position.dice, this.owed);
-      else generateStandardMoves(this.position, this.legal);
+      if (this.end !== ONGOING || (this.isDice && this.owed === 0)) generated.count = 0;
+      else if (this.isDice) generateOwedMoves(this.position, generated, this.position.dice, this.owed);
+      else generateStandardMoves(this.position, generated);
+      this.adoptGenerated();
     }
     return this.legal;
+  }
+
+  private adoptGenerated(): void {
+    const { legal } = this;
+    this.legalIsStale = false;
+    if (legal === generated) return;
+    const { moves } = legal;
+    const count = (legal.count = generated.count);
+    for (let index = 0; index < count; index++) moves[index] = generated.moves[index];
   }
 
   /** +1, -1 or 0. An illegal action costs its player the game without earning the other one anything. */
@@ -126,8 +139,8 @@ export class GameState {
 
   roll(dice: number): void {
     this.position.dice = dice;
-    this.owed = generateFirstMoves(this.position, this.legal);
-    this.legalIsStale = false;
+    this.owed = generateFirstMoves(this.position, generated);
+    this.adoptGenerated();
   }
 
   /** Takes up a turn from its middle, with the duties that its earlier moves left. */
@@ -194,8 +207,9 @@ export class GameState {
     const position = this.position;
     this.legalIsStale = !this.looksForEnd;
     if (this.legalIsStale) return;
-    generateStandardMoves(position, this.legal);
-    if (this.legal.count === 0) {
+    generateStandardMoves(position, generated);
+    this.adoptGenerated();
+    if (generated.count === 0) {
       if (inCheck(position, position.turn)) this.finish(CHECKMATE, position.turn);
       else this.finish(STALEMATE, NOBODY);
     } else if (materialMayHaveChanged && lacksMaterial(position)) this.finish(INSUFFICIENT_MATERIAL, NOBODY);

@@ -1,5 +1,5 @@
 // The most-dice rule: a turn must take the king, or spend as many dice as any turn from its roll could.
-import { highestSquare, squareHi, squareLo } from "./bits.js";
+import { countSquares, highestSquare, squareHi, squareLo } from "./bits.js";
 import {
   addRoleMoves,
   canMoveRole,
@@ -13,13 +13,16 @@ import {
 import { countDice, countFace, die, highestFace, withoutFace } from "./dice.js";
 import { MoveList } from "./move-list.js";
 import { castlingIsOpen } from "./piece-moves.js";
-import { KINGSIDE, type Position, QUEENSIDE } from "./position.js";
-import { ALL, KING, moveFrom, moveTo, PAWN, WHITE } from "./types.js";
+import { castlingRight, KINGSIDE, type Position, QUEENSIDE } from "./position.js";
+import { ALL, KING, moveFrom, moveTo, PAWN, ROOK, WHITE } from "./types.js";
 
 const RANK_2 = 0x0000ff00;
 const RANK_7 = 0x00ff0000;
 const RANKS_2_AND_3 = 0x00ffff00;
 const RANKS_6_AND_7 = 0x00ffff00;
+
+const KING_DICE = 3 << (KING << 1);
+const ROOK_DICE = 3 << (ROOK << 1);
 
 const NO_WITNESS = -1;
 /** Each byte of a witness holds a square, or this. */
@@ -159,6 +162,34 @@ function keepLegal(position: Position, list: MoveList, dice: number, owed: numbe
   return anySpends;
 }
 
+/**
+ * Whether every first move leaves a way to spend all of `dice`, which is so for most rolls. A move blocks one step of
+ * each other face at most, so it is enough that each face has a step to spare, and that so have any two together.
+ */
+function hasStepsToSpare(position: Position, dice: number): boolean {
+  if (
+    (position.rights & castlingRight(position.turn, KINGSIDE | QUEENSIDE)) !== 0 &&
+    (dice & KING_DICE) !== 0 &&
+    (dice & ROOK_DICE) !== 0
+  )
+    return false;
+  const us = position.turn;
+  const barredLo = position.lo(us, ALL) | position.lo(us ^ 1, KING);
+  const barredHi = position.hi(us, ALL) | position.hi(us ^ 1, KING);
+  let scarce = 0;
+  for (let rest = dice; rest !== 0; rest = withoutFace(rest, highestFace(rest))) {
+    const role = highestFace(rest);
+    findSteps(position, role);
+    const spare =
+      role === PAWN
+        ? countSquares(steps[0] & ~position.occupiedLo(), steps[1] & ~position.occupiedHi()) - countFace(dice, PAWN)
+        : countSquares(steps[0] & ~barredLo, steps[1] & ~barredHi) - 1;
+    if (spare <= 0) return false;
+    if (spare === 1) scarce++;
+  }
+  return scarce < 2 || countDice(dice) === 2;
+}
+
 function canPromote(position: Position, dice: number): boolean {
   const pawnDice = countFace(dice, PAWN);
   if (pawnDice === 0) return false;
@@ -191,9 +222,24 @@ function playableDice(position: Position): number {
   return dice;
 }
 
+/** Leaves out the faces of which the mover has no piece, unless a pawn could become one. */
+function withPieces(position: Position, dice: number): number {
+  if (canPromote(position, dice)) return dice;
+  for (let rest = dice; rest !== 0; rest = withoutFace(rest, highestFace(rest))) {
+    const role = highestFace(rest);
+    if ((position.lo(position.turn, role) | position.hi(position.turn, role)) === 0) dice = withoutFace(dice, role);
+  }
+  return dice;
+}
+
 /** Fills `list` with the legal first moves of a fresh roll. Returns how many dice the turn owes: 0 is a pass. */
 export function generateFirstMoves(position: Position, list: MoveList): number {
-  const dice = playableDice(position);
+  let dice = withPieces(position, position.dice);
+  if (hasStepsToSpare(position, dice)) {
+    generateDiceMoves(position, list, dice);
+    return countDice(dice);
+  }
+  dice = playableDice(position);
   for (let owed = countDice(dice); ; owed--) {
     generateDiceMoves(position, list, dice);
     if (list.count === 0) return 0;
@@ -204,5 +250,5 @@ export function generateFirstMoves(position: Position, list: MoveList): number {
 /** Fills `list` with the legal moves of a turn that still owes `owed` of `dice`. */
 export function generateOwedMoves(position: Position, list: MoveList, dice: number, owed: number): void {
   generateDiceMoves(position, list, dice);
-  if (owed > 1) keepLegal(position, list, dice, owed);
+  if (owed > 1 && !hasStepsToSpare(position, dice)) keepLegal(position, list, dice, owed);
 }

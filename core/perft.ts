@@ -6,7 +6,9 @@ import { generateStandardMoves } from "./standard-moves.js";
 
 const MAX_DEPTH = 20;
 
-function countLeaves(position: Position, lists: MoveList[], depth: number): number {
+const lists = Array.from({ length: MAX_DEPTH }, (_, ply) => new MoveList(ply === 0));
+
+function countLeaves(position: Position, depth: number): number {
   const list = lists[depth - 1];
   generateStandardMoves(position, list);
   if (depth === 1) return list.count;
@@ -15,7 +17,7 @@ function countLeaves(position: Position, lists: MoveList[], depth: number): numb
     const move = list.moves[index];
     const undo = position.make(move);
     position.switchTurn();
-    leaves += countLeaves(position, lists, depth - 1);
+    leaves += countLeaves(position, depth - 1);
     position.turn ^= 1;
     position.unmake(move, undo);
   }
@@ -29,7 +31,5 @@ export function perft(fen: string, depth: number): number {
   }
   const position = parseFen(fen, "standard");
   if (depth === 0) return 1;
-  const lists = Array.from({ length: depth }, () => new MoveList());
-  lists[0].countOnly = true;
-  return countLeaves(position, lists, depth);
+  return countLeaves(position, depth);
 }

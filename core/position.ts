@@ -61,8 +61,8 @@ const PIECE_KEYS = Int32Array.from({ length: 2048 }, () => (keySource.below(6553
 /** All that a DFEN says. It moves pieces without judging the moves. */
 export class Position {
   /** The bitboard of each piece, at `piece * 2`. */
-  readonly bits = new Int32Array(32);
-  readonly squares = new Uint8Array(64).fill(EMPTY);
+  bits: Int32Array = new Int32Array(32);
+  squares: Uint8Array = new Uint8Array(64).fill(EMPTY);
   turn = WHITE;
   rights = 0;
   /** The dice left, packed as in dice.ts; 0 before the roll. */

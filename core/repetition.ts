@@ -1,7 +1,11 @@
+/** The fifty-move rule keeps a window near 100 keys, so a log that forgets seldom outgrows this. */
+export function newKeys(): Int32Array {
+  return new Int32Array(256);
+}
+
 /** The 64-bit keys of the positions that turns began in. */
 export class RepetitionLog {
-  // The fifty-move rule keeps a window near 100 keys, so a log that forgets seldom outgrows this.
-  private keys = new Int32Array(256);
+  keys = newKeys();
   /** Words in use. */
   end = 0;
   /** The first word after the last pawn move or capture: no earlier position can come back. */
@@ -10,7 +14,7 @@ export class RepetitionLog {
   keepsPast = true;
 
   /** A bit for each key's low byte since the last `clear`. Most new keys miss it, and skip the scan. */
-  private readonly seen = new Int32Array(8);
+  seen: Int32Array = new Int32Array(8);
 
   clear(): void {
     this.start = this.end = 0;

@@ -95,17 +95,26 @@ export function checkAction(value: unknown): asserts value is number {
   }
 }
 
+const MOVE_CODES = 1 << 14;
+/** By layout and White's move. As a constant it is read faster than a field. */
+const ACTIONS = new Int16Array(LAYOUTS.length * MOVE_CODES).fill(-1);
+
+export function actionOf(move: number, key: number): number {
+  return ACTIONS[move ^ key];
+}
+
 /** Moves to action numbers and back, in one layout. */
 export class ActionCodec {
   private static readonly cache = new Map<Layout, ActionCodec>();
   private readonly moves = new Uint16Array(ACTION_COUNT);
-  private readonly actions = new Int16Array(1 << 14).fill(-1);
+  private readonly firstCode: number;
 
   private constructor(layout: Layout) {
+    this.firstCode = LAYOUTS.indexOf(layout) * MOVE_CODES;
     for (let action = 0; action < ACTION_COUNT; action++) {
       const move = whiteMove(action, PLANE_ORDERS[layout]);
       this.moves[action] = move;
-      if (move !== 0) this.actions[move] = action;
+      if (move !== 0) ACTIONS[this.firstCode + move] = action;
     }
   }
 
@@ -117,7 +126,12 @@ export class ActionCodec {
 
   /** -1 for a move that no piece could make. */
   encode(move: number, color: number): number {
-    return this.actions[move ^ (MIRROR & -color)];
+    return actionOf(move, this.keyFor(color));
+  }
+
+  /** For `actionOf`, which encodes many moves of one colour faster. */
+  keyFor(color: number): number {
+    return (MIRROR & -color) | this.firstCode;
   }
 
   /** For an action that is no move, the result is a move that is never legal. */

@@ -1,7 +1,7 @@
 // Cells lie as [row][column][channel], with the observer's back rank on row 0.
 //
 //   0-3 castling   4 is Black   5 clock   6 ones | 7-12 own pieces   13-18 theirs   19 repeated | older frames | dice
-import { highestBit, lowestBit, withoutLowest } from "../core/bits.js";
+import { highestBit, lowestBit } from "../core/bits.js";
 import { countFace, highestFace, withoutFace } from "../core/dice.js";
 import { CASTLING_RIGHTS, type Position } from "../core/position.js";
 import { BLACK, WHITE } from "../core/types.js";
@@ -44,6 +44,10 @@ export function countEarlierFrames({ layout, history }: PlaneOptions, moves: num
 function pieceCell(frameAt: number, cell: number, channels: number, piece: number): number {
   return (frameAt + Math.imul(cell, channels) + piece - ((piece >> 2) & 2)) | 0;
 }
+
+/** Every typed array's `set`, as a constant, which V8 need not look up. */
+// eslint-disable-next-line @typescript-eslint/unbound-method
+const copyCells = Uint8Array.prototype.set;
 
 /** Writes observations of one shape and element type. */
 export class PlaneWriter {
@@ -93,7 +97,7 @@ export class PlaneWriter {
     frames: Frames | null,
     observer: number,
   ): void {
-    out.set(this.templates[(observer << 4) | (position.rights & CASTLING_RIGHTS)], offset);
+    copyCells.call(out, this.templates[(observer << 4) | (position.rights & CASTLING_RIGHTS)], offset);
     let clockCell = Math.min(63, position.clock >> 1);
     let frameAt = offset + FIRST_FRAME;
     if (this.isPettingZoo) {
@@ -116,15 +120,15 @@ export class PlaneWriter {
     const squares = position.squares;
     const flip = (observer === BLACK) === this.isPettingZoo ? 0 : 56;
     const swap = observer << 3;
-    for (let word = position.occupiedLo(); word !== 0; word = withoutLowest(word)) {
-      const square = lowestBit(word);
-      const piece = squares[square] ^ swap;
-      out[pieceCell(at, square ^ flip, channels, piece)] = 1;
-    }
-    for (let word = position.occupiedHi(); word !== 0; word = withoutLowest(word)) {
-      const square = 32 | lowestBit(word);
-      const piece = squares[square] ^ swap;
-      out[pieceCell(at, square ^ flip, channels, piece)] = 1;
+    // A turn takes a piece from each end of the word, which halves V8's checks of the arrays.
+    for (let half = 0; half < 64; half += 32) {
+      for (let word = half === 0 ? position.occupiedLo() : position.occupiedHi(); word !== 0;) {
+        const low = half | lowestBit(word);
+        const high = half | highestBit(word);
+        out[pieceCell(at, low ^ flip, channels, squares[low] ^ swap)] = 1;
+        out[pieceCell(at, high ^ flip, channels, squares[high] ^ swap)] = 1;
+        word &= ~((1 << low) | (1 << high));
+      }
     }
     if (position.rights > CASTLING_RIGHTS) this.moveOpenPawns(out, at, position, observer, flip);
     if (repeated) this.fillPlane(out, at + REPEATED_IN_FRAME);

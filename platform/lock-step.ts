@@ -1,4 +1,6 @@
 // Threads that all do one round of work at a word from the main thread, over shared memory.
+import { availableParallelism } from "node:os";
+import { setImmediate } from "node:timers/promises";
 import { MessageChannel, type MessagePort, receiveMessageOnPort, Worker, workerData } from "node:worker_threads";
 import { workerFile } from "./package-files.js";
 
@@ -9,7 +11,22 @@ const COMMAND = 1;
 const PENDING = 16;
 const CONTROL_WORDS = 32;
 
+/** Waking a sleeping thread takes as long as a round can, so a thread that has a core to itself looks this long first. */
+const SPIN_MILLISECONDS = 0.2;
+/** Rounds that need no waiting would keep timers and signals from being heard. */
+const BREATH_MILLISECONDS = 5;
+
+/** Returns whether `isDone` came true within the time. */
+function spinUntil(isDone: () => boolean, milliseconds: number): boolean {
+  const end = performance.now() + milliseconds;
+  do {
+    for (let look = 0; look < 64; look++) if (isDone()) return true;
+  } while (performance.now() < end);
+  return false;
+}
+
 interface Wiring<Setup> {
+  spinTime: number;
   setup: Setup;
   control: Int32Array;
   port: MessagePort;
@@ -24,12 +41,15 @@ export class LockStep<Setup, Message> {
   failure: Error | null = null;
   private readonly ports: MessagePort[] = [];
   private readonly control = new Int32Array(new SharedArrayBuffer(4 * CONTROL_WORDS));
+  private readonly spinTime: number;
+  private nextBreath = 0;
 
   /** Starts the worker entry `name` once for each setup. `describeDeath` words the error for a thread that is lost. */
   constructor(name: string, setups: Setup[], describeDeath: (thread: number, cause: string) => string) {
+    this.spinTime = setups.length < availableParallelism() ? SPIN_MILLISECONDS : 0;
     setups.forEach((setup, index) => {
       const { port1, port2 } = new MessageChannel();
-      const wiring: Wiring<Setup> = { setup, control: this.control, port: port2 };
+      const wiring: Wiring<Setup> = { setup, control: this.control, port: port2, spinTime: this.spinTime };
       // The parent's flags, such as --input-type or a loader, would only get in the way of a built file.
       const thread = new Worker(workerFile(name), { workerData: wiring, transferList: [port2], execArgv: [] });
       thread.on("error", (error) => this.fail(new Error(describeDeath(index, error.message))));
@@ -46,23 +66,39 @@ export class LockStep<Setup, Message> {
     this.ports[thread].postMessage(message);
   }
 
-  async run(command: number): Promise<void> {
+  /** The main thread does `ownShare` meanwhile. */
+  async run(command: number, ownShare: () => void): Promise<void> {
     const { control, threads } = this;
     this.isBusy = true;
     Atomics.store(control, PENDING, threads.length);
     Atomics.store(control, COMMAND, command);
     Atomics.add(control, ROUND, 1);
     Atomics.notify(control, ROUND);
-    // A pending waitAsync does not hold the event loop open by itself.
-    for (const thread of threads) thread.ref();
-    // Waiting at least once makes a missing await an error every time, not only when the threads are slow.
-    for (let pending = threads.length; !this.failure && pending > 0; pending = Atomics.load(control, PENDING)) {
-      await Atomics.waitAsync(control, PENDING, pending).value;
+    // Waiting at once lets the caller go on, and makes a missing await an error every time.
+    await (performance.now() < this.nextBreath ? null : this.breathe());
+    try {
+      if (!this.failure) ownShare();
+    } catch (error) {
+      this.fail(error as Error);
     }
+    if (!spinUntil(() => Atomics.load(control, PENDING) === 0, this.spinTime)) await this.sleepUntilDone();
     this.isBusy = false;
     this.wasCutShort = this.failure !== null;
     if (this.failure) throw this.failure;
-    for (const thread of threads) thread.unref();
+  }
+
+  private async breathe(): Promise<void> {
+    await setImmediate();
+    this.nextBreath = performance.now() + BREATH_MILLISECONDS;
+  }
+
+  private async sleepUntilDone(): Promise<void> {
+    const { control, threads } = this;
+    // A pending waitAsync does not hold the event loop open by itself.
+    for (const thread of threads) thread.ref();
+    for (let pending; !this.failure && (pending = Atomics.load(control, PENDING)) > 0;)
+      await Atomics.waitAsync(control, PENDING, pending).value;
+    if (!this.failure) for (const thread of threads) thread.unref();
   }
 
   /** A round under way, and every later one, rejects with `reason`. */
@@ -86,10 +122,10 @@ export interface LockStepWorker<Message> {
 
 /** A worker's side. It never returns. */
 export function serveRounds(start: (setup: never) => LockStepWorker<never>): never {
-  const { setup, control, port } = workerData as Wiring<never>;
+  const { setup, control, port, spinTime } = workerData as Wiring<never>;
   const worker = start(setup);
   for (let round = 0; ; round = (round + 1) | 0) {
-    while (Atomics.load(control, ROUND) === round) Atomics.wait(control, ROUND, round);
+    while (!spinUntil(() => Atomics.load(control, ROUND) !== round, spinTime)) Atomics.wait(control, ROUND, round);
     for (let letter; (letter = receiveMessageOnPort(port));) worker.receive(letter.message as never);
     worker.run(Atomics.load(control, COMMAND));
     if (Atomics.sub(control, PENDING, 1) === 1) Atomics.notify(control, PENDING);

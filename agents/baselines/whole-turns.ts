@@ -4,7 +4,7 @@ import { countDice } from "../../core/dice.js";
 import type { GameState } from "../../core/game-state.js";
 import { canWinWith } from "../../core/king-capture.js";
 import { generateOwedMoves } from "../../core/most-dice.js";
-import { MoveList } from "../../core/move-list.js";
+import { includesMove, MoveList } from "../../core/move-list.js";
 import type { Position } from "../../core/position.js";
 import { KING, moveTo } from "../../core/types.js";
 import type { Game } from "../../env/game/game.js";
@@ -84,7 +84,7 @@ export function followPlans(plan: (state: GameState) => readonly number[]): (gam
   return ({ play: { state, codec } }) => {
     const { position } = state;
     let move = planned.get(keyOf(position, position.dice));
-    if (move === undefined || !state.legalMoves().includes(move)) {
+    if (move === undefined || !includesMove(state.legalMoves(), move)) {
       const moves = winningMoves(state).slice(0, 1);
       if (moves.length === 0) moves.push(...plan(state));
       move = moves[0];

@@ -3,25 +3,7 @@ import { InputError, quote } from "../../core/errors.js";
 import { freshSeed, Random, type Seed } from "../../core/random.js";
 import { check, seedSchema, wholeNumber } from "../../core/schema.js";
 import { ACTION_COUNT, isAction, OUTCOME_ACTIONS } from "../../encoders/actions.js";
-
-const allowed = new Uint16Array(ACTION_COUNT);
-
-function collect(mask: ArrayLike<number>, from: number, to: number, count: number): number {
-  for (let action = from; action < to; action++) if (mask[action]) allowed[count++] = action;
-  return count;
-}
-
-/** Puts a mask's actions into `allowed`. A mask is nearly all zeros, so bytes are tested sixteen at a time. */
-function scanMask(mask: ArrayLike<number>): number {
-  if (!(mask instanceof Uint8Array) || mask.byteOffset % 4 !== 0) return collect(mask, 0, ACTION_COUNT, 0);
-  const words = new Int32Array(mask.buffer, mask.byteOffset, ACTION_COUNT / 4);
-  let count = 0;
-  for (let at = 0; at < ACTION_COUNT / 4; at += 4) {
-    if ((words[at] | words[at + 1] | words[at + 2] | words[at + 3]) !== 0)
-      count = collect(mask, 4 * at, 4 * at + 16, count);
-  }
-  return count;
-}
+import { allowed, scanMask } from "./mask-scan.js";
 
 /** The 4,672 actions, with a random stream of their own. */
 export class ActionSpace {

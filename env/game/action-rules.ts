@@ -3,7 +3,7 @@ import { lowestBit, withoutLowest } from "../../core/bits.js";
 import { ROLL_COUNT, ROLLS } from "../../core/dice.js";
 import { formatFen } from "../../core/fen.js";
 import type { GameState } from "../../core/game-state.js";
-import { MAX_MOVES } from "../../core/move-list.js";
+import { includesMove, MAX_MOVES } from "../../core/move-list.js";
 import { ONGOING } from "../../core/types.js";
 import {
   ACTION_COUNT,
@@ -12,6 +12,7 @@ import {
   PASS_ACTION,
   ROLL_OF_ACTION,
 } from "../../encoders/actions.js";
+import { listActions } from "./action-lists.js";
 
 /** Writes the legal actions at `offset`, in no set order, and returns their number. */
 export function writeActions(state: GameState, codec: ActionCodec, out: Uint16Array, offset: number): number {
@@ -23,10 +24,9 @@ export function writeActions(state: GameState, codec: ActionCodec, out: Uint16Ar
     out[offset] = PASS_ACTION;
     return 1;
   }
-  const { moves, count } = state.legalMoves();
-  const color = state.position.turn;
-  for (let index = 0; index < count; index++) out[offset + index] = codec.encode(moves[index], color);
-  return count;
+  const legal = state.legalMoves();
+  listActions(legal, codec.keyFor(state.position.turn), out, offset);
+  return legal.count;
 }
 
 /** Room for one list of actions, to be read at once. */
@@ -64,7 +64,7 @@ export function sortedScratch(count: number): number[] {
 export function isLegalAction(state: GameState, codec: ActionCodec, action: number): boolean {
   if (state.awaitsRoll()) return ROLL_OF_ACTION[action] >= 0;
   if (state.mustPass()) return action === PASS_ACTION;
-  return state.legalMoves().includes(codec.decode(action, state.position.turn));
+  return includesMove(state.legalMoves(), codec.decode(action, state.position.turn));
 }
 
 /** Plays a legal action. For a move, returns the word that undoes it. */

@@ -38,6 +38,10 @@ class Slab {
 const planeSlab = new Slab();
 const maskSlab = new Slab();
 
+const NO_CELLS = new Uint8Array(0);
+/** An array without cells for each number of channels. */
+const shapes: (NdArray<Uint8Array> | undefined)[] = [];
+
 function isBytes(value: unknown, length: number): boolean {
   return value instanceof Uint8Array && value.length === length;
 }
@@ -51,8 +55,12 @@ export function blankObservation({ size, channels }: PlaneWriter, reuse?: Observ
     reuse.actionMask.fill(0);
     return reuse;
   }
+  const planes = planeSlab.take(size);
+  // A view of another array is made several times faster than a new one, whose element type has to be looked up.
+  const observation = (shapes[channels] ??= ndarray(NO_CELLS, [8, 8, channels])).lo(0, 0, 0);
+  observation.data = planes;
   return {
-    observation: ndarray(planeSlab.take(size), [8, 8, channels], [8 * channels, channels, 1], 0),
+    observation,
     actionMask: maskSlab.take(ACTION_COUNT),
     dice: new Uint8Array(6),
   };

@@ -6,6 +6,7 @@ import { ActionCodec, OUTCOME_ACTIONS, PASS_ACTION, ROLL_ACTION } from "../../en
 import { Frames } from "../../encoders/frames.js";
 import type { Cells, PlaneWriter } from "../../encoders/planes.js";
 import { DICE_MAX_TURNS, type SteppingConfig, steppingDefaults } from "../options.js";
+import { listAndMark } from "./action-lists.js";
 import { advance, isLegalAction, writeActions } from "./action-rules.js";
 import type { LoggedGame } from "./logged-game.js";
 
@@ -15,7 +16,7 @@ export const CHANCE_SEAT = 2;
 /** One game under a chance mode, with its dice and history frames: what the single and vector environments share. */
 export class SeededGame {
   readonly codec: ActionCodec;
-  readonly frames: Frames | null;
+  frames: Frames | null;
   private readonly playerRolls: boolean;
   private readonly rollsItself: boolean;
   private readonly framesFollowMoves: boolean;
@@ -60,20 +61,14 @@ export class SeededGame {
 
   /** Lists the legal actions like `writeActions`, and sets their cells in a clear mask. */
   writeMask(out: Uint16Array, offset: number, mask: Cells, maskAt: number): number {
-    const { moves, count } = this.state.legalMoves();
-    if (count === 0) {
+    const legal = this.state.legalMoves();
+    if (legal.count === 0) {
       const diceSteps = this.writeActions(out, offset);
       for (let index = 0; index < diceSteps; index++) mask[maskAt + out[offset + index]] = 1;
       return diceSteps;
     }
-    const { codec } = this;
-    const color = this.state.position.turn;
-    for (let index = 0; index < count; index++) {
-      const action = codec.encode(moves[index], color);
-      out[(offset + index) | 0] = action;
-      mask[(maskAt + action) | 0] = 1;
-    }
-    return count;
+    listAndMark(legal, this.codec.keyFor(this.state.position.turn), out, offset, mask, maskAt);
+    return legal.count;
   }
 
   writeObservation(writer: PlaneWriter, out: Cells, offset: number, observer: number): void {

@@ -1,22 +1,21 @@
 import { parseFen } from "../../core/fen.js";
-import { GameState } from "../../core/game-state.js";
-import { MoveList } from "../../core/move-list.js";
 import type { Position } from "../../core/position.js";
 import { Random, type Seed } from "../../core/random.js";
 import { BLACK, ONGOING, WHITE } from "../../core/types.js";
-import { SeededGame } from "../game/seeded-game.js";
+import type { SeededGame } from "../game/seeded-game.js";
 import { BufferWriter } from "./buffer-writer.js";
 import { type Buffers, LOADED_FINAL_START, LOADED_START, ORIGIN_WORDS } from "./buffers.js";
 import { gameSeed, type VectorConfig } from "./config.js";
+import { ParkedGames } from "./parked-games.js";
 import { type PlayedGame, playOrForfeit, type SavedSlot } from "./played-game.js";
 
 /** Steps the games from `first` up to `end` of a vector environment, and writes their parts of the buffers. */
 export class Batch {
-  private readonly games: SeededGame[] = [];
+  private readonly count: number;
+  /** It has one more slot, for showing a game that belongs to another batch. */
+  private readonly games: ParkedGames;
   private readonly starts: Position[];
   private readonly writer: BufferWriter;
-  private readonly lengths: Int32Array;
-  private readonly moves = new MoveList();
 
   constructor(
     private readonly config: VectorConfig,
@@ -24,16 +23,16 @@ export class Batch {
     private readonly first: number,
     end: number,
   ) {
+    this.count = end - first;
+    this.games = new ParkedGames(config, this.count + 1);
     this.starts = end > first ? config.fens.map((fen) => parseFen(fen, config.variant)) : [];
     this.writer = new BufferWriter(config, buffers);
-    this.lengths = new Int32Array(end - first);
-    const unseeded = new Random(0, "dice");
-    for (let game = first; game < end; game++) this.games.push(this.newGame(unseeded));
   }
 
   /** Starts every game anew. Without a seed, the dice and the list of starts go on. */
   reset(seed: Seed | null): void {
-    this.games.forEach((seeded, slot) => {
+    for (let slot = 0; slot < this.count; slot++) {
+      const seeded = this.games.takeOut(slot);
       const game = this.first + slot;
       if (seed !== null) {
         seeded.dice = new Random(gameSeed(seed, game), "dice");
@@ -43,37 +42,39 @@ export class Batch {
       this.clearResult(game);
       this.restart(seeded, game);
       this.writer.show(seeded, game);
-    });
+      this.games.park(slot);
+    }
   }
 
+  /** It is good until the next call of any method. */
   position(game: number): Position {
-    return this.games[game - this.first].state.position;
+    return this.games.takeOut(game - this.first).state.position;
   }
 
   step(): void {
-    const { writer } = this;
+    const { writer, games } = this;
     const { actions, finalReasons } = this.buffers;
-    for (let slot = 0; slot < this.games.length; slot++) {
-      const seeded = this.games[slot];
+    for (let slot = 0; slot < this.count; slot++) {
+      const seeded = games.takeOut(slot);
       const game = this.first + slot;
       if (writer.withdrawActions(game, actions[game])) seeded.act(actions[game]);
       else seeded.forfeit();
-      this.lengths[slot]++;
+      games.length++;
       if (seeded.state.end !== ONGOING) {
-        this.showResult(seeded, game, this.lengths[slot]);
+        this.showResult(seeded, game, games.length);
         this.restart(seeded, game);
       } else if (finalReasons[game] !== ONGOING) {
         this.clearResult(game);
       }
       writer.show(seeded, game);
+      games.park(slot);
     }
   }
 
   /** Puts a checked slot into the buffers, and takes its game over if it is one of this batch's. */
   load(game: number, { current, final, nextStart }: SavedSlot): void {
-    const slot = game - this.first;
-    const isOwn = slot >= 0 && slot < this.games.length;
-    const seeded = isOwn ? this.games[slot] : this.newGame(Random.fromState(current.dice));
+    const slot = game >= this.first ? Math.min(game - this.first, this.count) : this.count;
+    const seeded = this.games.takeOut(slot);
     this.writer.withdrawActions(game, 0);
     this.clearResult(game);
     if (final) {
@@ -81,15 +82,10 @@ export class Batch {
       this.showResult(seeded, game, final.actions.length);
     }
     this.replay(seeded, game, current, LOADED_START);
-    if (isOwn) this.lengths[slot] = current.actions.length;
+    this.games.length = current.actions.length;
     this.buffers.nextStarts[game] = nextStart;
     this.writer.show(seeded, game);
-  }
-
-  private newGame(dice: Random): SeededGame {
-    const state = new GameState(this.config, this.moves);
-    state.repetitions.keepsPast = false;
-    return new SeededGame(this.config, state, dice, null);
+    this.games.park(slot);
   }
 
   private replay(seeded: SeededGame, game: number, { start, dice, actions }: PlayedGame, index: number): void {
@@ -103,7 +99,7 @@ export class Batch {
     const { nextStarts } = this.buffers;
     const index = nextStarts[game];
     nextStarts[game] = (index + 1) % this.starts.length;
-    this.lengths[game - this.first] = 0;
+    this.games.length = 0;
     do this.begin(seeded, game, this.starts[index], index);
     while (seeded.state.end !== ONGOING);
   }

@@ -3,45 +3,47 @@ import { MAX_TURNS, ONGOING } from "../../core/types.js";
 import { ACTION_COUNT } from "../../encoders/actions.js";
 import { PACKED_SIZE, packPosition } from "../../encoders/packed.js";
 import { PlaneWriter, writeDiceCounts } from "../../encoders/planes.js";
+import { holdsAction, unmarkActions } from "../game/action-lists.js";
 import type { SeededGame } from "../game/seeded-game.js";
-import { type Buffers, isListed } from "./buffers.js";
+import type { Buffers } from "./buffers.js";
 import type { VectorConfig } from "./config.js";
 
 /** Shows games in a vector environment's arrays. */
 export class BufferWriter {
   private readonly planes: PlaneWriter;
-  private readonly hasMasks: boolean;
+
+  /** Clears a game's mask, of which its list names the only cells set, and returns whether `action` was among them. */
+  readonly withdrawActions: (game: number, action: number) => boolean;
+  /** The game's last actions must have been withdrawn. */
+  readonly show: (seeded: SeededGame, game: number) => void;
 
   constructor(
     config: VectorConfig,
     private readonly buffers: Buffers,
   ) {
-    this.planes = PlaneWriter.of(config, config.dtype);
-    this.hasMasks = config.masks;
-  }
+    const planes = (this.planes = PlaneWriter.of(config, config.dtype));
+    const { actionMasks, legalActions, legalCounts, players, observations, dice, positions } = buffers;
+    const { masks } = config;
+    const { size } = planes;
 
-  /** Clears a game's mask, of which its list names the only cells set, and returns whether `action` was among them. */
-  withdrawActions(game: number, action: number): boolean {
-    if (!this.hasMasks) return isListed(this.buffers, game, action);
-    const { actionMasks, legalActions, legalCounts } = this.buffers;
-    const maskAt = game * ACTION_COUNT;
-    const wasLegal = actionMasks[maskAt + action] === 1;
-    const end = game * MAX_MOVES + legalCounts[game];
-    for (let at = game * MAX_MOVES; at < end; at++) actionMasks[(maskAt + legalActions[at]) | 0] = 0;
-    return wasLegal;
-  }
-
-  /** The game's last actions must have been withdrawn. */
-  show(seeded: SeededGame, game: number): void {
-    const { buffers, planes } = this;
-    const { position, isDice, repeats } = seeded.state;
-    buffers.legalCounts[game] = this.hasMasks
-      ? seeded.writeMask(buffers.legalActions, game * MAX_MOVES, buffers.actionMasks, game * ACTION_COUNT)
-      : seeded.writeActions(buffers.legalActions, game * MAX_MOVES);
-    buffers.players[game] = seeded.seat();
-    seeded.writeObservation(planes, buffers.observations, game * planes.size, position.turn);
-    if (isDice) writeDiceCounts(buffers.dice, game * 6, position.dice);
-    if (buffers.positions !== null) packPosition(buffers.positions, game * PACKED_SIZE, position, repeats > 0);
+    // These two are closures because V8 compiles the arrays that a closure holds in as constants.
+    this.withdrawActions = (game, action): boolean => {
+      if (!masks) return holdsAction(legalActions, game * MAX_MOVES, legalCounts[game], action);
+      const maskAt = game * ACTION_COUNT;
+      const wasLegal = actionMasks[maskAt + action] === 1;
+      unmarkActions(legalActions, game * MAX_MOVES, legalCounts[game], actionMasks, maskAt);
+      return wasLegal;
+    };
+    this.show = (seeded, game): void => {
+      const { position, isDice, repeats } = seeded.state;
+      legalCounts[game] = masks
+        ? seeded.writeMask(legalActions, game * MAX_MOVES, actionMasks, game * ACTION_COUNT)
+        : seeded.writeActions(legalActions, game * MAX_MOVES);
+      players[game] = seeded.seat();
+      seeded.writeObservation(planes, observations, game * size, position.turn);
+      if (isDice) writeDiceCounts(dice, game * 6, position.dice);
+      if (positions !== null) packPosition(positions, game * PACKED_SIZE, position, repeats > 0);
+    };
   }
 
   /** All about an ended game but its rewards. */

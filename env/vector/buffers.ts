@@ -2,6 +2,7 @@ import { MAX_MOVES } from "../../core/move-list.js";
 import { ACTION_COUNT } from "../../encoders/actions.js";
 import { PACKED_SIZE } from "../../encoders/packed.js";
 import { type Cells, countChannels } from "../../encoders/planes.js";
+import { holdsAction } from "../game/action-lists.js";
 import type { VectorConfig } from "./config.js";
 
 /** All that a batch of games reads and writes. `VectorArrays` says what each array means. */
@@ -37,9 +38,7 @@ export const LOADED_FINAL_START = -2;
 
 /** Whether `action` is in a game's list. */
 export function isListed({ legalActions, legalCounts }: Buffers, game: number, action: number): boolean {
-  for (let at = game * MAX_MOVES, end = at + legalCounts[game]; at < end; at++)
-    if (legalActions[at] === action) return true;
-  return false;
+  return holdsAction(legalActions, game * MAX_MOVES, legalCounts[game], action);
 }
 
 interface ArrayType<T> {

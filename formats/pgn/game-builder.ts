@@ -27,6 +27,7 @@ export function readResult(word: string): StoredGame["result"] | undefined {
 
 const START = parseFen(START_FEN, "standard");
 const codec = ActionCodec.of("default");
+const candidates = new MoveList();
 
 /** Games repeat a few thousand words, so each is worked out once. */
 const patterns = new Map<string, MovePattern>();
@@ -51,7 +52,6 @@ export class GameBuilder {
   /** Whether anything but tags has come. */
   hasMovetext = false;
   private readonly state = new GameState({ variant: "standard", enPassant: "any", maxTurns: Infinity });
-  private readonly candidates = new MoveList();
   private tags = new Map<string, string>();
   private start = START_FEN;
   private steps: string[] = [];
@@ -121,7 +121,7 @@ export class GameBuilder {
   }
 
   private find(pattern: MovePattern): number {
-    const { state, candidates } = this;
+    const { state } = this;
     const role = pattern.role >= 0 ? pattern.role : state.position.roleAt(8 * pattern.fromRank + pattern.fromFile);
     if (role === EMPTY) return NO_SUCH_MOVE;
     generateMovesTo(state.position, candidates, role, pattern.to);

@@ -196,7 +196,7 @@ test("overlapping steps, bad batches and a closed environment reject", async () 
 });
 
 test("a worker that dies rejects the step, and every later one", async () => {
-  const env = threaded({ numEnvs: 64, workers: 2 });
+  const env = threaded({ numEnvs: 64, workers: 3 });
   await env.reset();
   void env.threads[1].terminate();
   const stepForEver = async () => {

@@ -17,7 +17,7 @@ import { VectorBase } from "../vector-base.js";
 import { type BatchMessage, READ_MESSAGES, STEP, type WorkerSetup } from "./protocol.js";
 
 export interface ThreadedVectorEnvOptions<D extends Dtype = Dtype> extends VectorEnvOptions<D> {
-  /** Default: one for each core. Never more than `numEnvs` are started. */
+  /** The threads that step games. Of two or more, the caller's is one. Default: one for each core, up to `numEnvs`. */
   workers?: number;
 }
 
@@ -26,10 +26,10 @@ const workersSchema = v.looseObject({ workers: v.optional(wholeNumber(1, MAX_WOR
 /** `VectorEnv` on worker threads and shared memory. It gives the same bytes; await `reset` and `step`. */
 export class ThreadedVectorEnv<D extends Dtype = "uint8"> extends VectorBase<D> {
   private readonly workers: LockStep<WorkerSetup, BatchMessage>;
-  /** The game after each worker's last. */
+  /** The game after the last of the calling thread's, and of each worker's. */
   private readonly ends: number[];
-  /** It has no games. It shows a loaded one at once, which that game's worker takes over in its next round. */
-  private readonly loader: Batch;
+  /** The calling thread's games. It also shows any loaded game at once, which a worker takes over in its next round. */
+  private readonly own: Batch;
 
   constructor(options: ThreadedVectorEnvOptions<D>) {
     const { workers = availableParallelism(), ...rest } = check(workersSchema, options, "options");
@@ -37,11 +37,12 @@ export class ThreadedVectorEnv<D extends Dtype = "uint8"> extends VectorBase<D> 
     const buffers = allocateBuffers(config, true);
     super(config, buffers);
     const count = Math.min(workers, config.numEnvs);
-    this.ends = Array.from({ length: count }, (_, worker) => Math.floor(((worker + 1) * config.numEnvs) / count));
-    this.loader = new Batch(config, buffers, 0, 0);
+    const ends = Array.from({ length: count }, (_, share) => Math.floor(((share + 1) * config.numEnvs) / count));
+    this.ends = count === 1 ? [0, ...ends] : ends;
+    this.own = new Batch(config, buffers, 0, this.ends[0]);
     this.workers = new LockStep(
       "vector",
-      this.ends.map((end, worker) => ({ config, buffers, first: this.ends[worker - 1] ?? 0, end })),
+      this.ends.slice(1).map((end, worker) => ({ config, buffers, first: this.ends[worker], end })),
       (worker, cause) => `Worker ${worker} of the threaded environment died (${cause}); its games are lost`,
     );
   }
@@ -64,15 +65,15 @@ export class ThreadedVectorEnv<D extends Dtype = "uint8"> extends VectorBase<D> 
   async reset(options: { seed?: Seed } = {}): Promise<void> {
     this.checkIdle("reset()");
     const reset = this.prepareReset(options);
-    this.ends.forEach((_, worker) => this.workers.post(worker, { reset }));
-    await this.workers.run(READ_MESSAGES);
+    this.workers.threads.forEach((_, worker) => this.workers.post(worker, { reset }));
+    await this.workers.run(READ_MESSAGES, () => this.own.reset(reset));
   }
 
   /** The arrays are in flux until the promise settles. */
   async step(actions: ArrayLike<number>): Promise<void> {
     this.checkIdle("step()");
     this.prepareStep(actions);
-    await this.workers.run(STEP);
+    await this.workers.run(STEP, () => this.own.step());
   }
 
   /** Stops the workers. A step under way rejects. */
@@ -88,11 +89,9 @@ export class ThreadedVectorEnv<D extends Dtype = "uint8"> extends VectorBase<D> 
   /** @internal */
   protected loadGame(game: number, slot: SavedSlot): void {
     this.checkIdle("resetGame()");
-    this.loader.load(game, slot);
-    this.workers.post(
-      this.ends.findIndex((end) => game < end),
-      { game, slot },
-    );
+    this.own.load(game, slot);
+    const share = this.ends.findIndex((end) => game < end);
+    if (share > 0) this.workers.post(share - 1, { game, slot });
   }
 
   protected override checkReady(use: string): void {
