@@ -8,9 +8,14 @@ const shared = {
 };
 
 // These need only Node, but start many processes or threads, and `npm test` must stay under two minutes.
-const SLOW = ["arena/modules", "arena/uci-engine", "cli/bad-input", "learn/own-networks", "platform/outputs"].map(
-  (name) => `test/${name}.test.ts`,
-);
+const SLOW = [
+  "arena/modules",
+  "arena/uci-engine",
+  "cli/bad-input",
+  "learn/own-networks",
+  "learn/workers",
+  "platform/outputs",
+].map((name) => `test/${name}.test.ts`);
 
 export default defineConfig({
   test: {

@@ -53,7 +53,7 @@ for (const [name, options] of [
   ["PPO, small, dice", { steps: 200_000, network: "small" }],
   ["PPO, resnet, dice", { steps: 12_000, network: "resnet" }],
 ]) {
-  const rows = await trainRows(options);
+  const rows = await trainRows({ ...options, backend: "wasm", workers: 1 });
   const parts = ["environment", "inference", "update"].map((part) => [part, sum(rows.slice(1), `${part}Seconds`)]);
   report(name, steadyRate(rows, "step", 1), "samples/s");
   for (const [part, seconds] of parts)

@@ -11,15 +11,15 @@ report("importing the package", median(loads), "ms", { under: 150 });
 
 const rates = await alternate({
   "chess.js": chessJsGames(),
-  standard: aecGames("standard"),
-  dice: aecGames("dice"),
-  "dice, moves only": aecGames("dice", true),
+  standard: aecGames({ variant: "standard" }),
+  dice: aecGames({ variant: "dice" }),
+  "dice, moves only": aecGames({ variant: "dice" }, true),
 });
 for (const [name, steps] of Object.entries(rates)) report(name, steps, "steps/s");
 report("standard against chess.js", rates.standard / rates["chess.js"], "×", { must: 50 });
 report("dice against chess.js", rates.dice / rates["chess.js"], "×", { must: 50 });
 
-const playGame = aecGames("dice");
+const playGame = aecGames({ variant: "dice" });
 const sizes = [];
 for (let steps = 0; sizes.length < 10;) {
   steps += playGame();

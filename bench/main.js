@@ -4,6 +4,7 @@ import { availableParallelism, cpus } from "node:os";
 import { fileURLToPath } from "node:url";
 
 const SECTIONS = {
+  peers: "Random standard chess beside OpenSpiel, Pgx and PettingZoo",
   perft: "Perft, with leaves counted in bulk",
   loop: "The AEC loop, with observations, masks and sampling",
   vector: "VectorEnv: 256 games on one thread, counting moves only",
@@ -14,6 +15,7 @@ const SECTIONS = {
   agents: "Thinking time at default budgets",
   data: "Reading PGN",
   learn: "Training on WASM",
+  workers: "PPO and imitation on two threads against one",
   native: "Training on native TensorFlow, as whole commands",
   selfplay: "AlphaZero self-play, at 32 simulations",
   search: "The strength of our search against the release's",

@@ -12,6 +12,7 @@ const { cli, folder } = nativeProject();
 function movesPerSecond(network, backend) {
   const out = mkdtempSync(join(tmpdir(), "dicechess-bench-"));
   const flags = ["--out", out, "--network", network, "--backend", backend, "--steps", STEPS, "--seed", 1, "--json"];
+  if (backend === "wasm") flags.push("--workers", 1);
   const began = performance.now();
   const printed = execFileSync(process.execPath, [cli, "train", ...flags.map(String)], { cwd: folder, stdio: "pipe" });
   const seconds = (performance.now() - began) / 1000;
@@ -24,7 +25,7 @@ for (const [network, target] of [
   ["small", {}],
 ]) {
   const [wasm, native] = ["wasm", "node"].map((backend) => movesPerSecond(network, backend));
-  report(`train --network ${network}, WASM`, wasm, "moves/s");
+  report(`train --network ${network}, one thread of WASM`, wasm, "moves/s");
   report(`train --network ${network}, native`, native, "moves/s");
   report("native against WASM", native / wasm, "×", target);
 }

@@ -51,8 +51,8 @@ export const WORKLOADS = {
     const { perft, START_FEN } = await load("index");
     return () => perft(START_FEN, 4);
   },
-  "AEC loop, standard": () => aecGames("standard"),
-  "AEC loop, dice": () => aecGames("dice"),
+  "AEC loop, standard": () => aecGames({ variant: "standard" }),
+  "AEC loop, dice": () => aecGames({ variant: "dice" }),
   "VectorEnv, 256 games, standard": () => vectorSteps({ variant: "standard" }),
   "VectorEnv, 256 games, dice": () => vectorSteps({}),
   "VectorEnv, 4,096 games, dice": () => vectorSteps({ numEnvs: 4096 }),

@@ -5,7 +5,7 @@ import { median, report } from "./measure.js";
 import { steadyRate, sum, trainRows } from "./runs.js";
 
 // A run's games don't depend on its actors, so each run here does the very same work.
-const RUN = { algorithm: "alphazero", init: "models/net", games: 12 * 32, jobsInFlight: 4 };
+const RUN = { algorithm: "alphazero", init: "models/net", backend: "wasm", games: 12 * 32, jobsInFlight: 4 };
 const WARM_JOBS = 2;
 
 const rates = [[], []];

@@ -25,14 +25,18 @@ function freeRunning(workers) {
   };
 }
 
-async function lockStep(numEnvs) {
+async function lockStep(numEnvs, limits) {
   const env = new ThreadedVectorEnv({ numEnvs, seed: 1, workers: 2 });
   await env.reset();
   const two = async () => {
     await env.step(env.sampleActions());
     return numEnvs;
   };
-  reportPair(`lock-step batches of ${numEnvs}`, await alternate({ one: vectorSteps({ numEnvs }), two }));
+  reportPair(
+    `lock-step batches of ${numEnvs}`,
+    await alternate({ one: vectorSteps({ numEnvs }), two }, { rounds: 15, seconds: 0.2 }),
+    limits,
+  );
   await env.close();
 }
 
@@ -49,7 +53,8 @@ if (isMainThread) {
     { must: 1.6 },
   );
   await Promise.all(workers.map((worker) => worker.terminate()));
-  for (const numEnvs of [256, 4096]) await lockStep(numEnvs);
+  await lockStep(256, { must: 1.25, aim: 1.7 });
+  await lockStep(4096);
 } else {
   const work = vectorSteps({});
   parentPort.on("message", async (seconds) => {

@@ -36,8 +36,8 @@ export function chessopsGames() {
 }
 
 /** The plain loop. It counts every step with an action, or with `movesOnly` leaves out rolls and passes. */
-export function aecGames(variant, movesOnly = false) {
-  const env = new ChessEnv({ variant });
+export function aecGames(options, movesOnly = false) {
+  const env = new ChessEnv(options);
   env.reset({ seed: 1 });
   const notMoves = movesOnly ? [env.stringToAction("roll"), env.stringToAction("pass")] : [];
   return () => {

@@ -51,7 +51,7 @@ function best(network: typeof online, planes: ArrayLike<number>, legal: LegalAct
   });
 }
 
-const env = new SingleAgentVectorEnv({ ...options, opponent: randomAgent(), numEnvs: 64, seed: 1 });
+const env = new SingleAgentVectorEnv({ ...options, opponent: randomAgent(), numEnvs: 64, seed: 1, masks: false });
 const buffer = new ReplayBuffer({ capacity: 200_000, seed: 1 });
 const optimizer = tf.train.adam(1e-3);
 const random = seedrandom("1");

@@ -8,7 +8,7 @@ await useBackend();
 const model = resnetModel({ seed: 1, blocks: 1, filters: 16 });
 const optimizer = tf.train.adam(1e-3);
 const random = seedrandom("1");
-const env = new VectorEnv({ numEnvs: 128, seed: 1, dicePlanes: true });
+const env = new VectorEnv({ numEnvs: 128, seed: 1, dicePlanes: true, masks: false });
 const run = (planes: tf.Tensor): tf.Tensor[] => model.apply(planes) as tf.Tensor[];
 
 let games = 0;

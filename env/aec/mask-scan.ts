@@ -9,12 +9,13 @@ export const allowed = new Uint16Array(ACTION_COUNT + 1);
 const BYTES = new Uint8Array(ACTION_COUNT);
 const WORDS = new Int32Array(BYTES.buffer);
 const LONGS = new BigInt64Array(BYTES.buffer);
+const LONG_COUNT = ACTION_COUNT / 8;
 const setBlocks = new Uint16Array(ACTION_COUNT / 32 + 1);
 const setWords = new Uint16Array(ACTION_COUNT / 4 + 1);
 
 function findBlocks(): number {
   let count = 0;
-  for (let at = 0; at < 584; at += 4) {
+  for (let at = 0; at < LONG_COUNT; at += 4) {
     setBlocks[count] = at << 1;
     count = (count + +((LONGS[at] | LONGS[at + 1] | LONGS[at + 2] | LONGS[at + 3]) !== 0n)) | 0;
   }

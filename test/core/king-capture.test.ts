@@ -1,6 +1,8 @@
 import { Game, kingCaptureChance, START_FEN } from "dicechess-env";
 import { expectimaxAgent, greedyAgent, mctsAgent } from "dicechess-env/agents";
 import { expect, test } from "vitest";
+import { parseFen } from "../../core/fen.js";
+import { countWinningThrows, recallWinningThrows } from "../../core/king-capture.js";
 import { bruteForceTurns } from "../support/brute-force.js";
 import { picker } from "../support/helpers.js";
 import { crampedPosition, withRoll } from "../support/positions.js";
@@ -44,4 +46,21 @@ test.each([
     while (!game.result() && !game.isChanceNode()) game.apply(await agent.act(game));
     expect(game.result()?.reason, fen).toBe("king-capture");
   }
+});
+
+test("the remembered count equals a fresh one, also where only the turn or a right differs", () => {
+  const pick = picker(4);
+  const pawnTakesInPassing = "8/2k5/8/3pP3/8/8/8/K7 w - d6";
+  const castles = "5k2/8/8/8/8/8/8/4K2R w K -";
+  const fens = [pawnTakesInPassing, pawnTakesInPassing.replace("d6", "-"), castles, castles.replace(" K ", " - ")];
+  for (let count = 0; count < 300; count++) fens.push(crampedPosition(pick));
+  const counts = [...fens, ...fens].map((fen) => {
+    const position = parseFen(fen, "dice");
+    for (const turn of [position.turn ^ 1, position.turn]) {
+      position.turn = turn;
+      expect(recallWinningThrows(position), fen).toBe(countWinningThrows(position));
+    }
+    return recallWinningThrows(position);
+  });
+  expect(counts[0]).toBeGreaterThan(counts[1]);
 });

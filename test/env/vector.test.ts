@@ -181,7 +181,18 @@ test.each([
       single.step(single.sampleActions());
       await env.step(env.sampleActions());
     }
+    expect(env.snapshot()).toEqual(single.snapshot());
   }
+});
+
+test("a loop of threaded steps lets timers run", async () => {
+  const env = threaded({ numEnvs: 4, workers: 2 });
+  await env.reset();
+  let ticks = 0;
+  const timer = setInterval(() => ticks++, 1);
+  for (let step = 0; step < 2e6 && ticks < 20; step++) await env.step(env.sampleActions());
+  clearInterval(timer);
+  expect(ticks).toBeGreaterThanOrEqual(20);
 });
 
 test("overlapping steps, bad batches and a closed environment reject", async () => {

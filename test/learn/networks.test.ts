@@ -1,4 +1,5 @@
 import * as tf from "@tensorflow/tfjs-core";
+import { layers, model as layersModel } from "@tensorflow/tfjs-layers";
 import { Game, START_FEN, VectorEnv } from "dicechess-env";
 import * as learn from "dicechess-env/learn";
 import seedrandom from "seedrandom";
@@ -8,6 +9,7 @@ import { parseUci } from "../../core/uci.js";
 import { encodeFeatures } from "../../learn/features/encode-features.js";
 import { FeatureWriter, MOVE_FEATURES, POSITION_FEATURES } from "../../learn/features/features.js";
 import { legalMoves, picker, started } from "../support/helpers.js";
+import { positionsFrom, withNoise } from "../support/models.js";
 import { crampedPosition, mirrorFen, withRoll } from "../support/positions.js";
 
 beforeAll(() => learn.useBackend("wasm"));
@@ -119,6 +121,26 @@ test.each(["smallModel", "resnetModel", "boardModel"])(
     expect(three.value).not.toBe(two.value);
     expect([...three.logits]).not.toEqual([...two.logits]);
     expect(evaluate([games[1]])[0].value).toBeCloseTo(two.value, 5);
+  },
+);
+
+test.each([5, 64])(
+  "a small network of width %i plays as TensorFlow.js works it out, also after new weights",
+  (width) => {
+    const model = learn.smallModel({ seed: 1, width });
+    const games = positionsFrom(START_FEN, {}, 1, 40);
+    const evaluate = learn.networkEvaluator(model);
+    // An activation that changes nothing makes it a model that only TensorFlow.js can run.
+    const outputs = model.outputs.map((output) => layers.activation({ activation: "linear" }).apply(output));
+    const stock = learn.networkEvaluator(layersModel({ inputs: model.inputs, outputs }));
+    for (const bound of [0.1, 0.2]) {
+      withNoise(model, bound);
+      const [ours, theirs] = [evaluate, stock].map((one) =>
+        one(games).flatMap(({ value, logits }) => [value, ...logits]),
+      );
+      expect(ours).toHaveLength(theirs.length);
+      expect(Math.max(...ours.map((number, index) => Math.abs(number - theirs[index])))).toBeLessThan(1e-4);
+    }
   },
 );
 

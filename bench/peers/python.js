@@ -1,0 +1,32 @@
+import { execFileSync, spawn } from "node:child_process";
+import { existsSync } from "node:fs";
+import { join } from "node:path";
+import { createInterface } from "node:readline";
+import { PROJECT } from "../package.js";
+
+const FOLDER = join(PROJECT, "node_modules/.cache/dicechess-env/peers");
+const PYTHON = join(FOLDER, process.platform === "win32" ? "Scripts/python.exe" : "bin/python");
+
+/** Into a virtual environment of their own. */
+export function installPeers() {
+  if (!existsSync(PYTHON)) execFileSync("python3", ["-m", "venv", FOLDER], { stdio: "inherit" });
+  const install = ["install", "--quiet", "--disable-pip-version-check", "-r", "bench/peers/requirements.txt"];
+  execFileSync(PYTHON, ["-m", "pip", ...install], { cwd: PROJECT, stdio: "inherit" });
+}
+
+/** `work` has the peer play a little, and gives the moves that it played. */
+export function startPeer(...args) {
+  const child = spawn(PYTHON, ["bench/peers/play.py", ...args], {
+    cwd: PROJECT,
+    env: { ...process.env, JAX_PLATFORMS: "cpu", PYGAME_HIDE_SUPPORT_PROMPT: "1" },
+    stdio: ["pipe", "pipe", "inherit"],
+  });
+  const lines = createInterface(child.stdout)[Symbol.asyncIterator]();
+  async function work() {
+    child.stdin.write("\n");
+    const { value, done } = await lines.next();
+    if (done) throw new Error(`The peer ${args[0]} has stopped`);
+    return Number(value);
+  }
+  return { work, stop: () => child.stdin.end() };
+}

@@ -1,0 +1,28 @@
+// A seed gives the same run on any number of threads, so both sides do the very same work.
+import { mkdtempSync, rmSync } from "node:fs";
+import { tmpdir } from "node:os";
+import { join } from "node:path";
+import { match } from "dicechess-env/agents";
+import { median, report } from "./measure.js";
+import { steadyRate, trainRows } from "./runs.js";
+
+const ROUNDS = 5;
+const folder = mkdtempSync(join(tmpdir(), "dicechess-bench-"));
+const record = join(folder, "games.jsonl");
+await match("greedy", "greedy", { games: 2000, seed: 1, record });
+
+for (const [name, options, target] of [
+  ["PPO, board", { steps: 100_000 }, { must: 1.4, aim: 1.8 }],
+  ["PPO, resnet", { steps: 8192, network: "resnet" }],
+  ["imitation, board", { steps: 150_000, algorithm: "imitate", data: [record] }],
+]) {
+  const rates = [[], []];
+  for (let round = 0; round < ROUNDS; round++) {
+    for (const workers of [1, 2])
+      rates[workers - 1].push(steadyRate(await trainRows({ ...options, backend: "wasm", workers }), "step", 1));
+  }
+  report(`${name}, one worker`, median(rates[0]), "moves/s");
+  report(`${name}, two workers`, median(rates[1]), "moves/s");
+  report("two against one", median(rates[1].map((two, round) => two / rates[0][round])), "×", target);
+}
+rmSync(folder, { recursive: true });

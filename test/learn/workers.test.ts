@@ -1,0 +1,48 @@
+import { join } from "node:path";
+import { layers } from "@tensorflow/tfjs-layers";
+import { match } from "dicechess-env/agents";
+import { boardModel, smallModel, train } from "dicechess-env/learn";
+import { expect, test } from "vitest";
+import { tempFolder } from "../support/helpers.js";
+import { metricsOf, ownModel, weightsOf } from "../support/models.js";
+
+const PPO = { seed: 1, numEnvs: 10, rolloutLength: 8, batchSize: 40, steps: 240, evalGames: 0 };
+const tinyBoard = () => boardModel({ seed: 1, width: 4, hidden: 8 });
+const withLayers = () => ownModel({ dice: true, more: [layers.batchNormalization(), layers.dropout({ rate: 0.3 })] });
+
+/** The weights, and the figures that do not depend on the clock. */
+async function outcomeOf(options) {
+  const [out, notices] = [tempFolder(), []];
+  const result = await train({ ...options, out, onNotice: (line) => notices.push(line) });
+  expect(notices.join()).not.toMatch(/of the \d+ workers/);
+  const figures = metricsOf(out).map(({ step, games, policyLoss, valueLoss }) => [step, games, policyLoss, valueLoss]);
+  return [weightsOf(result), figures];
+}
+
+test.each([
+  ["board", tinyBoard, [2, 3, 4]],
+  ["small", () => smallModel({ seed: 1, width: 8 }), [2]],
+  ["batch normalisation and dropout", withLayers, [3]],
+])("PPO with %s gives the same run on any number of workers", async (_, makeModel, counts) => {
+  const alone = await outcomeOf({ ...PPO, model: makeModel(), workers: 1 });
+  for (const workers of counts) expect(await outcomeOf({ ...PPO, model: makeModel(), workers })).toEqual(alone);
+  expect(await outcomeOf({ ...PPO, model: makeModel(), workers: 1, seed: 2 })).not.toEqual(alone);
+});
+
+test.each([
+  ["board", tinyBoard],
+  ["dropout", () => ownModel({ dice: true, more: [layers.dropout({ rate: 0.3 })] })],
+])("imitation with %s gives the same run on any number of workers", async (_, makeModel) => {
+  const data = [join(tempFolder(), "games.jsonl")];
+  await match("greedy", "greedy", { games: 10, seed: 1, record: data[0] });
+  const options = { algorithm: "imitate", data, seed: 1, batchSize: 50, steps: 400, evalGames: 0 };
+  const alone = await outcomeOf({ ...options, model: makeModel(), workers: 1 });
+  expect(await outcomeOf({ ...options, model: makeModel(), workers: 3 })).toEqual(alone);
+});
+
+test("more workers than parts get a notice", async () => {
+  const notices = [];
+  const onNotice = (line) => notices.push(line);
+  await train({ ...PPO, out: tempFolder(), model: tinyBoard(), parts: 1, workers: 2, onNotice });
+  expect(notices.join()).toMatch(/Using 1 of the 2 workers.*parts/);
+});
