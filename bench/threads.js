@@ -34,7 +34,7 @@ async function lockStep(numEnvs, limits) {
   };
   reportPair(
     `lock-step batches of ${numEnvs}`,
-    await alternate({ one: vectorSteps({ numEnvs }), two }, { rounds: 15, seconds: 0.2 }),
+    await alternate({ one: vectorSteps({ numEnvs }), two }, { rounds: 15 }),
     limits,
   );
   await env.close();

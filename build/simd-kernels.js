@@ -128,6 +128,12 @@ const addProduct = kernel(
   ),
 );
 
+const addTo = kernel(
+  "addTo",
+  { ints: "at end distance" },
+  whileFits("at", "end", 16, store("at", add(load("at"), load(plus("at", "distance"))))),
+);
+
 const relu = kernel("relu", { ints: "at end" }, whileFits("at", "end", 16, store("at", max(load("at"), ZERO))));
 
 const reluGradient = kernel(
@@ -200,7 +206,18 @@ const adam = kernel(
   ),
 );
 
-const KERNELS = [sumRows, spreadRows, addProduct, relu, reluGradient, maxOfRows, maxGradient, sumOfSquares, adam];
+const KERNELS = [
+  sumRows,
+  spreadRows,
+  addProduct,
+  addTo,
+  relu,
+  reluGradient,
+  maxOfRows,
+  maxGradient,
+  sumOfSquares,
+  adam,
+];
 const TEXT = `(module (import "arena" "memory" (memory 1)) ${KERNELS.join("\n")})`;
 
 export function simdKernels() {

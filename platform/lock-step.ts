@@ -12,7 +12,7 @@ const PENDING = 16;
 const CONTROL_WORDS = 32;
 
 /** Waking a sleeping thread takes as long as a round can, so a thread that has a core to itself looks this long first. */
-const SPIN_MILLISECONDS = 0.2;
+const SPIN_MILLISECONDS = 1;
 /** Rounds that need no waiting would keep timers and signals from being heard. */
 const BREATH_MILLISECONDS = 5;
 

@@ -1,8 +1,9 @@
 import type { LayersModel } from "@tensorflow/tfjs-layers";
-import { adamFactors, sumInOrder } from "../networks/adam.js";
+import { adamFactors } from "../networks/adam.js";
 import type { Network, Optimizer } from "../networks/network.js";
 import type { Batch, Outputs } from "../networks/passes.js";
 import type { Signature } from "../networks/signature.js";
+import { sumInOrder } from "../networks/sum-in-order.js";
 import { PASS_SIZE } from "./board-engine.js";
 import { BoardLayer } from "./board-layer.js";
 

@@ -24,6 +24,8 @@ export interface Kernels {
     terms: number,
     b: number,
   ): void;
+  /** Adds to each number the one that lies `distance` bytes after it. */
+  addTo(start: number, end: number, distance: number): void;
   relu(start: number, end: number): void;
   reluGradient(start: number, end: number, shift: number): void;
   /** Raises the one row `out` to the maximum of itself and the rows from `first` up to `end`. */

@@ -43,9 +43,3 @@ export function applyAdam(
     weights[at] = keep * weights[at] - (rate * firsts[at]) / (Math.sqrt(seconds[at]) + EPSILON);
   }
 }
-
-/** Writes the sum of `parts` to `out`. The order is fixed, since rounding depends on it. */
-export function sumInOrder(out: Float32Array, parts: readonly Float32Array[]): void {
-  out.set(parts[0]);
-  for (const part of parts.slice(1)) for (let at = 0; at < out.length; at++) out[at] += part[at];
-}
