@@ -26,7 +26,7 @@ function laterLayers(layer) {
 function restrict(folder, ...barred) {
   const patterns = [laterLayers(folder.split("/")[0]), ...barred];
   return {
-    files: [`${folder}/**/*.ts`],
+    files: [`${folder}/**/*.{ts,tsx}`],
     rules: { "@typescript-eslint/no-restricted-imports": ["error", { patterns }] },
   };
 }
@@ -43,7 +43,7 @@ export default defineConfig(
   },
   { files: ["test/**/*.ts"], extends: [ts.configs.recommended] },
   {
-    files: [...LAYERS, "examples"].map((folder) => `${folder}/**/*.ts`),
+    files: [...LAYERS, "examples"].map((folder) => `${folder}/**/*.{ts,tsx}`),
     extends: [ts.configs.strictTypeChecked],
     languageOptions: { parserOptions: { projectService: true } },
     rules: {
@@ -59,9 +59,11 @@ export default defineConfig(
   restrict("platform", CHESS, TENSORFLOW),
   restrict("learn", INSIDE_ENV),
   restrict("arena", INSIDE_ENV, TENSORFLOW),
-  restrict("web", INSIDE_ENV, NODE, TENSORFLOW),
+  // The build refuses whatever needs Node here.
+  restrict("web", INSIDE_ENV, TENSORFLOW),
+  { ...restrict("web", INSIDE_ENV), files: ["web/thinking/worker.ts"] },
   {
-    files: ["learn", "arena", "web"].map((folder) => `${folder}/**/*.ts`),
+    files: ["learn", "arena", "web"].map((folder) => `${folder}/**/*.{ts,tsx}`),
     plugins: { project: { rules: { "public-members-only": publicMembersOnly } } },
     rules: { "project/public-members-only": "error" },
   },

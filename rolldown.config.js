@@ -1,55 +1,66 @@
-import { readFileSync } from "node:fs";
 import { relative } from "node:path";
 import { defineConfig } from "rolldown";
+import { browserTwins, withFiles, withLicenses, withWasm } from "./build/browser.js";
 import { inlineHelpers } from "./build/inline-helpers.js";
 import { simdKernels } from "./build/simd-kernels.js";
 
 const BITBOARD_CODE =
   /^(core|encoders|learn[\\/]features)[\\/]|^env.(game.(action-\w+|seeded-game)|vector.(batch|buffer-writer|buffers|parked-games))/;
 
-const viewerTemplate = {
-  name: "viewer-template",
-  generateBundle() {
-    this.emitFile({ type: "asset", fileName: "viewer.html", source: readFileSync("web/viewer.html") });
-  },
+const ENTRIES = {
+  index: "env/index.ts",
+  threads: "env/vector/threads/index.ts",
+  text: "env/text/index.ts",
+  data: "formats/index.ts",
+  agents: "arena/index.ts",
+  learn: "learn/index.ts",
 };
 
-export default defineConfig([
-  // Bundling is for speed: V8 folds a module's own constants and tables into optimised code, but reloads imported ones.
-  {
-    input: {
-      index: "env/index.ts",
-      threads: "env/vector/threads/index.ts",
-      text: "env/text/index.ts",
-      data: "formats/index.ts",
-      agents: "arena/index.ts",
-      learn: "learn/index.ts",
-      "learn-started": "learn/started.ts",
-      cli: "cli/main.ts",
-      "rollout-worker": "cli/rollout-worker.ts",
-      "vector-worker": "env/vector/threads/worker.ts",
-      "actor-worker": "learn/alphazero/actor.ts",
-      "share-worker": "learn/parts/share-worker.ts",
-      "lock-keeper-worker": "learn/alphazero/lock-keeper.ts",
-      "thinker-worker": "arena/uci/thinker-worker.ts",
-      "match-worker": "arena/match-worker.ts",
-    },
-    external: /^[^./]/,
+const NODE_ENTRIES = {
+  "learn-started": "learn/started.ts",
+  cli: "cli/main.ts",
+  "rollout-worker": "cli/rollout-worker.ts",
+  "vector-worker": "env/vector/threads/worker.ts",
+  "actor-worker": "learn/alphazero/actor.ts",
+  "share-worker": "learn/parts/share-worker.ts",
+  "lock-keeper-worker": "learn/alphazero/lock-keeper.ts",
+  "thinker-worker": "arena/uci/thinker-worker.ts",
+  "match-worker": "arena/match-worker.ts",
+};
+
+// Bundling is for speed: V8 folds a module's own constants and tables into optimised code, but reloads imported ones.
+function library(input, output, ...plugins) {
+  return {
+    input,
+    external: (id, importer) => importer !== undefined && /^[^./]/.test(id) && !/^\w:/.test(id),
     platform: "neutral",
-    plugins: [simdKernels(), inlineHelpers()],
+    plugins: [simdKernels(), inlineHelpers(), ...plugins],
     optimization: { inlineConst: { mode: "all", pass: 3 } },
     output: {
-      dir: "dist",
       cleanDir: true,
-      chunkFileNames: "chunks/[name].js",
       minifyInternalExports: false,
       codeSplitting: { groups: [{ name: "core", test: (id) => BITBOARD_CODE.test(relative(".", id)) }] },
+      ...output,
     },
-  },
-  {
-    input: "web/app.ts",
+  };
+}
+
+function pageScript(input, name, format, ...plugins) {
+  return {
+    input,
     platform: "browser",
-    plugins: [viewerTemplate],
-    output: { dir: "dist", entryFileNames: "viewer.js", format: "iife", minify: true },
-  },
+    plugins: [simdKernels(), browserTwins(), ...plugins],
+    output: { dir: "dist/web", entryFileNames: name, format, minify: true, comments: false },
+  };
+}
+
+const STYLES = ["page", "board", "inside"].map((name) => `web/styles/${name}.css`);
+
+export default defineConfig([
+  library({ ...ENTRIES, ...NODE_ENTRIES }, { dir: "dist", chunkFileNames: "chunks/[name].js" }),
+  // Its chunks lie in one folder, so that the paths to the WASM file and the models are the same from each.
+  library(ENTRIES, { dir: "dist/browser", chunkFileNames: "[name]-chunk.js" }, browserTwins(), withWasm()),
+  pageScript("web/main.tsx", "app.js", "iife", withFiles({ "index.html": ["web/index.html"], "style.css": STYLES })),
+  pageScript("web/thinking/light-worker.ts", "light-worker.js", "iife"),
+  pageScript("web/thinking/worker.ts", "worker.js", "esm", withWasm(), withLicenses("preact")),
 ]);

@@ -5,12 +5,11 @@ import { type Variant, VARIANTS } from "../core/types.js";
 import type { Agent } from "../env/index.js";
 import { expectimaxAgent } from "../agents/baselines/expectimax.js";
 import { greedyAgent, randomAgent } from "../agents/baselines/random-and-greedy.js";
-import { execAgent } from "../agents/outside/exec.js";
-import { llmAgent } from "../agents/outside/llm.js";
-import { UCI_LIMITS, uciAgent } from "../agents/outside/uci.js";
 import { mctsAgent } from "../agents/search/mcts.js";
-import { type AgentOptions, asNumberOrFlag, optionsOnly, splitOptions, withoutLoss } from "./agent-options.js";
+import { type AgentOptions, optionsOnly, splitOptions, withoutLoss } from "./agent-options.js";
+import { loadNetAgent } from "./load-net.js";
 import { loadModuleAgent } from "./module-agent.js";
+import { loadOutsideAgent } from "./outside-agents.js";
 
 const BASELINES = new Map<string, (options: AgentOptions) => Agent>([
   ["random", randomAgent],
@@ -32,16 +31,8 @@ export async function loadAgent(spec: string, variant?: Variant): Promise<Agent>
   const rest = spec.slice(name.length + 1);
   const baseline = BASELINES.get(name);
   if (baseline) return baseline(optionsOnly(name, rest));
-  if (name === "net") return (await import("../learn/net-agent.js")).loadNetAgent(...splitOptions(rest), variant);
-  // A command may hold commas and equals signs of its own.
-  if (name === "exec") return execAgent(...splitOptions(rest, { isKey: (key) => key === "timeout" }));
-  if (name === "llm") return llmAgent(...splitOptions(rest, { toValue: withoutLoss }));
-  if (name === "uci") {
-    if (variant === "dice") throw new InputError("A UCI engine plays standard chess only: use --variant standard");
-    return uciAgent(
-      ...splitOptions(rest, { toValue: (text, key) => (UCI_LIMITS.includes(key) ? asNumberOrFlag(text) : text) }),
-    );
-  }
+  if (name === "net") return loadNetAgent(...splitOptions(rest), variant);
+  if (isOutsideAgent(`${name}:`)) return loadOutsideAgent(name, rest, variant);
   const module = /^(.*?\.[cm]?[jt]s)(?::(.*))?$/.exec(spec);
   if (module) return loadModuleAgent(module[1], optionsOnly(module[1], module.at(2) ?? "", { toValue: withoutLoss }));
   throw new InputError(`Unknown agent ${quote(spec)}; use ${AGENT_FORMS}`);

@@ -1,10 +1,11 @@
-import { setImmediate as nextTurnOfLoop } from "node:timers/promises";
 import * as v from "valibot";
 import { InputError, within } from "../core/errors.js";
 import { freshSeed, type Seed } from "../core/random.js";
 import { check, fenListSchema, functionSchema, pathSchema, seedSchema, wholeNumber } from "../core/schema.js";
 import { VARIANTS } from "../core/types.js";
-import { inOrder, MAX_WORKERS, openPool, type Pool } from "../platform/thread-pool.js";
+import { nextTurnOfLoop } from "../platform/next-turn.js";
+import { inOrder, MAX_WORKERS, type Pool } from "../platform/pool.js";
+import { openPool } from "../platform/thread-pool.js";
 import { type Agent, Game, type GameOptions } from "../env/index.js";
 import { gameKeys } from "../env/options.js";
 import { RecordWriter } from "../formats/record-files.js";

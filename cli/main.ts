@@ -11,6 +11,7 @@ import { addReplay } from "./replay.js";
 import { addRollout } from "./rollout.js";
 import { addTrain } from "./train.js";
 import { addUci } from "./uci.js";
+import { addWeb } from "./web.js";
 import { addWorker } from "./worker.js";
 
 function printError(message: string): void {
@@ -40,7 +41,8 @@ const program = new Command("dicechess-env")
   .configureOutput({ outputError: printError })
   .exitOverride()
   .addHelpText("after", "\nExample:\n  dicechess-env rollout --games 1000 --seed 1");
-for (const add of [addRollout, addPerft, addMatch, addReplay, addPlay, addTrain, addWorker, addUci]) add(program);
+for (const add of [addRollout, addPerft, addMatch, addReplay, addPlay, addWeb, addTrain, addWorker, addUci])
+  add(program);
 
 try {
   await program.parseAsync();

@@ -1,7 +1,7 @@
 import { InvalidArgumentError, Option } from "commander";
 import { freshSeed, type Seed } from "../core/random.js";
 import { EN_PASSANT_RULES, VARIANTS } from "../core/types.js";
-import { MAX_WORKERS } from "../platform/thread-pool.js";
+import { MAX_WORKERS } from "../platform/pool.js";
 
 export function wholeNumberFrom(min: number, max = Number.MAX_SAFE_INTEGER): (text: string) => number {
   return (text) => {

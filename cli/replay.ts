@@ -2,13 +2,12 @@ import type { Command } from "commander";
 import { InputError, oneLine } from "../core/errors.js";
 import { type FileKind, isSameFile, OutputFile } from "../platform/output-file.js";
 import { gameToPgn } from "../formats/pgn/write.js";
-import { headingOf, type StoredGame } from "../formats/played-game.js";
-import { readGames, replayGame } from "../formats/read-games.js";
+import { headingOf, replayGame, type StoredGame } from "../formats/played-game.js";
+import { readGames } from "../formats/read-games.js";
+import { MAX_GAMES } from "../web/site.js";
 import { example, jsonOption, wholeNumberFrom } from "./options.js";
 import { printResult, say, USER_MISTAKE } from "./output.js";
-import { buildPage } from "./replay-page.js";
-
-const MAX_EXPORTED_GAMES = 100_000;
+import { buildSinglePage } from "./site/page.js";
 
 const PAGE: FileKind = { name: "a web page", begins: /^<(!doctype html|html)/i };
 const PGN: FileKind = { name: "PGN", begins: /^((%|;).*\s+|\{[^}"]*\}\s*)*(\[\s*\w+\s+"|1\s*\.\s*[a-hN])/ };
@@ -47,7 +46,7 @@ async function replayInto(path: string, outputs: Export[], { game, json }: Repla
     }
     games++;
     if (outputs.length === 0 && !json) console.log(describeGame(read, number));
-    if (outputs.length > 0 && kept.push(read) > MAX_EXPORTED_GAMES)
+    if (outputs.length > 0 && kept.push(read) > MAX_GAMES)
       throw new InputError("At most 100,000 games can be exported at once");
   }
   if (errors.length > 0) process.exitCode = USER_MISTAKE;
@@ -67,7 +66,7 @@ async function replay(path: string, flags: ReplayFlags): Promise<void> {
   if (pgn !== undefined && isSameFile(path, pgn)) throw new InputError(`Writing to ${pgn} would overwrite the games`);
   const outputs: Export[] = [];
   try {
-    if (html !== undefined) outputs.push({ file: new OutputFile(html, PAGE), render: buildPage });
+    if (html !== undefined) outputs.push({ file: new OutputFile(html, PAGE), render: buildSinglePage });
     if (pgn !== undefined)
       outputs.push({ file: new OutputFile(pgn, PGN), render: (games) => games.map(gameToPgn).join("\n") });
     await replayInto(path, outputs, flags);

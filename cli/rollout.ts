@@ -1,7 +1,8 @@
 import { type Command, Option } from "commander";
 import type { Seed } from "../core/random.js";
 import { END_REASONS, type EnPassantRule } from "../core/types.js";
-import { inOrder, openPool } from "../platform/thread-pool.js";
+import { inOrder } from "../platform/pool.js";
+import { openPool } from "../platform/thread-pool.js";
 import {
   enPassantOption,
   example,

@@ -3,7 +3,7 @@ import { InputError, within } from "../core/errors.js";
 import { parseJson } from "../core/json.js";
 import { VARIANTS } from "../core/types.js";
 import { readTextFile } from "../platform/text-files.js";
-import { MAX_WORKERS } from "../platform/thread-pool.js";
+import { MAX_WORKERS } from "../platform/pool.js";
 import { LAYOUTS } from "../encoders/actions.js";
 import { MAX_HISTORY } from "../encoders/frames.js";
 import type { TrainOptions } from "../learn/index.js";

@@ -1,6 +1,6 @@
 import { once } from "node:events";
 import type { Command } from "commander";
-import { MAX_WORKERS } from "../platform/thread-pool.js";
+import { MAX_WORKERS } from "../platform/pool.js";
 import { example, jsonOption, wholeNumberFrom } from "./options.js";
 import { printResult, say, untilInterrupted } from "./output.js";
 

@@ -1,7 +1,5 @@
 // A file's kind is told from its beginning, and never from its name. Any good line there will do, since the first may be bad.
 import { InputError } from "../core/errors.js";
-import { check, pathSchema } from "../core/schema.js";
-import { openText, type TextStream } from "../platform/text-files.js";
 import { readMovePattern } from "../encoders/san.js";
 import { findFenColumn } from "./positions/table.js";
 
@@ -57,19 +55,6 @@ export function detectKind(head: string, wanted: DataKind[]): DataKind | { seems
     kind = "pgn";
   if (kind && wanted.includes(kind)) return kind;
   return { seems: kind ? DESCRIPTIONS[kind] : describeOther(head, lines) };
-}
-
-/** Throws one line if the file is of none of the kinds `wanted`, which are called `what`. */
-export async function openDataFile(
-  path: string,
-  wanted: DataKind[],
-  what: string,
-): Promise<{ kind: DataKind; stream: TextStream }> {
-  const stream = await openText(check(pathSchema, path, "path"));
-  const kind = detectKind(stream.head, wanted);
-  if (typeof kind === "string") return { kind, stream };
-  stream.close();
-  throw new InputError(`${stream.name} should hold ${what}, and seems to be ${kind.seems}`);
 }
 
 export interface BadLine {

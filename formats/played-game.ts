@@ -1,5 +1,6 @@
 import type { EnPassantRule, Variant } from "../core/types.js";
-import type { GameRecord } from "./record.js";
+import { Game } from "../env/game/game.js";
+import { type GameRecord, replayRecord } from "./record.js";
 
 /** A game from a file, checked against the rules. */
 export interface StoredGame {
@@ -31,6 +32,29 @@ export function headingOf({ tags, result, record }: StoredGame): { white: string
   return { white: tags.White ?? "?", black: tags.Black ?? "?", ending: (result === "*" ? "no result" : result) + why };
 }
 
-/** What the replay page holds of a game. */
-export type ShownGame = Pick<StoredGame, "variant" | "enPassant" | "start" | "steps" | "result"> &
-  ReturnType<typeof headingOf> & { maxTurns: number | null };
+/** All that is needed to play a game again. */
+export interface GameLog extends Pick<StoredGame, "variant" | "enPassant" | "start" | "steps"> {
+  maxTurns?: number | null;
+}
+
+/**
+ * The game after `count` of its steps. Where more follow, it goes on past a draw that the players did not claim.
+ * `visit` sees the game before each step.
+ */
+export function gameAfter(log: GameLog, count = log.steps.length, visit?: (game: Game, action: number) => void): Game {
+  const { variant, enPassant, start, steps, maxTurns } = log;
+  const game = Game.fromFen(start, { variant, enPassant, maxTurns: maxTurns ?? Infinity });
+  for (const step of steps.slice(0, count)) {
+    game.playOn();
+    const action = game.stringToAction(step);
+    visit?.(game, action);
+    game.apply(action);
+  }
+  if (count < steps.length) game.playOn();
+  return game;
+}
+
+/** The game at its end, from which `undo` goes back. */
+export function replayGame(stored: StoredGame): Game {
+  return stored.record ? replayRecord(stored.record) : gameAfter(stored);
+}

@@ -1,10 +1,9 @@
 import { linesOf, type TextStream } from "../platform/text-files.js";
-import { Game } from "../env/game/game.js";
-import { atLine, type BadLine, type DataKind, isCommentLine, openDataFile } from "./file-kind.js";
+import { atLine, type BadLine, type DataKind, isCommentLine } from "./file-kind.js";
+import { openDataFile } from "./open-data-file.js";
 import { PgnScanner } from "./pgn/scanner.js";
 import type { PlayedGame, StoredGame } from "./played-game.js";
-import { readRecordLine } from "./record-files.js";
-import { replayRecord } from "./record.js";
+import { gameOfRecordLine } from "./record-line.js";
 
 export type GameLine =
   { line: number; game: StoredGame; error?: undefined } | { line: number; game?: undefined; error: string };
@@ -17,15 +16,7 @@ export async function* playedGamesOf(kind: DataKind, stream: TextStream): AsyncG
     return;
   }
   for await (const lines of linesOf(stream, "replace")) {
-    for (const { number, text } of lines.filter((line) => !isCommentLine(line.text))) {
-      yield atLine(number, () => {
-        const { record, game } = readRecordLine(text);
-        const { variant, enPassant, white, black, result } = record;
-        const tags = { White: white, Black: black, Result: result };
-        const played = { start: game.startFen(), steps: record.steps, end: record.end };
-        return { game: { variant, enPassant, ...played, result, tags, record }, actions: game.play.actions };
-      });
-    }
+    for (const { number, text } of lines) if (!isCommentLine(text)) yield atLine(number, () => gameOfRecordLine(text));
   }
 }
 
@@ -38,15 +29,4 @@ export async function* readPlayedGames(path: string): AsyncGenerator<PlayedGame 
 export async function* readGames(path: string): AsyncGenerator<GameLine> {
   for await (const entry of readPlayedGames(path))
     yield "error" in entry ? entry : { line: entry.line, game: entry.game };
-}
-
-/** The game at its end, from which `undo` goes back. */
-export function replayGame({ variant, enPassant, start, steps, record }: StoredGame): Game {
-  if (record) return replayRecord(record);
-  const game = Game.fromFen(start, { variant, enPassant });
-  for (const step of steps) {
-    game.playOn();
-    game.apply(game.stringToAction(step));
-  }
-  return game;
 }

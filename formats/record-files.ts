@@ -1,24 +1,12 @@
-import { InputError } from "../core/errors.js";
-import { parseJson } from "../core/json.js";
 import { check, pathSchema } from "../core/schema.js";
 import { OutputFile } from "../platform/output-file.js";
 import { linesOf, openText } from "../platform/text-files.js";
-import type { Game } from "../env/game/game.js";
 import { atLine, detectKind } from "./file-kind.js";
-import { checkRecordForm, type GameRecord, replayRecord } from "./record.js";
-
-/** What bytes of another encoding turn into. The writer escapes the real character. */
-const UNDECODABLE = "\ufffd";
+import { formatRecordLine, readRecordLine } from "./record-line.js";
+import { checkRecordForm, type GameRecord } from "./record.js";
 
 export type RecordLine =
   { line: number; record: GameRecord; error?: undefined } | { line: number; record?: undefined; error: string };
-
-export function readRecordLine(text: string): { record: GameRecord; game: Game } {
-  if (text.includes(UNDECODABLE))
-    throw new InputError("Bad record: it is not UTF-8 or UTF-16 text; save it as one of them");
-  const record = parseJson(text, "record") as GameRecord;
-  return { record, game: replayRecord(record) };
-}
 
 /** Streams a record file, replaying each game to check it. A bad line gives its `error`, and reading goes on. */
 export async function* readRecords(path: string): AsyncGenerator<RecordLine> {
@@ -50,7 +38,7 @@ export class RecordWriter {
 
   write(record: GameRecord): void {
     checkRecordForm(record);
-    this.file.append(`${JSON.stringify(record).replaceAll(UNDECODABLE, "\\ufffd")}\n`);
+    this.file.append(formatRecordLine(record));
   }
 
   close(): void {

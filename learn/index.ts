@@ -1,24 +1,5 @@
-export type { BackendChoice, TrainConfig } from "./training/config.js";
-export { type Backend, useBackend } from "./backend/choose.js";
-export { boardModel, type BoardModelOptions } from "./board/board-model.js";
-export { fromToHead, type FromToOptions } from "./networks/from-to-head.js";
-export { loadModel, saveModel, type SaveModelOptions } from "./storage/saved-models.js";
-export { netAgent, type NetAgentOptions, networkEvaluator } from "./net-agent.js";
-export { resnetModel, type ResnetOptions, smallModel } from "./networks/models.js";
-export type { LegalActions } from "../env/index.js";
-export {
-  legalActionsOf,
-  legalLogSoftmax,
-  maskedSoftmax,
-  type ObservationSource,
-  policyLoss,
-  type PolicyTarget,
-  samplePolicy,
-  toTensor,
-} from "./tensors.js";
-export type { TrainOptions } from "./training/train-options.js";
-export { estimateAdvantages, type Transition } from "./ppo/returns.js";
-export type { Metrics } from "./training/metrics.js";
+export * from "./portable.js";
+export { saveModel, type SaveModelOptions } from "./storage/save-model.js";
 export { train, type TrainResult } from "./training/train.js";
 export { readSelfPlay, type SelfPlayBatch } from "./alphazero/game-files.js";
 export { type SelfPlayWorker, startWorker, type WorkerOptions } from "./alphazero/redis-worker.js";

@@ -16,7 +16,8 @@ import { evaluatorOf, type NetworkEvaluator } from "./networks/evaluator.js";
 import type { Network } from "./networks/network.js";
 import { disposingOnError, openNetwork } from "./networks/open-network.js";
 import { notesOf } from "./networks/signature.js";
-import { readModel, shippedFolder } from "./storage/saved-models.js";
+import { readModel } from "./storage/load-model.js";
+import { shippedFolder } from "./storage/model-folder.js";
 
 /** The observation options are needed only where the model does not tell: for 111 channels, unless it was trained or saved here. */
 export interface NetAgentOptions extends ObservationOptions {

@@ -43,6 +43,15 @@ function isLive(path: string, signature: string): boolean {
   }
 }
 
+/** Whether a process of this machine holds the lock now. */
+export function isLocked(path: string): boolean {
+  try {
+    return statSync(path).isFile() && isLive(path, readFileSync(path, "utf8"));
+  } catch {
+    return false;
+  }
+}
+
 /** Returns `null` once the lock is ours, or else its holder's signature. */
 function claim(path: string, own: string): string | null {
   for (;;) {

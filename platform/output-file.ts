@@ -57,9 +57,10 @@ function readHead(path: string): string {
 }
 
 /** Writes the whole file or leaves the old one. A special file is written in place. */
-export async function writeWholeFile(path: string, content: string | Buffer): Promise<void> {
+export async function writeWholeFile(path: string, content: string | Uint8Array): Promise<void> {
+  const data = typeof content === "string" ? content : Buffer.from(content.buffer, content.byteOffset, content.length);
   try {
-    await (isSpecial(path) ? appendFile(path, content) : writeFileAtomic(followLinks(path), content));
+    await (isSpecial(path) ? appendFile(path, data) : writeFileAtomic(followLinks(path), data));
   } catch (error) {
     throw fileError("write", path, error);
   }

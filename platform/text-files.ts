@@ -1,5 +1,6 @@
 import { InputError, messageOf } from "../core/errors.js";
 import { type ByteStream, openBytes, STANDARD_INPUT } from "./byte-stream.js";
+import { detectEncoding } from "./text-encoding.js";
 import { Utf8OrWindows1252 } from "./windows-1252.js";
 
 /** For a file that is read whole, and for one line of a file that is streamed. */
@@ -23,14 +24,6 @@ export function errorCode(error: unknown): string {
 export function fileError(verb: string, path: string, error: unknown): InputError {
   if (error instanceof InputError) return error;
   return new InputError(`Cannot ${verb} ${path}: ${FILE_PROBLEMS[errorCode(error)] ?? messageOf(error)}`);
-}
-
-/** Our formats begin in ASCII, so without a byte-order mark the place of the zero byte tells UTF-16 apart. */
-function detectEncoding([first, second, third, fourth]: Buffer): string {
-  if ((first === 0 && second === 0) || (third === 0 && fourth === 0))
-    throw new Error("it is UTF-32 or binary; save it as UTF-8");
-  if ((first === 0xff && second === 0xfe) || second === 0) return "utf-16le";
-  return (first === 0xfe && second === 0xff) || first === 0 ? "utf-16be" : "utf-8";
 }
 
 /** What becomes of bytes that are neither UTF-8 nor UTF-16. */

@@ -100,3 +100,8 @@ export function followPlans(plan: (state: GameState) => readonly number[]): (gam
     return codec.encode(move, position.turn);
   };
 }
+
+/** Whether the mover can take the king with the dice that are left. */
+export function winsThisTurn({ play }: Game): boolean {
+  return winningMoves(play.state).length > 0;
+}

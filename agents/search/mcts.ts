@@ -22,7 +22,7 @@ const optionsSchema = v.strictObject({
   evaluator: v.optional(functionSchema<Evaluator>()),
 });
 
-function evaluateMaterial(games: Game[]): Evaluation[] {
+export function evaluateMaterial(games: Game[]): Evaluation[] {
   return games.map((game) => {
     const { state, codec } = game.play;
     const { position } = state;

@@ -3,8 +3,7 @@ import { START_FEN } from "../../core/fen.js";
 import { WHITE } from "../../core/types.js";
 import { formatSan } from "../../encoders/san.js";
 import type { Game } from "../../env/game/game.js";
-import type { StoredGame } from "../played-game.js";
-import { replayGame } from "../read-games.js";
+import { replayGame, type StoredGame } from "../played-game.js";
 import { type GameRecord, replayRecord } from "../record.js";
 
 /** Not every reader knows PGN's escapes, so the two characters that need them are replaced. */

@@ -1,6 +1,7 @@
 import { statSync } from "node:fs";
 import { linesOf } from "../../platform/text-files.js";
-import { isCommentLine, openDataFile } from "../file-kind.js";
+import { isCommentLine } from "../file-kind.js";
+import { openDataFile } from "../open-data-file.js";
 import { readFenColumn } from "./table.js";
 
 /**

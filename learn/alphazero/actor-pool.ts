@@ -1,5 +1,6 @@
 import { setMaxListeners } from "node:events";
-import { openPool, type Pool } from "../../platform/thread-pool.js";
+import type { Pool } from "../../platform/pool.js";
+import { openPool } from "../../platform/thread-pool.js";
 import { backendFor, ensureBackend, needsThisThread } from "../backend/choose.js";
 import type { Network } from "../networks/network.js";
 import { openNetwork } from "../networks/open-network.js";

@@ -7,7 +7,7 @@ import { InputError, within } from "../../core/errors.js";
 import { START_FEN } from "../../core/fen.js";
 import { writeWholeFile } from "../../platform/output-file.js";
 import { readSearchedGame, type SearchedGame, type SelfPlayRecord } from "../../formats/self-play-record.js";
-import { serializeModel, weightsVersion } from "../storage/model-files.js";
+import { serializeModel } from "../storage/model-files.js";
 import type { RunConfig } from "../training/config.js";
 import { addGradients, type Algorithm, crossEntropyWith, type Iteration, takeStep } from "../training/learner.js";
 import { Means } from "../training/means.js";
@@ -18,6 +18,7 @@ import { type Job, JOB_VERSION, type JobQueue } from "./job.js";
 import { RedisJobQueue } from "./redis-job-queue.js";
 import { SearchTargets } from "./search-targets.js";
 import { openThreadJobQueue } from "./thread-job-queue.js";
+import { weightsVersion } from "./weights-version.js";
 
 export class AlphaZero implements Algorithm {
   /** The first job that has not been handed out. */

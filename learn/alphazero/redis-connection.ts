@@ -6,7 +6,8 @@ import { InputError, messageOf } from "../../core/errors.js";
 import { parseJson } from "../../core/json.js";
 import { check } from "../../core/schema.js";
 import { errorCode } from "../../platform/text-files.js";
-import { type ModelFiles, weightsVersion } from "../storage/model-files.js";
+import type { ModelFiles } from "../storage/model-files.js";
+import { weightsVersion } from "./weights-version.js";
 
 /** One queue for all runs, so that a worker needs only the address. Job ids and weights carry their run's id. */
 export const QUEUE_NAME = "dicechess-env";

@@ -1,4 +1,3 @@
-/// <reference lib="dom" />
 import { KERNEL_BYTES } from "./kernel-bytes.js";
 
 /**

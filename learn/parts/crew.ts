@@ -1,5 +1,6 @@
 import * as tf from "@tensorflow/tfjs-core";
-import { openPool, type Pool } from "../../platform/thread-pool.js";
+import type { Pool } from "../../platform/pool.js";
+import { openPool } from "../../platform/thread-pool.js";
 import { serializeModel } from "../storage/model-files.js";
 import { type Learner, takeStep } from "../training/learner.js";
 import type { Means, Sums } from "../training/means.js";

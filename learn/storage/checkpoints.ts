@@ -1,5 +1,5 @@
 import { existsSync } from "node:fs";
-import { mkdir, readdir, rename, rm } from "node:fs/promises";
+import { mkdir, rename, rm } from "node:fs/promises";
 import { join } from "node:path";
 import type { LayersModel } from "@tensorflow/tfjs-layers";
 import * as v from "valibot";
@@ -8,6 +8,7 @@ import type { Variant } from "../../core/types.js";
 import { writeWholeFile } from "../../platform/output-file.js";
 import { fileError } from "../../platform/text-files.js";
 import type { Network, Optimizer } from "../networks/network.js";
+import { listCheckpoints } from "./checkpoint-list.js";
 import {
   CHECKPOINT_FORMAT,
   filesOf,
@@ -18,6 +19,7 @@ import {
   readListedModel,
   readManifest,
 } from "./manifest.js";
+import { folderAt } from "./model-folder.js";
 
 const CHECKPOINTS_KEPT = 2;
 
@@ -39,18 +41,6 @@ export interface Checkpoint extends RunState {
   moments: Float32Array;
 }
 
-async function listCheckpoints(run: string): Promise<string[]> {
-  const names = await readdir(join(run, "checkpoints")).catch(() => []);
-  return names
-    .filter((name) => /^\d{12}$/.test(name))
-    .sort()
-    .map((name) => join(run, "checkpoints", name));
-}
-
-export async function newestCheckpoint(run: string): Promise<string | undefined> {
-  return (await listCheckpoints(run)).at(-1);
-}
-
 /** Builds the checkpoint under another name and then renames it, so a kill at any moment leaves only whole ones. */
 export async function saveCheckpoint(
   run: string,
@@ -61,7 +51,7 @@ export async function saveCheckpoint(
   const folder = join(run, "checkpoints", String(state.step).padStart(12, "0"));
   if (existsSync(folder)) return folder;
   const facts = { format: CHECKPOINT_FORMAT, ...state, optimizer: { name: "adam", updates } };
-  const files = await filesOf(network, facts, { [OPTIMIZER_FILE]: Buffer.from(moments.slice().buffer) });
+  const files = await filesOf(network, facts, { [OPTIMIZER_FILE]: new Uint8Array(moments.slice().buffer) });
   const draft = join(run, ".draft");
   try {
     await rm(draft, { recursive: true, force: true });
@@ -78,8 +68,9 @@ export async function saveCheckpoint(
   return folder;
 }
 
-export function loadCheckpoint(folder: string): Promise<Checkpoint> {
-  return loading("checkpoint", folder, async () => {
+export function loadCheckpoint(path: string): Promise<Checkpoint> {
+  const folder = folderAt(path);
+  return loading("checkpoint", path, async () => {
     const manifest = await readManifest(folder);
     const state = check(stateSchema, manifest, MANIFEST_FILE);
     const moments = new Float32Array(new Uint8Array(await readChecked(folder, OPTIMIZER_FILE, manifest)).buffer);

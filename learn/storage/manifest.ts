@@ -1,19 +1,16 @@
 // A checkpoint and a saved model are both TensorFlow.js's own files beside a manifest, which says what they are for.
-import { readFile } from "node:fs/promises";
-import { join } from "node:path";
 import type { LayersModel } from "@tensorflow/tfjs-layers";
 import * as v from "valibot";
 import { InputError, quote } from "../../core/errors.js";
 import { parseJson } from "../../core/json.js";
 import { check, checkFormat } from "../../core/schema.js";
 import { type Variant, VARIANTS } from "../../core/types.js";
-import { fileError, readTextFile } from "../../platform/text-files.js";
 import { observationKeys } from "../../env/options.js";
 import { ensureBackend } from "../backend/choose.js";
 import type { Network } from "../networks/network.js";
 import { disposingOnError } from "../networks/open-network.js";
 import { ENCODINGS, readSignature, writeNotes } from "../networks/signature.js";
-import { deserializeModel, MODEL_FILE, serializeModel, sha256, WEIGHTS_FILE } from "./model-files.js";
+import { deserializeModel, MODEL_FILE, serializeModel, WEIGHTS_FILE } from "./model-files.js";
 
 export const MANIFEST_FILE = "manifest.json";
 export const OPTIMIZER_FILE = "optimizer.bin";
@@ -32,21 +29,37 @@ const manifestSchema = v.looseObject({
 });
 export type Manifest = v.InferOutput<typeof manifestSchema>;
 
+export interface ModelFolder {
+  /** For messages. */
+  path: string;
+  kind: "checkpoint" | "model" | "stock model";
+  /** Whether Adam's moments are checked too. They are twice the weights' size, which is too much to fetch for that. */
+  readsOptimizer: boolean;
+  readText(name: string): Promise<string>;
+  readBytes(name: string): Promise<Uint8Array>;
+}
+
+async function sha256(bytes: Uint8Array): Promise<string> {
+  const digest = new Uint8Array(await crypto.subtle.digest("SHA-256", bytes as Uint8Array<ArrayBuffer>));
+  return Array.from(digest, (byte) => byte.toString(16).padStart(2, "0")).join("");
+}
+
 /** A network's files and any `more`, by name, with the manifest last. */
 export async function filesOf(
   { model, signature: { encoding, observation } }: Network,
   { format, ...facts }: { format: string; variant: Variant },
-  more: Record<string, Buffer> = {},
-): Promise<[name: string, bytes: Buffer][]> {
+  more: Record<string, Uint8Array> = {},
+): Promise<[name: string, bytes: Uint8Array][]> {
   const { json, weights } = await serializeModel(model);
-  const files = Object.entries({ [WEIGHTS_FILE]: Buffer.from(weights), [MODEL_FILE]: Buffer.from(json), ...more });
-  const hashes = Object.fromEntries(files.map(([name, bytes]) => [name, sha256(bytes)]));
-  const manifest = { format, version: VERSION, ...facts, encoding, observation, sha256: hashes };
-  return [...files, [MANIFEST_FILE, Buffer.from(`${JSON.stringify(manifest, null, 2)}\n`)]];
+  const encoder = new TextEncoder();
+  const files = Object.entries({ [WEIGHTS_FILE]: weights, [MODEL_FILE]: encoder.encode(json), ...more });
+  const hashes = await Promise.all(files.map(async ([name, bytes]) => [name, await sha256(bytes)] as const));
+  const manifest = { format, version: VERSION, ...facts, encoding, observation, sha256: Object.fromEntries(hashes) };
+  return [...files, [MANIFEST_FILE, encoder.encode(`${JSON.stringify(manifest, null, 2)}\n`)]];
 }
 
-export async function readManifest(folder: string): Promise<Manifest> {
-  const json = parseJson(await readTextFile(join(folder, MANIFEST_FILE)), MANIFEST_FILE);
+export async function readManifest(folder: ModelFolder): Promise<Manifest> {
+  const json = parseJson(await folder.readText(MANIFEST_FILE), MANIFEST_FILE);
   const isModel = v.is(v.object({ format: v.literal(MODEL_FORMAT) }), json);
   checkFormat(json, isModel ? MODEL_FORMAT : CHECKPOINT_FORMAT, VERSION, MANIFEST_FILE);
   const manifest = check(manifestSchema, json, MANIFEST_FILE);
@@ -56,22 +69,19 @@ export async function readManifest(folder: string): Promise<Manifest> {
   );
 }
 
-export function readBytes(folder: string, name: string): Promise<Buffer> {
-  return readFile(join(folder, name)).catch((error: unknown) => Promise.reject(fileError("read", name, error)));
-}
-
-export async function readChecked(folder: string, name: string, manifest: Manifest): Promise<Buffer> {
-  const bytes = await readBytes(folder, name);
-  if (sha256(bytes) === manifest.sha256[name]) return bytes;
+export async function readChecked(folder: ModelFolder, name: string, manifest: Manifest): Promise<Uint8Array> {
+  const bytes = await folder.readBytes(name);
+  // Browsers withhold the hash function from a page that came by plain HTTP.
+  if (!crypto.subtle || (await sha256(bytes)) === manifest.sha256[name]) return bytes;
   throw new InputError(`${name} is damaged: its checksum differs from the manifest's`);
 }
 
 /** The model that a manifest describes, with its variant and observation noted on it. */
-export async function readListedModel(folder: string, manifest: Manifest): Promise<LayersModel> {
+export async function readListedModel(folder: ModelFolder, manifest: Manifest): Promise<LayersModel> {
   const [json, weights] = await Promise.all(
     [MODEL_FILE, WEIGHTS_FILE].map((name) => readChecked(folder, name, manifest)),
   );
-  const model = await deserializeModel({ json: json.toString(), weights });
+  const model = await deserializeModel({ json: new TextDecoder().decode(json), weights });
   return disposingOnError(model, () => {
     const { encoding, observation } = readSignature(model, manifest.observation);
     if (encoding !== manifest.encoding)

@@ -1,4 +1,3 @@
-import { createHash } from "node:crypto";
 import * as tf from "@tensorflow/tfjs-core";
 import { type LayersModel, loadLayersModel } from "@tensorflow/tfjs-layers";
 import * as v from "valibot";
@@ -13,15 +12,6 @@ export const WEIGHTS_FILE = "weights.bin";
 export interface ModelFiles {
   json: string;
   weights: Uint8Array;
-}
-
-export function sha256(...parts: (string | Uint8Array)[]): string {
-  return parts.reduce((hash, part) => hash.update(part), createHash("sha256")).digest("hex");
-}
-
-/** Names weights by their content, so that one name can never mean two things. */
-export function weightsVersion({ json, weights }: ModelFiles): string {
-  return sha256(json, weights).slice(0, 16);
 }
 
 export async function serializeModel(model: LayersModel): Promise<ModelFiles> {

@@ -1,37 +1,16 @@
+import { drawLineChart } from "../../encoders/line-chart.js";
+import { scoreSeries } from "../../encoders/score-series.js";
 import type { Metrics } from "./metrics.js";
 
-const [LEFT, TOP, WIDTH, HEIGHT] = [50, 40, 560, 260];
-const SERIES = [
-  ["vsRandom", "against random", "#2f6f4f"],
-  ["vsGreedy", "against greedy", "#b4541e"],
-] as const;
+const [WIDTH, HEIGHT] = [640, 350];
 
-function label(x: number, y: number, text: string, more = 'text-anchor="middle"'): string {
-  return `<text x="${x.toFixed(1)}" y="${y.toFixed(1)}" ${more}>${text}</text>`;
-}
-
-/** The evaluation scores over the steps of a run, as SVG. */
-export function drawCurve(evaluations: readonly Metrics[]): string {
-  const lastStep = Math.max(1, evaluations.at(-1)?.step ?? 1);
-  const compact = new Intl.NumberFormat("en-US", { notation: "compact", maximumSignificantDigits: 3 });
-  const parts = [
-    label(LEFT + WIDTH / 2, TOP + HEIGHT + 38, "moves"),
-    label(LEFT, 22, "Score of the network alone", 'font-weight="bold"'),
-  ];
-  for (const share of [0, 0.25, 0.5, 0.75, 1]) {
-    const y = TOP + HEIGHT * (1 - share);
-    parts.push(`<path d="M${LEFT} ${y}h${WIDTH}" stroke="#ddd"/>`, label(LEFT - 22, y + 4, share.toFixed(2)));
-    parts.push(label(LEFT + WIDTH * share, TOP + HEIGHT + 18, compact.format(Math.round(share * lastStep))));
-  }
-  SERIES.forEach(([key, name, color], index) => {
-    const points = evaluations.map((row) =>
-      [LEFT + (WIDTH * row.step) / lastStep, TOP + HEIGHT * (1 - (row[key] ?? 0))].map((value) => value.toFixed(1)),
-    );
-    parts.push(`<polyline points="${points.join(" ")}" fill="none" stroke="${color}" stroke-width="2"/>`);
-    parts.push(
-      ...points.map(([x, y]) => `<circle cx="${x}" cy="${y}" r="2.5" fill="${color}"/>`),
-      label(390 + 115 * index, 22, `● ${name}`, `fill="${color}"`),
-    );
-  });
-  return `<svg xmlns="http://www.w3.org/2000/svg" width="640" height="350" font-family="sans-serif" font-size="12"><rect width="640" height="350" fill="#fff"/>${parts.join("")}</svg>\n`;
+/** The evaluation scores over the steps of a run, as SVG. Each is from `games` games. */
+export function drawCurve(evaluations: readonly Metrics[], games: number): string {
+  const series = scoreSeries(evaluations, games, ["#2f6f4f", "#b4541e"]);
+  return `<svg xmlns="http://www.w3.org/2000/svg" width="${WIDTH}" height="${HEIGHT + 16}" font-family="sans-serif" color="#1d2026">
+<rect width="100%" height="100%" fill="#fff"/>
+<text x="44" y="22" font-size="12" font-weight="bold">Score of the network alone, with 95% intervals</text>
+<g transform="translate(0 8)">${drawLineChart({ series, width: WIDTH, height: HEIGHT, yRange: [0, 1] })}</g>
+</svg>
+`;
 }

@@ -1,4 +1,4 @@
-import { setImmediate as nextTurnOfLoop } from "node:timers/promises";
+import { nextTurnOfLoop } from "../../platform/next-turn.js";
 
 const MILLISECONDS_BETWEEN_LISTENS = 20;
 

@@ -83,6 +83,7 @@ async function checkFolderIsFree(folder: string): Promise<void> {
 /** A run's config, metrics and curve. While it is open, nothing else on this machine can train in it. */
 export class RunFolder {
   private readonly evaluations: Metrics[] = [];
+  private evalGames = 0;
 
   private constructor(
     private readonly folder: string,
@@ -110,6 +111,7 @@ export class RunFolder {
 
   /** Writes the config, and the first checkpoint by `save`. Metrics past `step` were lost with their weights, and are dropped. */
   async begin(run: RunDescription, step: number, save: () => Promise<unknown>): Promise<void> {
+    this.evalGames = run.config.evalGames;
     await writeWholeFile(
       this.file(STARTING_FILE),
       `${JSON.stringify({ format: FORMAT, version: VERSION, ...run }, null, 2)}\n`,
@@ -153,6 +155,6 @@ export class RunFolder {
   }
 
   private async redraw(): Promise<void> {
-    await writeWholeFile(this.file("curve.svg"), drawCurve(this.evaluations));
+    await writeWholeFile(this.file("curve.svg"), drawCurve(this.evaluations, this.evalGames));
   }
 }

@@ -3,7 +3,7 @@ import { LayersModel } from "@tensorflow/tfjs-layers";
 import * as v from "valibot";
 import { fenListSchema, numberBetween, pathSchema, wholeNumber } from "../../core/schema.js";
 import { STANDARD_INPUT } from "../../platform/byte-stream.js";
-import { MAX_WORKERS } from "../../platform/thread-pool.js";
+import { MAX_WORKERS } from "../../platform/pool.js";
 import { type BackendChoice, BACKENDS, configKeys, MAX_TRAINING_FENS, type TrainConfig } from "./config.js";
 import type { Metrics } from "./metrics.js";
 

@@ -34,6 +34,11 @@ export interface TrainResult extends Progress, HeldOutScores {
   scoredStep?: number;
 }
 
+/** Each new stage gets an evaluation. A score rises fastest at first, so until `every` moves the stages double in length. */
+function stageOf(step: number, every: number): number {
+  return step < every ? Math.floor(Math.log2(step / every)) : Math.floor(step / every);
+}
+
 async function runToGoal(
   options: TrainOptions,
   prepared: Prepared,
@@ -76,8 +81,7 @@ async function runToGoal(
     progress.iteration++;
     progress.seconds = (performance.now() - began) / 1000;
     const isDue =
-      progress.iteration === 1 ||
-      Math.floor(progress.step / config.evalEvery) > Math.floor(scoredAt / config.evalEvery);
+      progress.iteration === 1 || stageOf(progress.step, config.evalEvery) > stageOf(scoredAt, config.evalEvery);
     await report({ learningRate, ...done.figures }, isDue);
     if (progress.seconds - savedAt >= SECONDS_BETWEEN_CHECKPOINTS) {
       await save();

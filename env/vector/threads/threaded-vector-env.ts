@@ -5,7 +5,7 @@ import type { Position } from "../../../core/position.js";
 import type { Seed } from "../../../core/random.js";
 import { check, wholeNumber } from "../../../core/schema.js";
 import { LockStep } from "../../../platform/lock-step.js";
-import { MAX_WORKERS } from "../../../platform/thread-pool.js";
+import { MAX_WORKERS } from "../../../platform/pool.js";
 import { positionAt } from "../../../encoders/packed.js";
 import type { Dtype } from "../../../encoders/planes.js";
 import { Batch } from "../batch.js";

@@ -1,0 +1,7 @@
+import { InputError } from "../core/errors.js";
+import { type NetLoader, offered } from "../agents/net-loader.js";
+
+export const loadNetAgent: NetLoader = (...args) => {
+  if (offered.loadNetAgent) return offered.loadNetAgent(...args);
+  throw new InputError('In a browser, the agent net needs the line: import "dicechess-env/learn"');
+};

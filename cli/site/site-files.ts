@@ -1,0 +1,59 @@
+// All that the page can be given. A request is looked up here by its whole name, and never made into a path.
+import { existsSync, statSync } from "node:fs";
+import { readFile } from "node:fs/promises";
+import { join } from "node:path";
+import { InputError, oneLine } from "../../core/errors.js";
+import { type Variant, VARIANTS } from "../../core/types.js";
+import { packageFile } from "../../platform/package-files.js";
+import { readGames } from "../../formats/read-games.js";
+import { MAX_GAMES, type Network, type Site, toShownGame } from "../../web/site.js";
+import { say } from "../output.js";
+import { buildPage } from "./page.js";
+import { MODEL_FILES, WatchedRun } from "./watched-run.js";
+
+/** By URL from the page. A file that has gone gives nothing. */
+export type SiteFiles = Map<string, () => Promise<string | Uint8Array | undefined>>;
+
+export const FRONT_PAGE = "index.html";
+
+const BUILT_FILES = ["app.js", "worker.js", "tfjs-backend-wasm-simd.wasm", "licenses.txt"];
+const SHIPPED: Record<Variant, string> = { dice: "models/net", standard: "models/net-standard" };
+
+async function addGames({ games }: Site, path: string): Promise<void> {
+  const before = games.length;
+  for await (const { line, game, error } of readGames(path)) {
+    if (!game) say(`Left out ${path}, line ${line}: ${oneLine(error)}`);
+    else if (games.push(toShownGame(game)) > MAX_GAMES) throw new InputError("The page holds at most 100,000 games");
+  }
+  if (games.length === before) throw new InputError(`${path} holds no games`);
+}
+
+/** It is loaded here, so that a bad one is refused at once, and any kind is handed on as the same three files. */
+async function addModel({ networks }: Site, files: SiteFiles, path: string): Promise<void> {
+  const { contents, variants } = await (await import("../../learn/storage/repack.js")).repackModel(path);
+  const url = `models/${networks.length + 1}`;
+  for (const [name, bytes] of contents) files.set(`${url}/${name}`, () => Promise.resolve(bytes));
+  networks.push(...variants.map((variant): Network => ({ name: `net:${oneLine(path)}`, variant, url })));
+}
+
+/** Each of `paths` is a file of games, a model or a run. It returns a function that lists the files as they now are. */
+export async function gatherSite(paths: readonly string[], isLive: boolean): Promise<() => Promise<SiteFiles>> {
+  const site: Site = { games: [], networks: [] };
+  const files: SiteFiles = new Map();
+  let run: WatchedRun | undefined;
+  for (const path of paths) {
+    const isFolder = existsSync(path) && statSync(path).isDirectory();
+    if (!isFolder && !/(^|[\\/])model\.json$/.test(path)) await addGames(site, path);
+    else if (!isFolder || MODEL_FILES.some((name) => existsSync(join(path, name)))) await addModel(site, files, path);
+    else if (run) throw new InputError("The page shows one run at a time");
+    else run = await WatchedRun.open(path, isLive);
+  }
+  for (const variant of VARIANTS) {
+    const url = SHIPPED[variant];
+    site.networks.push({ name: "net", variant, url });
+    for (const name of MODEL_FILES) files.set(`${url}/${name}`, () => readFile(packageFile(`${url}/${name}`)));
+  }
+  for (const name of BUILT_FILES) files.set(name, () => readFile(packageFile(`dist/web/${name}`)));
+  const page = await buildPage({ ...site, run: run && (isLive ? "live" : "copied") });
+  return async () => new Map([...files, ...((await run?.files()) ?? []), [FRONT_PAGE, () => Promise.resolve(page)]]);
+}

@@ -1,0 +1,58 @@
+import { InputError, messageOf } from "../../core/errors.js";
+import type { Variant } from "../../core/types.js";
+import { MANIFEST_FILE, type ModelFolder } from "./manifest.js";
+import { MODEL_FILE, WEIGHTS_FILE } from "./model-files.js";
+
+/** Bundlers take along a file that is named in exactly this way, and may rename it. */
+const SHIPPED: Partial<Record<string, Record<string, URL>>> = {
+  "the dice network": {
+    [MANIFEST_FILE]: new URL("../../models/net/manifest.json", import.meta.url),
+    [MODEL_FILE]: new URL("../../models/net/model.json", import.meta.url),
+    [WEIGHTS_FILE]: new URL("../../models/net/weights.bin", import.meta.url),
+  },
+  "the standard network": {
+    [MANIFEST_FILE]: new URL("../../models/net-standard/manifest.json", import.meta.url),
+    [MODEL_FILE]: new URL("../../models/net-standard/model.json", import.meta.url),
+    [WEIGHTS_FILE]: new URL("../../models/net-standard/weights.bin", import.meta.url),
+  },
+};
+
+export function shippedFolder(variant: Variant): string {
+  return `the ${variant} network`;
+}
+
+/** Nothing for a missing file, in place of which many servers send their front page. */
+async function fetchFile(url: URL): Promise<Response | undefined> {
+  const response = await fetch(url).catch((error: unknown) => {
+    throw new InputError(`Cannot fetch ${url.href}: ${messageOf(error)}`);
+  });
+  if (response.status >= 500) throw new InputError(`Cannot fetch ${url.href}: status ${response.status}`);
+  return response.ok && !response.headers.get("content-type")?.startsWith("text/html") ? response : undefined;
+}
+
+/** `path` is the URL of a folder, or of its `model.json`. */
+export async function findModel(path: string): Promise<ModelFolder | undefined> {
+  const urlOf = (name: string): URL => {
+    if (Object.hasOwn(SHIPPED, path)) return (SHIPPED[path] as Record<string, URL>)[name];
+    const url = new URL(path, location.href);
+    url.pathname = `${url.pathname.replace(/\/(model\.json)?$/, "")}/${encodeURIComponent(name)}`;
+    return url;
+  };
+  const fetched = new Map<string, Response | undefined>();
+  const has = async (name: string): Promise<boolean> =>
+    fetched.set(name, await fetchFile(urlOf(name))).get(name) !== undefined;
+  const open = async (name: string): Promise<Response> => {
+    const response = fetched.get(name) ?? (await fetchFile(urlOf(name)));
+    if (response) return response;
+    throw new InputError(`there is no ${name}`);
+  };
+  const kind = (await has(MANIFEST_FILE)) ? "model" : (await has(MODEL_FILE)) && "stock model";
+  if (!kind) return undefined;
+  return {
+    path,
+    kind,
+    readsOptimizer: false,
+    readText: async (name) => (await open(name)).text(),
+    readBytes: async (name) => new Uint8Array(await (await open(name)).arrayBuffer()),
+  };
+}

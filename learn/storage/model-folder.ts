@@ -1,0 +1,36 @@
+// A model's files on disk. In a browser they are fetched instead.
+import { existsSync } from "node:fs";
+import { readFile } from "node:fs/promises";
+import { basename, dirname, join } from "node:path";
+import type { Variant } from "../../core/types.js";
+import { packageFile } from "../../platform/package-files.js";
+import { fileError, readTextFile } from "../../platform/text-files.js";
+import { newestCheckpoint } from "./checkpoint-list.js";
+import { MANIFEST_FILE, type ModelFolder, OPTIMIZER_FILE } from "./manifest.js";
+import { MODEL_FILE } from "./model-files.js";
+
+const SHIPPED = { dice: "models/net", standard: "models/net-standard" };
+
+export function shippedFolder(variant: Variant): string {
+  return packageFile(SHIPPED[variant]);
+}
+
+export function folderAt(path: string): ModelFolder {
+  const has = (name: string): boolean => existsSync(join(path, name));
+  return {
+    path,
+    kind: has(OPTIMIZER_FILE) ? "checkpoint" : has(MANIFEST_FILE) ? "model" : "stock model",
+    readsOptimizer: true,
+    readText: (name) => readTextFile(join(path, name)),
+    readBytes: (name) =>
+      readFile(join(path, name)).catch((error: unknown) => Promise.reject(fileError("read", name, error))),
+  };
+}
+
+/** The folder that a path stands for: itself, that of a `model.json`, or a run's newest checkpoint. */
+export async function findModel(path: string): Promise<ModelFolder | undefined> {
+  const here = basename(path) === MODEL_FILE ? dirname(path) : path;
+  const holdsModel = [MANIFEST_FILE, MODEL_FILE].some((name) => existsSync(join(here, name)));
+  const found = holdsModel ? here : await newestCheckpoint(here);
+  return found === undefined ? undefined : folderAt(found);
+}

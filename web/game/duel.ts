@@ -1,0 +1,60 @@
+// A person's game on the page.
+import { drawRoll } from "../../core/dice.js";
+import { Random } from "../../core/random.js";
+import { OUTCOME_ACTIONS } from "../../encoders/actions.js";
+import type { Game } from "../../env/index.js";
+import type { GameLog } from "../../formats/played-game.js";
+import type { Network } from "../site.js";
+import { isMoveDue, type Step } from "./steps.js";
+
+export const SEARCH_SIMULATIONS = 256;
+
+/** With neither a baseline nor a network, the person moves for both sides. */
+export interface Opponent {
+  name: string;
+  baseline?: string;
+  network?: Network;
+  simulations?: number;
+}
+
+export interface Duel {
+  log: GameLog;
+  opponent: Opponent;
+  /** The person's: 0 for White. */
+  color: number;
+  seed: number;
+}
+
+const BASELINES = ["random", "greedy", "mcts", "expectimax"];
+
+export function opponentsWith(networks: readonly Network[]): Opponent[] {
+  return [
+    ...networks.flatMap((network) => [
+      { name: network.name, network, simulations: 0 },
+      { name: `${network.name}, with search`, network, simulations: SEARCH_SIMULATIONS },
+    ]),
+    ...BASELINES.map((name) => ({ name, baseline: name })),
+    { name: "nobody: you move for both" },
+  ];
+}
+
+export function isPersons({ opponent, color }: Duel, mover: number): boolean {
+  return mover === color || !(opponent.baseline ?? opponent.network);
+}
+
+/** The roll or the pass, if one is due. A roll depends on the seed and its place alone, so undoing does not change it. */
+export function diceStepOf({ log, seed }: Duel, game: Game): string | undefined {
+  if (game.result() || isMoveDue(game)) return undefined;
+  if (!game.isChanceNode()) return "pass";
+  const rolls = log.steps.filter((step) => /^[A-Z]{3}$/.test(step)).length;
+  return game.actionToString(OUTCOME_ACTIONS[drawRoll(new Random(seed, `roll ${rolls}`))]);
+}
+
+/** The place of the person's last move, or -1. */
+export function lastOwnMove(duel: Duel, steps: readonly Step[]): number {
+  return steps.findLastIndex(({ kind, mover }) => kind === "move" && isPersons(duel, mover));
+}
+
+export function withSteps(duel: Duel, steps: string[]): Duel {
+  return { ...duel, log: { ...duel.log, steps } };
+}

@@ -1,0 +1,13 @@
+/** Only what is certain shows as 0% or 100%. */
+export function percent(share: number): string {
+  if (share > 0 && share < 0.005) return "<1%";
+  return share < 1 && share >= 0.995 ? ">99%" : `${Math.round(100 * share)}%`;
+}
+
+export function signed(value: number): string {
+  return `${value < -0.005 ? "−" : "+"}${Math.abs(value).toFixed(2)}`;
+}
+
+export function grouped(value: number): string {
+  return Math.round(value).toLocaleString("en-US");
+}

@@ -1,0 +1,37 @@
+// What the page asks its worker. A missing `network` means judging by material.
+import type { GameLog } from "../../formats/played-game.js";
+
+export interface JudgedMove {
+  move: string;
+  san: string;
+  /** Its probability, before search and after. */
+  before: number;
+  after: number;
+}
+
+/** Values are for White. */
+export interface Judgement {
+  moves: JudgedMove[];
+  best: string;
+  value: { before: number; after: number };
+}
+
+interface Asked {
+  log: GameLog;
+  /** The URL of its folder. */
+  network?: string;
+}
+
+export interface Exchanges {
+  /** The move to play at the end of the log. */
+  act: [Asked & { baseline?: string; simulations?: number; seed: string }, string];
+  judge: [Asked & { step: number; simulations: number }, Judgement];
+  /** White's value after each number of steps at which a move is due, or the game is over. */
+  values: [Asked, [step: number, value: number][]];
+}
+
+export type Kind = keyof Exchanges;
+export type Question<K extends Kind = Kind> = { [One in K]: { kind: One } & Exchanges[One][0] }[K];
+export type Answer<K extends Kind = Kind> = Exchanges[K][1];
+export type Reply<K extends Kind = Kind> =
+  { answer: Answer<K>; error?: undefined } | { answer?: undefined; error: string };
