@@ -12,6 +12,7 @@ const SLOW = [
   "arena/modules",
   "arena/uci-engine",
   "cli/bad-input",
+  "cli/web",
   "learn/own-networks",
   "learn/workers",
   "platform/outputs",

@@ -37,7 +37,7 @@ export function App({ site }: { site: Site }): VNode {
   const [route, setRoute] = useState(() => readRoute(site));
   const [bookmark, setBookmark] = useState(route.bookmark ?? { games: site.games, index: 0, step: 0 });
   const { summary, isLost } = useRunSummary(site.run);
-  const networks = [...(summary?.checkpoint ? [summary.checkpoint] : []), ...site.networks];
+  const networks = [...site.networks, ...(summary?.checkpoint ? [summary.checkpoint] : [])];
   const [duel, setDuel] = useState(() => newDuel({ variant: site.networks.at(0)?.variant ?? "dice" }, networks));
   // In a game of one's own, the arrows would give the answer away.
   const [playLens, setPlayLens] = useState({ ...DEFAULT_LENS, isOn: false });

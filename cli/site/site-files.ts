@@ -1,7 +1,7 @@
 // All that the page can be given. A request is looked up here by its whole name, and never made into a path.
 import { existsSync, statSync } from "node:fs";
 import { readFile } from "node:fs/promises";
-import { join } from "node:path";
+import { basename, join, resolve } from "node:path";
 import { InputError, oneLine } from "../../core/errors.js";
 import { type Variant, VARIANTS } from "../../core/types.js";
 import { packageFile } from "../../platform/package-files.js";
@@ -32,8 +32,11 @@ async function addGames({ games }: Site, path: string): Promise<void> {
 async function addModel({ networks }: Site, files: SiteFiles, path: string): Promise<void> {
   const { contents, variants } = await (await import("../../learn/storage/repack.js")).repackModel(path);
   const url = `models/${networks.length + 1}`;
-  for (const [name, bytes] of contents) files.set(`${url}/${name}`, () => Promise.resolve(bytes));
-  networks.push(...variants.map((variant): Network => ({ name: `net:${oneLine(path)}`, variant, url })));
+  // Not the whole path, since a copy of the page may be published.
+  const short = `net:${basename(resolve(path.replace(/model\.json$/, "")))}`;
+  const name = networks.some((other) => other.name === short) ? `${short} #${networks.length + 1}` : short;
+  for (const [file, bytes] of contents) files.set(`${url}/${file}`, () => Promise.resolve(bytes));
+  networks.push(...variants.map((variant): Network => ({ name, variant, url })));
 }
 
 /** Each of `paths` is a file of games, a model or a run. It returns a function that lists the files as they now are. */

@@ -1,7 +1,7 @@
 import { existsSync } from "node:fs";
 import { readdir, readFile, realpath, stat } from "node:fs/promises";
 import { basename, join, relative, sep } from "node:path";
-import { InputError, oneLine } from "../../core/errors.js";
+import { InputError } from "../../core/errors.js";
 import { isLocked } from "../../platform/lock.js";
 import { type Network, RUN_SUMMARY_URL, type RunSummary } from "../../web/site.js";
 import { formatCount } from "../output.js";
@@ -27,7 +27,8 @@ export class WatchedRun {
       isLive && (await readdir(path)).every((name) => /^(lock|config\.json\.|checkpoints$|\.draft$)/.test(name));
     if (!isStarting && !existsSync(join(path, "config.json")))
       throw new InputError(`${path} is a folder that holds neither a run nor a model`);
-    const run = new WatchedRun(await realpath(path), oneLine(path), isLive);
+    const folder = await realpath(path);
+    const run = new WatchedRun(folder, basename(folder), isLive);
     await run.readConfig();
     return run;
   }

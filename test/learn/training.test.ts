@@ -4,7 +4,7 @@ import { cpSync, existsSync, readdirSync, readFileSync, rmSync, writeFileSync } 
 import { join } from "node:path";
 import * as tf from "@tensorflow/tfjs-core";
 import { Game, START_FEN } from "dicechess-env";
-import { loadModel, networkEvaluator, train } from "dicechess-env/learn";
+import { boardModel, loadModel, networkEvaluator, train } from "dicechess-env/learn";
 import { expect, test, vi } from "vitest";
 import { CLI, fixturePath, play, runNode, tempFolder } from "../support/helpers.js";
 import { metricsOf, weightsOf } from "../support/models.js";
@@ -48,6 +48,15 @@ test("a convolutional network learns a mate in one", async () => {
     maxTurns: 1,
   });
   expect(chanceOf(model, Game.fromFen(fen, { variant: "standard" }), ["h1h8"])).toBeGreaterThan(0.5);
+});
+
+test("evaluations come at doubling steps until evalEvery, and the curve has their intervals", async () => {
+  const out = tempFolder();
+  const tiny = { numEnvs: 8, rolloutLength: 1, maxTurns: 4, model: boardModel({ seed: 1, width: 4, hidden: 4 }) };
+  await train({ ...QUICK, ...tiny, out, steps: 200, evalGames: 2, evalEvery: 64 });
+  const scored = metricsOf(out).filter((row) => "vsGreedy" in row);
+  expect(scored.map(({ step }) => step)).toEqual([8, 16, 32, 64, 128, 192, 200]);
+  expect(readFileSync(join(out, "curve.svg"), "utf8")).toMatch(/>100<[^]*<polygon[^]*<polygon/);
 });
 
 test("steps and a seed repeat exactly, the folder is complete, and no tensor leaks", async () => {

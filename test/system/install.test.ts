@@ -1,30 +1,13 @@
 // Installs the package as users do, which needs the npm registry and git.
-import { execFileSync } from "node:child_process";
-import { cpSync, existsSync, readFileSync, writeFileSync } from "node:fs";
+import { readFileSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { expect, test } from "vitest";
 import { ROOT, tempFolder } from "../support/helpers.js";
-
-const run = (cwd, command, ...args) => execFileSync(command, args, { cwd, encoding: "utf8", stdio: "pipe" });
-
-/** The working tree as a fresh repository, so that building it does not disturb the other tests' dist. */
-function copyRepository() {
-  const folder = tempFolder();
-  for (const file of run(ROOT, "git", "ls-files", "-co", "--exclude-standard").trim().split("\n")) {
-    if (existsSync(join(ROOT, file))) cpSync(join(ROOT, file), join(folder, file));
-  }
-  run(folder, "git", "init", "-q");
-  run(folder, "git", "add", "-A");
-  run(folder, "git", "-c", "user.name=test", "-c", "user.email=test@example.invalid", "commit", "-qm", "Copy");
-  return folder;
-}
+import { copyRepository, packInto, run } from "../support/packing.js";
 
 const SOURCES = {
-  "npm pack": (repository) => {
-    run(repository, "npm", "ci", "--prefer-offline");
-    return join(repository, run(repository, "npm", "pack", "--silent").trim().split("\n").at(-1));
-  },
-  "a git URL": (repository) => `git+file://${repository}`,
+  "npm pack": packInto,
+  "a git URL": (folder) => `git+file://${copyRepository(folder)}`,
 };
 
 const ENTRIES = Object.keys(JSON.parse(readFileSync(join(ROOT, "package.json"), "utf8")).exports).filter(
@@ -44,7 +27,7 @@ console.log(cell, planes.length);
 test.each(Object.entries(SOURCES))("from %s, the imports, their types and the command work", (_, source) => {
   const project = tempFolder();
   writeFileSync(join(project, "package.json"), '{ "type": "module" }');
-  run(project, "npm", "install", "--prefer-offline", source(copyRepository()));
+  run(project, "npm", "install", "--prefer-offline", source(tempFolder()));
   writeFileSync(join(project, "main.ts"), PROGRAM);
   const compile = (...args) =>
     run(
@@ -71,4 +54,7 @@ test.each(Object.entries(SOURCES))("from %s, the imports, their types and the co
   expect(command("train", "--out", "run", "--steps", "1").step).toBeGreaterThan(0);
   expect(command("match", "net", "net:run", "--games", "2", "--record", "games.jsonl").forfeits).toEqual([]);
   expect(command("replay", "games.jsonl", "--html", "games.html").games).toBe(2);
+  expect(command("web", "run", "--out", "site").files).toContain("run/newest/weights.bin");
+  const examples = "node_modules/dicechess-env/examples";
+  expect(run(project, join(ROOT, "node_modules/.bin/tsc"), "-p", examples, "--showConfig")).toContain("plain-loop.ts");
 });

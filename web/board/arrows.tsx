@@ -43,7 +43,7 @@ export function Arrows({ arrows, isFlipped }: { arrows: readonly Arrow[]; isFlip
         ({ kind, label, labelAt: [x, y] }) =>
           label && (
             <g class={`label ${kind}`} transform={`translate(${x} ${y})`}>
-              <rect x="-36" y="-16" width="72" height="32" rx="16" />
+              <rect x="-42" y="-16" width="84" height="32" rx="16" />
               <text dy="8">{label}</text>
             </g>
           ),

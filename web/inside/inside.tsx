@@ -26,7 +26,7 @@ interface InsideProps extends LensProps {
   onStep: (step: number) => void;
 }
 
-const SIMULATIONS = [16, 64, 256, 1024, 4096].map((count) => [count, `${count} simulations`] as const);
+const SIMULATIONS = [16, 64, 256, 1024, 4096].map((count) => [count, String(count)] as const);
 const ARROWS = [
   ["after", "After search"],
   ["before", "Before search"],
@@ -49,7 +49,7 @@ function Settings({ networks, lens, onLens, log }: InsideProps): VNode {
       />
       <Choice
         id="search"
-        label="Search"
+        label="Simulations"
         options={SIMULATIONS}
         value={lens.simulations}
         onChange={(simulations) => onLens({ ...lens, simulations })}
@@ -68,14 +68,14 @@ function Settings({ networks, lens, onLens, log }: InsideProps): VNode {
 function KingRisks({ game, log }: InsideProps): VNode {
   const mover = game.player();
   const when = (king: number): string =>
-    king === mover ? "next turn, if nothing moves" : game.isChanceNode() ? "to this roll" : "to the dice left";
+    king === mover ? `in ${SIDE_NAMES[king ^ 1]}'s turn, if it began here` : "in this turn";
   return (
     <>
       <h3>The chance that the king falls</h3>
       <ul id="king-risks">
         {kingRisks(game, log.enPassant).map((risk, king) => (
           <li>
-            <b>{(100 * risk).toFixed(1)}%</b> {SIDE_NAMES[king]}'s, <span class="note">{when(king)}</span>
+            <b>{(100 * risk).toFixed(1)}%</b> {SIDE_NAMES[king]}'s king, <span class="note">{when(king)}</span>
           </li>
         ))}
       </ul>

@@ -32,7 +32,7 @@ function MoveTable({ judgement }: { judgement: Judgement }): VNode {
       </tbody>
       <tfoot>
         <tr id="value">
-          <th>Value for White</th>
+          <th>White's value</th>
           {STAGES.map((stage) => (
             <td>{signed(judgement.value[stage])}</td>
           ))}

@@ -22,13 +22,13 @@ function opponentsFor(variant: Variant, networks: readonly Network[]): Opponent[
   return opponentsWith(networks.filter((network) => network.variant === variant));
 }
 
-function strongest(opponents: Opponent[]): Opponent {
+function usualOpponent(opponents: Opponent[]): Opponent {
   return opponents.find(({ network, baseline }) => network ?? baseline === "expectimax") ?? opponents[0];
 }
 
 export function newDuel(wishes: Wishes, networks: readonly Network[]): Duel {
   const { variant, enPassant = "any", start = Game.fromFen(undefined, { variant }).fen(), steps = [] } = wishes;
-  const { opponent = strongest(opponentsFor(variant, networks)), color = 0, seed = freshSeed() % 1e9 } = wishes;
+  const { opponent = usualOpponent(opponentsFor(variant, networks)), color = 0, seed = freshSeed() % 1e9 } = wishes;
   return { log: { variant, enPassant, start, steps, maxTurns: MOST_TURNS + steps.length }, opponent, color, seed };
 }
 
@@ -50,7 +50,7 @@ export function NewGame({ duel, networks, onNew, onChange }: NewGameProps): VNod
   const [key, setKey] = useState(keyOf(duel.opponent));
   const [seed, setSeed] = useState("");
   const opponents = opponentsFor(variant, networks);
-  const opponent = opponents.find((one) => keyOf(one) === key) ?? strongest(opponents);
+  const opponent = opponents.find((one) => keyOf(one) === key) ?? usualOpponent(opponents);
   const start = (event: Event): void => {
     event.preventDefault();
     onNew(newDuel({ variant, color, opponent, seed: seed === "" ? undefined : Number(seed) }, networks));
@@ -84,11 +84,11 @@ export function NewGame({ duel, networks, onNew, onChange }: NewGameProps): VNod
       <button
         id="play-on"
         type="button"
-        title="Keep the position, and take this side and opponent"
+        title="Go on with this game, with this side and opponent"
         disabled={variant !== duel.log.variant}
         onClick={() => onChange({ ...duel, color, opponent })}
       >
-        Use in this game
+        Switch now
       </button>
     </form>
   );

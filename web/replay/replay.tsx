@@ -146,7 +146,7 @@ function Viewer({ bookmark, onChange, ownGames, onPlayOn, ...lensProps }: Replay
       <section class="side">
         <h2>Moves</h2>
         <MoveList steps={steps} shown={step} onPick={go} />
-        <p class="note keys">← → step · Home, End jump{games.length > 1 && " · ↑ ↓ change game"}</p>
+        <p class="note keys">Keys: ← → Home End{games.length > 1 && " · ↑ ↓ for games"}</p>
       </section>
       <Inside {...lensProps} log={log} step={step} game={game} judged={reply} onStep={go} />
     </>

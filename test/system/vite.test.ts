@@ -1,0 +1,102 @@
+// The packed package in a project of Vite's, with no settings.
+import { spawnSync } from "node:child_process";
+import { cpSync, mkdirSync, mkdtempSync, readdirSync, readFileSync, rmSync, writeFileSync } from "node:fs";
+import { tmpdir } from "node:os";
+import { join } from "node:path";
+import { gzipSync } from "node:zlib";
+import { publint } from "publint";
+import { createServer, preview } from "vite";
+import { afterAll, beforeAll, expect, onTestFinished, test } from "vitest";
+import { useBrowser } from "../support/browser.js";
+import { ROOT } from "../support/helpers.js";
+import { packInto, run } from "../support/packing.js";
+import { portableResults } from "./vite-project/portable.js";
+
+const openPage = useBrowser();
+const scratch = mkdtempSync(join(tmpdir(), "dicechess-"));
+const project = join(scratch, "project");
+const LOCAL = { host: "127.0.0.1", port: 0 };
+let packed, inNode;
+
+beforeAll(async () => {
+  mkdirSync(join(scratch, "repository"));
+  packed = packInto(join(scratch, "repository"));
+  cpSync(join(ROOT, "test/system/vite-project"), project, { recursive: true });
+  writeFileSync(join(project, "package.json"), '{ "type": "module" }');
+  run(project, "npm", "install", "--prefer-offline", packed);
+  inNode = await portableResults();
+});
+afterAll(() => rmSync(scratch, { recursive: true, force: true }));
+
+/** Returns its warnings. */
+function build(root) {
+  const env = { ...process.env, NODE_ENV: "production", NO_COLOR: "1" };
+  const { status, stderr } = spawnSync(join(ROOT, "node_modules/.bin/vite"), ["build"], {
+    cwd: root,
+    env,
+    encoding: "utf8",
+  });
+  expect(status, stderr).toBe(0);
+  return stderr.trim();
+}
+
+function pageOf(name, program) {
+  const root = join(project, name);
+  cpSync(join(project, "index.html"), join(root, "index.html"));
+  writeFileSync(join(root, "main.js"), program);
+  return root;
+}
+
+async function resultsFrom(server) {
+  onTestFinished(() => server.close());
+  const page = await openPage(server.resolvedUrls.local[0]);
+  return page.evaluate(() => globalThis.results);
+}
+
+function expectAllToWork(places) {
+  expect(places).toHaveLength(2);
+  for (const { results, refusals } of places) {
+    expect(results).toEqual(inNode);
+    expect(refusals).toEqual(Array(17).fill(expect.stringMatching(/needs Node/)));
+  }
+}
+
+test("publint has nothing to say", async () => {
+  const tarball = new Uint8Array(readFileSync(packed)).buffer;
+  expect((await publint({ pack: { tarball }, level: "warning" })).messages).toEqual([]);
+});
+
+test("in a built page and its worker, all gives what it gives in Node, or says that it needs Node", async () => {
+  // TensorFlow.js alone is larger than the size at which Vite begins to advise splitting a page.
+  expect(
+    build(project).replace(
+      /(\[plugin builtin:vite-reporter\]\s*)?\(!\) Some chunks are larger[^]*chunkSizeWarningLimit\./,
+      "",
+    ),
+  ).toBe("");
+  expectAllToWork(await resultsFrom(await preview({ root: project, preview: LOCAL, logLevel: "warn" })));
+});
+
+test("the same holds under the development server", async () => {
+  const server = await createServer({ root: project, server: LOCAL, logLevel: "warn" });
+  expectAllToWork(await resultsFrom(await server.listen()));
+});
+
+test("a page with all of the main entry is under 35 kB gzipped", () => {
+  const root = pageOf("environment", 'import * as all from "dicechess-env"; globalThis.results = all;');
+  expect(build(root)).toBe("");
+  const assets = join(root, "dist/assets");
+  const sizes = readdirSync(assets).map((name) => gzipSync(readFileSync(join(assets, name))).length);
+  console.log(sizes);
+  expect(sizes.reduce((sum, size) => sum + size)).toBeLessThan(35_000);
+});
+
+test("a page with the agents alone gets no network, and is told how to get one", async () => {
+  const root = pageOf(
+    "agents",
+    'import { loadAgent } from "dicechess-env/agents"; globalThis.results = loadAgent("net").catch(String);',
+  );
+  expect(build(root)).toBe("");
+  expect(readdirSync(join(root, "dist/assets"))).toEqual([expect.stringMatching(/\.js$/)]);
+  expect(await resultsFrom(await preview({ root, preview: LOCAL }))).toContain('import "dicechess-env/learn"');
+});
