@@ -4,8 +4,21 @@ import { browserTwins, withFiles, withLicenses, withWasm } from "./build/browser
 import { inlineHelpers } from "./build/inline-helpers.js";
 import { simdKernels } from "./build/simd-kernels.js";
 
-const BITBOARD_CODE =
-  /^(core|encoders|learn[\\/]features)[\\/]|^env.(game.(action-\w+|seeded-game)|vector.(batch|buffer-writer|buffers|parked-games))/;
+const group = (name, pattern) => ({ name, test: (id) => pattern.test(relative(".", id).replaceAll("\\", "/")) });
+
+const HOT_CODE = group(
+  "core",
+  /^(core|encoders|learn\/features)\/|^env\/(game\/(action-\w+|seeded-game)|vector\/(batch|buffer-writer|buffers|parked-games))/,
+);
+
+/** A bundler drops a whole file that a page does not use, but not the schemas and tables of a file that it does. */
+const BROWSER_GROUPS = [
+  group("core", /^core\/|^encoders\/(actions|planes|frames|packed)\.|^env\/game\/(action-\w+|seeded-game)/),
+  group("game", /^env\/game\/(game|agent|reset-options|stored-game|render|dice-turns)\./),
+  ...["aec/chess-env", "aec/wrapper", "aec/api-test", "vector/vector-env", "replay/", "single-agent/"].map((start) =>
+    group(start.split("/").findLast(Boolean), new RegExp(`^env/${start}`)),
+  ),
+];
 
 const ENTRIES = {
   index: "env/index.ts",
@@ -29,19 +42,14 @@ const NODE_ENTRIES = {
 };
 
 // Bundling is for speed: V8 folds a module's own constants and tables into optimised code, but reloads imported ones.
-function library(input, output, ...plugins) {
+function library(input, output, groups, ...plugins) {
   return {
     input,
     external: (id, importer) => importer !== undefined && /^[^./]/.test(id) && !/^\w:/.test(id),
     platform: "neutral",
     plugins: [simdKernels(), inlineHelpers(), ...plugins],
     optimization: { inlineConst: { mode: "all", pass: 3 } },
-    output: {
-      cleanDir: true,
-      minifyInternalExports: false,
-      codeSplitting: { groups: [{ name: "core", test: (id) => BITBOARD_CODE.test(relative(".", id)) }] },
-      ...output,
-    },
+    output: { cleanDir: true, minifyInternalExports: false, codeSplitting: { groups }, ...output },
   };
 }
 
@@ -57,9 +65,15 @@ function pageScript(input, name, format, ...plugins) {
 const STYLES = ["page", "board", "inside"].map((name) => `web/styles/${name}.css`);
 
 export default defineConfig([
-  library({ ...ENTRIES, ...NODE_ENTRIES }, { dir: "dist", chunkFileNames: "chunks/[name].js" }),
+  library({ ...ENTRIES, ...NODE_ENTRIES }, { dir: "dist", chunkFileNames: "chunks/[name].js" }, [HOT_CODE]),
   // Its chunks lie in one folder, so that the paths to the WASM file and the models are the same from each.
-  library(ENTRIES, { dir: "dist/browser", chunkFileNames: "[name]-chunk.js" }, browserTwins(), withWasm()),
+  library(
+    ENTRIES,
+    { dir: "dist/browser", chunkFileNames: "[name]-chunk.js" },
+    BROWSER_GROUPS,
+    browserTwins(),
+    withWasm(),
+  ),
   pageScript("web/main.tsx", "app.js", "iife", withFiles({ "index.html": ["web/index.html"], "style.css": STYLES })),
   pageScript("web/thinking/light-worker.ts", "light-worker.js", "iife"),
   pageScript("web/thinking/worker.ts", "worker.js", "esm", withWasm(), withLicenses("preact")),

@@ -91,7 +91,7 @@ export function addMatch(program: Command): void {
     .argument("<agents...>", AGENT_FORMS)
     .option(
       "--games <n>",
-      "for each two agents; an even number (default: 100, or two for each of --fens)",
+      "the games between each two agents; an even number (default: 100, or two for each of --fens)",
       wholeNumberFrom(1),
     )
     .addOption(fensOption("play each of these openings with both colours"))

@@ -91,7 +91,11 @@ export function addRollout(program: Command): void {
     .command("rollout")
     .description("play seeded random games through the AEC loop, with observations and masks")
     .addOption(variantOption())
-    .option("--games <n>", "how many (default: 100, or one for each position of --fens)", wholeNumberFrom(1))
+    .option(
+      "--games <n>",
+      "how many games to play (default: 100, or one for each position of --fens)",
+      wholeNumberFrom(1),
+    )
     .addOption(seedOption())
     .addOption(new Option("--fen <fen>", "start from this FEN or DFEN").conflicts(["fens", "state"]))
     .addOption(fensOption("start from each position in turn").conflicts("state"))

@@ -81,28 +81,36 @@ export function addTrain(program: Command): void {
     .option("--minutes <n>", "stop after this long (default: 10)", parseMinutes)
     .option("--steps <n>", "stop when the run has this many moves; with a seed it repeats exactly", wholeNumberFrom(1))
     .option("--games <n>", "stop when the run has this many games", wholeNumberFrom(1))
-    .option("--seed <n>", "(default: a random one)", parseSeed)
+    .option("--seed <n>", "decides the games and the first weights (default: a random one)", parseSeed)
     .addOption(new Option("--variant <name>", "the game (default: dice)").choices(VARIANTS))
-    .addOption(new Option("--algorithm <name>", "(default: ppo)").choices(ALGORITHMS))
+    .addOption(
+      new Option(
+        "--algorithm <name>",
+        "learn by self-play, by self-play with search, or from --data (default: ppo)",
+      ).choices(ALGORITHMS),
+    )
     .addOption(
       new Option("--network <name>", "the model to build (default: board)").choices(NETWORKS).conflicts("init"),
     )
     .option("--history <n>", "the positions that an observation shows (default: 1)", wholeNumberFrom(1, MAX_HISTORY))
     .option("--dice-planes", "add 18 planes for the dice to each observation")
     .addOption(
-      new Option("--layout <name>", "of the planes and actions; pettingzoo is for standard chess").choices(LAYOUTS),
+      new Option("--layout <name>", "the order of the planes and actions; pettingzoo is for standard chess").choices(
+        LAYOUTS,
+      ),
     )
     .addOption(
-      new Option("--backend <name>", "of TensorFlow.js (default: auto, which chooses by the network)").choices(
-        BACKENDS,
-      ),
+      new Option(
+        "--backend <name>",
+        "where TensorFlow.js computes (default: auto, which chooses by the network)",
+      ).choices(BACKENDS),
     )
     .option("--init <dir>", "start from this run, checkpoint or saved model, with its variant and observation")
     .option("--resume", "carry on from the folder's last checkpoint")
     .option("--config <file>", "a JSON object of further settings, as in docs/learning.md")
     .addOption(fensOption("start self-play games from these positions"))
     .option("--data <files...>", "imitate: PGN, records or self-play data, as files or folders; - is standard input")
-    .option("--simulations <n>", "alphazero: for each move (default: 32)", wholeNumberFrom(1))
+    .option("--simulations <n>", "alphazero: the size of the search for each move (default: 32)", wholeNumberFrom(1))
     .option(
       "--workers <n>",
       "threads, which never change what a seed gives (default: one for each core)",

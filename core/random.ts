@@ -1,4 +1,5 @@
-import seedrandom from "seedrandom";
+// The one generator alone, since the others would add a tenth to a page.
+import tychei from "seedrandom/lib/tychei.js";
 
 export type Seed = number | string;
 
@@ -27,7 +28,7 @@ export class Random implements RandomState {
   d = 0;
 
   constructor(seed: Seed, purpose: string, state?: RandomState) {
-    this.load(state ?? seedrandom.tychei(`${purpose}/${seed}`, { state: true }).state());
+    this.load(state ?? tychei(`${purpose}/${seed}`, { state: true }).state());
   }
 
   static fromState(state: RandomState): Random {
@@ -89,5 +90,6 @@ export class Random implements RandomState {
 
 /** A seed from the system's entropy, for callers who gave none. */
 export function freshSeed(): number {
-  return Math.floor(seedrandom().double() * Number.MAX_SAFE_INTEGER);
+  const [high, low] = crypto.getRandomValues(new Uint32Array(2));
+  return (high >>> 11) * 2 ** 32 + low;
 }

@@ -25,7 +25,19 @@ export interface LastStep<O = Observation> {
   info: Info;
 }
 
-/** Dice Chess or standard chess as an agent-environment cycle, in PettingZoo's manner. */
+/**
+ * Dice Chess or standard chess as an agent-environment cycle, in PettingZoo's manner.
+ *
+ * @example
+ * ```ts
+ * import { ChessEnv } from "dicechess-env";
+ *
+ * const env = new ChessEnv({ variant: "standard" });
+ * env.reset({ seed: 1 });
+ * env.step(env.stringToAction("e4"));
+ * console.log(env.agentSelection, env.legalActions().length); // → player_1 20
+ * ```
+ */
 export class ChessEnv {
   readonly metadata: { name: string; renderModes: RenderMode[]; isParallelizable: boolean };
   readonly possibleAgents: readonly string[];

@@ -17,6 +17,21 @@ const innerSchema = withMethods<ChessEnv | Wrapper>("a ChessEnv or a Wrapper", "
 /**
  * Passes an environment's whole cycle through. A subclass overrides `observation`, `action` or `reward`, and every
  * member that shows one of them follows. Like a wrapper of your own, it uses only the public members of `env`.
+ *
+ * @example
+ * ```ts
+ * import { ChessEnv, Wrapper } from "dicechess-env";
+ *
+ * class CostlySteps extends Wrapper {
+ *   override reward(reward: number): number {
+ *     return reward - 0.01;
+ *   }
+ * }
+ * const env = new CostlySteps(new ChessEnv({ variant: "standard" }));
+ * env.reset();
+ * env.step(env.stringToAction("e4"));
+ * console.log(env.rewards.player_0); // → -0.01
+ * ```
  */
 export class Wrapper {
   /** The environment inside, which may be another wrapper. Step it only through this one. */

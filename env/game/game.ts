@@ -24,7 +24,19 @@ export interface GameResult {
   rewards: [number, number];
 }
 
-/** The rules alone, for search. It holds no random source: before a roll, its legal actions are the 56 outcomes. */
+/**
+ * The rules alone, for search. It holds no random source: before a roll, its legal actions are the 56 outcomes.
+ *
+ * @example
+ * ```ts
+ * import { Game } from "dicechess-env";
+ *
+ * const game = Game.fromFen();
+ * game.apply(game.stringToAction("NQK")); // The roll: knight, queen, king.
+ * console.log(game.legalActions().map((action) => game.actionToSan(action))); // → 'Nf3'
+ * game.undo();
+ * ```
+ */
 export class Game {
   /** @internal */
   readonly play: LoggedGame;

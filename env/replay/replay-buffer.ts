@@ -51,7 +51,20 @@ const addSchema = v.strictObject({
 });
 const batchSchema = v.strictObject({ ...observationKeys, dtype: v.optional(v.picklist(DTYPES), "float32") });
 
-/** The newest games, at 90 bytes a position, from which batches are made in any observation options. */
+/**
+ * The newest games, at 90 bytes a position, from which batches are made in any observation options.
+ *
+ * @example
+ * ```ts
+ * import { Game, ReplayBuffer } from "dicechess-env";
+ *
+ * const game = Game.fromFen(undefined, { variant: "standard" });
+ * for (const move of ["f3", "e5", "g4", "Qh4"]) game.apply(game.stringToAction(move));
+ * const buffer = new ReplayBuffer({ capacity: 1000, seed: 1 });
+ * buffer.add(game);
+ * console.log(buffer.size, buffer.sample(2).shape); // → 4 [ 2, 8, 8, 20 ]
+ * ```
+ */
 export class ReplayBuffer {
   readonly capacity: number;
   private readonly store: PositionStore;

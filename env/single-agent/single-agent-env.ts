@@ -33,7 +33,20 @@ export interface SingleAgentStep {
   info: SingleAgentInfo;
 }
 
-/** One learner against a fixed opponent, in Gymnasium's manner. The opponent's moves and all rolls happen inside. */
+/**
+ * One learner against a fixed opponent, in Gymnasium's manner. The opponent's moves and all rolls happen inside.
+ *
+ * @example
+ * ```ts
+ * import { SingleAgentEnv } from "dicechess-env";
+ * import { greedyAgent } from "dicechess-env/agents";
+ *
+ * const env = new SingleAgentEnv({ opponent: greedyAgent(), color: "white" });
+ * const { observation } = await env.reset({ seed: 1 });
+ * const { reward, terminated } = await env.step(env.actionSpace.sample(observation.actionMask));
+ * console.log(reward, terminated); // → 0 false
+ * ```
+ */
 export class SingleAgentEnv {
   readonly actionSpace = new ActionSpace("actions 0", false);
   readonly observationSpace: ObservationSpace;

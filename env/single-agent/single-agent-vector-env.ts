@@ -20,6 +20,17 @@ export interface SingleAgentVectorEnvOptions<D extends Dtype = Dtype>
 /**
  * Many learners' games against one fixed opponent, in `VectorEnv`'s arrays. The learner is always to move, so
  * `players` holds its colours. A game that ends restarts within the same step.
+ *
+ * @example
+ * ```ts
+ * import { SingleAgentVectorEnv } from "dicechess-env";
+ * import { randomAgent } from "dicechess-env/agents";
+ *
+ * const env = new SingleAgentVectorEnv({ opponent: randomAgent(), numEnvs: 8, seed: 1 });
+ * await env.reset();
+ * await env.step(env.sampleActions());
+ * console.log(env.rewards.length); // → 8
+ * ```
  */
 export class SingleAgentVectorEnv<D extends Dtype = "uint8"> extends VectorArrays<D, EndReason | "resignation"> {
   /** One for each game: the learner's, from the game that the last step ended. */

@@ -62,7 +62,19 @@ export const promptKeys = {
 const optionsSchema = v.strictObject({ ...promptKeys, maxTurns: gameKeys.maxTurns, enPassant: gameKeys.enPassant });
 const resetSchema = v.strictObject({ seed: v.optional(seedSchema), fen: v.optional(v.string()) });
 
-/** A game played in free text between players 0 (White) and 1. */
+/**
+ * A game played in free text between players 0 (White) and 1.
+ *
+ * @example
+ * ```ts
+ * import { makeTextEnv } from "dicechess-env/text";
+ *
+ * const env = makeTextEnv("Chess-v0");
+ * env.reset({ seed: 1 });
+ * env.step("My move is [Nf3].");
+ * console.log(env.getObservation().observation); // → White played g1f3.
+ * ```
+ */
 export class TextEnv {
   private readonly options: PromptOptions;
   private readonly play: LoggedGame;

@@ -119,7 +119,7 @@ export abstract class VectorArrays<D extends Dtype, Reason = EndReason> {
     return formatFen(positionAt(finalPositions, game), this.config.variant);
   }
 
-  /** An exact copy of one game, with its history and the duties of a turn under way. */
+  /** An exact copy of one game, with its history and what the rest of its turn must do. */
   abstract game(game: number): Game;
 
   /** The same for the game that the last step ended, or `null` if it did not. */

@@ -8,7 +8,19 @@ import type { SavedSlot } from "./played-game.js";
 import { parseVectorSnapshot, type VectorSnapshot } from "./snapshot.js";
 import { VectorBase } from "./vector-base.js";
 
-/** Many games stepped in one call, into flat typed arrays. A game that ends restarts within the same step. */
+/**
+ * Many games stepped in one call, into flat typed arrays. A game that ends restarts within the same step.
+ *
+ * @example
+ * ```ts
+ * import { VectorEnv } from "dicechess-env";
+ *
+ * const env = new VectorEnv({ numEnvs: 256, seed: 1 });
+ * env.reset();
+ * env.step(env.sampleActions());
+ * console.log(env.observationShape); // → [ 256, 8, 8, 20 ]
+ * ```
+ */
 export class VectorEnv<D extends Dtype = "uint8"> extends VectorBase<D> {
   private readonly batch: Batch;
 

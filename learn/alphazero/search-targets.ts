@@ -24,11 +24,18 @@ export function spreadPolicies(
   return policies;
 }
 
+interface Entry {
+  id: number;
+  target: SearchTarget;
+}
+
+const DROPPED: Entry = { id: -1, target: { move: 0, value: 0, outcome: 0, policy: [] } };
+
 /** The newest searched positions: their games in a `ReplayBuffer`, and their targets beside it. */
 export class SearchTargets {
   private readonly games: ReplayBuffer;
   /** Oldest first. Those before `oldest` have been dropped. */
-  private entries: { id: number; target: SearchTarget }[] = [];
+  private entries: Entry[] = [];
   private oldest = 0;
 
   constructor(private readonly capacity: number) {
@@ -42,8 +49,11 @@ export class SearchTargets {
 
   add({ game, targets }: SearchedGame): void {
     const first = this.games.add(game);
-    for (const target of targets) this.entries.push({ id: first + target.move, target });
-    while (this.size > this.capacity || this.entries[this.oldest]?.id < this.games.oldestId) this.oldest++;
+    // A copy of a list has no spare room.
+    for (const target of targets)
+      this.entries.push({ id: first + target.move, target: { ...target, policy: target.policy.slice() } });
+    while (this.size > this.capacity || this.entries[this.oldest]?.id < this.games.oldestId)
+      this.entries[this.oldest++] = DROPPED;
     if (this.oldest > this.size) [this.entries, this.oldest] = [this.entries.slice(this.oldest), 0];
   }
 

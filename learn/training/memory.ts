@@ -4,8 +4,8 @@ import { InputError } from "../../core/errors.js";
 import { countChannels, MAX_BATCH_CELLS, type PlaneOptions } from "../../encoders/planes.js";
 import type { RunConfig } from "./config.js";
 
-/** What one move of a rollout, and one position of the replay buffer, keep on JavaScript's heap. */
-const HEAP_BYTES = { rollout: 250, replay: 350 };
+/** What one move of a rollout, and one position of the replay buffer, keep on JavaScript's heap, with a sixth to spare. */
+const HEAP_BYTES = { rollout: 250, replay: { dice: 360, standard: 700 } };
 /** An array of observations doubles as it grows, and can't pass 4 GB. */
 const MAX_OBSERVATION_BYTES = 2 ** 31;
 
@@ -33,6 +33,11 @@ export function checkMemory(config: RunConfig, observation: PlaneOptions): void 
   } else {
     demand(`batchSize ${batchSize}`, batchSize * planeBytes, Math.min(MAX_BATCH_CELLS, memory / 3), "observations");
     if (algorithm === "alphazero")
-      demand(`replaySize ${replaySize}`, replaySize * HEAP_BYTES.replay, heap, "heap (--max-old-space-size)");
+      demand(
+        `replaySize ${replaySize}`,
+        replaySize * HEAP_BYTES.replay[config.variant],
+        heap,
+        "heap (--max-old-space-size)",
+      );
   }
 }

@@ -7,7 +7,7 @@ export const inFolder = (folder, ending) =>
     .filter((name) => name.endsWith(ending))
     .map((name) => `${folder}/${name}`);
 export const read = (file) => readFileSync(join(ROOT, file), "utf8");
-export const PAGES = ["README.md", ...inFolder("docs", ".md")];
+export const PAGES = ["README.md", "CHANGELOG.md", ...inFolder("docs", ".md")];
 export const SAMPLES = PAGES.flatMap((page) =>
   [...read(page).matchAll(/```(?:ts|js|typescript|javascript)\n([^]*?)```/g)].map((match, index) => [
     page,

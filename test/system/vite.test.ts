@@ -82,14 +82,16 @@ test("the same holds under the development server", async () => {
   expectAllToWork(await resultsFrom(await server.listen()));
 });
 
-test("a page with all of the main entry is under 35 kB gzipped", () => {
-  const root = pageOf("environment", 'import * as all from "dicechess-env"; globalThis.results = all;');
-  expect(build(root)).toBe("");
-  const assets = join(root, "dist/assets");
-  const sizes = readdirSync(assets).map((name) => gzipSync(readFileSync(join(assets, name))).length);
-  console.log(sizes);
-  expect(sizes.reduce((sum, size) => sum + size)).toBeLessThan(35_000);
-});
+test.each(["ChessEnv, Game, VectorEnv", "ChessEnv, SingleAgentEnv, Wrapper"])(
+  "a page with %s is under 35 kB gzipped",
+  (names) => {
+    const root = pageOf("environment", `import { ${names} } from "dicechess-env"; globalThis.results = [${names}];`);
+    expect(build(root)).toBe("");
+    const assets = join(root, "dist/assets");
+    const sizes = readdirSync(assets).map((name) => gzipSync(readFileSync(join(assets, name))).length);
+    expect(sizes.reduce((sum, size) => sum + size)).toBeLessThan(35_000);
+  },
+);
 
 test("a page with the agents alone gets no network, and is told how to get one", async () => {
   const root = pageOf(

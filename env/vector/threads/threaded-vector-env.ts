@@ -23,7 +23,19 @@ export interface ThreadedVectorEnvOptions<D extends Dtype = Dtype> extends Vecto
 
 const workersSchema = v.looseObject({ workers: v.optional(wholeNumber(1, MAX_WORKERS)) });
 
-/** `VectorEnv` on worker threads and shared memory. It gives the same bytes; await `reset` and `step`. */
+/**
+ * `VectorEnv` on worker threads and shared memory. It gives the same bytes; await `reset` and `step`.
+ *
+ * @example
+ * ```ts
+ * import { ThreadedVectorEnv } from "dicechess-env/threads";
+ *
+ * const env = new ThreadedVectorEnv({ numEnvs: 256, seed: 1, workers: 2 });
+ * await env.reset();
+ * await env.step(env.sampleActions());
+ * await env.close();
+ * ```
+ */
 export class ThreadedVectorEnv<D extends Dtype = "uint8"> extends VectorBase<D> {
   private readonly workers: LockStep<WorkerSetup, BatchMessage>;
   /** The game after the last of the calling thread's, and of each worker's. */

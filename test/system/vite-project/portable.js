@@ -3,7 +3,7 @@ import * as tf from "@tensorflow/tfjs-core";
 import { Game, START_FEN, VectorEnv } from "dicechess-env";
 import { expectimaxAgent, greedyAgent, match, mctsAgent, randomAgent, searchGames } from "dicechess-env/agents";
 import * as learn from "dicechess-env/learn";
-import { TextEnv } from "dicechess-env/text";
+import { makeTextEnv } from "dicechess-env/text";
 
 const rounded = (number) => Number(number.toFixed(3));
 
@@ -30,7 +30,7 @@ export async function portableResults() {
   const models = [dice, resnet, learn.smallModel({ seed: 1 }), learn.boardModel({ seed: 1 })];
   return {
     backend: tf.getBackend(),
-    text: typeof TextEnv,
+    text: typeof makeTextEnv,
     losses: [0, 1].map(() => rounded(tf.train.sgd(0.1).minimize(loss, true).dataSync()[0])),
     values: models.map((model) => rounded(learn.networkEvaluator(model)([game])[0].value)),
     searched: (await searchGames([game], { simulations: 32, evaluator: learn.networkEvaluator(dice) }))[0].action,
