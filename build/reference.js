@@ -14,7 +14,7 @@ const ENTRIES = Object.entries(exports)
   .filter(([, { types }]) => types)
   .map(([name, { types }]) => [PACKAGE + name.slice(1), fileURLToPath(new URL(types, ROOT))]);
 
-const code = (text) => `\`${text.replaceAll("<ArrayBufferLike>", "")}\``;
+const code = (text) => `\`${text.replace(/<ArrayBufferLike>|<Rank>|, any, any/g, "")}\``;
 const isOurs = (symbol) => symbol.declarations?.some((node) => node.getSourceFile().fileName.includes("/dist/types/"));
 const isPublic = (symbol) =>
   !(ts.getCombinedModifierFlags(symbol.declarations[0]) & ts.ModifierFlags.NonPublicAccessibilityModifier);
@@ -36,7 +36,11 @@ export async function describeApi() {
     const isOptional = symbol.flags & ts.SymbolFlags.Optional;
     const name = `${prefix}${symbol.name}${isOptional ? "?" : ""}`;
     if (symbol.flags & (ts.SymbolFlags.Method | ts.SymbolFlags.Function))
-      return item(name + call(checker.getNonNullableType(type).getCallSignatures()[0]), commentOf(symbol));
+      return checker
+        .getNonNullableType(type)
+        .getCallSignatures()
+        .map((overload, nth) => item(name + call(overload), nth === 0 ? commentOf(symbol) : ""))
+        .join("\n");
     return item(
       `${name}: ${isOptional ? textOf(type).replace(/ \| undefined$/, "") : textOf(type)}`,
       commentOf(symbol),
@@ -48,13 +52,13 @@ export async function describeApi() {
       .filter((member) => isOurs(member) && isPublic(member))
       .map((member) => value(member, prefix));
 
-  const section = (symbol) => {
+  const section = (symbol, isTypeOnly) => {
     const type = checker.getDeclaredTypeOfSymbol(symbol);
     const examples = symbol
       .getJsDocTags()
       .filter(({ name }) => name === "example")
       .map(({ text }) => ts.displayPartsToString(text));
-    const isClass = symbol.flags & ts.SymbolFlags.Class;
+    const isClass = symbol.flags & ts.SymbolFlags.Class && !isTypeOnly;
     const statics = isClass ? checker.getTypeOfSymbol(symbol) : undefined;
     const makers = (statics?.getConstructSignatures() ?? []).filter(
       ({ declaration }) => declaration && isOurs({ declarations: [declaration] }),
@@ -68,8 +72,11 @@ export async function describeApi() {
   };
 
   const describeEntry = ([entry, file]) => {
-    const symbols = checker
-      .getExportsOfModule(checker.getSymbolAtLocation(program.getSourceFile(file)))
+    const exported = checker.getExportsOfModule(checker.getSymbolAtLocation(program.getSourceFile(file)));
+    const typesOnly = exported
+      .filter(({ declarations: [node] }) => ts.isTypeOnlyExportDeclaration(node))
+      .map(({ name }) => name);
+    const symbols = exported
       .map((symbol) => (symbol.flags & ts.SymbolFlags.Alias ? checker.getAliasedSymbol(symbol) : symbol))
       .sort((a, b) => a.name.localeCompare(b.name, "en"));
     const having = (flag) => symbols.filter(({ flags }) => flags & flag);
@@ -85,7 +92,9 @@ export async function describeApi() {
         "Functions and constants",
         having(ts.SymbolFlags.Function | ts.SymbolFlags.Variable).map((one) => value(one)),
       ),
-      ...[...having(ts.SymbolFlags.Class), ...having(ts.SymbolFlags.Interface)].flatMap(section),
+      ...[...having(ts.SymbolFlags.Class), ...having(ts.SymbolFlags.Interface)].flatMap((one) =>
+        section(one, typesOnly.includes(one.name)),
+      ),
       ...list("Other types", having(ts.SymbolFlags.TypeAlias).map(alias)),
     ];
   };

@@ -2,8 +2,9 @@
 // along a file that is named in this way.
 import { setWasmPaths } from "@tensorflow/tfjs-backend-wasm";
 import * as tf from "@tensorflow/tfjs-core";
+import { assetUrl } from "../../platform/asset-url.js";
 
-const { href } = new URL("./tfjs-backend-wasm-simd.wasm", import.meta.url);
+const href = assetUrl(new URL("./tfjs-backend-wasm-simd.wasm", import.meta.url));
 
 // One file serves: our own kernels need vector instructions anyway, and the threaded build breaks when it is minified.
 tf.env().set("WASM_HAS_MULTITHREAD_SUPPORT", false);

@@ -1,10 +1,11 @@
 import { InputError, messageOf } from "../../core/errors.js";
 import type { Variant } from "../../core/types.js";
+import { assetUrl } from "../../platform/asset-url.js";
 import { MANIFEST_FILE, type ModelFolder } from "./manifest.js";
 import { MODEL_FILE, WEIGHTS_FILE } from "./model-files.js";
 
 /** Bundlers take along a file that is named in exactly this way, and may rename it. */
-const SHIPPED: Partial<Record<string, Record<string, URL>>> = {
+const SHIPPED: Record<string, Record<string, URL>> = {
   "the dice network": {
     [MANIFEST_FILE]: new URL("../../models/net/manifest.json", import.meta.url),
     [MODEL_FILE]: new URL("../../models/net/model.json", import.meta.url),
@@ -33,7 +34,7 @@ async function fetchFile(url: URL): Promise<Response | undefined> {
 /** `path` is the URL of a folder, or of its `model.json`. */
 export async function findModel(path: string): Promise<ModelFolder | undefined> {
   const urlOf = (name: string): URL => {
-    if (Object.hasOwn(SHIPPED, path)) return (SHIPPED[path] as Record<string, URL>)[name];
+    if (Object.hasOwn(SHIPPED, path)) return new URL(assetUrl(SHIPPED[path][name]));
     const url = new URL(path, location.href);
     url.pathname = `${url.pathname.replace(/\/(model\.json)?$/, "")}/${encodeURIComponent(name)}`;
     return url;

@@ -6,6 +6,7 @@ import { join } from "node:path";
 import { gzipSync } from "node:zlib";
 import { publint } from "publint";
 import { createServer, preview } from "vite";
+import { createServer as createOlderServer } from "vite-7";
 import { afterAll, beforeAll, expect, onTestFinished, test } from "vitest";
 import { useBrowser } from "../support/browser.js";
 import { ROOT } from "../support/helpers.js";
@@ -31,7 +32,7 @@ afterAll(() => rmSync(scratch, { recursive: true, force: true }));
 /** Returns its warnings. */
 function build(root) {
   const env = { ...process.env, NODE_ENV: "production", NO_COLOR: "1" };
-  const { status, stderr } = spawnSync(join(ROOT, "node_modules/.bin/vite"), ["build"], {
+  const { status, stderr } = spawnSync(process.execPath, [join(ROOT, "node_modules/vite/bin/vite.js"), "build"], {
     cwd: root,
     env,
     encoding: "utf8",
@@ -77,8 +78,12 @@ test("in a built page and its worker, all gives what it gives in Node, or says t
   expectAllToWork(await resultsFrom(await preview({ root: project, preview: LOCAL, logLevel: "warn" })));
 });
 
-test("the same holds under the development server", async () => {
-  const server = await createServer({ root: project, server: LOCAL, logLevel: "warn" });
+test.each([
+  [8, createServer],
+  [7, createOlderServer],
+])("the same holds under the development server of Vite %i", async (_, create) => {
+  rmSync(join(project, "node_modules/.vite"), { recursive: true, force: true });
+  const server = await create({ root: project, server: LOCAL, logLevel: "warn" });
   expectAllToWork(await resultsFrom(await server.listen()));
 });
 
