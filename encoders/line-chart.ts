@@ -20,7 +20,7 @@ export interface Chart {
   yRange?: readonly [number, number];
 }
 
-const MARGIN = { left: 44, right: 18, top: 28, bottom: 36 };
+const MARGIN = { left: 52, right: 18, top: 28, bottom: 36 };
 /** With more, dots would hide the line. */
 const MOST_DOTS = 60;
 
@@ -66,7 +66,7 @@ export function drawLineChart({ series, width, height, yRange }: Chart): string 
     parts.push(`<text x="${toX(tick)}" y="${bottom + 16}" text-anchor="middle">${compact.format(tick)}</text>`);
   parts.push(`<text x="${(MARGIN.left + right) / 2}" y="${height - 4}" text-anchor="middle">moves</text>`);
   const legend = series.map(({ name, color }) => `<tspan dx="10" style="fill:${color}">● ${name}</tspan>`);
-  if (series.length > 1) parts.push(`<text x="${right}" y="14" text-anchor="end">${legend.join("")}</text>`);
+  if (series.length > 1) parts.push(`<text x="${right - 10}" y="14" text-anchor="end">${legend.join("")}</text>`);
   for (const { color, points } of series) {
     const edge = (side: number): string[] =>
       points.flatMap(({ x, band }) => (band ? `${toX(x)},${toY(band[side])}` : []));

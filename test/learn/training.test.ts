@@ -173,7 +173,7 @@ test("on a terminal no line is written over, and the bar says how old its score 
   expect(stderr).toMatch(/\| at 256: 0\.\d\d against greedy|\| at 256: 1\.00/);
   const screen = stderr.split("\n").map((line) => line.split("\r\x1b[K").at(-1));
   expect(screen.join("\n")).toMatch(
-    /^Back end: .* Seed: 1\.\n.* 256 moves: .*\n.* 1,024 moves: .*\nTrained on .*\nLast scores, at 1,024 .*\nSaved .*\n$/,
+    /^Back end: .* Seed: 1\.\n.* 256 moves: .*\n.* 512 moves: .*\n.* 1,024 moves: .*\nTrained on .*\nLast scores, at 1,024 .*\nSaved .*\n$/,
   );
   expect(screen.join("")).not.toContain("\x1b");
 });

@@ -67,8 +67,7 @@ function Settings({ networks, lens, onLens, log }: InsideProps): VNode {
 
 function KingRisks({ game, log }: InsideProps): VNode {
   const mover = game.player();
-  const when = (king: number): string =>
-    king === mover ? `in ${SIDE_NAMES[king ^ 1]}'s turn, if it began here` : "in this turn";
+  const when = (king: number): string => (king === mover ? `if ${SIDE_NAMES[king ^ 1]} rolled now` : "in this turn");
   return (
     <>
       <h3>The chance that the king falls</h3>

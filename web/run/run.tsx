@@ -87,7 +87,7 @@ export function Run({ summary, state, onPlay }: RunProps): VNode {
               key={key}
               id={key}
               title={title}
-              latest={isSpeed ? grouped(last) : last.toFixed(3)}
+              latest={isSpeed ? grouped(last) : last.toLocaleString("en-US", { maximumSignificantDigits: 3 })}
               meaning={meaning}
               series={[{ name: title, color: COLORS[0], points }]}
               height={190}
