@@ -46,5 +46,7 @@ export interface RunSummary {
   progress: { step: number; games: number; seconds: number };
   stretches: Stretch[];
   evaluations: (ScoredStep & { heldOutLoss?: number; heldOutAccuracy?: number })[];
+  /** Lines of the metrics that could not be read. */
+  badLines: number;
   checkpoint?: Network;
 }

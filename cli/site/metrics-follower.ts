@@ -39,6 +39,7 @@ function merge(earlier: Sums, later?: Sums): Sums {
 /** One version of a metrics file, as far as it has been read. */
 class Digest {
   bytes = 0;
+  badLines = 0;
   progress = { step: 0, games: 0, seconds: 0 };
   readonly evaluations: RunSummary["evaluations"] = [];
   private sums: Sums[] = [];
@@ -54,7 +55,10 @@ class Digest {
     const lines = (this.unfinished + this.decoder.decode(chunk, { stream: true })).split(/[\r\n]+/);
     // A row is flat, so a brace ends it.
     this.unfinished = lines[lines.length - 1].endsWith("}") ? "" : (lines.pop() ?? "");
-    for (const row of lines.map(readRow)) if (row) this.addRow(row);
+    for (const row of lines.filter((line) => line.trim()).map(readRow)) {
+      if (row) this.addRow(row);
+      else this.badLines++;
+    }
   }
 
   stretches(): Stretch[] {
@@ -80,7 +84,7 @@ class Digest {
   }
 }
 
-type Figures = Pick<RunSummary, "progress" | "stretches" | "evaluations">;
+type Figures = Pick<RunSummary, "progress" | "stretches" | "evaluations" | "badLines">;
 
 /** Reads only what has been added to a metrics file since the last time. */
 export class MetricsFollower {
@@ -105,6 +109,7 @@ export class MetricsFollower {
     } finally {
       await file?.close();
     }
-    return { progress: this.digest.progress, stretches: this.digest.stretches(), evaluations: this.digest.evaluations };
+    const { progress, evaluations, badLines } = this.digest;
+    return { progress, evaluations, badLines, stretches: this.digest.stretches() };
   }
 }

@@ -90,8 +90,8 @@ test("the summary follows metrics that grow, end in half a line, or are written 
   const rows = Array.from({ length: 2000 }, (_, nth) => row(nth + 1));
   writeFileSync(`${metrics}.new`, `\ufeff${rows.join("\r\n")}\r\n\r\nnot a row\n${row(2001).slice(0, 20)}`);
   renameSync(`${metrics}.new`, metrics);
-  const { stretches, progress } = await summary();
-  expect([progress.step, stretches.length]).toEqual([20_000, 250]);
+  const { stretches, progress, badLines } = await summary();
+  expect([progress.step, stretches.length, badLines]).toEqual([20_000, 250, 1]);
   expect(stretches.at(-1)).toEqual({ step: 20_000, movesPerSecond: 20, policyLoss: 0.5, valueLoss: 1, entropy: 2 });
   appendFileSync(
     metrics,

@@ -71,6 +71,7 @@ export function Run({ summary, state, onPlay }: RunProps): VNode {
             {VARIANT_NAMES[config.variant]} by {ALGORITHMS[config.algorithm]} · {grouped(progress.step)} moves and{" "}
             {grouped(progress.games)} games in {(progress.seconds / 60).toFixed(1)} minutes
           </p>
+          {summary.badLines > 0 && <p class="problem">Damaged lines left out of metrics.jsonl: {summary.badLines}</p>}
         </div>
         <button id="play-newest" class="main" disabled={!checkpoint} onClick={() => checkpoint && onPlay(checkpoint)}>
           Play its newest checkpoint
