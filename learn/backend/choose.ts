@@ -16,7 +16,7 @@ export interface Backend {
 }
 
 /** With fewer multiplications for a position, the native back end's cost for each operation outweighs its speed. */
-const NATIVE_PAYS_FROM = 300_000;
+const NATIVE_PAYS_FROM = 500_000;
 
 /** What was asked for by name. It holds until the next such request. */
 let requested: Backend | undefined;
