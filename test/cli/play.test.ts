@@ -9,7 +9,7 @@ const leftAt = (printed) => /You left the game at (.*)/.exec(printed)[1];
 test("it speaks SAN, and turns the board for Black", () => {
   const printed = play(["--variant", "standard", "--color", "black"], ["moves", "g8f6"]);
   expect(printed).toMatch(
-    /1  R[^]*8  r n b k q b n r\n   h g f e d c b a[^]*Legal moves: Na6 Nc6[^]*Black played Nf6\./,
+    /1 {2}R[^]*8 {2}r n b k q b n r\n {3}h g f e d c b a[^]*Legal moves: Na6 Nc6[^]*Black played Nf6\./,
   );
   expect(printed).not.toContain("\x1b");
 });
