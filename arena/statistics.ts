@@ -1,4 +1,4 @@
-const Z_95 = 1.959964;
+import { Z_95 } from "../encoders/score-series.js";
 
 export interface Estimate {
   /** From 0 to 1, with a draw as a half. */

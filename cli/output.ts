@@ -1,11 +1,9 @@
 import { escapeControls } from "../core/errors.js";
 
+export { formatCount } from "../web/parts/numbers.js";
+
 /** The exit status for a mistake in a command or its files. */
 export const USER_MISTAKE = 2;
-
-export function formatCount(value: number): string {
-  return Math.round(value).toLocaleString("en-US");
-}
 
 export function describeCounts(counts: Partial<Record<string, number>>): string {
   return Object.entries(counts)

@@ -1,6 +1,6 @@
 import type { Series } from "./line-chart.js";
 
-const Z_95 = 1.959964;
+export const Z_95 = 1.959964;
 
 export interface ScoredStep {
   step: number;

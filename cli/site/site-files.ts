@@ -3,8 +3,8 @@ import { existsSync, statSync } from "node:fs";
 import { readFile } from "node:fs/promises";
 import { basename, join, resolve } from "node:path";
 import { InputError, oneLine } from "../../core/errors.js";
-import { type Variant, VARIANTS } from "../../core/types.js";
-import { packageFile } from "../../platform/package-files.js";
+import { VARIANTS } from "../../core/types.js";
+import { packageFile, SHIPPED_MODELS } from "../../platform/package-files.js";
 import { readGames } from "../../formats/read-games.js";
 import { MAX_GAMES, type Network, type Site, toShownGame } from "../../web/site.js";
 import { say } from "../output.js";
@@ -17,7 +17,6 @@ export type SiteFiles = Map<string, () => Promise<string | Uint8Array | undefine
 export const FRONT_PAGE = "index.html";
 
 const BUILT_FILES = ["app.js", "worker.js", "tfjs-backend-wasm-simd.wasm", "licenses.txt"];
-const SHIPPED: Record<Variant, string> = { dice: "models/net", standard: "models/net-standard" };
 
 async function addGames({ games }: Site, path: string): Promise<void> {
   const before = games.length;
@@ -52,7 +51,7 @@ export async function gatherSite(paths: readonly string[], isLive: boolean): Pro
     else run = await WatchedRun.open(path, isLive);
   }
   for (const variant of VARIANTS) {
-    const url = SHIPPED[variant];
+    const url = SHIPPED_MODELS[variant];
     site.networks.push({ name: "net", variant, url });
     for (const name of MODEL_FILES) files.set(`${url}/${name}`, () => readFile(packageFile(`${url}/${name}`)));
   }

@@ -17,7 +17,6 @@ export class WatchedRun {
 
   private constructor(
     private readonly folder: string,
-    private readonly name: string,
     private readonly isLive: boolean,
   ) {}
 
@@ -27,8 +26,7 @@ export class WatchedRun {
       isLive && (await readdir(path)).every((name) => /^(lock|config\.json\.|checkpoints$|\.draft$)/.test(name));
     if (!isStarting && !existsSync(join(path, "config.json")))
       throw new InputError(`${path} is a folder that holds neither a run nor a model`);
-    const folder = await realpath(path);
-    const run = new WatchedRun(folder, basename(folder), isLive);
+    const run = new WatchedRun(await realpath(path), isLive);
     await run.readConfig();
     return run;
   }
@@ -81,6 +79,12 @@ export class WatchedRun {
         ? { name: `the run at ${formatCount(Number(newest))} moves`, variant: config.variant, url: this.urlOf(newest) }
         : undefined;
     const figures = await this.metrics.read(await this.locate("metrics.jsonl"));
-    return { name: this.name, config, isTraining: isLocked(join(this.folder, "lock")), checkpoint, ...figures };
+    return {
+      name: basename(this.folder),
+      config,
+      isTraining: isLocked(join(this.folder, "lock")),
+      checkpoint,
+      ...figures,
+    };
   }
 }

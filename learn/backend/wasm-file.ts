@@ -6,7 +6,7 @@ import { assetUrl } from "../../platform/asset-url.js";
 
 const href = assetUrl(new URL("./tfjs-backend-wasm-simd.wasm", import.meta.url));
 
-// One file serves: our own kernels need vector instructions anyway, and the threaded build breaks when it is minified.
+// One file serves: our own kernels need vector instructions anyway, and TensorFlow.js's threads stay off.
 tf.env().set("WASM_HAS_MULTITHREAD_SUPPORT", false);
 setWasmPaths({
   "tfjs-backend-wasm.wasm": href,

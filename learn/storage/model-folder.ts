@@ -3,16 +3,14 @@ import { existsSync } from "node:fs";
 import { readFile } from "node:fs/promises";
 import { basename, dirname, join } from "node:path";
 import type { Variant } from "../../core/types.js";
-import { packageFile } from "../../platform/package-files.js";
+import { packageFile, SHIPPED_MODELS } from "../../platform/package-files.js";
 import { fileError, readTextFile } from "../../platform/text-files.js";
 import { newestCheckpoint } from "./checkpoint-list.js";
 import { MANIFEST_FILE, type ModelFolder, OPTIMIZER_FILE } from "./manifest.js";
 import { MODEL_FILE } from "./model-files.js";
 
-const SHIPPED = { dice: "models/net", standard: "models/net-standard" };
-
 export function shippedFolder(variant: Variant): string {
-  return packageFile(SHIPPED[variant]);
+  return packageFile(SHIPPED_MODELS[variant]);
 }
 
 export function folderAt(path: string): ModelFolder {

@@ -8,6 +8,6 @@ export function signed(value: number): string {
   return `${value < -0.005 ? "−" : "+"}${Math.abs(value).toFixed(2)}`;
 }
 
-export function grouped(value: number): string {
+export function formatCount(value: number): string {
   return Math.round(value).toLocaleString("en-US");
 }

@@ -2,7 +2,7 @@ import type { VNode } from "preact";
 import type { ChartPoint } from "../../encoders/line-chart.js";
 import { scoreSeries } from "../../encoders/score-series.js";
 import { VARIANT_NAMES } from "../parts/choice.js";
-import { grouped } from "../parts/numbers.js";
+import { formatCount } from "../parts/numbers.js";
 import type { Network, RunSummary } from "../site.js";
 import { Curve } from "./curve.js";
 
@@ -68,8 +68,8 @@ export function Run({ summary, state, onPlay }: RunProps): VNode {
           <h1>{name}</h1>
           <p id="progress" class="note">
             <b class={state === "live" && summary.isTraining ? "live" : undefined}>{news[state]}</b> ·{" "}
-            {VARIANT_NAMES[config.variant]} by {ALGORITHMS[config.algorithm]} · {grouped(progress.step)} moves and{" "}
-            {grouped(progress.games)} games in {(progress.seconds / 60).toFixed(1)} minutes
+            {VARIANT_NAMES[config.variant]} by {ALGORITHMS[config.algorithm]} · {formatCount(progress.step)} moves and{" "}
+            {formatCount(progress.games)} games in {(progress.seconds / 60).toFixed(1)} minutes
           </p>
           {summary.badLines > 0 && <p class="problem">Damaged lines left out of metrics.jsonl: {summary.badLines}</p>}
         </div>
@@ -88,7 +88,7 @@ export function Run({ summary, state, onPlay }: RunProps): VNode {
               key={key}
               id={key}
               title={title}
-              latest={isSpeed ? grouped(last) : last.toLocaleString("en-US", { maximumSignificantDigits: 3 })}
+              latest={isSpeed ? formatCount(last) : last.toLocaleString("en-US", { maximumSignificantDigits: 3 })}
               meaning={meaning}
               series={[{ name: title, color: COLORS[0], points }]}
               height={190}
