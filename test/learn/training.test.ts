@@ -157,7 +157,9 @@ test.each(["SIGINT", "SIGKILL"])("after %s, the run resumes from a whole checkpo
 test("on a terminal no line is written over, and the bar says how old its score is", () => {
   const config = join(tempFolder(), "config.json");
   writeFileSync(config, JSON.stringify({ ...QUICK, evalGames: 2, network: "small" }));
-  const onTerminal = "data:text/javascript,process.stderr.isTTY=true;console.log=console.error";
+  // The bar is drawn at most ten times a second. On this clock every update is drawn, however fast the machine is.
+  const clock = "let now=0;performance.now=()=>now+=100";
+  const onTerminal = `data:text/javascript,process.stderr.isTTY=true;console.log=console.error;${clock}`;
   const { stderr } = runNode([
     "--import",
     onTerminal,
