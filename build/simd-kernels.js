@@ -42,7 +42,7 @@ function kernel(name, { ints, floats = "", counters = "", vectors = [], result =
 const SUMS = range(8).map((index) => `sum${index}`);
 
 /** Runs `block(vectors)` over each row of a plan, eight vectors at a time and then one, so that sums stay in registers. */
-function overPlan(name, block) {
+function overPlan(name, moreInts, block) {
   const overList = (...body) =>
     forEach("entry", word("plan", 0), word("plan", 4), 4, set("row", plus("base", word("entry"))), ...body);
   const columns = (vectors) =>
@@ -50,18 +50,18 @@ function overPlan(name, block) {
       "column",
       "width",
       16 * vectors,
-      set("base", plus(plus(word("plan", 8), "column"), "shift")),
-      set("cell", plus(plus("out", "column"), "shift")),
+      set("base", plus(word("plan", 8), "column")),
+      set("cell", plus("out", "column")),
       block(vectors, overList),
     );
   return kernel(
     name,
-    { ints: "out width plan planEnd shift", counters: "column entry base row cell", vectors: SUMS },
+    { ints: `out width plan planEnd ${moreInts}`, counters: "column entry base row cell", vectors: SUMS },
     whileFits("plan", "planEnd", 12, set("column", int(0)), columns(8), columns(1), set("out", plus("out", "width"))),
   );
 }
 
-const sumRows = overPlan("sumRows", (vectors, overList) =>
+const sumRows = overPlan("sumRows", "", (vectors, overList) =>
   [
     each(vectors, (at) => set(SUMS[at], ZERO)),
     overList(each(vectors, (at) => set(SUMS[at], add(get(SUMS[at]), load("row", 16 * at))))),
@@ -69,10 +69,14 @@ const sumRows = overPlan("sumRows", (vectors, overList) =>
   ].join("\n"),
 );
 
-const spreadRows = overPlan("spreadRows", (vectors, overList) =>
+const shiftOfRow = `(select ${get("weightShift")} ${get("shift")} (i32.lt_u ${get("row")} ${get("weightEnd")}))`;
+const spreadRows = overPlan("spreadRows", "shift weightEnd weightShift", (vectors, overList) =>
   [
-    each(vectors, (at) => set(SUMS[at], load("cell", 16 * at))),
-    overList(each(vectors, (at) => store("row", add(get(SUMS[at]), load("row", 16 * at)), 16 * at))),
+    each(vectors, (at) => set(SUMS[at], load(plus("cell", "shift"), 16 * at))),
+    overList(
+      set("row", plus("row", shiftOfRow)),
+      each(vectors, (at) => store("row", add(get(SUMS[at]), load("row", 16 * at)), 16 * at)),
+    ),
   ].join("\n"),
 );
 
@@ -128,11 +132,15 @@ const addProduct = kernel(
   ),
 );
 
-const addTo = kernel(
-  "addTo",
-  { ints: "at end distance" },
-  whileFits("at", "end", 16, store("at", add(load("at"), load(plus("at", "distance"))))),
-);
+const overPairs = (name, ...lines) =>
+  kernel(name, { ints: "at end other" }, whileFits("at", "end", 16, ...lines, set("other", plus("other", 16))));
+const addOther = store("at", add(load("at"), load("other")));
+const addTo = overPairs("addTo", addOther);
+const moveTo = overPairs("moveTo", addOther, store("other", ZERO));
+
+const lengthOfRun = `(i32.sub ${get("end")} ${get("at")})`;
+const copy = kernel("copy", { ints: "at end other" }, `(memory.copy ${get("at")} ${get("other")} ${lengthOfRun})`);
+const clear = kernel("clear", { ints: "at end" }, `(memory.fill ${get("at")} ${int(0)} ${lengthOfRun})`);
 
 const relu = kernel("relu", { ints: "at end" }, whileFits("at", "end", 16, store("at", max(load("at"), ZERO))));
 
@@ -211,6 +219,9 @@ const KERNELS = [
   spreadRows,
   addProduct,
   addTo,
+  moveTo,
+  copy,
+  clear,
   relu,
   reluGradient,
   maxOfRows,
@@ -218,7 +229,14 @@ const KERNELS = [
   sumOfSquares,
   adam,
 ];
-const TEXT = `(module (import "arena" "memory" (memory 1)) ${KERNELS.join("\n")})`;
+
+/** A module must say whether its memory is shared between threads. */
+async function assemble(sharing) {
+  const text = `(module (import "arena" "memory" (memory 1 65536 ${sharing})) ${KERNELS.join("\n")})`;
+  const module = (await loadWabt()).parseWat("kernels.wat", text, { threads: true });
+  module.validate({ threads: true });
+  return `new Uint8Array([${module.toBinary({}).buffer.join()}])`;
+}
 
 export function simdKernels() {
   return {
@@ -227,9 +245,7 @@ export function simdKernels() {
 
     async load(id) {
       if (!id.endsWith("kernel-bytes.js")) return null;
-      const module = (await loadWabt()).parseWat("kernels.wat", TEXT);
-      module.validate();
-      return `export const KERNEL_BYTES = new Uint8Array([${module.toBinary({}).buffer.join()}]);`;
+      return `export const KERNEL_BYTES = { own: ${await assemble("")}, shared: ${await assemble("shared")} };`;
     },
   };
 }

@@ -33,7 +33,7 @@ interface Wiring<Setup> {
 }
 
 /** The main thread's side. After any failure the threads are gone, and every round rejects. */
-export class LockStep<Setup, Message> {
+export class LockStep<Setup, Message, Reply = never> {
   readonly threads: Worker[] = [];
   isBusy = false;
   /** Whether a round failed half done, and left the shared memory in no known state. */
@@ -45,8 +45,13 @@ export class LockStep<Setup, Message> {
   private nextBreath = 0;
 
   /** Starts the worker entry `name` once for each setup. `describeDeath` words the error for a thread that is lost. */
-  constructor(name: string, setups: Setup[], describeDeath: (thread: number, cause: string) => string) {
-    this.spinTime = setups.length < availableParallelism() ? SPIN_MILLISECONDS : 0;
+  constructor(
+    name: string,
+    setups: Setup[],
+    describeDeath: (thread: number, cause: string) => string,
+    spinMilliseconds = SPIN_MILLISECONDS,
+  ) {
+    this.spinTime = setups.length < availableParallelism() ? spinMilliseconds : 0;
     setups.forEach((setup, index) => {
       const { port1, port2 } = new MessageChannel();
       const wiring: Wiring<Setup> = { setup, control: this.control, port: port2, spinTime: this.spinTime };
@@ -66,14 +71,14 @@ export class LockStep<Setup, Message> {
     this.ports[thread].postMessage(message);
   }
 
-  /** The main thread does `ownShare` meanwhile. */
+  /** What each thread's `run` gave in the round that has just finished. */
+  replies(): Reply[] {
+    return this.ports.map((port) => receiveMessageOnPort(port)?.message as Reply);
+  }
+
+  /** A whole round, in which the main thread does `ownShare`. */
   async run(command: number, ownShare: () => void): Promise<void> {
-    const { control, threads } = this;
-    this.isBusy = true;
-    Atomics.store(control, PENDING, threads.length);
-    Atomics.store(control, COMMAND, command);
-    Atomics.add(control, ROUND, 1);
-    Atomics.notify(control, ROUND);
+    this.begin(command);
     // Waiting at once lets the caller go on, and makes a missing await an error every time.
     await (performance.now() < this.nextBreath ? null : this.breathe());
     try {
@@ -81,7 +86,20 @@ export class LockStep<Setup, Message> {
     } catch (error) {
       this.fail(error as Error);
     }
-    if (!spinUntil(() => Atomics.load(control, PENDING) === 0, this.spinTime)) await this.sleepUntilDone();
+    await this.finish();
+  }
+
+  begin(command = 0): void {
+    const { control, threads } = this;
+    this.isBusy = true;
+    Atomics.store(control, PENDING, threads.length);
+    Atomics.store(control, COMMAND, command);
+    Atomics.add(control, ROUND, 1);
+    Atomics.notify(control, ROUND);
+  }
+
+  async finish(): Promise<void> {
+    if (!spinUntil(() => Atomics.load(this.control, PENDING) === 0, this.spinTime)) await this.sleepUntilDone();
     this.isBusy = false;
     this.wasCutShort = this.failure !== null;
     if (this.failure) throw this.failure;
@@ -117,17 +135,21 @@ export class LockStep<Setup, Message> {
 
 export interface LockStepWorker<Message> {
   receive(message: Message): void;
-  run(command: number): void;
+  /** What it gives, unless that is `undefined`, goes to `replies`. */
+  run(command: number): unknown;
 }
 
-/** A worker's side. It never returns. */
-export function serveRounds(start: (setup: never) => LockStepWorker<never>): never {
+/** A worker's side. It ends only by failing. */
+export async function serveRounds(
+  start: (setup: never) => LockStepWorker<never> | Promise<LockStepWorker<never>>,
+): Promise<never> {
   const { setup, control, port, spinTime } = workerData as Wiring<never>;
-  const worker = start(setup);
+  const worker = await start(setup);
   for (let round = 0; ; round = (round + 1) | 0) {
     while (!spinUntil(() => Atomics.load(control, ROUND) !== round, spinTime)) Atomics.wait(control, ROUND, round);
     for (let letter; (letter = receiveMessageOnPort(port));) worker.receive(letter.message as never);
-    worker.run(Atomics.load(control, COMMAND));
+    const reply = await worker.run(Atomics.load(control, COMMAND));
+    if (reply !== undefined) port.postMessage(reply);
     if (Atomics.sub(control, PENDING, 1) === 1) Atomics.notify(control, PENDING);
   }
 }

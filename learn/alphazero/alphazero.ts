@@ -152,7 +152,7 @@ export class AlphaZero implements Algorithm {
         noise: learner.random,
       };
       if (!(await addGradients(learner, lesson, means))) break;
-      takeStep(learner, learningRate, means);
+      await takeStep(learner, learningRate, means);
     }
     return means.toFigures();
   }

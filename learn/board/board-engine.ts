@@ -4,12 +4,15 @@
 //                         ▼                           │
 //   move sums ─ ReLU ─ dense ─ ReLU ─┬─ max over moves┘
 //                                    └─ dense ─ logit
+import { InputError } from "../../core/errors.js";
 import { ACTION_COUNT } from "../../encoders/actions.js";
-import { type AdamFactors, BETA_1, BETA_2, EPSILON } from "../networks/adam.js";
+import { ALONE, type Seat } from "../networks/optimizer.js";
 import type { BoardBatch, Outputs, PassSize } from "../networks/passes.js";
-import { BoardSums, type Tables } from "./board-sums.js";
-import { type BoardShape, describeTables, FILTER_ROWS, OUTPUT_LANES, ROLES, STREAMS } from "./tables.js";
-import { type Matrix, type Plan, rowOf, Tape } from "./tape.js";
+import { BoardSums } from "./board-sums.js";
+import { BoardWeights, layOutWeights, type Tables } from "./board-weights.js";
+import { MAX_MEMORY_BYTES, openMemory } from "./kernels.js";
+import { type BoardShape, OUTPUT_LANES, STREAMS } from "./tables.js";
+import { bytesOfTape, type Matrix, rowOf, Tape, type TapeRoom } from "./tape.js";
 
 /** Small enough for a pass's numbers to stay in the processor's cache. */
 export const PASS_SIZE: PassSize = { rows: 32, moves: 512 };
@@ -18,57 +21,51 @@ export const PASS_SIZE: PassSize = { rows: 32, moves: 512 };
 const WORDS_FOR_MOVE = 48;
 const WORDS_FOR_POSITION = 1024;
 
-export class BoardEngine {
-  /** All tables in a row, in the order of `describeTables`. Call `weightsChanged` after writing to them. */
-  readonly weights: Float32Array;
-  /** `backward` adds to them. They are whole only after `gatherGradients`. */
-  readonly gradients: Float32Array;
-  /** Adam's first moments, then its second. */
-  readonly moments: Float32Array;
+const CACHE_LINE_BYTES = 64;
 
+function roomForPass({ width, hidden, history }: BoardShape): TapeRoom {
+  // One position may have every action in its mask. Transposed weights need room too.
+  const rows = ACTION_COUNT + 4 * PASS_SIZE.rows + 8 * hidden;
+  return {
+    numbers: rows * ((2 + STREAMS) * width + hidden + OUTPUT_LANES),
+    words: WORDS_FOR_MOVE * ACTION_COUNT + PASS_SIZE.rows * (WORDS_FOR_POSITION + 64 * history),
+  };
+}
+
+export class BoardEngine {
+  /** The weights, and after them a tape for each thread. */
+  readonly memory: WebAssembly.Memory;
+  readonly weights: BoardWeights;
   private readonly tape: Tape;
   private readonly tables: Tables;
   private readonly sums: BoardSums;
-  /** Adds the filters that all roles share to each role's own, once for each change of the weights. */
-  private readonly foldPlan: Plan;
-  private isFolded = false;
-  private isGathered = true;
   private last: { logits: Matrix; outcomes: Matrix; values: Float32Array } | undefined;
 
-  constructor(shape: BoardShape) {
-    const { width, hidden, history } = shape;
-    const described = Object.entries(describeTables(shape));
-    const size = described.reduce((sum, [, [rows, columns]]) => sum + rows * columns, 0);
-    const foldedRows = 2 * ROLES * FILTER_ROWS;
-    // One position may have every action in its mask. Transposed weights need room too.
-    const passRows = ACTION_COUNT + 4 * PASS_SIZE.rows + 8 * hidden;
-    const numbers = size + foldedRows * width + passRows * ((2 + STREAMS) * width + hidden + OUTPUT_LANES);
-    const words = 5 * foldedRows + WORDS_FOR_MOVE * ACTION_COUNT + PASS_SIZE.rows * (WORDS_FOR_POSITION + 64 * history);
-    const tape = (this.tape = new Tape({ numbers, spare: 2 * size, words }));
-    const tables = Object.fromEntries(
-      described.map(([name, [rows, columns]]) => [name, tape.matrix(rows, 4 * columns)]),
-    );
-    this.tables = { ...tables, aroundFolded: tape.matrix(foldedRows, 4 * width) } as Tables;
-    this.foldPlan = tape.plan(foldedRows);
-    for (let row = 0; row < foldedRows; row++)
-      tape.planCopy(this.foldPlan, rowOf(tables.around, row % (2 * FILTER_ROWS)), rowOf(tables.aroundByRole, row));
-    tape.keep();
-    this.sums = new BoardSums(tape, this.tables, shape);
-    this.weights = tape.floats.subarray(0, size);
-    this.gradients = tape.floats.subarray(numbers, numbers + size);
-    this.moments = tape.floats.subarray(2 * numbers, 2 * (numbers + size));
+  constructor(shape: BoardShape, { parts, threads, thread, common }: Seat = ALONE) {
+    const [layout, room] = [layOutWeights(shape, parts), roomForPass(shape)];
+    const tapeAt = (nth: number): number =>
+      CACHE_LINE_BYTES * Math.ceil((layout.end + nth * (bytesOfTape(room) + CACHE_LINE_BYTES)) / CACHE_LINE_BYTES);
+    if (tapeAt(threads) > MAX_MEMORY_BYTES)
+      throw new InputError(
+        `With ${parts} parts, a board network of this size needs more than WebAssembly's 4 GB: lower parts`,
+      );
+    this.memory = (common as WebAssembly.Memory | undefined) ?? openMemory(tapeAt(threads), threads > 1);
+    this.tape = new Tape(room, this.memory, tapeAt(thread));
+    this.tables = layout.tables;
+    this.weights = new BoardWeights(layout, this.tape.kernels, this.memory);
+    this.sums = new BoardSums(this.tape, this.tables, shape);
+    this.usePart(0);
   }
 
-  weightsChanged(): void {
-    this.isFolded = false;
+  /** From now on `backward` adds to this part's gradients. */
+  usePart(part: number): void {
+    this.tape.weightShift = this.weights.shiftOf(part);
   }
 
   /** The batch must be one of the parts that `PASS_SIZE` gives. */
   forward(batch: BoardBatch): Outputs {
     const { tape, tables } = this;
     const { starts } = batch.legal;
-    if (!this.isFolded) tape.sumInto(tables.aroundFolded, this.foldPlan);
-    this.isFolded = true;
     tape.restart();
     const { positions, moves, roles } = this.sums.sum(batch);
     tape.relu(positions);
@@ -102,7 +99,6 @@ export class BoardEngine {
   backward(wanted: Outputs): void {
     if (!this.last) throw new Error("There is no forward pass to differentiate");
     const { logits, outcomes, values } = this.last;
-    this.isGathered = false;
     this.tape.backward(() => {
       this.seedLanes(logits, wanted.logits);
       this.seedLanes(
@@ -110,39 +106,6 @@ export class BoardEngine {
         values.map((value, row) => wanted.values[row] * (1 - value * value)),
       );
     });
-  }
-
-  /** Hands the gradients of the folded filters on to the two tables that they were made from. */
-  gatherGradients(): void {
-    if (this.isGathered) return;
-    this.isGathered = true;
-    this.tape.spreadFrom(this.tables.aroundFolded, this.foldPlan);
-    this.tape.clearGradients(this.tables.aroundFolded);
-  }
-
-  gradientNorm(): number {
-    const { byteOffset, byteLength } = this.gradients;
-    return Math.sqrt(this.tape.kernels.sumOfSquares(byteOffset, byteOffset + byteLength));
-  }
-
-  /** It also clears the gradients. */
-  applyAdam({ scale, rate, keep }: AdamFactors): void {
-    const { byteLength } = this.weights;
-    const first = this.moments.byteOffset;
-    this.tape.kernels.adam(
-      0,
-      byteLength,
-      this.tape.shift,
-      first,
-      first + byteLength,
-      scale,
-      rate,
-      keep,
-      BETA_1,
-      BETA_2,
-      EPSILON,
-    );
-    this.weightsChanged();
   }
 
   private addLanes({ at, rows }: Matrix): Float32Array {

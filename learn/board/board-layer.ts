@@ -4,9 +4,11 @@ import * as v from "valibot";
 import { check, wholeNumber } from "../../core/schema.js";
 import { ACTION_COUNT } from "../../encoders/actions.js";
 import { observationDefaults, observationKeys } from "../../env/options.js";
+import type { Seat } from "../networks/optimizer.js";
 import { type Batch, forwardInPasses, passesOf } from "../networks/passes.js";
 import { legalOfMasks, pickLegal, spreadLegal } from "../networks/policy.js";
 import { BoardEngine, PASS_SIZE } from "./board-engine.js";
+import { SLICES } from "./board-weights.js";
 import { type BoardShape, describeTables } from "./tables.js";
 
 export const boardKeys = {
@@ -74,22 +76,31 @@ export class BoardLayer extends layers.Layer {
   /** The engine, with any weights that have been assigned since it was last asked for. */
   engine(): BoardEngine {
     const engine = (this.started ??= new BoardEngine(this.shape));
+    let hasChanged = false;
     this.forEachTable((weight, index, first) => {
       const tensor = weight.read();
       if (tensor.dataId === this.known[index]) return;
-      engine.weights.set(tensor.dataSync(), first);
-      engine.weightsChanged();
+      engine.weights.values.set(tensor.dataSync(), first);
       this.known[index] = tensor.dataId;
+      hasChanged = true;
     });
+    if (hasChanged) engine.weights.fold();
     return engine;
+  }
+
+  /** Replaces the engine with one for a run's thread. A helper's finds the weights in the common memory. */
+  startEngine(seat: Seat): BoardEngine {
+    this.started = new BoardEngine(this.shape, seat);
+    this.known = seat.thread === 0 ? [] : this.weights.map((weight) => weight.read().dataId);
+    return this.engine();
   }
 
   /** Copies the engine's weights to the layer's, after the engine has been trained. */
   adoptEngineWeights(): void {
-    const { weights } = this.engine();
+    const { values } = this.engine().weights;
     this.forEachTable((weight, index, first) => {
       const { size, shape } = weight.read();
-      tf.tidy(() => void weight.write(tf.tensor(weights.slice(first, first + size), shape)));
+      tf.tidy(() => void weight.write(tf.tensor(values.slice(first, first + size), shape)));
       this.known[index] = weight.read().dataId;
     });
   }
@@ -121,13 +132,13 @@ export class BoardLayer extends layers.Layer {
       engine.forward(batch);
       engine.backward({ logits: joined.subarray(firstMove), values: joined.subarray(moveCount + firstRow) });
     }
-    engine.gatherGradients();
+    for (let slice = 0; slice < SLICES; slice++) engine.weights.addUp(slice);
     const gradients: tf.Tensor[] = [];
     this.forEachTable((weight, _, first) => {
       const { size, shape } = weight.read();
-      gradients.push(tf.tensor(engine.gradients.slice(first, first + size), shape));
+      gradients.push(tf.tensor(engine.weights.gradients.slice(first, first + size), shape));
     });
-    engine.gradients.fill(0);
+    engine.weights.gradients.fill(0);
     return gradients;
   }
 

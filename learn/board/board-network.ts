@@ -1,11 +1,12 @@
 import type { LayersModel } from "@tensorflow/tfjs-layers";
 import { adamFactors } from "../networks/adam.js";
-import type { Network, Optimizer } from "../networks/network.js";
+import type { Network } from "../networks/network.js";
+import type { Optimizer, Seat } from "../networks/optimizer.js";
 import type { Batch, Outputs } from "../networks/passes.js";
 import type { Signature } from "../networks/signature.js";
-import { sumInOrder } from "../networks/sum-in-order.js";
 import { PASS_SIZE } from "./board-engine.js";
 import { BoardLayer } from "./board-layer.js";
+import { SLICES } from "./board-weights.js";
 
 /** Runs and trains a board model on its engine directly, with no tensor in between. */
 export class BoardNetwork implements Network {
@@ -29,31 +30,31 @@ export class BoardNetwork implements Network {
     return this.layer.engine().forward(batch);
   }
 
-  createOptimizer(): Optimizer {
+  createOptimizer(seat: Seat): Optimizer {
     const { layer } = this;
-    const engine = layer.engine();
-    engine.moments.fill(0);
-    engine.gradients.fill(0);
+    const engine = layer.startEngine(seat);
+    const { weights } = engine;
+    const [first, end] = [seat.thread, seat.thread + 1].map((nth) => Math.floor((SLICES * nth) / seat.threads));
     return {
-      moments: engine.moments,
+      moments: weights.moments,
       updates: 0,
+      common: engine.memory,
       accumulate: (batch, differentiate) => engine.backward(differentiate(this.forward(batch))),
-      moveGradientsTo(out) {
-        engine.gatherGradients();
-        out.set(engine.gradients);
-        engine.gradients.fill(0);
+      forPart(part, work) {
+        engine.usePart(part);
+        return work();
       },
-      takeGradients: (parts) => sumInOrder(engine.gradients, parts),
-      copyWeightsTo: (out) => out.set(layer.engine().weights),
-      loadWeights(weights) {
-        engine.weights.set(weights);
-        engine.weightsChanged();
-      },
-      step(settings) {
-        engine.gatherGradients();
-        const gradientNorm = engine.gradientNorm();
-        engine.applyAdam(adamFactors(++this.updates, gradientNorm, settings));
+      async step(settings, everywhere) {
+        await everywhere("add up gradients");
+        const gradientNorm = weights.gradientNorm();
+        await everywhere(adamFactors(++this.updates, gradientNorm, settings));
         return { gradientNorm };
+      },
+      doChore(chore) {
+        for (let slice = first; slice < end; slice++) {
+          if (chore === "add up gradients") weights.addUp(slice);
+          else if (chore !== "load weights") weights.applyAdam(slice, chore);
+        }
       },
       updateStatistics: () => undefined,
       publish: () => layer.adoptEngineWeights(),

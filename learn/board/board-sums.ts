@@ -3,6 +3,7 @@
 import { moveFrom, moveTo, moveUnderpromotion, WHITE } from "../../core/types.js";
 import { ACTION_COUNT, ActionCodec } from "../../encoders/actions.js";
 import type { BoardBatch } from "../networks/passes.js";
+import type { Tables } from "./board-weights.js";
 import { SeenBoard } from "./seen-board.js";
 import {
   type BoardShape,
@@ -14,11 +15,8 @@ import {
   OFFSETS,
   ROLES,
   STREAMS,
-  type TableName,
 } from "./tables.js";
 import { type Matrix, type Plan, rowOf, type Tape } from "./tape.js";
-
-export type Tables = Record<TableName | "aroundFolded", Matrix>;
 
 export interface FirstLayer {
   /** `STREAMS` sums side by side, for each position and for each move. */

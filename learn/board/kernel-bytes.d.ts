@@ -1,2 +1,2 @@
 /** Assembled during the build, from build/simd-kernels.js. */
-export const KERNEL_BYTES: Uint8Array<ArrayBuffer>;
+export const KERNEL_BYTES: Record<"own" | "shared", Uint8Array<ArrayBuffer>>;

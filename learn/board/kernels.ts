@@ -7,11 +7,22 @@ import { KERNEL_BYTES } from "./kernel-bytes.js";
 export interface Kernels {
   /**
    * A plan has three words for each row of `out`: where its list begins and ends, and a base. The row becomes the
-   * sum of the rows at that base plus each entry of the list. `shift` must be 0.
+   * sum of the rows at that base plus each entry of the list.
    */
-  sumRows(out: number, width: number, plan: number, planEnd: number, shift: 0): void;
-  /** The reverse: it adds each row's gradient to those of the rows that it was made from. */
-  spreadRows(out: number, width: number, plan: number, planEnd: number, shift: number): void;
+  sumRows(out: number, width: number, plan: number, planEnd: number): void;
+  /**
+   * The reverse: it adds each row's gradient to those of the rows that it was made from. The gradients of those before
+   * `weightEnd` lie `weightShift` after them.
+   */
+  spreadRows(
+    out: number,
+    width: number,
+    plan: number,
+    planEnd: number,
+    shift: number,
+    weightEnd: number,
+    weightShift: number,
+  ): void;
   /** `out += a × b`, for a multiple of four rows. `a` is read by steps, so it may be transposed. */
   addProduct(
     out: number,
@@ -23,8 +34,13 @@ export interface Kernels {
     terms: number,
     b: number,
   ): void;
-  /** Adds to each number the one that lies `distance` bytes after it. */
-  addTo(start: number, end: number, distance: number): void;
+  /** Adds to the numbers from `start` up to `end` those that begin at `other`. */
+  addTo(start: number, end: number, other: number): void;
+  /** The same, and it clears the others. */
+  moveTo(start: number, end: number, other: number): void;
+  /** These two are several times as fast as a typed array's methods, if the memory is shared. */
+  copy(start: number, end: number, other: number): void;
+  clear(start: number, end: number): void;
   relu(start: number, end: number): void;
   reluGradient(start: number, end: number, shift: number): void;
   /** Raises the one row `out` to the maximum of itself and the rows from `first` up to `end`. */
@@ -49,13 +65,18 @@ export interface Kernels {
 
 const PAGE_BYTES = 65_536;
 
-let compiled: WebAssembly.Module | undefined;
+export const MAX_MEMORY_BYTES = 65_535 * PAGE_BYTES;
 
-/** The kernels, on a new memory of zeros. The system lends its pages only as they are used. */
-export function startKernels(bytes: number): { kernels: Kernels; buffer: ArrayBuffer } {
-  compiled ??= new WebAssembly.Module(KERNEL_BYTES);
+const compiled: Partial<Record<keyof typeof KERNEL_BYTES, WebAssembly.Module>> = {};
+
+/** A new memory of zeros. The system lends its pages only as they are used. */
+export function openMemory(bytes: number, shared = false): WebAssembly.Memory {
   const pages = Math.ceil(bytes / PAGE_BYTES);
-  const memory = new WebAssembly.Memory({ initial: pages, maximum: pages });
-  const { exports } = new WebAssembly.Instance(compiled, { arena: { memory } });
-  return { kernels: exports as unknown as Kernels, buffer: memory.buffer };
+  return new WebAssembly.Memory({ initial: pages, maximum: pages, shared });
+}
+
+export function kernelsOn(memory: WebAssembly.Memory): Kernels {
+  const kind = Object.prototype.toString.call(memory.buffer) === "[object SharedArrayBuffer]" ? "shared" : "own";
+  const module = (compiled[kind] ??= new WebAssembly.Module(KERNEL_BYTES[kind]));
+  return new WebAssembly.Instance(module, { arena: { memory } }).exports as unknown as Kernels;
 }

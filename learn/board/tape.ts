@@ -1,4 +1,4 @@
-import { type Kernels, startKernels } from "./kernels.js";
+import { type Kernels, kernelsOn, openMemory } from "./kernels.js";
 
 /** Rows of floats in a tape's memory. `at` and `width` are in bytes. */
 export interface Matrix {
@@ -39,37 +39,52 @@ export class Plan {
   }
 }
 
+export interface TapeRoom {
+  numbers: number;
+  words: number;
+}
+
+export function bytesOfTape({ numbers, words }: TapeRoom): number {
+  return 4 * (2 * numbers + words);
+}
+
 /**
  * A very small automatic differentiator, for a network that mostly adds up rows of tables. TensorFlow.js would spend
- * far longer on gathering those rows than on the arithmetic. Its memory holds, in this order: numbers, their
- * gradients, spare floats for the caller, and words for plans and lists.
+ * far longer on gathering those rows than on the arithmetic. From `start` on, its memory holds numbers, their
+ * gradients, and words for plans and lists. Weights that are trained lie before `start`.
  */
 export class Tape {
   readonly kernels: Kernels;
   readonly floats: Float32Array;
   readonly words: Int32Array;
-  /** From a number to its gradient, in bytes. */
+  /** From one of the tape's numbers to its gradient, in bytes. */
   readonly shift: number;
+  /** The same for a weight. `backward` adds to the gradients there. */
+  weightShift = 0;
   /** The next free word. Lists are written here directly, since a call for each entry would cost more than its row. */
-  nextWord: number;
+  nextWord = 0;
   private nextByte = 0;
-  private kept = { byte: 0, word: 0 };
+  private keptEnd: number;
   private steps: (() => void)[] = [];
 
-  constructor(room: { numbers: number; spare: number; words: number }) {
+  constructor(
+    room: TapeRoom,
+    memory = openMemory(bytesOfTape(room)),
+    private readonly start = 0,
+  ) {
     this.shift = 4 * room.numbers;
-    this.nextWord = 2 * room.numbers + room.spare;
-    const { kernels, buffer } = startKernels(4 * (this.nextWord + room.words));
-    this.kernels = kernels;
-    this.floats = new Float32Array(buffer);
-    this.words = new Int32Array(buffer);
+    this.keptEnd = start;
+    this.kernels = kernelsOn(memory);
+    this.floats = new Float32Array(memory.buffer);
+    this.words = new Int32Array(memory.buffer);
+    this.restart();
   }
 
   /** Room for a matrix, with whatever was there before. */
   matrix(rows: number, width: number): Matrix {
     const at = this.nextByte;
     this.nextByte += rows * width;
-    if (this.nextByte > this.shift) throw new Error("The board network has run out of room");
+    if (this.nextByte > this.start + this.shift) throw new Error("The board network has run out of room");
     return { at, rows, width };
   }
 
@@ -86,28 +101,28 @@ export class Tape {
     plan.add(start, this.nextWord);
   }
 
-  /** All that has been made so far outlasts `restart`. */
+  /** The matrices made so far outlast `restart`. */
   keep(): void {
-    this.kept = { byte: this.nextByte, word: this.nextWord };
+    this.keptEnd = this.nextByte;
   }
 
   restart(): void {
-    this.nextByte = this.kept.byte;
-    this.nextWord = this.kept.word;
+    this.nextByte = this.keptEnd;
+    this.nextWord = (this.start + 2 * this.shift) / 4;
     this.steps = [];
   }
 
   /** Room for a result, with rows of zeros after it up to a multiple of four. */
   result(rows: number, width: number): Matrix {
     const { at } = this.matrix(padded(rows), width);
-    this.floats.fill(0, (at + rows * width) / 4, this.nextByte / 4);
+    this.kernels.clear(at + rows * width, this.nextByte);
     return { at, rows, width };
   }
 
   zeros(rows: number, width: number): Matrix {
-    const matrix = this.result(rows, width);
-    this.floats.fill(0, matrix.at / 4, endOf(matrix) / 4);
-    return matrix;
+    const { at } = this.matrix(padded(rows), width);
+    this.kernels.clear(at, this.nextByte);
+    return { at, rows, width };
   }
 
   /** Copies of one row, to which no gradient flows back. */
@@ -120,22 +135,12 @@ export class Tape {
     return matrix;
   }
 
-  sumInto({ at, width }: Matrix, { first, rows }: Plan): void {
-    this.kernels.sumRows(at, width, 4 * first, 4 * (first + 3 * rows), 0);
-  }
-
-  spreadFrom({ at, width }: Matrix, { first, rows }: Plan): void {
-    this.kernels.spreadRows(at, width, 4 * first, 4 * (first + 3 * rows), this.shift);
-  }
-
-  clearGradients(matrix: Matrix): void {
-    this.floats.fill(0, (matrix.at + this.shift) / 4, (endOf(matrix) + this.shift) / 4);
-  }
-
   /** Fills the first rows of `out` as `plan` says. */
-  sum(out: Matrix, plan: Plan): Matrix {
-    this.sumInto(out, plan);
-    this.steps.push(() => this.spreadFrom(out, plan));
+  sum(out: Matrix, { first, rows }: Plan): Matrix {
+    const { kernels, shift, start } = this;
+    const [plan, planEnd] = [4 * first, 4 * (first + 3 * rows)];
+    kernels.sumRows(out.at, out.width, plan, planEnd);
+    this.steps.push(() => kernels.spreadRows(out.at, out.width, plan, planEnd, shift, start, this.weightShift));
     return out;
   }
 
@@ -153,7 +158,16 @@ export class Tape {
     this.steps.push(() => {
       const turned = this.transpose(weights);
       kernels.addProduct(x.at + shift, padded(x.rows), x.width, out.at + shift, out.width, 4, turned.rows, turned.at);
-      kernels.addProduct(weights.at + shift, weights.rows, out.width, x.at, 4, x.width, x.rows, out.at + shift);
+      kernels.addProduct(
+        weights.at + this.weightShift,
+        weights.rows,
+        out.width,
+        x.at,
+        4,
+        x.width,
+        x.rows,
+        out.at + shift,
+      );
     });
     return out;
   }
@@ -171,9 +185,9 @@ export class Tape {
     return out;
   }
 
-  /** `seed` writes the outputs' gradients. Those of all that is kept are added to, and not cleared. */
+  /** `seed` writes the outputs' gradients. */
   backward(seed: () => void): void {
-    this.floats.fill(0, (this.kept.byte + this.shift) / 4, (this.nextByte + this.shift) / 4);
+    this.kernels.clear(this.start + this.shift, this.nextByte + this.shift);
     seed();
     for (const step of this.steps.reverse()) step();
   }

@@ -4,7 +4,8 @@ import { FromToHead } from "./from-to-head.js";
 import { LayersOptimizer } from "./layers-optimizer.js";
 import { modelInputs } from "./model-inputs.js";
 import { countActivations } from "./model-survey.js";
-import type { Network, Optimizer } from "./network.js";
+import type { Network } from "./network.js";
+import type { Optimizer, Seat } from "./optimizer.js";
 import type { Batch, Outputs, PassSize } from "./passes.js";
 import { pickLegal, spreadLegal } from "./policy.js";
 import type { Signature } from "./signature.js";
@@ -43,8 +44,8 @@ export class LayersNetwork implements Network {
     return keepingNoTensors(() => this.read(this.apply(batch, false), batch));
   }
 
-  createOptimizer(): Optimizer {
-    return new LayersOptimizer(this);
+  createOptimizer(seat: Seat): Optimizer {
+    return new LayersOptimizer(this, seat);
   }
 
   /** The policy's tensor, and the value's if there is one. */

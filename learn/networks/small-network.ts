@@ -41,7 +41,7 @@ export class SmallNetwork extends LayersNetwork {
     super(model, signature);
     const units = towers.flat().reduce((sum, layer) => sum + paddedUnits(layer), MOVE_FEATURES + POSITION_FEATURES);
     const numbers = model.countParams() + (8 * towers.flat().length + PASS_SIZE.moves) * units;
-    const tape = (this.tape = new Tape({ numbers, spare: 0, words: 0 }));
+    const tape = (this.tape = new Tape({ numbers, words: 0 }));
     this.towers = towers.map((tower) =>
       tower.map((layer) => ({
         layer,

@@ -1,40 +1,30 @@
 // A thread of a `Crew`: a copy of the network, and some of the parts.
+import { serveRounds } from "../../platform/lock-step.js";
 import { useBackend } from "../backend/choose.js";
 import { openNetwork } from "../networks/open-network.js";
+import type { Chore, Seat } from "../networks/optimizer.js";
 import { deserializeModel, type ModelFiles } from "../storage/model-files.js";
 import type { RunConfig } from "../training/config.js";
 import { Interrupt } from "../training/interrupt.js";
-import type { Sums } from "../training/means.js";
-import { type Exchange, type Round, Share } from "./share.js";
+import { type Round, Share } from "./share.js";
 
 export interface ShareSetup {
   config: RunConfig;
   backend: "wasm" | "cpu";
   model: ModelFiles;
-  indices: number[];
-  exchange: Exchange;
+  seat: Seat;
 }
 
-export interface ShareTask<Order> extends Round<Order> {
-  /** It comes with the first task. */
-  setup?: ShareSetup;
-  hasNewWeights: boolean;
-}
+export type ShareTask<Order> = Round<Order> | { chore: Chore };
 
-let opened: { share: Share<unknown>; loadWeights: () => void };
-
-async function open({ config, backend, model, indices, exchange }: ShareSetup): Promise<typeof opened> {
+await serveRounds(async ({ config, backend, model, seat }: ShareSetup) => {
   await useBackend(backend);
   const network = openNetwork(await deserializeModel(model));
-  const optimizer = network.createOptimizer();
+  const optimizer = network.createOptimizer(seat);
+  const share = new Share({ config, network, optimizer, interrupt: new Interrupt() }, seat);
+  let task: ShareTask<unknown>;
   return {
-    share: new Share({ config, network, optimizer, interrupt: new Interrupt() }, indices, exchange),
-    loadWeights: () => optimizer.loadWeights(exchange.weights),
+    receive: (message: ShareTask<unknown>) => (task = message),
+    run: () => ("chore" in task ? optimizer.doChore(task.chore) : share.work(task)),
   };
-}
-
-export default async function work(task: ShareTask<unknown>): Promise<Sums[] | null> {
-  if (task.setup) opened = await open(task.setup);
-  if (task.hasNewWeights) opened.loadWeights();
-  return opened.share.work(task);
-}
+});

@@ -45,7 +45,6 @@ export class Ppo implements Algorithm {
       }
     }
     if (!hasBatchNorm(this.learner.network.model)) return;
-    await crew.ask(() => "update statistics", means);
-    crew.weightsChanged();
+    if (await crew.ask(() => "update statistics", means)) await crew.everywhere("load weights");
   }
 }

@@ -7,7 +7,8 @@ import { check, numberBetween, randomStateSchema, wholeNumber } from "../../core
 import type { Variant } from "../../core/types.js";
 import { writeWholeFile } from "../../platform/output-file.js";
 import { fileError } from "../../platform/text-files.js";
-import type { Network, Optimizer } from "../networks/network.js";
+import type { Network } from "../networks/network.js";
+import type { Optimizer } from "../networks/optimizer.js";
 import { listCheckpoints } from "./checkpoint-list.js";
 import {
   CHECKPOINT_FORMAT,

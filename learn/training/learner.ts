@@ -1,6 +1,7 @@
 import type { Random } from "../../core/random.js";
 import type { LegalActions } from "../../env/index.js";
-import type { Network, Optimizer } from "../networks/network.js";
+import type { Network } from "../networks/network.js";
+import type { Everywhere, Optimizer } from "../networks/optimizer.js";
 import { type Batch, type Outputs, type Pass, passesOf } from "../networks/passes.js";
 import { forEachRow, logSoftmaxRows, throughLogSoftmax } from "../networks/policy.js";
 import type { RunConfig } from "./config.js";
@@ -117,8 +118,13 @@ export async function addGradients(replica: Replica, lesson: Lesson, means: Mean
 }
 
 /** One step of Adam, on the gradients so far and the model's regularisers. */
-export function takeStep({ config, optimizer }: Learner, learningRate: number, means: Means): void {
-  const { gradientNorm, penalty } = optimizer.step({ ...config, learningRate });
+export async function takeStep(
+  { config, optimizer }: Learner,
+  learningRate: number,
+  means: Means,
+  everywhere: Everywhere = (chore) => optimizer.doChore(chore),
+): Promise<void> {
+  const { gradientNorm, penalty } = await optimizer.step({ ...config, learningRate }, everywhere);
   means.add("gradientNorm", gradientNorm);
   if (penalty !== undefined) means.add("penalty", penalty);
 }

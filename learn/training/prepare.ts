@@ -149,7 +149,8 @@ export async function prepare(options: TrainOptions, onData: (examples: Examples
     const whyAlone = whyNotShared(network, config);
     const gamesAtOnce = config.algorithm === "ppo" ? config.numEnvs : Infinity;
     const parts = whyAlone ? 1 : Math.min(config.parts, config.batchSize, gamesAtOnce);
-    const optimizer = network.createOptimizer();
+    const threads = Math.min(workers, parts);
+    const optimizer = network.createOptimizer({ parts, threads: Math.max(1, threads), thread: 0 });
     if (saved) {
       optimizer.moments.set(saved.moments);
       optimizer.updates = saved.optimizer.updates;
@@ -165,7 +166,7 @@ export async function prepare(options: TrainOptions, onData: (examples: Examples
       learner: { config: { ...config, parts }, network, optimizer, random, interrupt: new Interrupt(options.signal) },
       progress: { step, games: played, iteration, seconds },
       backend,
-      workers: config.algorithm === "alphazero" ? workers : Math.min(workers, parts),
+      workers: config.algorithm === "alphazero" ? workers : threads,
       whyAlone,
       trainedFor,
     };

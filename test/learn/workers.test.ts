@@ -46,3 +46,36 @@ test("more workers than parts get a notice", async () => {
   await train({ ...PPO, out: tempFolder(), model: tinyBoard(), parts: 1, workers: 2, onNotice });
   expect(notices.join()).toMatch(/Using 1 of the 2 workers.*parts/);
 });
+
+test.each([
+  ["board", tinyBoard],
+  ["small", () => smallModel({ seed: 1, width: 8 })],
+])("with %s the parts' gradients add up to those of the whole batch", async (_, makeModel) => {
+  const data = [join(tempFolder(), "games.jsonl")];
+  await match("greedy", "greedy", { games: 10, seed: 1, record: data[0] });
+  const options = { algorithm: "imitate", data, seed: 1, batchSize: 500, steps: 400, evalGames: 0 };
+  const rows = [];
+  for (const parts of [1, 5]) {
+    const out = tempFolder();
+    await train({ ...options, out, model: makeModel(), parts, workers: Math.min(parts, 3) });
+    rows.push(metricsOf(out)[0]);
+  }
+  // Each is a mean over nine steps, so the weights agreed too.
+  expect(rows[1].gradientNorm / rows[0].gradientNorm).toBeCloseTo(1, 4);
+  expect(rows[1].policyLoss / rows[0].policyLoss).toBeCloseTo(1, 5);
+});
+
+test("a run that was stopped on three workers goes on as it does on one", async () => {
+  const weights = [];
+  for (const workers of [1, 3]) {
+    const out = tempFolder();
+    await train({ ...PPO, out, model: tinyBoard(), workers });
+    weights.push(weightsOf(await train({ out, resume: true, steps: 480, workers })));
+  }
+  expect(weights[1]).toEqual(weights[0]);
+});
+
+test("parts that can't fit in the board network's memory are refused", async () => {
+  const options = { ...PPO, out: tempFolder(), model: boardModel({ width: 128 }), numEnvs: 256, batchSize: 256 };
+  await expect(train({ ...options, parts: 256, workers: 1 })).rejects.toThrow(/256 parts.*4 GB/);
+});

@@ -2,7 +2,7 @@ import { type LockStepWorker, serveRounds } from "../../../platform/lock-step.js
 import { Batch } from "../batch.js";
 import { type BatchMessage, STEP, type WorkerSetup } from "./protocol.js";
 
-serveRounds(({ config, buffers, first, end }: WorkerSetup): LockStepWorker<BatchMessage> => {
+await serveRounds(({ config, buffers, first, end }: WorkerSetup): LockStepWorker<BatchMessage> => {
   const batch = new Batch(config, buffers, first, end);
   return {
     receive(message) {
