@@ -8,8 +8,8 @@ import { PROJECT } from "./package.js";
 import { buildRelease, RELEASE_FOLDER } from "./release-build.js";
 import { TARGETS, WORKLOADS } from "./release-workloads.js";
 
-/** The compiler's luck differs from process to process, so there are several pairs. */
-const PAIRS = 3;
+/** The compiler's luck differs by a tenth from process to process, so new pairs start until both of these are reached. */
+const [LEAST_PAIRS, LEAST_SECONDS] = [3, 40];
 const SLICES = 5;
 const [WARM_SECONDS, SLICE_SECONDS] = [1, 0.2];
 
@@ -41,7 +41,9 @@ if (process.send) {
   buildRelease();
   for (const name of Object.keys(WORKLOADS).filter((one) => one.includes(process.env.ONLY ?? ""))) {
     const ratios = [];
-    for (let pair = 0; pair < PAIRS; pair++) ratios.push(...(await ratiosOfPair(name)));
+    const end = performance.now() + 1000 * LEAST_SECONDS;
+    for (let pair = 0; pair < LEAST_PAIRS || performance.now() < end; pair++)
+      ratios.push(...(await ratiosOfPair(name)));
     report(name, median(ratios), "×", Object.entries(TARGETS).find(([start]) => name.startsWith(start))[1]);
   }
 }
