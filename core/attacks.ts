@@ -44,9 +44,9 @@ export const KING_STEPS = 640;
 export const PAWN_ATTACKS = buildTable([[[-1, 1], [1, 1]], [[-1, -1], [1, -1]]], 1);
 export const BISHOP_RAYS = buildTable([SLANTED], 7);
 export const ROOK_RAYS = buildTable([STRAIGHT], 7);
-const DIAGONALS = buildTable([SLANTED.slice(0, 2)], 7);
-const ANTIDIAGONALS = buildTable([SLANTED.slice(2)], 7);
-const RANKS = buildTable([STRAIGHT.slice(0, 2)], 7);
+export const DIAGONALS = buildTable([SLANTED.slice(0, 2)], 7);
+export const ANTIDIAGONALS = buildTable([SLANTED.slice(2)], 7);
+export const RANKS = buildTable([STRAIGHT.slice(0, 2)], 7);
 
 /** Three bitboards for each square: from where a knight, a bishop and a rook could reach one of its neighbours. */
 export const NEAR_KING = new Int32Array(64 * 6);
@@ -77,8 +77,8 @@ for (let from = 0; from < 64; from++) {
 
 // By place on a line of eight and the occupancy of its inner six: what a slider reaches, repeated on every rank
 // (to be cut out with a line's mask) and stood up on the a-file. 6 kB in all, so they stay in the first-level cache.
-const LINE_REACH = new Int32Array(512);
-const FILE_REACH = new Int32Array(1024);
+export const LINE_REACH = new Int32Array(512);
+export const FILE_REACH = new Int32Array(1024);
 for (let entry = 0; entry < 512; entry++) {
   for (const direction of [-1, 1]) {
     for (let place = (entry >> 6) + direction; place >= 0 && place < 8; place += direction) {
@@ -93,8 +93,13 @@ for (let entry = 0; entry < 512; entry++) {
 export const attacked = scratchBitboard();
 
 /** No two squares of the line share a file, so one multiplication stacks its ranks into a six-bit index. */
-function lineReach(square: number, blockers: number): number {
-  return LINE_REACH[((square & 7) << 6) | (Math.imul(blockers, 0x02020202) >>> 26)];
+export function lineEntry(square: number, blockers: number): number {
+  return ((square & 7) << 6) | (Math.imul(blockers, 0x02020202) >>> 26);
+}
+
+/** For blockers that are shifted onto the a-file. The multiplication lays its eight squares side by side in the top byte. */
+export function fileEntry(square: number, lo: number, hi: number): number {
+  return (((square & 56) << 3) | ((Math.imul((lo & FILE_A) | ((hi & FILE_A) << 4), 0x01020408) >>> 25) & 63)) << 1;
 }
 
 export function bishopAttacks(square: number, occupiedLo: number, occupiedHi: number): void {
@@ -102,8 +107,8 @@ export function bishopAttacks(square: number, occupiedLo: number, occupiedHi: nu
   const upHi = DIAGONALS[(square << 1) | 1];
   const downLo = ANTIDIAGONALS[square << 1];
   const downHi = ANTIDIAGONALS[(square << 1) | 1];
-  const up = lineReach(square, (occupiedLo & upLo) | (occupiedHi & upHi));
-  const down = lineReach(square, (occupiedLo & downLo) | (occupiedHi & downHi));
+  const up = LINE_REACH[lineEntry(square, (occupiedLo & upLo) | (occupiedHi & upHi))];
+  const down = LINE_REACH[lineEntry(square, (occupiedLo & downLo) | (occupiedHi & downHi))];
   attacked[0] = (up & upLo) | (down & downLo);
   attacked[1] = (up & upHi) | (down & downHi);
 }
@@ -111,11 +116,9 @@ export function bishopAttacks(square: number, occupiedLo: number, occupiedHi: nu
 export function rookAttacks(square: number, occupiedLo: number, occupiedHi: number): void {
   const rankLo = RANKS[square << 1];
   const rankHi = RANKS[(square << 1) | 1];
-  const along = lineReach(square, (occupiedLo & rankLo) | (occupiedHi & rankHi));
+  const along = LINE_REACH[lineEntry(square, (occupiedLo & rankLo) | (occupiedHi & rankHi))];
   const file = square & 7;
-  const column = ((occupiedLo >>> file) & FILE_A) | (((occupiedHi >>> file) & FILE_A) << 4);
-  // The multiplication lays the file's eight squares side by side in the top byte.
-  const entry = (((square & 56) << 3) | ((Math.imul(column, 0x01020408) >>> 25) & 63)) << 1;
+  const entry = fileEntry(square, occupiedLo >>> file, occupiedHi >>> file);
   attacked[0] = (along & rankLo) | (FILE_REACH[entry] << file);
   attacked[1] = (along & rankHi) | (FILE_REACH[entry | 1] << file);
 }

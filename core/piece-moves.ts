@@ -1,14 +1,16 @@
 // How the pieces move, before either game's rule (no self-check, most dice) narrows it down.
-import { attacked, pieceAttacks } from "./attacks.js";
+import { ANTIDIAGONALS, DIAGONALS, FILE_REACH, fileEntry, LINE_REACH, lineEntry, RANKS, STEPS } from "./attacks.js";
 import { forwardHi, forwardLo, highestBit, highestSquare, NOT_FILE_A, NOT_FILE_H, squareHi, squareLo } from "./bits.js";
 import type { MoveList } from "./move-list.js";
 import { castlingRight, KINGSIDE, type Position, targetSquare } from "./position.js";
-import { ALL, packMove, WHITE } from "./types.js";
+import { ALL, BISHOP, packMove, QUEEN, ROOK, WHITE } from "./types.js";
 
 const RANK_3 = 0x00ff0000;
 const RANK_6 = 0x0000ff00;
 const KINGSIDE_GAP = 0b01100000;
 const QUEENSIDE_GAP = 0b00001110;
+const SLANTED_ROLES = (1 << BISHOP) | (1 << QUEEN);
+const STRAIGHT_ROLES = (1 << ROOK) | (1 << QUEEN);
 
 /** Pushes and plain captures of the mover's pawns on `from` that land on `to`. */
 export function addPawnMoves(
@@ -69,8 +71,27 @@ export function addPieceMoves(
     const from = highestSquare(fromLo, fromHi);
     fromLo ^= squareLo(from);
     fromHi ^= squareHi(from);
-    pieceAttacks(position.squares[from], from, occupiedLo, occupiedHi);
-    list.addTargets(from, attacked[0] & toLo, attacked[1] & toHi);
+    // Every line is worked out and then masked by role: `pieceAttacks` branches on the role, which is mostly mispredicted here.
+    const role = position.squares[from] & 7;
+    const slanted = (SLANTED_ROLES << (31 - role)) >> 31;
+    const straight = (STRAIGHT_ROLES << (31 - role)) >> 31;
+    const at = from << 1;
+    const upLo = DIAGONALS[at];
+    const upHi = DIAGONALS[at | 1];
+    const downLo = ANTIDIAGONALS[at];
+    const downHi = ANTIDIAGONALS[at | 1];
+    const rankLo = RANKS[at];
+    const rankHi = RANKS[at | 1];
+    const up = LINE_REACH[lineEntry(from, (occupiedLo & upLo) | (occupiedHi & upHi))] & slanted;
+    const down = LINE_REACH[lineEntry(from, (occupiedLo & downLo) | (occupiedHi & downHi))] & slanted;
+    const along = LINE_REACH[lineEntry(from, (occupiedLo & rankLo) | (occupiedHi & rankHi))];
+    const file = from & 7;
+    const entry = fileEntry(from, occupiedLo >>> file, occupiedHi >>> file);
+    const rookLo = ((along & rankLo) | (FILE_REACH[entry] << file)) & straight;
+    const rookHi = ((along & rankHi) | (FILE_REACH[entry | 1] << file)) & straight;
+    const lo = STEPS[(role << 7) | at] | (up & upLo) | (down & downLo) | rookLo;
+    const hi = STEPS[(role << 7) | at | 1] | (up & upHi) | (down & downHi) | rookHi;
+    list.addTargets(from, lo & toLo, hi & toHi);
   }
 }
 
