@@ -47,7 +47,8 @@ export function readSaved(stack: number[], at: number, position: Position): { ow
   return { owed: stack[at + 5], repeated: stack[at + 7] > 0 };
 }
 
-const generated = new MoveList();
+/** The moves that were last generated, for whichever game. */
+export const generated = new MoveList();
 
 /** One game of either variant: whose move it is, what is legal, and how it ends. It trusts its callers' moves. */
 export class GameState {
@@ -93,7 +94,7 @@ export class GameState {
     this.end = ONGOING;
     this.loser = NOBODY;
     this.repetitions.clear();
-    if (earlier) for (const past of earlier) this.repetitions.add(this.keyLo(past), past.hashHi);
+    if (earlier) for (const past of earlier) this.logPosition(past);
     this.repeats = this.logPosition(position);
     if (!this.isDice) this.judgeStandard(true);
     else if (position.kingSquare(WHITE) < 0) this.finish(KING_CAPTURE, WHITE);
@@ -217,20 +218,14 @@ export class GameState {
     else if (this.repeats >= 2) this.finish(REPETITION, NOBODY);
   }
 
-  private keyLo(position: Position): number {
+  /** Notes that a turn began here, and returns how often that happened before. */
+  private logPosition(position: Position): number {
     let rights = position.rights;
     if (!this.isDice && rights > CASTLING_RIGHTS && !canTakeEnPassant(position)) rights &= CASTLING_RIGHTS;
     // An odd multiplier maps different rights and turns to different words.
-    return position.hashLo ^ Math.imul((rights << 1) | position.turn, 0x2c1b3c6d);
-  }
-
-  /** Notes that a turn began here, and returns how often that happened before. */
-  private logPosition(position: Position): number {
-    const lo = this.keyLo(position);
-    const repeats = this.repetitions.count(lo, position.hashHi);
+    const lo = position.hashLo ^ Math.imul((rights << 1) | position.turn, 0x2c1b3c6d);
     // Skipping known positions keeps the log short through any run of passes.
-    if (repeats === 0 || !this.isDice) this.repetitions.add(lo, position.hashHi);
-    return repeats;
+    return this.repetitions.note(lo, position.hashHi, !this.isDice);
   }
 
   /** Writes all that a step can change, apart from the pieces, from `at` on. That may be the stack's end. */

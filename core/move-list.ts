@@ -66,7 +66,6 @@ export class MoveList implements Moves {
 
   /** Adds the pawn moves that land on these squares, each from `step` squares earlier. */
   addPawnTargets(position: Position, step: number, lo: number, hi: number): void {
-    if ((lo | hi) === 0) return;
     if (((lo & BACK_RANK_LO) | (hi & BACK_RANK_HI)) !== 0) {
       this.addUnderpromotions(position, step, lo & BACK_RANK_LO, 0);
       this.addUnderpromotions(position, step, hi & BACK_RANK_HI, 32);

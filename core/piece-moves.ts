@@ -30,17 +30,18 @@ export function addPawnMoves(
   const pushLo = aheadLo & emptyLo;
   const pushHi = aheadHi & emptyHi;
   list.addPawnTargets(position, forward, pushLo & toLo, pushHi & toHi);
-  const doubleLo = us === WHITE ? (pushLo & RANK_3) << 8 : 0;
-  const doubleHi = us === WHITE ? 0 : (pushHi & RANK_6) >>> 8;
-  list.addPawnTargets(position, 2 * forward, doubleLo & emptyLo & toLo, doubleHi & emptyHi & toHi);
+  // The other sets are mostly empty, and V8 would not inline the calls that find that out.
+  const doubleLo = (us === WHITE ? (pushLo & RANK_3) << 8 : 0) & emptyLo & toLo;
+  const doubleHi = (us === WHITE ? 0 : (pushHi & RANK_6) >>> 8) & emptyHi & toHi;
+  if ((doubleLo | doubleHi) !== 0) list.addPawnTargets(position, 2 * forward, doubleLo, doubleHi);
   const preyLo = position.lo(us ^ 1, ALL) & toLo;
   const preyHi = position.hi(us ^ 1, ALL) & toHi;
-  const westLo = (aheadLo & NOT_FILE_A) >>> 1;
-  const westHi = (aheadHi & NOT_FILE_A) >>> 1;
-  list.addPawnTargets(position, forward - 1, westLo & preyLo, westHi & preyHi);
-  const eastLo = (aheadLo & NOT_FILE_H) << 1;
-  const eastHi = (aheadHi & NOT_FILE_H) << 1;
-  list.addPawnTargets(position, forward + 1, eastLo & preyLo, eastHi & preyHi);
+  const westLo = ((aheadLo & NOT_FILE_A) >>> 1) & preyLo;
+  const westHi = ((aheadHi & NOT_FILE_A) >>> 1) & preyHi;
+  if ((westLo | westHi) !== 0) list.addPawnTargets(position, forward - 1, westLo, westHi);
+  const eastLo = ((aheadLo & NOT_FILE_H) << 1) & preyLo;
+  const eastHi = ((aheadHi & NOT_FILE_H) << 1) & preyHi;
+  if ((eastLo | eastHi) !== 0) list.addPawnTargets(position, forward + 1, eastLo, eastHi);
 }
 
 export function addEnPassant(position: Position, list: MoveList): void {

@@ -27,19 +27,25 @@ export class RepetitionLog {
     else this.clear();
   }
 
-  count(lo: number, hi: number): number {
-    if ((this.seen[(lo >> 5) & 7] & (1 << lo)) === 0) return 0;
+  /** Logs a key, and returns how often it was logged before. One that was is left out, unless it `keepsRepeats`. */
+  note(lo: number, hi: number, keepsRepeats: boolean): number {
+    const { seen, end } = this;
+    const word = (lo >> 5) & 7;
+    const repeats = (seen[word] & (1 << lo)) === 0 ? 0 : this.count(lo, hi);
+    if (repeats > 0 && !keepsRepeats) return repeats;
+    if (end === this.keys.length) this.resize(2 * end);
+    seen[word] |= 1 << lo;
+    this.keys[end] = lo;
+    this.keys[end | 1] = hi;
+    this.end = end + 2;
+    return repeats;
+  }
+
+  private count(lo: number, hi: number): number {
     const keys = this.keys;
     let found = 0;
     for (let at = this.start; at < this.end; at += 2) if (keys[at] === lo && keys[at + 1] === hi) found++;
     return found;
-  }
-
-  add(lo: number, hi: number): void {
-    if (this.end === this.keys.length) this.resize(2 * this.end);
-    this.seen[(lo >> 5) & 7] |= 1 << lo;
-    this.keys[this.end++] = lo;
-    this.keys[this.end++] = hi;
   }
 
   copyFrom(other: RepetitionLog): void {

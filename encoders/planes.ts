@@ -45,6 +45,22 @@ function pieceCell(frameAt: number, cell: number, channels: number, piece: numbe
   return (frameAt + Math.imul(cell, channels) + piece - ((piece >> 2) & 2)) | 0;
 }
 
+function drawPieces(out: Cells, at: number, channels: number, position: Position, flip: number, swap: number): void {
+  const squares = position.squares;
+  // A turn takes a piece from each end of the word, which halves V8's checks of the arrays.
+  for (let half = 0; half < 64; half += 32) {
+    for (let word = half === 0 ? position.occupiedLo() : position.occupiedHi(); word !== 0;) {
+      const low = half | lowestBit(word);
+      const high = half | highestBit(word);
+      const lowPiece = squares[low] ^ swap;
+      const highPiece = squares[high] ^ swap;
+      out[pieceCell(at, low ^ flip, channels, lowPiece)] = 1;
+      out[pieceCell(at, high ^ flip, channels, highPiece)] = 1;
+      word &= ~((1 << low) | (1 << high));
+    }
+  }
+}
+
 /** Every typed array's `set`, as a constant, which V8 need not look up. */
 // eslint-disable-next-line @typescript-eslint/unbound-method
 const copyCells = Uint8Array.prototype.set;
@@ -115,21 +131,25 @@ export class PlaneWriter {
     if (this.dicePlanes) this.writeDicePlanes(out, offset + this.channels - DICE_CHANNELS, position.dice);
   }
 
+  /** `write` for the mover, into one array. V8 compiles what a closure holds in as constants. */
+  boundTo(out: Cells): (offset: number, position: Position, repeated: boolean, frames: Frames | null) => void {
+    const { templates, channels } = this;
+    if (this.isPettingZoo || channels > FIRST_FRAME + FRAME_CHANNELS)
+      return (offset, position, repeated, frames) => this.write(out, offset, position, repeated, frames, position.turn);
+    return (offset, position, repeated): void => {
+      const { turn, rights } = position;
+      const at = offset + FIRST_FRAME;
+      copyCells.call(out, templates[(turn << 4) | (rights & CASTLING_RIGHTS)], offset);
+      out[offset + Math.min(63, position.clock >> 1) * channels + CLOCK_CHANNEL] = 1;
+      drawPieces(out, at, channels, position, 56 * turn, turn << 3);
+      if (rights > CASTLING_RIGHTS) this.moveOpenPawns(out, at, position, turn, 56 * turn);
+      if (repeated) this.fillPlane(out, at + REPEATED_IN_FRAME);
+    };
+  }
+
   private writeFrame(out: Cells, at: number, position: Position, repeated: boolean, observer: number): void {
-    const channels = this.channels;
-    const squares = position.squares;
     const flip = (observer === BLACK) === this.isPettingZoo ? 0 : 56;
-    const swap = observer << 3;
-    // A turn takes a piece from each end of the word, which halves V8's checks of the arrays.
-    for (let half = 0; half < 64; half += 32) {
-      for (let word = half === 0 ? position.occupiedLo() : position.occupiedHi(); word !== 0;) {
-        const low = half | lowestBit(word);
-        const high = half | highestBit(word);
-        out[pieceCell(at, low ^ flip, channels, squares[low] ^ swap)] = 1;
-        out[pieceCell(at, high ^ flip, channels, squares[high] ^ swap)] = 1;
-        word &= ~((1 << low) | (1 << high));
-      }
-    }
+    drawPieces(out, at, this.channels, position, flip, observer << 3);
     if (position.rights > CASTLING_RIGHTS) this.moveOpenPawns(out, at, position, observer, flip);
     if (repeated) this.fillPlane(out, at + REPEATED_IN_FRAME);
   }

@@ -25,7 +25,7 @@ export function writeActions(state: GameState, codec: ActionCodec, out: Uint16Ar
     return 1;
   }
   const legal = state.legalMoves();
-  listActions(legal, codec.keyFor(state.position.turn), out, offset);
+  listActions(legal.moves, legal.count, codec.keyFor(state.position.turn), out, offset);
   return legal.count;
 }
 

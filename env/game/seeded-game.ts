@@ -67,7 +67,7 @@ export class SeededGame {
       for (let index = 0; index < diceSteps; index++) mask[maskAt + out[offset + index]] = 1;
       return diceSteps;
     }
-    listAndMark(legal, this.codec.keyFor(this.state.position.turn), out, offset, mask, maskAt);
+    listAndMark(legal.moves, legal.count, this.codec.keyFor(this.state.position.turn), out, offset, mask, maskAt);
     return legal.count;
   }
 

@@ -1,4 +1,5 @@
 import { parseFen } from "../../core/fen.js";
+import { MAX_MOVES } from "../../core/move-list.js";
 import type { Position } from "../../core/position.js";
 import { Random, type Seed } from "../../core/random.js";
 import { BLACK, ONGOING, WHITE } from "../../core/types.js";
@@ -9,8 +10,18 @@ import { gameSeed, type VectorConfig } from "./config.js";
 import { ParkedGames } from "./parked-games.js";
 import { type PlayedGame, playOrForfeit, type SavedSlot } from "./played-game.js";
 
+/**
+ * A larger batch outgrows the processor's cache. Its games are fetched some at a time just before they move, so that the
+ * processor waits for many at once and not for each in turn.
+ */
+const CACHED_GAMES = 512;
+const FETCHED_TOGETHER = 32;
+const ACTIONS_IN_LINE = 32;
+
 /** Steps the games from `first` up to `end` of a vector environment, and writes their parts of the buffers. */
 export class Batch {
+  /** What `fetch` read. Were it not kept, V8 would drop the reading. */
+  fetched = 0;
   private readonly count: number;
   /** It has one more slot, for showing a game that belongs to another batch. */
   private readonly games: ParkedGames;
@@ -52,9 +63,27 @@ export class Batch {
   }
 
   step(): void {
+    const { count } = this;
+    const together = count > CACHED_GAMES ? FETCHED_TOGETHER : count;
+    for (let slot = 0; slot < count; slot += together) {
+      const end = Math.min(slot + together, count);
+      if (together < count) this.fetch(slot, end);
+      this.stepSlots(slot, end);
+    }
+  }
+
+  private fetch(firstSlot: number, end: number): void {
+    const { legalActions } = this.buffers;
+    let read = this.games.fetch(firstSlot, end);
+    for (let at = (this.first + firstSlot) * MAX_MOVES; at < (this.first + end) * MAX_MOVES; at += MAX_MOVES)
+      read |= legalActions[at] | legalActions[at + ACTIONS_IN_LINE];
+    this.fetched = read;
+  }
+
+  private stepSlots(firstSlot: number, end: number): void {
     const { writer, games } = this;
     const { actions, finalReasons } = this.buffers;
-    for (let slot = 0; slot < this.count; slot++) {
+    for (let slot = firstSlot; slot < end; slot++) {
       const seeded = games.takeOut(slot);
       const game = this.first + slot;
       if (writer.withdrawActions(game, actions[game])) seeded.act(actions[game]);

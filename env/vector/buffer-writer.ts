@@ -1,9 +1,10 @@
+import { generated } from "../../core/game-state.js";
 import { MAX_MOVES } from "../../core/move-list.js";
 import { MAX_TURNS, ONGOING } from "../../core/types.js";
 import { ACTION_COUNT } from "../../encoders/actions.js";
 import { PACKED_SIZE, packPosition } from "../../encoders/packed.js";
 import { PlaneWriter, writeDiceCounts } from "../../encoders/planes.js";
-import { holdsAction, unmarkActions } from "../game/action-lists.js";
+import { holdsAction, listActions, listAndMark, unmarkActions } from "../game/action-lists.js";
 import type { SeededGame } from "../game/seeded-game.js";
 import type { Buffers } from "./buffers.js";
 import type { VectorConfig } from "./config.js";
@@ -25,8 +26,20 @@ export class BufferWriter {
     const { actionMasks, legalActions, legalCounts, players, observations, dice, positions } = buffers;
     const { masks } = config;
     const { size } = planes;
+    const { moves } = generated;
 
-    // These two are closures because V8 compiles the arrays that a closure holds in as constants.
+    // These are closures because V8 compiles the arrays that a closure holds in as constants.
+    const writePlanes = planes.boundTo(observations);
+    const listGenerated = (game: number, key: number): number => {
+      const { count } = generated;
+      if (masks) listAndMark(moves, count, key, legalActions, game * MAX_MOVES, actionMasks, game * ACTION_COUNT);
+      else listActions(moves, count, key, legalActions, game * MAX_MOVES);
+      return count;
+    };
+    const listAny = (game: number, seeded: SeededGame): number =>
+      masks
+        ? seeded.writeMask(legalActions, game * MAX_MOVES, actionMasks, game * ACTION_COUNT)
+        : seeded.writeActions(legalActions, game * MAX_MOVES);
     this.withdrawActions = (game, action): boolean => {
       if (!masks) return holdsAction(legalActions, game * MAX_MOVES, legalCounts[game], action);
       const maskAt = game * ACTION_COUNT;
@@ -36,11 +49,12 @@ export class BufferWriter {
     };
     this.show = (seeded, game): void => {
       const { position, isDice, repeats } = seeded.state;
-      legalCounts[game] = masks
-        ? seeded.writeMask(legalActions, game * MAX_MOVES, actionMasks, game * ACTION_COUNT)
-        : seeded.writeActions(legalActions, game * MAX_MOVES);
+      const hasGenerated = seeded.state.legalMoves() === generated && generated.count > 0;
+      legalCounts[game] = hasGenerated
+        ? listGenerated(game, seeded.codec.keyFor(position.turn))
+        : listAny(game, seeded);
       players[game] = seeded.seat();
-      seeded.writeObservation(planes, observations, game * size, position.turn);
+      writePlanes(game * size, position, repeats > 0, seeded.frames);
       if (isDice) writeDiceCounts(dice, game * 6, position.dice);
       if (positions !== null) packPosition(positions, game * PACKED_SIZE, position, repeats > 0);
     };

@@ -11,6 +11,7 @@ import type { VectorConfig } from "./config.js";
 const SQUARES = 32;
 const FIELDS = 48;
 const SLOT_WORDS = 68;
+const LINE_WORDS = 16;
 
 interface Arrays {
   bits: Int32Array;
@@ -27,10 +28,11 @@ export class ParkedGames {
   readonly seeded: SeededGame;
   /** How many actions it has taken. */
   length = 0;
+  private readonly words: Int32Array;
   private readonly arrays: Arrays[];
 
   constructor(config: VectorConfig, count: number) {
-    const words = new Int32Array(count * SLOT_WORDS);
+    const words = (this.words = new Int32Array(count * SLOT_WORDS));
     const state = new GameState(config, false);
     state.repetitions.keepsPast = false;
     const { frames, dice } = (this.seeded = new SeededGame(config, state, new Random(0, "dice"), null));
@@ -45,6 +47,18 @@ export class ParkedGames {
         frames: frames && new Frames(frames.capacity),
       };
     });
+  }
+
+  /** Brings these slots into the processor's cache, by reading from each of their lines. */
+  fetch(first: number, end: number): number {
+    const { words, arrays } = this;
+    let read = 0;
+    for (let at = first * SLOT_WORDS; at < end * SLOT_WORDS; at += LINE_WORDS) read |= words[at];
+    for (let slot = first; slot < end; slot++) {
+      const { bits, squares, fields, keys, dice } = arrays[slot];
+      read |= bits[0] | squares[0] | keys[fields[18] & (keys.length - 1)] | dice.a;
+    }
+    return read;
   }
 
   /** Only games that go on are parked, so how one ended needs no room. */

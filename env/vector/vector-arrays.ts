@@ -7,7 +7,7 @@ import type { Position } from "../../core/position.js";
 import { Random, type Seed } from "../../core/random.js";
 import { check, seedSchema } from "../../core/schema.js";
 import { END_REASONS, type EndReason, ONGOING } from "../../core/types.js";
-import { ACTION_COUNT, isAction, OUTCOME_ACTIONS } from "../../encoders/actions.js";
+import { ACTION_COUNT, isAction } from "../../encoders/actions.js";
 import { positionAt } from "../../encoders/packed.js";
 import { type CellsOf, countChannels, type Dtype } from "../../encoders/planes.js";
 import type { Game } from "../game/game.js";
@@ -82,12 +82,11 @@ export abstract class VectorArrays<D extends Dtype, Reason = EndReason> {
   sampleActions(): Int32Array {
     this.checkReady("sampleActions()");
     const { sampled, samplers, legalActions, legalCounts, players } = this;
-    for (let game = 0; game < sampled.length; game++) {
+    for (let game = 0; game < sampled.length; game++)
       sampled[game] =
-        players[game] === CHANCE_SEAT
-          ? OUTCOME_ACTIONS[drawRoll(samplers[game])]
-          : legalActions[game * MAX_MOVES + samplers[game].below(legalCounts[game])];
-    }
+        players[game] === CHANCE_SEAT ? drawRoll(samplers[game]) : samplers[game].below(legalCounts[game]);
+    // A loop this short lets the processor fetch many lists at once. Rolls are listed in the order of `drawRoll`.
+    for (let game = 0; game < sampled.length; game++) sampled[game] = legalActions[game * MAX_MOVES + sampled[game]];
     return sampled;
   }
 

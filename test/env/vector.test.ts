@@ -104,6 +104,19 @@ test("VectorEnv equals ChessEnv byte for byte, across restarts", () => {
   expect([...reasons]).toEqual(expect.arrayContaining(["king-capture", "max-turns", "illegal-action", "fifty-moves"]));
 });
 
+test("a batch that is stepped in blocks plays the games of its halves, which are not", async () => {
+  const options = { numEnvs: 601, seed: 3, fens: FENS, maxTurns: 5 };
+  const [whole, halves] = [new VectorEnv(options), new ThreadedVectorEnv({ ...options, workers: 2 })];
+  onTestFinished(() => halves.close());
+  whole.reset();
+  await halves.reset();
+  for (let step = 0; step < 20; step++) {
+    whole.step(whole.sampleActions());
+    await halves.step(halves.sampleActions());
+  }
+  expect(batchView(whole)).toEqual(batchView(halves));
+});
+
 test("a game depends on the seed and its index, not on the number of games", () => {
   const envs = [2, 5].map((numEnvs) => new VectorEnv({ numEnvs, seed: 3, fens: FENS }));
   for (const env of envs) {
