@@ -9,14 +9,18 @@ const shared = {
 
 // These need only Node, but start many processes or threads, and `npm test` must stay under two minutes.
 const SLOW = [
+  "agents/exec",
+  "arena/matches",
   "arena/modules",
   "arena/uci-engine",
   "cli/bad-input",
   "cli/cli",
-  "agents/exec",
-  "learn/imitation",
   "cli/web",
+  "learn/alphazero",
+  "learn/backend",
+  "learn/imitation",
   "learn/own-networks",
+  "learn/training",
   "learn/workers",
   "platform/outputs",
 ].map((name) => `test/${name}.test.ts`);
