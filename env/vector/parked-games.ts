@@ -49,7 +49,7 @@ export class ParkedGames {
     });
   }
 
-  /** Brings these slots into the processor's cache, by reading from each of their lines. */
+  /** Brings these slots into the processor's cache, by reading from each of their lines and where their logs end. */
   fetch(first: number, end: number): number {
     const { words, arrays } = this;
     let read = 0;
