@@ -7,7 +7,7 @@ import { publicMembersOnly } from "./build/public-members-only.js";
 const LAYERS = ["core", "platform", "encoders", "env", "formats", "agents", "learn", "arena", "web", "cli"];
 const NODE = { regex: "^node:|/platform/|/threads/", message: "This code must also run in a browser." };
 const TENSORFLOW = {
-  regex: "^@tensorflow/|/learn/(?!training/config)",
+  regex: "^@tensorflow/|/learn/(?!run/config)",
   allowTypeImports: true,
   message: "Load the learn entry lazily.",
 };
@@ -32,7 +32,7 @@ function restrict(folder, ...barred) {
 }
 
 export default defineConfig(
-  { ignores: ["dist", "runs", ".native"] },
+  { ignores: ["dist", "runs", ".native", "learn/engine/kernels.generated.ts"] },
   js.configs.recommended,
   {
     languageOptions: { globals: globals.node },
@@ -54,6 +54,8 @@ export default defineConfig(
       "@typescript-eslint/no-unnecessary-condition": "off",
     },
   },
+  // In AssemblyScript an assertion converts between kinds of number, all of which TypeScript takes for one.
+  { files: ["learn/engine/kernels/*.ts"], rules: { "@typescript-eslint/no-unnecessary-type-assertion": "off" } },
   ...["core", "encoders", "env"].map((folder) => restrict(folder, NODE, TENSORFLOW)),
   ...["env/vector/threads", "formats", "agents", "cli"].map((folder) => restrict(folder, TENSORFLOW)),
   restrict("platform", CHESS, TENSORFLOW),

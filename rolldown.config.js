@@ -2,13 +2,15 @@ import { relative } from "node:path";
 import { defineConfig } from "rolldown";
 import { browserTwins, withFiles, withLicenses, withWasm } from "./build/browser.js";
 import { inlineHelpers } from "./build/inline-helpers.js";
-import { simdKernels } from "./build/simd-kernels.js";
+import { buildKernels } from "./build/kernels.js";
+
+await buildKernels();
 
 const group = (name, pattern) => ({ name, test: (id) => pattern.test(relative(".", id).replaceAll("\\", "/")) });
 
 const HOT_CODE = group(
   "core",
-  /^(core|encoders|learn\/features)\/|^env\/(game\/(action-\w+|seeded-game)|vector\/(batch|buffer-writer|buffers|parked-games))/,
+  /^(core|encoders|learn\/models\/small)\/(?!small-model)|^env\/(game\/(action-\w+|seeded-game)|vector\/(batch|buffer-writer|buffers|parked-games))/,
 );
 
 /** A bundler drops a whole file that a page does not use, but not the schemas and tables of a file that it does. */
@@ -34,9 +36,9 @@ const NODE_ENTRIES = {
   cli: "cli/main.ts",
   "rollout-worker": "cli/rollout-worker.ts",
   "vector-worker": "env/vector/threads/worker.ts",
-  "actor-worker": "learn/alphazero/actor.ts",
-  "share-worker": "learn/parts/share-worker.ts",
-  "lock-keeper-worker": "learn/alphazero/lock-keeper.ts",
+  "actor-worker": "learn/actors/actor.ts",
+  "learner-worker": "learn/run/helper.ts",
+  "lock-keeper-worker": "learn/actors/lock-keeper.ts",
   "thinker-worker": "arena/uci/thinker-worker.ts",
   "match-worker": "arena/match-worker.ts",
 };
@@ -47,7 +49,7 @@ function library(input, output, groups, ...plugins) {
     input,
     external: (id, importer) => importer !== undefined && /^[^./]/.test(id) && !/^\w:/.test(id),
     platform: "neutral",
-    plugins: [simdKernels(), inlineHelpers(), ...plugins],
+    plugins: [inlineHelpers(), ...plugins],
     optimization: { inlineConst: { mode: "all", pass: 3 } },
     output: { cleanDir: true, minifyInternalExports: false, codeSplitting: { groups }, ...output },
   };
@@ -57,7 +59,7 @@ function pageScript(input, name, format, ...plugins) {
   return {
     input,
     platform: "browser",
-    plugins: [simdKernels(), browserTwins(), ...plugins],
+    plugins: [browserTwins(), ...plugins],
     output: { dir: "dist/web", entryFileNames: name, format, minify: true, comments: false },
   };
 }

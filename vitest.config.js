@@ -20,6 +20,7 @@ const SLOW = [
   "learn/backend",
   "learn/imitation",
   "learn/own-networks",
+  "learn/right-numbers",
   "learn/training",
   "learn/workers",
   "platform/outputs",

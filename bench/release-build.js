@@ -1,17 +1,29 @@
 import { execFileSync } from "node:child_process";
-import { existsSync, mkdirSync } from "node:fs";
+import { existsSync, mkdirSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { PROJECT } from "./package.js";
 
-export const RELEASE = "1df277c";
-/** Inside node_modules, so that it finds the same dependencies. */
-export const RELEASE_FOLDER = join(PROJECT, "node_modules/.cache/dicechess-env", RELEASE);
+/** Inside node_modules, so that a release finds the same dependencies. */
+const CACHE = join(PROJECT, "node_modules/.cache/dicechess-env");
 
-/** Builds the released commit from git's history, once. */
-export function buildRelease() {
-  if (existsSync(join(RELEASE_FOLDER, "dist/viewer.js"))) return;
-  mkdirSync(RELEASE_FOLDER, { recursive: true });
-  const input = execFileSync("git", ["archive", RELEASE], { cwd: PROJECT, maxBuffer: 1e9 });
-  execFileSync("tar", ["-x"], { cwd: RELEASE_FOLDER, input });
-  execFileSync(join(PROJECT, "node_modules/.bin/rolldown"), ["-c"], { cwd: RELEASE_FOLDER });
+/** The commit of each version, and the packages that only its build needs. */
+const RELEASES = { "0.1.0": ["1df277c"], "0.2.0": ["4eaf9dc", "wabt@1.0.39"] };
+
+/** Builds a release from git's history, once. Returns its folder. */
+export function buildRelease(version) {
+  const [commit, ...tools] = RELEASES[version];
+  const folder = join(CACHE, commit);
+  if (existsSync(join(folder, "built"))) return folder;
+  mkdirSync(folder, { recursive: true });
+  if (tools.length > 0) execFileSync("npm", ["install", "--prefix", CACHE, "--no-save", ...tools], { stdio: "pipe" });
+  const input = execFileSync("git", ["archive", commit], { cwd: PROJECT, maxBuffer: 1e9 });
+  execFileSync("tar", ["-x"], { cwd: folder, input });
+  // The first of its builds is the one for Node.
+  writeFileSync(
+    join(folder, "node.config.js"),
+    'import all from "./rolldown.config.js"; export default [all].flat()[0];',
+  );
+  execFileSync(join(PROJECT, "node_modules/.bin/rolldown"), ["-c", "node.config.js"], { cwd: folder });
+  writeFileSync(join(folder, "built"), "");
+  return folder;
 }

@@ -5,7 +5,7 @@ import { once } from "node:events";
 import { fileURLToPath } from "node:url";
 import { median, rate, report } from "./measure.js";
 import { PROJECT } from "./package.js";
-import { buildRelease, RELEASE_FOLDER } from "./release-build.js";
+import { buildRelease } from "./release-build.js";
 import { TARGETS, WORKLOADS } from "./release-workloads.js";
 
 /** The compiler's luck differs by a tenth from process to process, so new pairs start until both of these are reached. */
@@ -20,7 +20,7 @@ async function rateOf(child, seconds) {
 
 async function ratiosOfPair(name) {
   const children = [];
-  for (const build of [PROJECT, RELEASE_FOLDER]) {
+  for (const build of [PROJECT, buildRelease("0.1.0")]) {
     const child = fork(fileURLToPath(import.meta.url), [name], { env: { ...process.env, BENCH_BUILD: build } });
     child.on("exit", (status) => status && process.exit(status));
     await once(child, "message");
@@ -38,7 +38,6 @@ if (process.send) {
   const work = await WORKLOADS[process.argv[2]]();
   process.on("message", async (seconds) => process.send(await rate(work, seconds))).send("ready");
 } else {
-  buildRelease();
   for (const name of Object.keys(WORKLOADS).filter((one) => one.includes(process.env.ONLY ?? ""))) {
     const ratios = [];
     const end = performance.now() + 1000 * LEAST_SECONDS;

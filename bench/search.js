@@ -3,12 +3,12 @@ import { join } from "node:path";
 import { pathToFileURL } from "node:url";
 import { match } from "dicechess-env/agents";
 import { report } from "./measure.js";
-import { buildRelease, RELEASE_FOLDER } from "./release-build.js";
+import { buildRelease } from "./release-build.js";
 
 const SIMULATIONS = 64;
+const RELEASE_FOLDER = buildRelease("0.1.0");
 const WEIGHTS = join(RELEASE_FOLDER, "models/net");
 
-buildRelease();
 const [{ Game }, { searchGames }, { loadModel, networkEvaluator }] = await Promise.all(
   ["index", "agents", "learn"].map((entry) => import(pathToFileURL(join(RELEASE_FOLDER, "dist", `${entry}.js`)).href)),
 );

@@ -7,9 +7,9 @@ import { MAX_WORKERS } from "../platform/pool.js";
 import { LAYOUTS } from "../encoders/actions.js";
 import { MAX_HISTORY } from "../encoders/frames.js";
 import type { TrainOptions } from "../learn/index.js";
-import { ALGORITHMS, BACKENDS, MAX_TRAINING_FENS, NETWORKS } from "../learn/training/config.js";
-import type { Scores } from "../learn/training/evaluate.js";
-import type { HeldOutScores } from "../learn/training/metrics.js";
+import { ALGORITHMS, BACKENDS, MAX_TRAINING_FENS, NETWORKS } from "../learn/run/config.js";
+import type { Scores } from "../learn/run/evaluate.js";
+import type { HeldOutScores } from "../learn/run/metrics.js";
 import { example, fensOption, jsonOption, parseSeed, wholeNumberFrom } from "./options.js";
 import { formatCount, printResult, say, untilInterrupted } from "./output.js";
 import { withProgress } from "./progress.js";
@@ -43,7 +43,7 @@ type TrainFlags = Omit<TrainOptions, "fens"> & { json?: boolean; config?: string
 async function gatherOptions({ config, fens: file, ...flags }: TrainFlags): Promise<TrainOptions> {
   const options = { ...(config === undefined ? {} : await readConfig(config)), ...flags };
   if (file === undefined) return options;
-  const variant = await (await import("../learn/training/prepare.js")).variantOf(options);
+  const variant = await (await import("../learn/run/settings.js")).variantOf(options);
   return { ...options, fens: await readOpenings(file, variant, MAX_TRAINING_FENS) };
 }
 

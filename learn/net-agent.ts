@@ -11,11 +11,10 @@ import { seedKey } from "../agents/baselines/random-and-greedy.js";
 import { mctsAgent } from "../agents/search/mcts.js";
 import { MAX_SIMULATIONS } from "../agents/search/settings.js";
 import { valueAsScore, withThinking } from "../agents/thinking.js";
-import { backendFor, needsThisThread } from "./backend/choose.js";
-import { evaluatorOf, type NetworkEvaluator } from "./networks/evaluator.js";
-import type { Network } from "./networks/network.js";
-import { disposingOnError, openNetwork } from "./networks/open-network.js";
-import { notesOf } from "./networks/signature.js";
+import { backendFor } from "./backend/choose.js";
+import { evaluatorOf, type NetworkEvaluator } from "./network/evaluator.js";
+import { disposingOnError, needsThisThread, type Network, openNetwork } from "./network/network.js";
+import { notesOf } from "./network/signature.js";
 import { readModel } from "./storage/load-model.js";
 import { shippedFolder } from "./storage/model-folder.js";
 
@@ -40,9 +39,9 @@ export function networkEvaluator(model: LayersModel, options: ObservationOptions
   return evaluatorOf(openNetwork(model, check(v.strictObject(observationKeys), options, "observation options")));
 }
 
-function agentOf(
+export function agentOf(
   evaluator: NetworkEvaluator,
-  { seed, simulations, temperature }: v.InferOutput<typeof optionsSchema>,
+  { seed, simulations, temperature }: v.InferOutput<typeof optionsSchema> = v.parse(optionsSchema, {}),
 ): SeededAgent<number | Promise<number>> {
   if (simulations > 0)
     return Object.assign(mctsAgent({ seed, simulations, evaluator, noise: temperature }), { name: "net" });
@@ -76,9 +75,9 @@ async function loadNetwork(folder: string, options: ObservationOptions, variant?
     const trainedFor = notesOf(model).variant;
     if (variant !== undefined && trainedFor !== undefined && variant !== trainedFor)
       throw new InputError(`The network ${folder} was trained for the variant "${trainedFor}", not "${variant}"`);
+    await backendFor(model, "play");
     const network = within(folder, () => openNetwork(model, observationPart(options), variant));
     checkLayout(network.signature.observation.layout, variant ?? "standard");
-    await backendFor(network, true);
     return network;
   });
 }
@@ -96,5 +95,5 @@ export async function loadNetAgent(folder: string, options: object, variant?: Va
     name: folder ? `net:${folder}` : "net",
     close: () => networks.forEach(({ model }) => model.dispose()),
   });
-  return keepToThisThread(agent, () => networks.some(needsThisThread));
+  return keepToThisThread(agent, () => networks.some(({ compiled }) => needsThisThread(compiled)));
 }

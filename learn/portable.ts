@@ -1,11 +1,12 @@
 // The part of the entry that runs in a browser too.
-export type { BackendChoice, TrainConfig } from "./training/config.js";
+export type { BackendChoice, TrainConfig } from "./run/config.js";
 export { type Backend, useBackend } from "./backend/choose.js";
-export { boardModel, type BoardModelOptions } from "./board/board-model.js";
-export { fromToHead, type FromToOptions } from "./networks/from-to-head.js";
+export { boardModel, type BoardModelOptions } from "./models/board/board-model.js";
+export { fromToHead, type FromToOptions } from "./models/from-to-head.js";
 export { loadModel } from "./storage/load-model.js";
 export { netAgent, type NetAgentOptions, networkEvaluator } from "./net-agent.js";
-export { resnetModel, type ResnetOptions, smallModel } from "./networks/models.js";
+export { resnetModel, type ResnetOptions } from "./models/resnet.js";
+export { smallModel } from "./models/small/small-model.js";
 export type { LegalActions } from "../env/index.js";
 export {
   legalActionsOf,
@@ -17,6 +18,6 @@ export {
   samplePolicy,
   toTensor,
 } from "./tensors.js";
-export type { TrainOptions } from "./training/train-options.js";
-export { estimateAdvantages, type Transition } from "./ppo/returns.js";
-export type { Metrics } from "./training/metrics.js";
+export type { TrainOptions } from "./run/train-options.js";
+export { estimateAdvantages, type Transition } from "./algorithms/advantages.js";
+export type { Metrics } from "./run/metrics.js";

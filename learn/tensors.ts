@@ -14,7 +14,7 @@ import {
   pickLegal,
   spreadLegal,
   throughLogSoftmax,
-} from "./networks/policy.js";
+} from "./network/policy.js";
 
 type Batched = VectorArrays<Dtype, EndReason | "resignation"> | PositionBatch;
 export type ObservationSource = Observation | readonly Observation[] | Batched;

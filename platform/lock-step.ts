@@ -71,7 +71,7 @@ export class LockStep<Setup, Message, Reply = never> {
     this.ports[thread].postMessage(message);
   }
 
-  /** What each thread's `run` gave in the round that has just finished. */
+  /** What each thread replied in the round that has just finished. */
   replies(): Reply[] {
     return this.ports.map((port) => receiveMessageOnPort(port)?.message as Reply);
   }
@@ -133,23 +133,28 @@ export class LockStep<Setup, Message, Reply = never> {
   }
 }
 
-export interface LockStepWorker<Message> {
-  receive(message: Message): void;
-  /** What it gives, unless that is `undefined`, goes to `replies`. */
-  run(command: number): unknown;
+export interface Rounds<Setup> {
+  setup: Setup;
+  /** Ends the round under way, if any, with a reply unless that is `undefined`. Waits for the next, and gives its command. */
+  next(reply?: unknown): number;
+  /** The oldest message that was posted to this thread and not yet read. */
+  receive(): { message: unknown } | undefined;
 }
 
-/** A worker's side. It ends only by failing. */
-export async function serveRounds(
-  start: (setup: never) => LockStepWorker<never> | Promise<LockStepWorker<never>>,
-): Promise<never> {
-  const { setup, control, port, spinTime } = workerData as Wiring<never>;
-  const worker = await start(setup);
-  for (let round = 0; ; round = (round + 1) | 0) {
-    while (!spinUntil(() => Atomics.load(control, ROUND) !== round, spinTime)) Atomics.wait(control, ROUND, round);
-    for (let letter; (letter = receiveMessageOnPort(port));) worker.receive(letter.message as never);
-    const reply = await worker.run(Atomics.load(control, COMMAND));
-    if (reply !== undefined) port.postMessage(reply);
-    if (Atomics.sub(control, PENDING, 1) === 1) Atomics.notify(control, PENDING);
-  }
+/** A worker's side. */
+export function joinRounds<Setup>(): Rounds<Setup> {
+  const { setup, control, port, spinTime } = workerData as Wiring<Setup>;
+  let round: number | undefined;
+  return {
+    setup,
+    next(reply) {
+      if (reply !== undefined) port.postMessage(reply);
+      if (round !== undefined && Atomics.sub(control, PENDING, 1) === 1) Atomics.notify(control, PENDING);
+      const ended = round ?? 0;
+      while (!spinUntil(() => Atomics.load(control, ROUND) !== ended, spinTime)) Atomics.wait(control, ROUND, ended);
+      round = (ended + 1) | 0;
+      return Atomics.load(control, COMMAND);
+    },
+    receive: () => receiveMessageOnPort(port),
+  };
 }

@@ -65,7 +65,7 @@ export class WatchedRun {
     if (path === undefined) return undefined;
     const changed = (await stat(path)).mtimeMs;
     if (this.config?.changed !== changed) {
-      const { readRun } = await import("../../learn/training/run-folder.js");
+      const { readRun } = await import("../../learn/run/run-folder.js");
       const { variant, algorithm, evalGames } = (await readRun(this.folder)).config;
       this.config = { changed, facts: { variant, algorithm, evalGames } };
     }

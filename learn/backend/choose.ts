@@ -1,13 +1,14 @@
 import * as tf from "@tensorflow/tfjs-core";
+import type { LayersModel } from "@tensorflow/tfjs-layers";
 import * as v from "valibot";
 import { InputError } from "../../core/errors.js";
 import { check } from "../../core/schema.js";
-import { countMultiplications, hasOwnClasses } from "../networks/model-survey.js";
-import type { Network } from "../networks/network.js";
-import { type BackendChoice, BACKENDS } from "../training/config.js";
+import type { Placement } from "../compile/compile.js";
+import { countMultiplications, isBareBoard } from "../compile/survey.js";
+import { type BackendChoice, BACKENDS } from "../run/config.js";
 import { mendGradients } from "./gradients.js";
 import { mendNativeKernels, NATIVE_PACKAGE, tryNative } from "./native.js";
-import { startWasm } from "./start-wasm.js";
+import { hasWasmStarted, startWasm } from "./start-wasm.js";
 
 export interface Backend {
   /** A back end that the program set for itself, such as one for a GPU, keeps TensorFlow.js's name for it. */
@@ -77,24 +78,27 @@ export async function ensureBackend(): Promise<void> {
   if (!(await standingChoice()) && tf.getBackend() === "cpu") await settle("wasm", "");
 }
 
-/** `auto` for one network. With `keepsNative`, another network may be relying on the native back end. */
-export async function backendFor(
-  { model, usesBackend }: Pick<Network, "model" | "usesBackend">,
-  keepsNative = false,
-): Promise<Backend> {
+type Use = "play" | "training";
+
+/** `auto` for one model. In play, another may be relying on the native back end, which is then kept. */
+export async function backendFor(model: LayersModel, use: Use): Promise<Backend> {
   const standing = await standingChoice();
   if (standing) return standing;
-  const work = usesBackend ? countMultiplications(model) : 0;
+  const work = isBareBoard(model) ? 0 : countMultiplications(model);
   const size = `the network does about ${Number(work.toPrecision(2)).toLocaleString("en-US")} multiplications for a position`;
   if (work >= NATIVE_PAYS_FROM) return preferNative(`${size}, so native TensorFlow pays; `);
-  if (keepsNative && !isPortableBackend()) return { name: "node", why: "it was in use" };
+  if (use === "play" && !isPortableBackend()) return { name: "node", why: "it was in use" };
   return settle(
     "wasm",
-    usesBackend ? `${size}, too few for native TensorFlow to pay` : "the board network has its own WASM kernels",
+    work > 0 ? `${size}, too few for native TensorFlow to pay` : "the board network has its own WASM kernels",
   );
 }
 
-/** Whether a network must be run on this thread, because worker threads lack its back end or its layers. */
-export function needsThisThread({ model, usesBackend }: Network): boolean {
-  return usesBackend && (!isPortableBackend() || hasOwnClasses(model));
+/** The engine stands in for the WASM back end, and for the CPU one while that is only the default. */
+export function placementFor(model: LayersModel, use: Use): Placement {
+  const backend = tf.getBackend();
+  if (backend === "wasm" || (backend === "cpu" && !hasWasmStarted()) || isBareBoard(model)) return "engine";
+  // Another network may have brought native TensorFlow in, whose cost for each operation would swamp a small one.
+  const isIncidental = use === "play" && backend === setHere && !requested;
+  return isIncidental && countMultiplications(model) < NATIVE_PAYS_FROM ? "engine" : "TensorFlow.js";
 }

@@ -152,6 +152,52 @@ export function maxPoolGradient(
   return tf.tensor(sums, input.shape);
 }
 
+/** In two or three dimensions. */
+export function averagePoolGradient(
+  dy: tf.Tensor,
+  x: tf.Tensor,
+  { filterSize, strides, pad, dimRoundingMode }: tf.AvgPool3DAttrs,
+): tf.Tensor {
+  const info = {
+    ...{ inDepth: 1, outDepth: 1, filterDepth: 1, strideDepth: 1 },
+    ...(x.rank === 5
+      ? tf.backend_util.computePool3DInfo(x.shape as [...Shape, number], filterSize, strides, 1, pad, dimRoundingMode)
+      : tf.backend_util.computePool2DInfo(
+          x.shape as Shape,
+          filterSize as number,
+          strides as number,
+          1,
+          pad,
+          dimRoundingMode,
+        )),
+  };
+  const { inDepth, inHeight, inWidth, inChannels } = info;
+  const { front = 0, top, left }: { front?: number; top: number; left: number } = info.padInfo;
+  const windowsAlong = (count: number, stride: number, margin: number, size: number, side: number): number[][] =>
+    Array.from({ length: count }, (_, nth) =>
+      Array.from({ length: size }, (_, tap) => nth * stride - margin + tap).filter((at) => at >= 0 && at < side),
+    );
+  const windows = [
+    [windowsAlong(info.outDepth, info.strideDepth, front, info.filterDepth, inDepth), inHeight * inWidth] as const,
+    [windowsAlong(info.outHeight, info.strideHeight, top, info.filterHeight, inHeight), inWidth] as const,
+    [windowsAlong(info.outWidth, info.strideWidth, left, info.filterWidth, inWidth), 1] as const,
+  ].reduce(
+    (outer, [inner, step]) =>
+      outer.flatMap((cells) => inner.map((taps) => cells.flatMap((cell) => taps.map((at) => cell + at * step)))),
+    [[0]],
+  );
+  const [incoming, sums] = [dy.dataSync(), new Float32Array(x.size)];
+  for (let image = 0, from = 0; image < x.size; image += x.size / info.batchSize) {
+    for (const cells of windows) {
+      for (const cell of cells)
+        for (let channel = 0; channel < inChannels; channel++)
+          sums[image + cell * inChannels + channel] += incoming[from + channel] / cells.length;
+      from += inChannels;
+    }
+  }
+  return tf.tensor(sums, x.shape);
+}
+
 /** By blocks. The stock kernel works out each element's place on its own, and both normalisations lean on it. */
 export function tile({ x }: { x: tf.Tensor }, { reps }: tf.TileAttrs): tf.Tensor {
   let values = x.dataSync();

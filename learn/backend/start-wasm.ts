@@ -3,6 +3,7 @@
 import "@tensorflow/tfjs-backend-cpu";
 import * as tf from "@tensorflow/tfjs-core";
 import "./gradients.js";
+import "./layers.js";
 import "./wasm-kernels.js";
 
 /** The CPU back end has 1, and those for GPUs and native TensorFlow have more. */
@@ -34,6 +35,10 @@ function start(): Promise<tf.KernelBackend> {
 
 entry.priority = 0;
 entry.factory = () => started ?? start();
+
+export function hasWasmStarted(): boolean {
+  return entry.priority === READY_PRIORITY;
+}
 
 /** Makes WASM ready, and the default. It does not replace a back end that is in use. */
 export async function startWasm(): Promise<void> {

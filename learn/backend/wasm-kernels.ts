@@ -162,8 +162,17 @@ supply(tf.UnsortedSegmentSum, segmentSum);
 supply<Parameters<typeof gatherInBatches>[0], tf.GatherV2Attrs>(tf.GatherV2, (inputs, attrs, stock) =>
   (attrs.batchDims ? gatherInBatches : stock)(inputs, attrs),
 );
+// The stock kernel goes round and round the slopes, which is right only if they are shared along the first axes.
+supply<{ x: tf.Tensor; alpha: tf.Tensor }, unknown>(tf.Prelu, ({ x, alpha }, attrs, stock) => {
+  const spread = tf.broadcastTo(alpha, x.shape);
+  try {
+    return stock({ x, alpha: spread }, attrs);
+  } finally {
+    spread.dispose();
+  }
+});
 supply(tf.MaxPoolGrad, maxPoolGradient);
 supply(tf.Tile, tile);
 // All but the last silently give wrong values, and that one is missing. No chess network needs them to be fast.
-for (const name of [tf.Conv3DBackpropInputV2, tf.MaxPool3D, tf.MaxPool3DGrad, tf.ResizeNearestNeighborGrad, tf.Einsum])
+for (const name of [tf.Conv3DBackpropInputV2, tf.Conv3DBackpropFilterV2, tf.MaxPool3D, tf.MaxPool3DGrad, tf.Einsum])
   supply(name, onCpu(name));

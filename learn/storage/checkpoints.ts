@@ -3,13 +3,15 @@ import { mkdir, rename, rm } from "node:fs/promises";
 import { join } from "node:path";
 import type { LayersModel } from "@tensorflow/tfjs-layers";
 import * as v from "valibot";
+import { InputError } from "../../core/errors.js";
 import { check, numberBetween, randomStateSchema, wholeNumber } from "../../core/schema.js";
 import type { Variant } from "../../core/types.js";
 import { writeWholeFile } from "../../platform/output-file.js";
 import { fileError } from "../../platform/text-files.js";
-import type { Network } from "../networks/network.js";
-import type { Optimizer } from "../networks/optimizer.js";
+import type { Learner } from "../network/learner.js";
+import { disposingOnError } from "../network/network.js";
 import { listCheckpoints } from "./checkpoint-list.js";
+import { alignMoments } from "./frozen.js";
 import {
   CHECKPOINT_FORMAT,
   filesOf,
@@ -20,6 +22,7 @@ import {
   readListedModel,
   readManifest,
 } from "./manifest.js";
+import { MODEL_FILE, weightNamesOf } from "./model-files.js";
 import { folderAt } from "./model-folder.js";
 
 const CHECKPOINTS_KEPT = 2;
@@ -45,14 +48,16 @@ export interface Checkpoint extends RunState {
 /** Builds the checkpoint under another name and then renames it, so a kill at any moment leaves only whole ones. */
 export async function saveCheckpoint(
   run: string,
-  network: Network,
-  { moments, updates }: Optimizer,
+  learner: Learner,
   state: Progress & Pick<RunState, "random"> & { variant: Variant },
 ): Promise<string> {
+  const { network } = learner;
+  network.weights.publish();
   const folder = join(run, "checkpoints", String(state.step).padStart(12, "0"));
   if (existsSync(folder)) return folder;
+  const { moments, updates } = learner.optimizerState;
   const facts = { format: CHECKPOINT_FORMAT, ...state, optimizer: { name: "adam", updates } };
-  const files = await filesOf(network, facts, { [OPTIMIZER_FILE]: new Uint8Array(moments.slice().buffer) });
+  const files = await filesOf(network, facts, { [OPTIMIZER_FILE]: new Uint8Array(moments.buffer) });
   const draft = join(run, ".draft");
   try {
     await rm(draft, { recursive: true, force: true });
@@ -74,7 +79,14 @@ export function loadCheckpoint(path: string): Promise<Checkpoint> {
   return loading("checkpoint", path, async () => {
     const manifest = await readManifest(folder);
     const state = check(stateSchema, manifest, MANIFEST_FILE);
-    const moments = new Float32Array(new Uint8Array(await readChecked(folder, OPTIMIZER_FILE, manifest)).buffer);
-    return { ...state, moments, model: await readListedModel(folder, manifest) };
+    const bytes = new Uint8Array(await readChecked(folder, OPTIMIZER_FILE, manifest));
+    if (bytes.length % 4 !== 0) throw new InputError(`${OPTIMIZER_FILE} does not hold whole moments`);
+    const model = await readListedModel(folder, manifest);
+    const names = weightNamesOf(await folder.readText(MODEL_FILE));
+    return disposingOnError(model, () => ({
+      ...state,
+      model,
+      moments: alignMoments(model, names, new Float32Array(bytes.buffer)),
+    }));
   });
 }

@@ -5,7 +5,6 @@ import { InputError } from "../../core/errors.js";
 import { check, pathSchema } from "../../core/schema.js";
 import { type Variant, VARIANTS } from "../../core/types.js";
 import { backendFor } from "../backend/choose.js";
-import { BoardNetwork } from "../board/board-network.js";
 import {
   CHECKPOINT_FORMAT,
   loading,
@@ -49,6 +48,6 @@ export async function loadModel(source: string | { variant?: Variant } = {}): Pr
   const model = await readModel(
     typeof source === "string" ? source : shippedFolder(check(shippedSchema, source, "folder").variant),
   );
-  await backendFor({ model, usesBackend: !BoardNetwork.layerOf(model) }, true);
+  await backendFor(model, "play");
   return model;
 }

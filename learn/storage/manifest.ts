@@ -7,9 +7,8 @@ import { check, checkFormat } from "../../core/schema.js";
 import { type Variant, VARIANTS } from "../../core/types.js";
 import { observationKeys } from "../../env/options.js";
 import { ensureBackend } from "../backend/choose.js";
-import type { Network } from "../networks/network.js";
-import { disposingOnError } from "../networks/open-network.js";
-import { ENCODINGS, readSignature, writeNotes } from "../networks/signature.js";
+import { disposingOnError } from "../network/network.js";
+import { ENCODINGS, readSignature, type Signature, writeNotes } from "../network/signature.js";
 import { deserializeModel, MODEL_FILE, serializeModel, WEIGHTS_FILE } from "./model-files.js";
 
 export const MANIFEST_FILE = "manifest.json";
@@ -46,7 +45,7 @@ async function sha256(bytes: Uint8Array): Promise<string> {
 
 /** A network's files and any `more`, by name, with the manifest last. */
 export async function filesOf(
-  { model, signature: { encoding, observation } }: Network,
+  { model, signature: { encoding, observation } }: { model: LayersModel; signature: Signature },
   { format, ...facts }: { format: string; variant: Variant },
   more: Record<string, Uint8Array> = {},
 ): Promise<[name: string, bytes: Uint8Array][]> {

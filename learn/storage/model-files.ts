@@ -4,6 +4,8 @@ import * as v from "valibot";
 import { InputError, messageOf } from "../../core/errors.js";
 import { parseJson } from "../../core/json.js";
 import { check, matching, wholeNumber } from "../../core/schema.js";
+import { freeze, FROZEN_KEY, frozenSchema, listFrozen } from "./frozen.js";
+import { repairTopology } from "./repair.js";
 
 export const MODEL_FILE = "model.json";
 export const WEIGHTS_FILE = "weights.bin";
@@ -16,6 +18,7 @@ export interface ModelFiles {
 
 export async function serializeModel(model: LayersModel): Promise<ModelFiles> {
   const files: ModelFiles = { json: "", weights: new Uint8Array(0) };
+  const frozen = listFrozen(model);
   await model.save(
     tf.io.withSaveHandler((artifacts) => {
       const { format, generatedBy, modelTopology, userDefinedMetadata, weightSpecs, weightData } = artifacts;
@@ -23,7 +26,7 @@ export async function serializeModel(model: LayersModel): Promise<ModelFiles> {
         format,
         generatedBy,
         modelTopology,
-        userDefinedMetadata,
+        userDefinedMetadata: frozen ? { ...userDefinedMetadata, [FROZEN_KEY]: frozen } : userDefinedMetadata,
         weightsManifest: [{ paths: [WEIGHTS_FILE], weights: weightSpecs }],
       });
       files.weights = new Uint8Array(tf.io.CompositeArrayBuffer.join(weightData));
@@ -43,7 +46,7 @@ const fileSchema = matching(/^(?!\.\.?$)[^/\\\0]+$/, "the name of a file in the 
 const descriptionSchema = v.object({
   format: v.optional(v.pipe(v.string(), v.notValue("graph-model", "a layers model, and not a graph model"))),
   modelTopology: v.looseObject({}),
-  userDefinedMetadata: v.optional(v.looseObject({})),
+  userDefinedMetadata: v.optional(v.looseObject({ [FROZEN_KEY]: v.optional(frozenSchema) })),
   weightsManifest: v.array(v.object({ paths: v.array(fileSchema), weights: v.array(weightSchema) })),
 });
 
@@ -56,20 +59,31 @@ export function weightFilesOf(json: string): string[] {
   return readDescription(json).weightsManifest.flatMap(({ paths }) => paths);
 }
 
+export function weightNamesOf(json: string): string[] {
+  return readDescription(json).weightsManifest.flatMap(({ weights }) => weights.map(({ name }) => name));
+}
+
 function bytesOf({ shape, quantization }: v.InferOutput<typeof weightSchema>): number {
   return tf.util.sizeFromShape(shape) * (quantization ? (quantization.dtype === "uint8" ? 1 : 2) : 4);
 }
 
 /** A topology only names registered layers and their settings, so loading one runs nothing from the file. */
 export async function deserializeModel({ json, weights }: ModelFiles): Promise<LayersModel> {
-  const { modelTopology, userDefinedMetadata, weightsManifest } = readDescription(json);
+  const { modelTopology, userDefinedMetadata: metadata, weightsManifest } = readDescription(json);
+  const { [FROZEN_KEY]: frozen, ...others } = metadata ?? {};
+  const userDefinedMetadata = metadata && others;
   const weightSpecs = weightsManifest.flatMap((group) => group.weights);
   const expected = weightSpecs.reduce((sum, spec) => sum + bytesOf(spec), 0);
   if (weights.length !== expected)
     throw new InputError(`the weights have ${weights.length} bytes where ${MODEL_FILE} needs ${expected}`);
   try {
+    repairTopology(modelTopology, weightSpecs);
     const weightData = new Uint8Array(weights).buffer;
-    return await loadLayersModel(tf.io.fromMemory({ modelTopology, userDefinedMetadata, weightSpecs, weightData }));
+    const model = await loadLayersModel(
+      tf.io.fromMemory({ modelTopology, userDefinedMetadata, weightSpecs, weightData }),
+    );
+    if (frozen) freeze(model, frozen);
+    return model;
   } catch (error) {
     const [message] = messageOf(error).split("\n");
     const unknown = /^Unknown \w+: [^.]*/.exec(message);

@@ -1,6 +1,5 @@
 import { type Variant, VARIANTS } from "../../core/types.js";
-import { openNetwork } from "../networks/open-network.js";
-import { notesOf } from "../networks/signature.js";
+import { notesOf, readSignature } from "../network/signature.js";
 import { readModel } from "./load-model.js";
 import { filesOf, MODEL_FORMAT } from "./manifest.js";
 
@@ -9,10 +8,13 @@ export async function repackModel(path: string): Promise<{ contents: [string, Ui
   const model = await readModel(path);
   try {
     const { variant } = notesOf(model);
-    const contents = await filesOf(openNetwork(model, {}, variant), {
-      format: MODEL_FORMAT,
-      variant: variant ?? "dice",
-    });
+    const contents = await filesOf(
+      { model, signature: readSignature(model, {}, variant) },
+      {
+        format: MODEL_FORMAT,
+        variant: variant ?? "dice",
+      },
+    );
     return { contents, variants: variant ? [variant] : [...VARIANTS] };
   } finally {
     model.dispose();

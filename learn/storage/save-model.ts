@@ -11,8 +11,7 @@ import { writeWholeFile } from "../../platform/output-file.js";
 import { fileError, readTextFile } from "../../platform/text-files.js";
 import type { ObservationOptions } from "../../env/index.js";
 import { checkLayout, observationKeys } from "../../env/options.js";
-import { openNetwork } from "../networks/open-network.js";
-import { modelSchema, notesOf, writeNotes } from "../networks/signature.js";
+import { modelSchema, notesOf, readSignature, writeNotes } from "../network/signature.js";
 import { filesOf, MANIFEST_FILE, MODEL_FORMAT, readManifest } from "./manifest.js";
 import { MODEL_FILE, weightFilesOf, WEIGHTS_FILE } from "./model-files.js";
 import { folderAt } from "./model-folder.js";
@@ -48,11 +47,11 @@ export async function saveModel(model: LayersModel, folder: string, options: Sav
   const { variant: given, ...seen } = check(optionsSchema, options, "options for saveModel");
   const notes = notesOf(check(modelSchema, model, "model"));
   const variant = given ?? notes.variant ?? ((seen.layout ?? notes.layout) === "pettingzoo" ? "standard" : "dice");
-  const network = openNetwork(model, seen, variant);
-  checkLayout(network.signature.observation.layout, variant);
+  const signature = readSignature(model, seen, variant);
+  checkLayout(signature.observation.layout, variant);
   await checkReplaceable(check(pathSchema, folder, "folder"));
-  writeNotes(model, { variant, ...network.signature.observation });
-  const files = await filesOf(network, { format: MODEL_FORMAT, variant });
+  writeNotes(model, { variant, ...signature.observation });
+  const files = await filesOf({ model, signature }, { format: MODEL_FORMAT, variant });
   const suffix = `.${randomUUID()}.draft`;
   try {
     await mkdir(folder, { recursive: true });

@@ -7,7 +7,8 @@ import { match } from "dicechess-env/agents";
 import * as learn from "dicechess-env/learn";
 import { expect, test } from "vitest";
 import { OPEN_PAWNS, tempFolder } from "../support/helpers.js";
-import { chain, metricsOf, ownModel, positionsFrom, weightsOf, withNoise } from "../support/models.js";
+import { chain, metricsOf, numbersOf, ownModel, positionsFrom, weightsOf, withNoise } from "../support/models.js";
+import { largestGap } from "../support/stock-layers.js";
 
 const PPO = { seed: 1, steps: 128, numEnvs: 16, rolloutLength: 4, batchSize: 32, evalGames: 0 };
 const SEARCH = {
@@ -154,7 +155,7 @@ test("regularisers, in nested models too, weight decay and constraints all act",
 class Halve extends layers.Layer {
   static className = "Halve";
   call([x]) {
-    this.onCall?.();
+    this.onCall?.(x);
     return tf.mul(x, 0.5);
   }
 }
@@ -163,7 +164,11 @@ tf.serialization.registerClass(Halve);
 test("a registered layer works under AlphaZero, just as a stock one, and in a match on several workers", async () => {
   const own = await run({ ...SEARCH, games: 4, workers: 2, model: ownModel({ more: [new Halve({})] }) });
   const stock = await run({ ...SEARCH, games: 4, model: ownModel({ more: [layers.rescaling({ scale: 0.5 })] }) });
-  expect(weightsOf(own)).toBe(weightsOf(stock));
+  expect(largestGap(numbersOf(own.model), numbersOf(stock.model))).toBeLessThan(1e-5);
+  expect([own.notices, stock.notices].map((text) => text.match(/engine lacks.*/g))).toEqual([
+    [expect.stringMatching(/^engine lacks the layer halve\w* \(Halve\), so TensorFlow.js runs it/)],
+    null,
+  ]);
   expect((await match(`net:${own.out}`, "random", { games: 2, maxTurns: 10, workers: 2 })).games).toBe(2);
 });
 
@@ -182,18 +187,32 @@ test("settings that do nothing, a change of variant and a goal already reached e
 test.each([
   ["playing", 2],
   ["learning", 20],
-])("an interrupt is heard within one pass while PPO is %s", async (_, abortAt) => {
+])("an interrupt is heard within one pass while PPO is %s, and that iteration does not count", async (_, abortAt) => {
   const controller = new AbortController();
   const counter = new Halve({});
   let passes = 0;
-  counter.onCall = () => ++passes === abortAt && controller.abort();
-  const { interrupted, step } = await run({
+  const { interrupted, step, checkpoint } = await run({
     ...PPO,
     steps: 1000,
     rolloutLength: 12,
     batchSize: 4,
     model: ownModel({ more: [counter] }),
     signal: controller.signal,
+    onMetrics: () => (counter.onCall = () => ++passes === abortAt && controller.abort()),
   });
-  expect([interrupted, passes, step]).toEqual([true, abortAt, abortAt === 2 ? 0 : 192]);
+  expect([interrupted, passes, step, checkpoint]).toEqual([true, abortAt, 192, expect.stringMatching(/0192$/)]);
+});
+
+test("a large batch goes through a layer of TensorFlow.js in passes", async () => {
+  const [counter, rows] = [new Halve({}), []];
+  counter.onCall = (x) => rows.push(x.shape[0]);
+  await run({
+    ...PPO,
+    model: ownModel({ more: [counter] }),
+    steps: 1,
+    numEnvs: 75,
+    rolloutLength: 2,
+    batchSize: 16_384,
+  });
+  expect(rows.slice(-3)).toEqual([64, 64, 22]);
 });

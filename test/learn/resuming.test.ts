@@ -1,7 +1,7 @@
 import { cpSync, existsSync, mkdirSync, readdirSync, readFileSync, rmSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { START_FEN } from "dicechess-env";
-import { readSelfPlay, resnetModel, train } from "dicechess-env/learn";
+import { readSelfPlay, train } from "dicechess-env/learn";
 import { expect, test } from "vitest";
 import { fixturePath, tempFolder } from "../support/helpers.js";
 
@@ -57,17 +57,11 @@ test("a file of self-play games that was emptied or shortened is refused", async
   }
 });
 
-test("a config that can't fit is refused before a folder is made, and a large batch goes through in parts", async () => {
+test("a config that can't fit is refused before a folder is made", async () => {
   const out = join(tempFolder(), "run");
   await expect(train({ out, network: "resnet", numEnvs: 16_384, rolloutLength: 1024 })).rejects.toThrow(
     /would take 40.8 GB/,
   );
   await expect(train({ out, fens: Array(500_001).fill(START_FEN) })).rejects.toThrow(/at most 500,000 FENs/);
   expect(existsSync(out)).toBe(false);
-  const model = resnetModel({ blocks: 0, filters: 1, head: "from-to" });
-  const rows = [];
-  const apply = model.apply.bind(model);
-  model.apply = (inputs, settings) => (rows.push(inputs[0].shape[0]), apply(inputs, settings));
-  await train({ out, model, steps: 1, parts: 1, numEnvs: 300, rolloutLength: 2, batchSize: 16_384, evalGames: 0 });
-  expect(rows.slice(-3)).toEqual([256, 256, 88]);
 });

@@ -1,5 +1,5 @@
 import { join } from "node:path";
-import { layers } from "@tensorflow/tfjs-layers";
+import { constraints, layers, regularizers } from "@tensorflow/tfjs-layers";
 import { match } from "dicechess-env/agents";
 import { boardModel, smallModel, train } from "dicechess-env/learn";
 import { expect, test } from "vitest";
@@ -31,13 +31,50 @@ test.each([
 
 test.each([
   ["board", tinyBoard],
-  ["dropout", () => ownModel({ dice: true, more: [layers.dropout({ rate: 0.3 })] })],
+  ["batch normalisation and dropout", withLayers],
 ])("imitation with %s gives the same run on any number of workers", async (_, makeModel) => {
   const data = [join(tempFolder(), "games.jsonl")];
   await match("greedy", "greedy", { games: 10, seed: 1, record: data[0] });
   const options = { algorithm: "imitate", data, seed: 1, batchSize: 50, steps: 400, evalGames: 0 };
   const alone = await outcomeOf({ ...options, model: makeModel(), workers: 1 });
   expect(await outcomeOf({ ...options, model: makeModel(), workers: 3 })).toEqual(alone);
+});
+
+test.each([
+  ["board", tinyBoard],
+  ["batch normalisation and dropout", withLayers],
+])("AlphaZero's learner with %s gives the same run on any number of threads", async (_, makeModel) => {
+  const search = { simulations: 2, gamesPerJob: 2, jobsInFlight: 2, maxTurns: 8 };
+  const options = { algorithm: "alphazero", seed: 1, games: 6, batchSize: 18, evalGames: 0, ...search };
+  const alone = await outcomeOf({ ...options, model: makeModel(), workers: 1 });
+  expect(await outcomeOf({ ...options, model: makeModel(), workers: 3 })).toEqual(alone);
+});
+
+test("threads share an evaluation's games, and give the same scores", async () => {
+  const scores = [];
+  for (const workers of [1, 3]) {
+    const { vsRandom, vsGreedy } = await train({
+      ...PPO,
+      out: tempFolder(),
+      model: tinyBoard(),
+      steps: 1,
+      evalGames: 50,
+      workers,
+    });
+    scores.push([vsRandom, vsGreedy]);
+  }
+  expect(scores).toEqual([scores[0], scores[0]]);
+  expect(scores[0][0]).toBeGreaterThan(scores[0][1]);
+});
+
+test("constraints, penalties and a layer of TensorFlow.js give the same run on any number of workers", async () => {
+  const stem = { kernelConstraint: constraints.maxNorm({ maxValue: 0.5 }), kernelRegularizer: regularizers.l1l2() };
+  const rows = () =>
+    layers.timeDistributed({
+      layer: layers.gru({ units: 4, returnSequences: true, kernelRegularizer: regularizers.l2() }),
+    });
+  const outcomeOn = (workers) => outcomeOf({ ...PPO, steps: 160, model: ownModel({ stem, more: [rows()] }), workers });
+  expect(await outcomeOn(2)).toEqual(await outcomeOn(1));
 });
 
 test("more workers than parts get a notice", async () => {
@@ -50,12 +87,13 @@ test("more workers than parts get a notice", async () => {
 test.each([
   ["board", tinyBoard],
   ["small", () => smallModel({ seed: 1, width: 8 })],
+  ["batch normalisation", () => ownModel({ more: [layers.batchNormalization()] })],
 ])("with %s the parts' gradients add up to those of the whole batch", async (_, makeModel) => {
   const data = [join(tempFolder(), "games.jsonl")];
   await match("greedy", "greedy", { games: 10, seed: 1, record: data[0] });
   const options = { algorithm: "imitate", data, seed: 1, batchSize: 500, steps: 400, evalGames: 0 };
   const rows = [];
-  for (const parts of [1, 5]) {
+  for (const parts of [1, 4]) {
     const out = tempFolder();
     await train({ ...options, out, model: makeModel(), parts, workers: Math.min(parts, 3) });
     rows.push(metricsOf(out)[0]);

@@ -9,6 +9,7 @@ import { picker } from "./helpers.js";
 
 export const metricsOf = (out) => parseJsonLines(readFileSync(join(out, "metrics.jsonl"), "utf8"));
 export const weightsOf = ({ checkpoint }) => readFileSync(join(checkpoint, "weights.bin"), "base64");
+export const numbersOf = (network) => network.getWeights().flatMap((tensor) => [...tensor.dataSync()]);
 export const chain = (first, ...steps) => steps.reduce((flow, layer) => layer.apply(flow), first);
 
 /** Weights of both signs that depend on nothing but their shapes. */

@@ -1,7 +1,10 @@
 import { useBackend } from "dicechess-env/learn";
 import { expect, test } from "vitest";
-import { compareWithCpu, INPUTS } from "../support/stock-layers.js";
+import { INPUTS, sweepLayers } from "../support/stock-layers.js";
 
-test.each(Object.keys(INPUTS))("every stock layer and activation agrees with the CPU back end, on %s", async (kind) => {
-  expect(await compareWithCpu(useBackend, "wasm", kind)).toEqual([]);
-});
+test.each(Object.keys(INPUTS))(
+  "in TensorFlow.js, every stock layer's gradients are its slopes, on %s",
+  async (kind) => {
+    expect(await sweepLayers(useBackend, "wasm", kind)).toEqual([]);
+  },
+);

@@ -1,16 +1,16 @@
-import { type LockStepWorker, serveRounds } from "../../../platform/lock-step.js";
+import { joinRounds } from "../../../platform/lock-step.js";
 import { Batch } from "../batch.js";
 import { type BatchMessage, STEP, type WorkerSetup } from "./protocol.js";
 
-await serveRounds(({ config, buffers, first, end }: WorkerSetup): LockStepWorker<BatchMessage> => {
-  const batch = new Batch(config, buffers, first, end);
-  return {
-    receive(message) {
-      if ("reset" in message) batch.reset(message.reset);
-      else batch.load(message.game, message.slot);
-    },
-    run(command) {
-      if (command === STEP) batch.step();
-    },
-  };
-});
+const rounds = joinRounds<WorkerSetup>();
+const { config, buffers, first, end } = rounds.setup;
+const batch = new Batch(config, buffers, first, end);
+for (;;) {
+  const command = rounds.next();
+  for (let letter; (letter = rounds.receive());) {
+    const message = letter.message as BatchMessage;
+    if ("reset" in message) batch.reset(message.reset);
+    else batch.load(message.game, message.slot);
+  }
+  if (command === STEP) batch.step();
+}

@@ -1,0 +1,26 @@
+// Both sides have the default batch settings, which are the same. ONLY=TEXT picks the rows whose names hold that text.
+import { median, report } from "./measure.js";
+import { buildRelease } from "./release-build.js";
+import { medianRatio, takeTurns } from "./turns.js";
+
+const MODELS = [
+  ["resnet", { network: "resnet" }, { must: 4, aim: 6 }],
+  ["two convolutions of 16 filters", { model: "tutorial" }, { must: 3, aim: 5 }],
+  ["a tower of 56 filters", { model: "tower" }, { must: 3.5, aim: 5 }, 3],
+  ["dense, 256 × 256 × 4,672", { model: "perceptron" }, { must: 2.5, aim: 5 }],
+  ["a transformer", { model: "transformer" }, { must: 2, aim: 3 }, 5],
+  ["board", { network: "board" }, { must: 1, aim: 1.3 }, 21],
+  ["board, standard chess", { network: "board", variant: "standard" }],
+  ["small", { network: "small" }],
+];
+
+const release = buildRelease("0.2.0");
+for (const [name, options, target, turns] of MODELS.filter(([one]) => one.includes(process.env.ONLY ?? ""))) {
+  const [before, one, two] = await takeTurns(
+    [{ ...options, build: release }, options, { ...options, workers: 2 }],
+    turns,
+  );
+  report(name, median(one), "moves/s");
+  report("  against release 0.2.0", medianRatio(one, before), "×", target);
+  report("  two threads against one", medianRatio(two, one), "×", target && { must: 1.5, aim: 1.8 });
+}

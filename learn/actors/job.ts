@@ -1,0 +1,46 @@
+import * as v from "valibot";
+import { check, matching, wholeNumber } from "../../core/schema.js";
+import type { ModelFiles } from "../storage/model-files.js";
+import { configKeys } from "../run/config.js";
+
+export const JOB_VERSION = 1;
+
+const { variant, enPassant, maxTurns, simulations, gamesPerJob } = configKeys;
+export const runIdSchema = matching(/^[0-9a-f-]{36}$/, "a UUID");
+
+const jobSchema = v.object({
+  version: v.literal(JOB_VERSION),
+  run: runIdSchema,
+  index: wholeNumber(0),
+  /** Game `k` of the job has the seed `${seed}/${k}`. */
+  seed: v.string(),
+  /** The start of the hash of the model's files. */
+  weights: matching(/^[0-9a-f]{16}$/, "16 hexadecimal digits"),
+  rules: v.object({ variant, enPassant, maxTurns }),
+  simulations,
+  games: gamesPerJob,
+  /** Game `k` starts from entry `k`, going round. */
+  fens: v.pipe(v.array(v.string()), v.minLength(1), v.maxLength(1024)),
+});
+
+/** Plain data that decides some games completely, so that it can be run again anywhere. */
+export type Job = v.InferOutput<typeof jobSchema>;
+
+export interface Task {
+  job: Job;
+  model: ModelFiles;
+}
+
+export function parseJob(data: unknown): Job {
+  return check(jobSchema, data, "job");
+}
+
+/** Takes jobs to actors and brings their games back: threads here, or a queue. */
+export interface JobQueue {
+  submit(task: Task): Promise<void>;
+  /** What an actor returned for a submitted job, unchecked. */
+  result(index: number): Promise<unknown>;
+  /** Forgets a job, once its games are stored. */
+  release(index: number): Promise<void>;
+  close(): Promise<void>;
+}

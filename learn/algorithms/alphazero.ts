@@ -1,0 +1,56 @@
+// AlphaZero: actors play with search, and the network learns the search's choices and values from a replay buffer.
+import { untilAborted } from "../../platform/abort.js";
+import { Means } from "../network/means.js";
+import type { Algorithm, Iteration, Run } from "./algorithm.js";
+import { SearchTargets } from "./search-targets.js";
+import { countTargets, SelfPlayJobs } from "./self-play-jobs.js";
+import { batchNeed, stepTowards } from "./supervised.js";
+
+/** What one position of the replay buffer keeps on JavaScript's heap, with a sixth to spare. */
+const HEAP_BYTES_FOR_POSITION = { dice: 360, standard: 700 };
+
+async function* loop(run: Run, jobs: SelfPlayJobs, buffer: SearchTargets): AsyncGenerator<Iteration> {
+  const { epochs, batchSize } = run.config;
+  const { observation } = run.learner.network.signature;
+  for (;;) {
+    const began = performance.now();
+    const games = await untilAborted(jobs.next(), run.interrupt.signal);
+    if (!games) return;
+    for (const searched of games) buffer.add(searched);
+
+    const fetched = performance.now();
+    const means = new Means();
+    for (let trained = 0; trained < epochs * countTargets(games); trained += batchSize) {
+      const drawn = buffer.draw(batchSize, run.random);
+      means.addAll((await stepTowards(run, drawn, (some) => buffer.observe(some, observation))).sums);
+    }
+
+    const seconds = { waitSeconds: (fetched - began) / 1000, updateSeconds: (performance.now() - fetched) / 1000 };
+    const figures = { learningRate: run.learningRate(), ...means.toFigures(), replaySize: buffer.size, ...seconds };
+    // Only moves have digits.
+    const steps = games.reduce((sum, { record }) => sum + record.steps.filter((step) => /\d/.test(step)).length, 0);
+    yield { steps, games: games.length, figures };
+  }
+}
+
+async function start(run: Run): Promise<AsyncGenerator<Iteration>> {
+  // The buffer is not part of a checkpoint, because the stored games give it back.
+  const buffer = new SearchTargets(run.config.replaySize);
+  for (const searched of await SelfPlayJobs.newestStored(run, run.config.replaySize)) buffer.add(searched);
+  return loop(run, await SelfPlayJobs.open(run), buffer);
+}
+
+export const ALPHAZERO: Algorithm = {
+  trainsLayers: true,
+  hasActors: true,
+  mostParts: ({ batchSize }) => batchSize,
+  memoryNeeds: (config, observationBytes) => [
+    batchNeed(config, observationBytes),
+    {
+      settings: `replaySize ${config.replaySize}`,
+      of: "heap",
+      bytes: config.replaySize * HEAP_BYTES_FOR_POSITION[config.variant],
+    },
+  ],
+  open: () => ({ start }),
+};

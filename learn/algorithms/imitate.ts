@@ -1,0 +1,87 @@
+// Imitation: the policy learns the moves that were played, and the value the games' outcomes.
+import { InputError } from "../../core/errors.js";
+import type { MoveBatch } from "../../formats/batches/move-store.js";
+import { Means } from "../network/means.js";
+import { forEachRow } from "../network/policy.js";
+import type { HeldOutScores } from "../run/metrics.js";
+import type { Algorithm, Iteration, Run } from "./algorithm.js";
+import { Examples } from "./examples.js";
+import { NO_TARGET } from "./loss.js";
+import { batchNeed, stepTowards, type Targets } from "./supervised.js";
+
+const POSITIONS_IN_ITERATION = 4096;
+const HELD_OUT_AT_ONCE = 256;
+
+/** Where the move that was played stands among all the batch's legal actions. */
+function placeOfPlayed({ legal, actions }: MoveBatch, row: number): number {
+  let at = legal.starts[row];
+  while (legal.actions[at] !== actions[row]) at++;
+  return at;
+}
+
+function targetsOf(positions: MoveBatch<"uint8">): Targets {
+  const policies = new Float32Array(positions.legal.actions.length);
+  forEachRow(positions.legal, (row) => (policies[placeOfPlayed(positions, row)] = 1));
+  return {
+    positions,
+    policies,
+    values: positions.outcomes.map((outcome, row) => (positions.hasOutcome[row] ? outcome : NO_TARGET)),
+  };
+}
+
+async function* loop(run: Run, examples: Examples): AsyncGenerator<Iteration> {
+  const { observation } = run.learner.network.signature;
+  const fresh = (): { steps: number; games: number; means: Means } => ({ steps: 0, games: 0, means: new Means() });
+  let done = fresh();
+  const report = (): Iteration => ({
+    ...done,
+    figures: { learningRate: run.learningRate(), ...done.means.toFigures() },
+  });
+  if (run.isAtGoal()) return;
+  for await (const { store, slots } of examples.draws(run.config, run.progress.step)) {
+    const means = await stepTowards(run, slots, (some) => targetsOf(store.read(some, observation, "uint8")));
+    done.means.addAll(means.sums);
+    done.steps += slots.length;
+    done.games += store.countGames(slots);
+    if (done.steps < POSITIONS_IN_ITERATION) continue;
+    yield report();
+    if (run.isAtGoal()) return;
+    done = fresh();
+  }
+  // A pipe has run dry.
+  if (done.steps > 0) yield report();
+}
+
+/** Moves that were forced don't count towards the loss or the accuracy. */
+async function assess(
+  { learner }: Run,
+  { heldOut: { store, positions: count, games } }: Examples,
+): Promise<HeldOutScores> {
+  const means = new Means();
+  for (let first = 0; first < count; first += HELD_OUT_AT_ONCE) {
+    const slots = Array.from({ length: Math.min(HELD_OUT_AT_ONCE, count - first) }, (_, nth) => first + nth);
+    const batch = store.read(slots, learner.network.signature.observation, "uint8");
+    const { logProbabilities, values } = await learner.predict(batch);
+    forEachRow(batch.legal, (row, start, end) => {
+      if (batch.hasOutcome[row]) means.add("heldOutValueLoss", (values[row] - batch.outcomes[row]) ** 2);
+      if (end - start === 1) return;
+      const [logs, choice] = [logProbabilities.subarray(start, end), placeOfPlayed(batch, row) - start];
+      means.add("heldOutLoss", -logs[choice]);
+      means.add("heldOutAccuracy", +(logs.indexOf(Math.max(...logs)) === choice));
+    });
+  }
+  return { heldOutGames: games, ...means.toFigures() };
+}
+
+export const IMITATION: Algorithm = {
+  trainsLayers: true,
+  hasActors: false,
+  mostParts: ({ batchSize }) => batchSize,
+  memoryNeeds: (config, observationBytes) => [batchNeed(config, observationBytes)],
+  async open({ data, variant }, { notice, onEnd }) {
+    if (!data?.length) throw new InputError("The algorithm imitate needs games to learn from: give --data FILE");
+    const examples = await Examples.open(data, variant, notice);
+    onEnd(() => examples.close());
+    return { variant: examples.variant, start: (run) => loop(run, examples), assess: (run) => assess(run, examples) };
+  },
+};

@@ -1,0 +1,78 @@
+import type { Random } from "../../core/random.js";
+import { type Layout, translateAction } from "../../encoders/actions.js";
+import type { PlaneOptions } from "../../encoders/planes.js";
+import { type LegalActions, ReplayBuffer } from "../../env/index.js";
+import type { SearchedGame, SearchTarget } from "../../formats/self-play-record.js";
+import type { Targets } from "./supervised.js";
+
+/** More than the moves of the longest game that a run can play. */
+const LONGEST_GAME = 20_000;
+
+/** A target for each of `legal.actions`, from sparse ones in the default layout. */
+export function spreadPolicies(
+  targets: readonly SearchTarget[],
+  { actions, starts }: LegalActions,
+  layout: Layout,
+): Float32Array {
+  const policies = new Float32Array(starts[targets.length]);
+  targets.forEach(({ policy }, row) => {
+    for (let pair = 0; pair < policy.length; pair += 2) {
+      const action = translateAction(policy[pair], "default", layout);
+      for (let at = starts[row]; at < starts[row + 1]; at++)
+        if (actions[at] === action) policies[at] += policy[pair + 1];
+    }
+  });
+  return policies;
+}
+
+interface Entry {
+  id: number;
+  target: SearchTarget;
+}
+
+const DROPPED: Entry = { id: -1, target: { move: 0, value: 0, outcome: 0, policy: [] } };
+
+/** The newest searched positions: their games in a `ReplayBuffer`, and their targets beside it. */
+export class SearchTargets {
+  private readonly games: ReplayBuffer;
+  /** Oldest first. Those before `oldest` have been dropped. */
+  private entries: Entry[] = [];
+  private oldest = 0;
+
+  constructor(private readonly capacity: number) {
+    // Forced moves take room in the buffer and have no target.
+    this.games = new ReplayBuffer({ capacity: Math.ceil(1.2 * capacity) + LONGEST_GAME, seed: 0 });
+  }
+
+  get size(): number {
+    return this.entries.length - this.oldest;
+  }
+
+  add({ game, targets }: SearchedGame): void {
+    const first = this.games.add(game);
+    // A copy of a list has no spare room.
+    for (const target of targets)
+      this.entries.push({ id: first + target.move, target: { ...target, policy: target.policy.slice() } });
+    while (this.size > this.capacity || this.entries[this.oldest]?.id < this.games.oldestId)
+      this.entries[this.oldest++] = DROPPED;
+    if (this.oldest > this.size) [this.entries, this.oldest] = [this.entries.slice(this.oldest), 0];
+  }
+
+  /** Evenly, with replacement. They are good until the next `add`. */
+  draw(count: number, random: Random): Entry[] {
+    return Array.from({ length: count }, () => this.entries[this.entries.length - 1 - random.below(this.size)]);
+  }
+
+  observe(drawn: Entry[], options: PlaneOptions): Targets {
+    const positions = this.games.observe(
+      drawn.map(({ id }) => id),
+      { ...options, dtype: "uint8" },
+    );
+    const targets = drawn.map(({ target }) => target);
+    return {
+      positions,
+      policies: spreadPolicies(targets, positions.legal, options.layout),
+      values: targets.map(({ value }) => value),
+    };
+  }
+}

@@ -1,0 +1,113 @@
+// What can be told about a model from its layers.
+import {
+  constraints,
+  initializers,
+  layers,
+  type LayersModel,
+  regularizers,
+  type SymbolicTensor,
+} from "@tensorflow/tfjs-layers";
+import { BoardLayer } from "../models/board/board-layer.js";
+import { FromToHead } from "../models/from-to-head.js";
+
+export function isModel(layer: layers.Layer): layer is LayersModel {
+  return "layers" in layer && "outputs" in layer;
+}
+
+export function describeLayer(layer: layers.Layer): string {
+  return isModel(layer) ? `model ${layer.name}` : `layer ${layer.name} (${layer.getClassName()})`;
+}
+
+/** A nested model's layers, a wrapper's, or a recurrent layer's cells. */
+function layersIn(layer: layers.Layer): layers.Layer[] {
+  if (isModel(layer)) return layer.layers;
+  return Object.values(layer)
+    .flat()
+    .filter((member): member is layers.Layer => member instanceof layers.Layer);
+}
+
+/** This layer or model and all inside it, each once, in an order that saving and loading keep. */
+export function allLayers(outermost: layers.Layer): layers.Layer[] {
+  const found = new Set([outermost]);
+  for (const layer of found) for (const inner of layersIn(layer)) found.add(inner);
+  return [...found];
+}
+
+/** Those that are not trainable, or lie in one that is not, or whose own scale and centre have been frozen. */
+export function frozenLayers(model: LayersModel): Set<layers.Layer> {
+  const trained = new Set(model.trainableWeights);
+  const isFrozen = (layer: layers.Layer): boolean =>
+    !layer.trainable ||
+    (isBatchNorm(layer) && layer.weights.length > 2 && !layer.weights.some((weight) => trained.has(weight)));
+  return new Set(allLayers(model).filter(isFrozen).flatMap(allLayers));
+}
+
+export function isBareBoard({ layers: all, outputs }: LayersModel): boolean {
+  return all.at(-1) instanceof BoardLayer && all.length === 4 && outputs.length === 2;
+}
+
+/** About how many multiplications one position takes: each weight of a kernel, at each place where it is applied. */
+export function countMultiplications(model: LayersModel): number {
+  let total = 0;
+  for (const layer of allLayers(model).filter((one) => !isModel(one))) {
+    const weights = layer.weights.reduce((sum, weight) => sum + (weight.shape.length > 1 ? weight.read().size : 0), 0);
+    for (const { outputTensors } of layer.inboundNodes.slice(0, 1))
+      total += weights * outputTensors[0].shape.slice(1, -1).reduce<number>((places, size) => places * (size ?? 1), 1);
+  }
+  return total;
+}
+
+export function isBatchNorm(layer: layers.Layer): boolean {
+  return layer.getClassName() === "BatchNormalization";
+}
+
+/** Whether it has statistics that training moves. */
+export function hasLiveBatchNorm(model: LayersModel, among = allLayers(model)): boolean {
+  const frozen = frozenLayers(model);
+  return among.some((layer) => isBatchNorm(layer) && !frozen.has(layer));
+}
+
+/** Whether any layer draws random numbers while it trains. */
+export function hasDropout(model: LayersModel): boolean {
+  return allLayers(model).some((layer) => /Dropout|GaussianNoise/.test(layer.getClassName()));
+}
+
+const KNOWN_CLASSES = new Set(
+  [layers, initializers, regularizers, constraints]
+    .flatMap((makers) => Object.keys(makers))
+    .concat("Model", "Functional", "Sequential", BoardLayer.className, FromToHead.className)
+    .map((name) => name.toLowerCase()),
+);
+
+/** Whether TensorFlow.js or this package has registered it. */
+export function isKnownClass(name: string | undefined): boolean {
+  return KNOWN_CLASSES.has(String(name).toLowerCase());
+}
+
+/** Whether it has a layer, initialiser, regulariser or constraint that only the program's own thread has registered. */
+export function hasOwnClasses(model: LayersModel): boolean {
+  const names = (model.toJSON() as string).matchAll(/"class_name":"((?:[^"\\]|\\.)*)"/g);
+  return Array.from(names).some(([, name]) => !isKnownClass(name));
+}
+
+/** TensorFlow.js hands such a layer's mask on to later layers, so they must all run in one call. */
+export function makesMask(layer: layers.Layer): boolean {
+  const name = layer.getClassName();
+  if (isKnownClass(name)) return name === "Masking" || Reflect.get(layer, "maskZero") === true;
+  return layer.supportsMasking && layer.computeMask !== layers.Layer.prototype.computeMask;
+}
+
+/** Follows a model from its inputs to its outputs, through nested models too. `visit` gives a layer's outputs. */
+export function trace<T>(model: LayersModel, inputs: T[], visit: (layer: layers.Layer, inputs: T[]) => T[]): T[] {
+  const known = new Map(model.inputs.map((input, nth) => [input, inputs[nth]]));
+  const follow = (tensor: SymbolicTensor): T => {
+    if (!known.has(tensor)) {
+      const { sourceLayer: layer, nodeIndex } = tensor;
+      const given = tensor.inputs.map(follow);
+      const outputs = isModel(layer) ? trace(layer, given, visit) : visit(layer, given);
+      layer.inboundNodes[nodeIndex].outputTensors.forEach((output, nth) => known.set(output, outputs[nth]));
+    }
+    return known.get(tensor) as T;
+  };
+  return model.outputs.map(follow);
+}

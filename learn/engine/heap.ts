@@ -1,0 +1,59 @@
+import { KERNEL_BYTES, type Kernels } from "./kernels.generated.js";
+
+/** In place of an address that is left out. Nothing lies there. */
+export const NONE = 0;
+
+/** Two cache lines, which processors fetch together. Everything starts on one, so threads never share one. */
+const LINE = 32;
+const PAGE = 16_384;
+
+/** WebAssembly's 4 GB, less a page. */
+export const MAX_FLOATS = 65_535 * PAGE;
+
+export function wholeLines(floats: number): number {
+  return LINE * Math.ceil(floats / LINE);
+}
+
+/** With a line to spare, since kernels read a little past the end of a row. */
+function pagesFor(floats: number): number {
+  return Math.ceil((floats + LINE) / PAGE);
+}
+
+const compiled: Partial<Record<keyof typeof KERNEL_BYTES, WebAssembly.Module>> = {};
+
+/** One thread's view of a WebAssembly memory, and the kernels that work in it. An address counts floats. */
+export class Heap {
+  readonly kernels: Kernels;
+  /** `claim` replaces these three, so they must not be kept across anything that allocates. */
+  floats!: Float32Array;
+  words!: Int32Array;
+  bytes!: Uint8Array;
+
+  constructor(readonly memory: WebAssembly.Memory) {
+    const kind = Object.prototype.toString.call(memory.buffer) === "[object SharedArrayBuffer]" ? "shared" : "own";
+    compiled[kind] ??= new WebAssembly.Module(Uint8Array.from(atob(KERNEL_BYTES[kind]), (byte) => byte.charCodeAt(0)));
+    this.kernels = new WebAssembly.Instance(compiled[kind], { env: { memory } }).exports as unknown as Kernels;
+    this.look();
+  }
+
+  /** It begins with so many zeros. The system lends their pages only as they are used. */
+  static open(floats: number, shared: boolean): Heap {
+    return new Heap(new WebAssembly.Memory({ initial: pagesFor(floats), maximum: 65_536, shared }));
+  }
+
+  /** New room at the memory's end, which no other thread gets. */
+  claim(floats: number): number {
+    try {
+      return PAGE * this.memory.grow(pagesFor(floats));
+    } catch (cause) {
+      throw new Error("The network needs more memory than it can have, which is 4 GB at most", { cause });
+    } finally {
+      this.look();
+    }
+  }
+
+  private look(): void {
+    const { buffer } = this.memory;
+    [this.floats, this.words, this.bytes] = [new Float32Array(buffer), new Int32Array(buffer), new Uint8Array(buffer)];
+  }
+}

@@ -1,0 +1,20 @@
+// The engine's inner loops, in AssemblyScript, because JavaScript has no vector instructions. The build compiles them,
+// and pastes into each kernel every function that is not named here.
+export { applyCurve } from "./curves";
+export { addSoftmaxGradient, addStandardiseGradient, softmaxRows, standardiseRows } from "./normalise";
+export { addMarks, bytesToFloats, listMarks } from "./planes";
+export { addPicked, addPickedGradients, countNonZeros, product, sparseProduct, transpose } from "./product";
+export {
+  addMaxGradient,
+  addRows,
+  clear,
+  copy,
+  drawKept,
+  gatherRows,
+  maxOfRows,
+  multiplyRows,
+  scatterRows,
+} from "./rows";
+export { spreadRows, sumRows } from "./sums";
+export { adam, addPenalty, addUpParts } from "./update";
+export { transformBoards } from "./winograd";

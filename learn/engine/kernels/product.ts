@@ -1,0 +1,289 @@
+// Matrix products. Inside this file's loops addresses are bytes, since a shift for each load would show.
+import {
+  add,
+  bytesOf,
+  LANES,
+  mul,
+  NONE,
+  read,
+  readFloat,
+  readWord,
+  storeWithin,
+  sumOfLanes,
+  writeFloat,
+  zero,
+} from "./vectors";
+
+/** So many terms of both factors stay in the first cache while each block of the result takes them in. */
+const TERMS_AT_ONCE: usize = 64;
+
+function loadOrZero(start: usize, offset: usize): v128 {
+  return start === NONE ? zero() : v128.load(start + offset);
+}
+
+/**
+ * Four rows or one, by two vectors or one, with the sums in registers. V8 has too
+ * few registers for a larger block, and spills if the loop is unrolled.
+ */
+function block(
+  isTall: bool,
+  isWide: bool,
+  out: usize,
+  outStep: usize,
+  start: usize,
+  startStep: usize,
+  width: usize,
+  terms: usize,
+  a: usize,
+  rowStep: usize,
+  termStep: usize,
+  b: usize,
+  bStep: usize,
+): void {
+  let left0 = loadOrZero(start, 0);
+  let left1 = isTall ? loadOrZero(start, startStep) : zero();
+  let left2 = isTall ? loadOrZero(start, 2 * startStep) : zero();
+  let left3 = isTall ? loadOrZero(start, 3 * startStep) : zero();
+  let right0 = isWide ? loadOrZero(start, 16) : zero();
+  let right1 = isTall && isWide ? loadOrZero(start, startStep + 16) : zero();
+  let right2 = isTall && isWide ? loadOrZero(start, 2 * startStep + 16) : zero();
+  let right3 = isTall && isWide ? loadOrZero(start, 3 * startStep + 16) : zero();
+  const end = b + terms * bStep;
+  do {
+    const left = v128.load(b);
+    const right = isWide ? v128.load(b, 16) : zero();
+    let factor = v128.load32_splat(a);
+    left0 = add(left0, mul(factor, left));
+    if (isWide) right0 = add(right0, mul(factor, right));
+    if (isTall) {
+      factor = v128.load32_splat(a + rowStep);
+      left1 = add(left1, mul(factor, left));
+      if (isWide) right1 = add(right1, mul(factor, right));
+      factor = v128.load32_splat(a + 2 * rowStep);
+      left2 = add(left2, mul(factor, left));
+      if (isWide) right2 = add(right2, mul(factor, right));
+      factor = v128.load32_splat(a + 3 * rowStep);
+      left3 = add(left3, mul(factor, left));
+      if (isWide) right3 = add(right3, mul(factor, right));
+    }
+    a += termStep;
+    b += bStep;
+  } while (b !== end);
+  storeRow(isWide, out, left0, right0, width);
+  if (!isTall) return;
+  storeRow(isWide, out + outStep, left1, right1, width);
+  storeRow(isWide, out + 2 * outStep, left2, right2, width);
+  storeRow(isWide, out + 3 * outStep, left3, right3, width);
+}
+
+function storeRow(isWide: bool, out: usize, left: v128, right: v128, width: usize): void {
+  storeWithin(out, left, isWide ? 16 : width);
+  if (isWide) v128.store(out, right, 16);
+}
+
+/** The blocks of one or two vectors' columns, from top to bottom. */
+function column(
+  isWide: bool,
+  out: usize,
+  outStep: usize,
+  start: usize,
+  startStep: usize,
+  rows: usize,
+  width: usize,
+  terms: usize,
+  a: usize,
+  rowStep: usize,
+  termStep: usize,
+  b: usize,
+  bStep: usize,
+): void {
+  for (; rows >= 4; rows -= 4, out += 4 * outStep, start += 4 * startStep, a += 4 * rowStep)
+    block(true, isWide, out, outStep, start, startStep, width, terms, a, rowStep, termStep, b, bStep);
+  for (; rows > 0; rows--, out += outStep, start += startStep, a += rowStep)
+    block(false, isWide, out, outStep, start, startStep, width, terms, a, rowStep, termStep, b, bStep);
+}
+
+/**
+ * `out = start + a × b`. `start` may be `out`, a bias with a step of 0, or none with a step of 0. `a` is read by two
+ * steps, so it may be transposed. Terms are always added in order, so a row's result does not depend on its neighbours.
+ */
+export function product(
+  out: usize,
+  outStep: usize,
+  start: usize,
+  startStep: usize,
+  rows: usize,
+  columns: usize,
+  terms: usize,
+  a: usize,
+  rowStep: usize,
+  termStep: usize,
+  b: usize,
+  bStep: usize,
+): void {
+  outStep = bytesOf(outStep);
+  startStep = bytesOf(startStep);
+  rowStep = bytesOf(rowStep);
+  termStep = bytesOf(termStep);
+  bStep = bytesOf(bStep);
+  for (let first: usize = 0; first < terms; first += TERMS_AT_ONCE) {
+    const count = min(TERMS_AT_ONCE, terms - first);
+    const left = bytesOf(a) + first * termStep;
+    for (let done: usize = 0; done < columns;) {
+      const to = bytesOf(out + done);
+      const from = start === NONE ? NONE : bytesOf(start + done);
+      const right = bytesOf(b + done) + first * bStep;
+      const width = bytesOf(columns - done);
+      if (width >= 32)
+        column(true, to, outStep, from, startStep, rows, 32, count, left, rowStep, termStep, right, bStep);
+      else column(false, to, outStep, from, startStep, rows, width, count, left, rowStep, termStep, right, bStep);
+      done += width >= 32 ? 2 * LANES : LANES;
+    }
+    start = out;
+    startStep = outStep;
+  }
+}
+
+/** How many of so many floats are not zero. The count is rounded up to whole vectors. */
+export function countNonZeros(at: usize, count: usize): usize {
+  let found = i32x4.splat(0);
+  for (const end = at + count; at < end; at += LANES) found = i32x4.sub(found, f32x4.ne(read(at), zero()));
+  return usize(sumOfLanes(f32x4.convert_i32x4_s(found)));
+}
+
+/** Lists, for each of up to 64 floats at `a` that is not zero, that float and the address of its row of `b`. */
+function listTerms(list: usize, a: usize, count: usize, b: usize, bStep: usize): usize {
+  let zeros: u64 = 0;
+  for (let nth: usize = 0; nth < count; nth += LANES)
+    zeros |= u64(i32x4.bitmask(f32x4.eq(read(a + nth), zero()))) << nth;
+  for (let terms = ~zeros & (u64.MAX_VALUE >> (64 - count)); terms !== 0; terms &= terms - 1, list += 8) {
+    const term = usize(ctz(terms));
+    store<usize>(list, readWord(a + term));
+    store<usize>(list, b + term * bStep, 4);
+  }
+  return list;
+}
+
+/** One row by four vectors. */
+function sparseBlock(out: usize, start: usize, list: usize, end: usize, column: usize): void {
+  let s0 = loadOrZero(start, 0),
+    s1 = loadOrZero(start, 16),
+    s2 = loadOrZero(start, 32),
+    s3 = loadOrZero(start, 48);
+  for (; list < end; list += 8) {
+    const factor = v128.load32_splat(list);
+    const row = column + load<usize>(list, 4);
+    s0 = add(s0, mul(factor, v128.load(row)));
+    s1 = add(s1, mul(factor, v128.load(row, 16)));
+    s2 = add(s2, mul(factor, v128.load(row, 32)));
+    s3 = add(s3, mul(factor, v128.load(row, 48)));
+  }
+  v128.store(out, s0);
+  v128.store(out, s1, 16);
+  v128.store(out, s2, 32);
+  v128.store(out, s3, 48);
+}
+
+/** The same sums as `product`, for whole matrices and a multiple of 16 columns. It skips the zeros of `a`. `scratch` takes twice `terms`. */
+export function sparseProduct(
+  out: usize,
+  start: usize,
+  startStep: usize,
+  rows: usize,
+  columns: usize,
+  terms: usize,
+  a: usize,
+  b: usize,
+  scratch: usize,
+): void {
+  for (; rows > 0; rows--, out += columns, start += startStep, a += terms) {
+    let end = bytesOf(scratch);
+    for (let first: usize = 0; first < terms; first += 64)
+      end = listTerms(end, a + first, min<usize>(64, terms - first), bytesOf(b + first * columns), bytesOf(columns));
+    for (let done: usize = 0; done < columns; done += 4 * LANES)
+      sparseBlock(
+        bytesOf(out + done),
+        start === NONE ? NONE : bytesOf(start + done),
+        bytesOf(scratch),
+        end,
+        bytesOf(done),
+      );
+  }
+}
+
+/** `out`, of `columns` rows, becomes the transpose of `x`. */
+export function transpose(out: usize, x: usize, rows: usize, columns: usize): void {
+  for (let row: usize = 0; row < rows; row += 4) {
+    // Rows past the last one read that one again, and are not stored.
+    const last = x + (rows - 1) * columns;
+    const first = x + row * columns;
+    const height = bytesOf(rows - row);
+    for (let at: usize = 0; at < columns; at += LANES) {
+      const a = read(first + at);
+      const b = read(min(last, first + columns) + at);
+      const c = read(min(last, first + 2 * columns) + at);
+      const d = read(min(last, first + 3 * columns) + at);
+      const lowTop = v128.shuffle<f32>(a, b, 0, 4, 1, 5);
+      const lowBottom = v128.shuffle<f32>(c, d, 0, 4, 1, 5);
+      const highTop = v128.shuffle<f32>(a, b, 2, 6, 3, 7);
+      const highBottom = v128.shuffle<f32>(c, d, 2, 6, 3, 7);
+      const to = bytesOf(out + at * rows + row);
+      const step = bytesOf(rows);
+      storeWithin(to, v128.shuffle<u64>(lowTop, lowBottom, 0, 2), height);
+      if (at + 1 < columns) storeWithin(to + step, v128.shuffle<u64>(lowTop, lowBottom, 1, 3), height);
+      if (at + 2 < columns) storeWithin(to + 2 * step, v128.shuffle<u64>(highTop, highBottom, 0, 2), height);
+      if (at + 3 < columns) storeWithin(to + 3 * step, v128.shuffle<u64>(highTop, highBottom, 1, 3), height);
+    }
+  }
+}
+
+/** The cache lines of so many rows of `b` are fetched once for all the entries. */
+const PICKED_TERMS_AT_ONCE: usize = 16;
+
+/** Adds some entries of `a × b` to `out`. `places` has each one's index in the whole product. */
+export function addPicked(
+  out: usize,
+  places: usize,
+  count: usize,
+  columns: usize,
+  terms: usize,
+  a: usize,
+  b: usize,
+): void {
+  for (let first: usize = 0; first < terms; first += PICKED_TERMS_AT_ONCE) {
+    const end = min(terms, first + PICKED_TERMS_AT_ONCE);
+    for (let nth: usize = 0; nth < count; nth++) {
+      const row = a + (readWord(places + nth) / columns) * terms;
+      let weight = b + first * columns + (readWord(places + nth) % columns);
+      let sum: f32 = 0;
+      for (let term = first; term < end; term++, weight += columns) sum += readFloat(row + term) * readFloat(weight);
+      writeFloat(out + nth, readFloat(out + nth) + sum);
+    }
+  }
+}
+
+/** Adds to the gradients of both factors, either of which may be none. */
+export function addPickedGradients(
+  slopes: usize,
+  places: usize,
+  count: usize,
+  columns: usize,
+  terms: usize,
+  a: usize,
+  b: usize,
+  forA: usize,
+  forB: usize,
+): void {
+  for (let first: usize = 0; first < terms; first += PICKED_TERMS_AT_ONCE) {
+    const end = min(terms, first + PICKED_TERMS_AT_ONCE);
+    for (let nth: usize = 0; nth < count; nth++) {
+      const slope = readFloat(slopes + nth);
+      const row = (readWord(places + nth) / columns) * terms;
+      let weight = first * columns + (readWord(places + nth) % columns);
+      for (let at = row + first; at < row + end; at++, weight += columns) {
+        if (forA !== NONE) writeFloat(forA + at, readFloat(forA + at) + slope * readFloat(b + weight));
+        if (forB !== NONE) writeFloat(forB + weight, readFloat(forB + weight) + slope * readFloat(a + at));
+      }
+    }
+  }
+}

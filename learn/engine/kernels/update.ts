@@ -1,0 +1,72 @@
+// A step's work on the parameters.
+import { add, all, bytesOf, div, firstLanes, LANES, mul, read, sub, sumOfLanes, times, write, zero } from "./vectors";
+
+/** For the kernels whose counts are multiples of four. */
+function put(at: usize, value: v128): void {
+  v128.store(bytesOf(at), value);
+}
+
+/** Returns the squares. */
+function addUpVector(first: usize, count: usize, parts: usize, partStep: usize): v128 {
+  let sum = read(first);
+  for (let other = first + partStep, last = first + parts * partStep; other < last; other += partStep) {
+    sum = add(sum, read(other));
+    write(other, zero(), count);
+  }
+  write(first, sum, count);
+  return firstLanes(mul(sum, sum), count, zero());
+}
+
+/** Adds to the gradients at `first` those of the other parts, in order, and clears those. Returns the sum of squares. */
+export function addUpParts(first: usize, count: usize, parts: usize, partStep: usize): f32 {
+  let squares = zero();
+  const end = first + count;
+  for (; first + LANES <= end; first += LANES) squares = add(squares, addUpVector(first, LANES, parts, partStep));
+  if (first < end) squares = add(squares, addUpVector(first, end - first, parts, partStep));
+  return sumOfLanes(squares);
+}
+
+/** Adds the gradient of `l1 * |w| + l2 * w ** 2`, and returns that penalty. */
+export function addPenalty(weights: usize, gradients: usize, count: usize, l1: f32, l2: f32): f32 {
+  let penalty = zero();
+  for (let at: usize = 0; at < count; at += LANES) {
+    const weight = read(weights + at);
+    const signed = sub(v128.and(all(l1), f32x4.gt(weight, zero())), v128.and(all(l1), f32x4.lt(weight, zero())));
+    penalty = add(penalty, mul(weight, add(signed, times(l2, weight))));
+    put(gradients + at, add(read(gradients + at), add(signed, times(2 * l2, weight))));
+  }
+  return sumOfLanes(penalty);
+}
+
+/** Adding and taking away a tiny number rounds a fading moment to zero, before it gets so small that arithmetic is slow. */
+function blend(beta: v128, old: v128, fresh: v128): v128 {
+  return sub(add(add(fresh, mul(beta, sub(old, fresh))), all(1e-24)), all(1e-24));
+}
+
+/** One step of Adam, which also clears the gradients. Weights are multiplied by `keep` and gradients by `scale`. */
+export function adam(
+  weights: usize,
+  gradients: usize,
+  firsts: usize,
+  seconds: usize,
+  count: usize,
+  scale: f32,
+  rate: f32,
+  keep: f32,
+  beta1: f32,
+  beta2: f32,
+  epsilon: f32,
+): void {
+  for (let at: usize = 0; at < count; at += LANES) {
+    const slope = times(scale, read(gradients + at));
+    const first = blend(all(beta1), read(firsts + at), slope);
+    const second = blend(all(beta2), read(seconds + at), mul(slope, slope));
+    put(firsts + at, first);
+    put(seconds + at, second);
+    put(gradients + at, zero());
+    put(
+      weights + at,
+      sub(times(keep, read(weights + at)), div(times(rate, first), add(f32x4.sqrt(second), all(epsilon)))),
+    );
+  }
+}

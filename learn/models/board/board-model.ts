@@ -1,0 +1,42 @@
+import * as tf from "@tensorflow/tfjs-core";
+import { input, type LayersModel, model, type SymbolicTensor } from "@tensorflow/tfjs-layers";
+import * as v from "valibot";
+import { Random, type Seed } from "../../../core/random.js";
+import { check } from "../../../core/schema.js";
+import { ACTION_COUNT } from "../../../encoders/actions.js";
+import { countChannels } from "../../../encoders/planes.js";
+import type { ObservationOptions } from "../../../env/index.js";
+import { seedKey } from "../../../agents/baselines/random-and-greedy.js";
+import { boardKeys, BoardLayer } from "./board-layer.js";
+import { describeTables } from "./tables.js";
+
+export interface BoardModelOptions extends ObservationOptions {
+  seed?: Seed;
+  /** The numbers in each sum over the pieces: a multiple of 4. Default 32. */
+  width?: number;
+  /** The units of the hidden layers: a multiple of 4. Default 64. */
+  hidden?: number;
+}
+
+const optionsSchema = v.strictObject({ ...seedKey, ...boardKeys });
+
+/** A board-wide convolution that is worked out only where the legal moves are. Its inputs are planes, dice and mask. */
+export function boardModel(options: BoardModelOptions = {}): LayersModel {
+  const { seed, ...config } = check(optionsSchema, options, "options for boardModel");
+  const layer = new BoardLayer({ ...config, name: "board" });
+  const inputs = [
+    input({ shape: [8, 8, countChannels(layer.shape)], name: "planes" }),
+    input({ shape: [6], name: "dice" }),
+    input({ shape: [ACTION_COUNT], name: "mask" }),
+  ];
+  const outputs = layer.apply(inputs) as SymbolicTensor[];
+  const random = new Random(seed, "weights");
+  tf.tidy(() => {
+    const tables = Object.values(describeTables(layer.shape)).map(([rows, columns, bound]) => {
+      const values = new Float32Array(rows * columns).map(() => bound * (2 * random.fraction() - 1));
+      return tf.tensor2d(values, [rows, columns]);
+    });
+    layer.setWeights(tables);
+  });
+  return model({ inputs, outputs, name: "board_network" });
+}

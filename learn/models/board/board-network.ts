@@ -1,0 +1,71 @@
+// The board network's arithmetic:
+//
+//   position sums ─ ReLU ─┬───────────────────────────┬─ dense ─ ReLU ─ dense ─ tanh ─ value
+//                         ▼                           │
+//   move sums ─ ReLU ─ dense ─ ReLU ─┬─ max over moves┘
+//                                    └─ dense ─ logit
+import { Curve } from "../../engine/kernels/codes.js";
+import type { Layout } from "../../engine/layout.js";
+import { activate } from "../../engine/operations/pointwise.js";
+import { product } from "../../engine/operations/products.js";
+import { maxOfGroups } from "../../engine/operations/rows.js";
+import { Plan, sumRows } from "../../engine/operations/sums.js";
+import type { Tape, Value } from "../../engine/tape.js";
+import type { BoardBatch } from "../../network/passes.js";
+import { BoardSums } from "./board-sums.js";
+import { type BoardShape, describeTables, OUTPUT_LANES, ROLES, STREAMS, type Tables } from "./tables.js";
+
+export class BoardNetwork {
+  private readonly tables: Tables;
+  private readonly sums: BoardSums;
+  private readonly ones: Value;
+
+  constructor(
+    private readonly shape: BoardShape,
+    layout: Layout,
+    weight: (name: string) => Value,
+  ) {
+    const roles = [...Array(ROLES).keys()];
+    const { value: aroundFolded } = layout.derive([
+      [roles.map(() => [1]), weight("around")],
+      [roles.map((role) => roles.map((other) => +(role === other))), weight("aroundByRole")],
+    ]);
+    layout.hidden.add(weight("aroundByRole"));
+    const named = Object.keys(describeTables(shape)).map((name) => [name, weight(name)]);
+    this.tables = { ...Object.fromEntries(named), aroundFolded } as Tables;
+    this.sums = new BoardSums(this.tables, shape);
+    this.ones = layout.constant(new Float32Array(OUTPUT_LANES).fill(1));
+  }
+
+  /** The logits of the legal actions, and the values. */
+  apply(tape: Tape, batch: BoardBatch): Value[] {
+    const { tables } = this;
+    const { width, hidden } = this.shape;
+    const { starts } = batch.legal;
+    const [rows] = batch.shape;
+    const relu = (x: Value): Value => activate(tape, x, [Curve.Relu], true);
+    const dense = (x: Value, weights: Value, addend?: Value): Value => product(tape, x, weights, weights.length / hidden, hidden, addend);
+    const output = (x: Value, weights: Value): Value =>
+      product(tape, product(tape, x, weights, hidden, OUTPUT_LANES), this.ones, OUTPUT_LANES, 1);
+
+    const first = this.sums.sum(tape, batch);
+    const [positions, moves] = [relu(first.positions), relu(first.moves)];
+    const contexts = dense(positions, tables.contextWeights);
+    const moveCount = moves.length / (STREAMS * width);
+    const plan = new Plan(tape, moveCount);
+    let next = tape.allocate(2 * moveCount);
+    for (let row = 0, { words } = tape.heap; row < rows; row++) {
+      for (let at = starts[row]; at < starts[row + 1]; at++) {
+        words[next++] = contexts.at + row * hidden;
+        words[next++] = tables.moveBias.at + first.roles[at] * hidden;
+        plan.add(next - 2, next);
+      }
+    }
+    const moveStarts = sumRows(tape, tape.result(moveCount * hidden, contexts), hidden, plan, contexts);
+    const moveUnits = relu(dense(moves, tables.moveWeights, moveStarts));
+
+    const bestMoves = dense(maxOfGroups(tape, moveUnits, starts, hidden), tables.bestMoveWeights, tables.valueBias);
+    const valueUnits = relu(dense(positions, tables.valueWeights, bestMoves));
+    return [output(moveUnits, tables.logitWeights), activate(tape, output(valueUnits, tables.outcomeWeights), [Curve.Tanh])];
+  }
+}

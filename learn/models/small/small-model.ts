@@ -1,0 +1,24 @@
+import { input, layers, type LayersModel, model, type SymbolicTensor } from "@tensorflow/tfjs-layers";
+import * as v from "valibot";
+import type { Seed } from "../../../core/random.js";
+import { check, wholeNumber } from "../../../core/schema.js";
+import { seedKey } from "../../../agents/baselines/random-and-greedy.js";
+import { chain, initialise, ZEROS } from "../building.js";
+import { MOVE_FEATURES, POSITION_FEATURES } from "./features.js";
+
+const smallSchema = v.strictObject({ ...seedKey, width: v.optional(wholeNumber(2, 4096), 64) });
+
+/** Two small dense towers: one scores each legal move from its features, and one values the position from its own. */
+export function smallModel(options: { seed?: Seed; width?: number } = {}): LayersModel {
+  const { seed, width } = check(smallSchema, options, "options for smallModel");
+  const tower = (name: string, features: number, activation: "linear" | "tanh"): [SymbolicTensor, SymbolicTensor] => {
+    const start = input({ shape: [features], name: `${name}_features` });
+    const hidden = [width, width >> 1].map((units, depth) =>
+      layers.dense({ ...ZEROS, units, activation: "relu", name: `${name}_${depth}` }),
+    );
+    return [start, chain(start, ...hidden, layers.dense({ ...ZEROS, units: 1, activation, name: `${name}_out` }))];
+  };
+  const [moves, logits] = tower("move", MOVE_FEATURES, "linear");
+  const [positions, values] = tower("position", POSITION_FEATURES, "tanh");
+  return initialise(model({ inputs: [moves, positions], outputs: [logits, values], name: "small" }), seed);
+}

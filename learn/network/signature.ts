@@ -1,0 +1,157 @@
+// Works out from a model's shapes what it reads and what it gives.
+import * as tf from "@tensorflow/tfjs-core";
+import type { LayersModel, SymbolicTensor } from "@tensorflow/tfjs-layers";
+import * as v from "valibot";
+import { InputError, quote } from "../../core/errors.js";
+import { check, withMethods } from "../../core/schema.js";
+import { type Variant, VARIANTS } from "../../core/types.js";
+import { ACTION_COUNT } from "../../encoders/actions.js";
+import { MAX_HISTORY } from "../../encoders/frames.js";
+import { countChannels, type PlaneOptions } from "../../encoders/planes.js";
+import type { ObservationOptions } from "../../env/index.js";
+import { observationDefaults, observationKeys } from "../../env/options.js";
+import { allLayers } from "../compile/survey.js";
+import { BoardLayer } from "../models/board/board-layer.js";
+import { MOVE_FEATURES, POSITION_FEATURES } from "../models/small/features.js";
+import { FromToHead } from "../models/from-to-head.js";
+import { givesProbabilities } from "./probabilities.js";
+
+/** The first two are for models that read hand-made features, or nothing but the 38 planes with the dice. */
+export const ENCODINGS = ["planes-v1", "features-v1", "observation-v1"] as const;
+export type Encoding = (typeof ENCODINGS)[number];
+
+export type InputKind = "planes" | "dice" | "mask" | "moveFeatures" | "positionFeatures";
+
+export interface Signature {
+  readonly encoding: Encoding;
+  readonly observation: PlaneOptions;
+  /** What each of the model's inputs takes. */
+  readonly inputs: readonly InputKind[];
+  /** Places among the model's outputs. A model with no value has -1. */
+  readonly policyAt: number;
+  readonly valueAt: number;
+  /** Whether the policy comes from a softmax, and so gives probabilities in place of logits. */
+  readonly givesProbabilities: boolean;
+  readonly seesDice: boolean;
+}
+
+export const modelSchema = withMethods<LayersModel>("a LayersModel", "apply", "getWeights", "predict");
+
+const NOTES_KEY = "dicechess-env";
+const notesSchema = v.object({ variant: v.optional(v.picklist(VARIANTS)), ...observationKeys });
+export type ModelNotes = v.InferOutput<typeof notesSchema>;
+
+/** What a model was trained or saved for. It lies in the model's metadata, so that stock `model.save` keeps it. */
+export function notesOf(model: LayersModel): ModelNotes {
+  const metadata: Partial<Record<string, unknown>> | undefined = model.getUserDefinedMetadata();
+  return check(notesSchema, metadata?.[NOTES_KEY] ?? {}, "model metadata");
+}
+
+export function writeNotes(model: LayersModel, notes: ModelNotes): void {
+  const defined = Object.fromEntries(Object.entries(notes).filter(([, value]) => value !== undefined));
+  model.setUserDefinedMetadata({ ...model.getUserDefinedMetadata(), [NOTES_KEY]: defined });
+}
+
+function describeShapes(ends: SymbolicTensor[]): string[] {
+  return ends.map(({ shape }) => shape.slice(1).join());
+}
+
+function kindOfInput(shape: string): InputKind | undefined {
+  if (shape === "6") return "dice";
+  if (shape === String(ACTION_COUNT)) return "mask";
+  return /^8,8,\d+$/.test(shape) || Number(shape) % 64 === 0 ? "planes" : undefined;
+}
+
+function describeObservation({ layout, history, dicePlanes }: PlaneOptions): string {
+  return layout === "pettingzoo" ? 'layout "pettingzoo"' : `history ${history}${dicePlanes ? " and dicePlanes" : ""}`;
+}
+
+const OBSERVATIONS: PlaneOptions[] = [
+  ...[false, true].flatMap((dicePlanes) =>
+    Array.from({ length: MAX_HISTORY }, (_, age) => ({ layout: "default" as const, history: age + 1, dicePlanes })),
+  ),
+  observationDefaults({ layout: "pettingzoo" }),
+];
+
+function agrees(candidate: PlaneOptions, wanted: ObservationOptions): boolean {
+  return (["layout", "history", "dicePlanes"] as const).every(
+    (key) => (wanted[key] ?? candidate[key]) === candidate[key],
+  );
+}
+
+/** The count of channels tells all observations apart, except PettingZoo's from a history of 8. */
+function chooseObservation(
+  channels: number,
+  known: ObservationOptions,
+  given: ObservationOptions,
+  variant?: Variant,
+): PlaneOptions {
+  const fitting = OBSERVATIONS.filter((one) => countChannels(one) === channels && agrees(one, known));
+  if (fitting.length === 0) {
+    throw new InputError(
+      `The model takes ${channels} channels, and an observation has 7, 13 for each position of its history, and 18 with dicePlanes`,
+    );
+  }
+  const chosen = fitting.filter((one) => agrees(one, given));
+  if (chosen.length === 0) {
+    const asked = Object.entries(given).flatMap(([key, value]) =>
+      value === undefined ? [] : `${key} ${quote(value)}`,
+    );
+    throw new InputError(
+      `The model takes the ${channels} channels of ${fitting.map(describeObservation).join(" or ")}, not those of ${asked.join(" and ")}`,
+    );
+  }
+  // As in an environment, a history with no layout means the default one.
+  if (chosen.length > 1 && variant !== "dice" && given.history === undefined)
+    throw new InputError(`A model that takes ${channels} channels needs the option history: 8 or layout: "pettingzoo"`);
+  return chosen[0];
+}
+
+/** `given` must agree with the model, and says which observation it reads where the model can't. */
+export function readSignature(model: LayersModel, given: ObservationOptions = {}, variant?: Variant): Signature {
+  check(modelSchema, model, "model");
+  const [inputShapes, outputShapes] = [model.inputs, model.outputs].map(describeShapes);
+  if (inputShapes.join(" ") === `${MOVE_FEATURES} ${POSITION_FEATURES}` && outputShapes.join(" ") === "1 1") {
+    const observation = observationDefaults({});
+    if (!agrees(observation, given))
+      throw new InputError("The small network reads hand-made features, and takes no observation options");
+    const inputs = ["moveFeatures", "positionFeatures"] as const;
+    return {
+      encoding: "features-v1",
+      observation,
+      inputs,
+      policyAt: 0,
+      valueAt: 1,
+      givesProbabilities: false,
+      seesDice: true,
+    };
+  }
+
+  const inputs = inputShapes.map(kindOfInput).filter((kind) => kind !== undefined);
+  const [policyAt, valueAt] = [String(ACTION_COUNT), "1"].map((shape) => outputShapes.indexOf(shape));
+  const takesObservation = inputs.includes("planes") && new Set(inputs).size === inputShapes.length;
+  if (!takesObservation || policyAt < 0 || outputShapes.length !== (valueAt < 0 ? 1 : 2)) {
+    const [from, to] = [inputShapes, outputShapes].map((shapes) => shapes.map((shape) => `[${shape}]`).join(" "));
+    throw new InputError(
+      `A model must map planes [8,8,channels], with the dice [6] and the mask [${ACTION_COUNT}] if it likes, to logits [${ACTION_COUNT}] and a value [1], and this one maps ${from} → ${to}`,
+    );
+  }
+  const channels = tf.util.sizeFromShape(model.inputs[inputs.indexOf("planes")].shape.slice(1) as number[]) / 64;
+  const board = allLayers(model).find((layer) => layer instanceof BoardLayer);
+  const observation = chooseObservation(channels, board?.shape ?? notesOf(model), given, variant);
+  const head = allLayers(model).find((layer) => layer instanceof FromToHead);
+  if (head && head.layout !== observation.layout)
+    throw new InputError(
+      `The from-to head is for the layout "${head.layout}", and the observation has "${observation.layout}"`,
+    );
+  const isFirstForm = `${inputShapes.join(" ")} ${outputShapes.join(" ")}` === `8,8,38 ${ACTION_COUNT} 1`;
+  return {
+    encoding: isFirstForm ? "planes-v1" : "observation-v1",
+    observation,
+    inputs,
+    policyAt,
+    valueAt,
+    givesProbabilities: givesProbabilities(model, policyAt, inputs.indexOf("mask")),
+    seesDice: observation.dicePlanes || inputs.includes("dice"),
+  };
+}

@@ -1,0 +1,47 @@
+// A helper thread of a run. It has a learner of its own in the shared memory, and does each task that the main thread begins.
+import { joinRounds } from "../../platform/lock-step.js";
+import type { Task } from "../algorithms/algorithm.js";
+import { PPO_ITERATION } from "../algorithms/ppo.js";
+import { SUPERVISED_STEP } from "../algorithms/supervised.js";
+import { useBackend } from "../backend/choose.js";
+import type { Threads } from "../engine/threads.js";
+import { Interrupt } from "../network/interrupt.js";
+import { Learner, type LearnerSetup } from "../network/learner.js";
+import type { Signature } from "../network/signature.js";
+import { deserializeModel, type ModelFiles } from "../storage/model-files.js";
+import type { RunConfig } from "./config.js";
+import { EVALUATION } from "./evaluate.js";
+import { taskOpener } from "./threads.js";
+
+export interface HelperSetup extends LearnerSetup {
+  count: number;
+  config: RunConfig;
+  backend: "wasm" | "cpu";
+  model: ModelFiles;
+  signature: Signature;
+}
+
+const TASKS: Task<never, unknown>[] = [PPO_ITERATION, SUPERVISED_STEP, EVALUATION];
+
+const rounds = joinRounds<number>();
+
+function exchange(reply?: unknown): unknown {
+  rounds.next(reply);
+  return rounds.receive()?.message;
+}
+
+const setup = exchange() as HelperSetup;
+const threads: Threads = {
+  index: rounds.setup,
+  count: setup.count,
+  barrier: () => Promise.resolve(void rounds.next()),
+  gather: <T>(own: T) => Promise.resolve(exchange(own) as T[]),
+};
+await useBackend(setup.backend);
+const interrupt = new Interrupt();
+const learner = new Learner(await deserializeModel(setup.model), setup.signature, setup, threads, interrupt);
+const open = taskOpener({ config: setup.config, learner, threads, interrupt });
+for (;;) {
+  const [name, input] = exchange() as [string, never];
+  await open(TASKS.find((task) => task.name === name) as Task<never, unknown>)(input);
+}

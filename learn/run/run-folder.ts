@@ -1,0 +1,160 @@
+import { existsSync } from "node:fs";
+import { appendFile, mkdir, readdir, rename, rm, rmdir } from "node:fs/promises";
+import { join } from "node:path";
+import * as v from "valibot";
+import { InputError, within } from "../../core/errors.js";
+import { parseJson } from "../../core/json.js";
+import { check, checkFormat, numberBetween, wholeNumber } from "../../core/schema.js";
+import { takeLock } from "../../platform/lock.js";
+import { writeWholeFile } from "../../platform/output-file.js";
+import { errorCode, fileError, readLines, readTextFile } from "../../platform/text-files.js";
+import { runIdSchema } from "../actors/job.js";
+import type { Progress } from "../storage/checkpoints.js";
+import { configKeys, LATER_DEFAULTS, type RunConfig } from "./config.js";
+import { drawCurve } from "./curve.js";
+import type { Metrics } from "./metrics.js";
+
+const FORMAT = "dicechess-env/run";
+const VERSION = 1;
+
+const CONFIG_FILE = "config.json";
+/** The config's name until the first checkpoint is there, so that no run can be found without one. */
+const STARTING_FILE = "config.json.starting";
+
+/** Totals for the whole run. It ends at the first one reached. */
+export interface Goal {
+  steps?: number;
+  games?: number;
+  seconds?: number;
+}
+
+export function shareOfGoal(goal: Goal, { step, games, seconds }: Progress): number {
+  return Math.min(
+    1,
+    Math.max(step / (goal.steps ?? Infinity), games / (goal.games ?? Infinity), seconds / (goal.seconds ?? Infinity)),
+  );
+}
+
+export interface RunDescription {
+  /** Keeps this run's jobs apart from others' in a shared Redis. */
+  id: string;
+  config: RunConfig;
+  goal: Goal;
+}
+
+const runSchema = v.object({
+  id: runIdSchema,
+  config: v.pipe(
+    v.looseObject({}),
+    v.transform((stored) => ({ ...LATER_DEFAULTS, ...stored }) as RunConfig),
+    v.object(configKeys),
+  ),
+  goal: v.object({
+    steps: v.optional(wholeNumber(1)),
+    games: v.optional(wholeNumber(1)),
+    seconds: v.optional(numberBetween(0, Infinity)),
+  }),
+});
+
+export async function readRun(folder: string): Promise<RunDescription> {
+  const file = join(folder, CONFIG_FILE);
+  if (!existsSync(file)) throw new InputError(`There is no run to resume in ${folder}`);
+  const text = await readTextFile(file);
+  return within(file, () => {
+    const json = parseJson(text, "run");
+    checkFormat(json, FORMAT, VERSION, "run");
+    return check(runSchema, json, "run");
+  });
+}
+
+async function checkFolderIsFree(folder: string): Promise<void> {
+  const entries: string[] = await readdir(folder).catch((error: unknown) =>
+    errorCode(error) === "ENOENT" ? [] : Promise.reject(fileError("write", folder, error)),
+  );
+  if (entries.includes(CONFIG_FILE))
+    throw new InputError(`${folder} already holds a run: resume it with --resume, or choose another folder`);
+  const wasStarting = entries.includes(STARTING_FILE);
+  const isOurs = (entry: string): boolean =>
+    /^(lock(\.next)*$|config\.json\.starting)/.test(entry) ||
+    (wasStarting && ["checkpoints", ".draft"].includes(entry));
+  if (!entries.every(isOurs)) throw new InputError(`${folder} is not empty: choose another folder`);
+}
+
+/** A run's config, metrics and curve. While it is open, nothing else on this machine can train in it. */
+export class RunFolder {
+  private readonly evaluations: Metrics[] = [];
+  private evalGames = 0;
+
+  private constructor(
+    private readonly folder: string,
+    private readonly release: () => void,
+    /** Whether opening it made the folder. */
+    private readonly isNew: boolean,
+  ) {}
+
+  /** It comes before all else that a run does, so that a second one disturbs nothing. It writes only its lock. */
+  static async open(folder: string, resumes: boolean): Promise<RunFolder> {
+    const checkContent = async (): Promise<unknown> => (resumes ? readRun(folder) : checkFolderIsFree(folder));
+    await checkContent();
+    let opened: RunFolder | undefined;
+    try {
+      const made = await mkdir(folder, { recursive: true });
+      opened = new RunFolder(folder, takeLock(join(folder, "lock"), `training in ${folder}`), made !== undefined);
+      // Another run may have begun and ended since the first look.
+      await checkContent();
+      return opened;
+    } catch (error) {
+      await opened?.close();
+      throw fileError("write", folder, error);
+    }
+  }
+
+  /** Writes the config, and the first checkpoint by `save`. Metrics past `step` were lost with their weights, and are dropped. */
+  async begin(run: RunDescription, step: number, save: () => Promise<unknown>): Promise<void> {
+    this.evalGames = run.config.evalGames;
+    await writeWholeFile(
+      this.file(STARTING_FILE),
+      `${JSON.stringify({ format: FORMAT, version: VERSION, ...run }, null, 2)}\n`,
+    );
+    if (!existsSync(this.file(CONFIG_FILE))) await rm(this.file("checkpoints"), { recursive: true, force: true });
+    await save();
+    await rename(this.file(STARTING_FILE), this.file(CONFIG_FILE));
+    const metrics = this.file("metrics.jsonl");
+    let kept = "";
+    for await (const { number, text } of existsSync(metrics) ? readLines(metrics) : []) {
+      // A kill can cut the last line short.
+      const row = text.endsWith("}")
+        ? (within(`${metrics}, line ${number}`, () => parseJson(text, "metrics")) as Metrics)
+        : null;
+      if (!row || row.step > step) break;
+      kept += `${text}\n`;
+      if (row.vsRandom !== undefined) this.evaluations.push(row);
+    }
+    await writeWholeFile(metrics, kept);
+    await this.redraw();
+  }
+
+  async log(row: Metrics): Promise<void> {
+    const metrics = this.file("metrics.jsonl");
+    await appendFile(metrics, `${JSON.stringify(row)}\n`).catch((error: unknown) =>
+      Promise.reject(fileError("write", metrics, error)),
+    );
+    if (row.vsRandom === undefined) return;
+    this.evaluations.push(row);
+    await this.redraw();
+  }
+
+  /** A folder that was made for a run which never began goes again. */
+  async close(): Promise<void> {
+    this.release();
+    if (this.isNew) await rmdir(this.folder).catch(() => undefined);
+  }
+
+  private file(name: string): string {
+    return join(this.folder, name);
+  }
+
+  private async redraw(): Promise<void> {
+    await writeWholeFile(this.file("curve.svg"), drawCurve(this.evaluations, this.evalGames));
+  }
+}

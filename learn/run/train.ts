@@ -1,0 +1,116 @@
+import * as tf from "@tensorflow/tfjs-core";
+import type { LayersModel } from "@tensorflow/tfjs-layers";
+import { check } from "../../core/schema.js";
+import type { Backend } from "../backend/choose.js";
+import { disposingOnError } from "../network/network.js";
+import { type Progress, saveCheckpoint } from "../storage/checkpoints.js";
+import { EVALUATION, type Scores } from "./evaluate.js";
+import type { HeldOutScores } from "./metrics.js";
+import { type OpenRun, openRun } from "./open-run.js";
+import { RunFolder, shareOfGoal } from "./run-folder.js";
+import { type TrainOptions, trainOptionsSchema } from "./train-options.js";
+
+const SECONDS_BETWEEN_CHECKPOINTS = 15;
+
+export interface TrainResult extends Progress, HeldOutScores {
+  /** The trained model. Dispose of it when done. */
+  model: LayersModel;
+  /** The last checkpoint's folder. */
+  checkpoint: string;
+  backend: Backend;
+  interrupted: boolean;
+  /** From the last evaluation, if there was one. */
+  vsRandom?: number;
+  vsGreedy?: number;
+  /** The step at which that was. */
+  scoredStep?: number;
+}
+
+/** Each new stage gets an evaluation. A score rises fastest at first, so until `every` moves the stages double in length. */
+function stageOf(step: number, every: number): number {
+  return step < every ? Math.floor(Math.log2(step / every)) : Math.floor(step / every);
+}
+
+/** Gives nothing if an interrupt ends the work. */
+async function unlessInterrupted<T>(signal: AbortSignal | undefined, work: () => Promise<T>): Promise<T | undefined> {
+  try {
+    return await work();
+  } catch (error) {
+    if (signal?.aborted && error === signal.reason) return undefined;
+    throw error;
+  }
+}
+
+async function runToGoal(options: TrainOptions, opened: OpenRun, folder: RunFolder): Promise<TrainResult> {
+  const { run, training, backend } = opened;
+  const { config, learner, progress, random } = run;
+  const { weights } = learner.network;
+  const iterations = await training.start(run);
+  const began = performance.now() - 1000 * progress.seconds;
+  const save = (): Promise<string> =>
+    saveCheckpoint(run.out, learner, { ...progress, variant: config.variant, random: random.state() });
+  let scores: Scores & HeldOutScores & { scoredStep?: number } = {};
+  let scoredAt = progress.step;
+  let savedAt = progress.seconds;
+  const evaluate = async (): Promise<Scores & HeldOutScores> => ({
+    ...(await training.assess?.(run)),
+    ...(config.evalGames > 0 && (await run.everywhere(EVALUATION, () => progress.step))),
+  });
+  const report = async (figures: Record<string, number>, evaluates: boolean): Promise<void> => {
+    const fresh = (evaluates && (await unlessInterrupted(options.signal, evaluate))) || {};
+    if (evaluates) scoredAt = progress.step;
+    if (Object.keys(fresh).length > 0) scores = { ...fresh, scoredStep: progress.step };
+    const row = {
+      ...progress,
+      ...figures,
+      tensors: tf.memory().numTensors,
+      residentBytes: process.memoryUsage.rss(),
+      ...fresh,
+    };
+    await folder.log(row);
+    // The caller may look at a model that it gave, or change it.
+    if (options.onMetrics && learner.model === options.model) weights.publish();
+    options.onMetrics?.(row, shareOfGoal(run.goal, progress));
+    weights.update();
+  };
+
+  await folder.begin(opened.description, progress.step, save);
+  opened.notices.forEach((line) => run.notice(line));
+  await unlessInterrupted(options.signal, async () => {
+    for await (const { steps, games, figures } of iterations) {
+      progress.step += steps;
+      progress.games += games;
+      progress.iteration++;
+      progress.seconds = (performance.now() - began) / 1000;
+      const isDue =
+        progress.iteration === 1 || stageOf(progress.step, config.evalEvery) > stageOf(scoredAt, config.evalEvery);
+      await report(figures, isDue);
+      if (progress.seconds - savedAt < SECONDS_BETWEEN_CHECKPOINTS) continue;
+      await save();
+      savedAt = progress.seconds;
+    }
+  });
+  const checkpoint = await save();
+  const interrupted = options.signal?.aborted ?? false;
+  if (!interrupted && scoredAt !== progress.step && (config.evalGames > 0 || training.assess)) await report({}, true);
+  return { ...progress, ...scores, model: learner.model, checkpoint, backend, interrupted };
+}
+
+/** Trains a policy-value network by self-play or imitation, keeping its config, metrics, curve and checkpoints in one folder. */
+export async function train(options: TrainOptions): Promise<TrainResult> {
+  check(trainOptionsSchema, options, "training options");
+  const folder = await RunFolder.open(options.out, options.resume ?? false);
+  const closers: (() => Promise<unknown>)[] = [];
+  try {
+    const opened = await openRun(options, {
+      notice: (line) => options.onNotice?.(line),
+      onEnd: (close) => closers.push(close),
+    });
+    const { model } = opened.run.learner;
+    return await disposingOnError(model === options.model ? undefined : model, () =>
+      runToGoal(options, opened, folder),
+    );
+  } finally {
+    await Promise.all(closers.map((close) => close())).finally(() => folder.close());
+  }
+}
