@@ -2,7 +2,6 @@ import "@tensorflow/tfjs-backend-wasm";
 import * as tf from "@tensorflow/tfjs-core";
 import { layers, sequential } from "@tensorflow/tfjs-layers";
 import { alternate, report } from "./measure.js";
-import { steadyRate, sum, trainRows } from "./runs.js";
 
 // Importing the learn entry replaces kernels, so the stock ones are kept first.
 const stock = tf.getKernelsForBackend("wasm");
@@ -46,16 +45,3 @@ const normalised = await alternate({
   layer: normalisingWith(layers.layerNormalization()),
 });
 report("layer normalisation against batch normalisation", normalised.layer / normalised.batch, "×");
-
-for (const [name, options] of [
-  ["PPO, board, dice", { steps: 200_000 }],
-  ["PPO, board, standard", { steps: 100_000, variant: "standard" }],
-  ["PPO, small, dice", { steps: 200_000, network: "small" }],
-  ["PPO, resnet, dice", { steps: 12_000, network: "resnet" }],
-]) {
-  const rows = await trainRows({ ...options, backend: "wasm", workers: 1 });
-  const parts = ["environment", "inference", "update"].map((part) => [part, sum(rows.slice(1), `${part}Seconds`)]);
-  report(name, steadyRate(rows, "step", 1), "samples/s");
-  for (const [part, seconds] of parts)
-    report(`  share of ${part}`, (100 * seconds) / (rows.at(-1).seconds - rows[0].seconds), "%");
-}

@@ -1,31 +1,42 @@
-// Whole commands, start-up and evaluation included, in the project that has native TensorFlow.
-import { execFileSync } from "node:child_process";
-import { mkdtempSync, rmSync } from "node:fs";
-import { tmpdir } from "node:os";
+// Where native TensorFlow pays. Both sides have all cores, as they do by default. ONLY=TEXT picks some rows.
+import { copyFileSync } from "node:fs";
+import { availableParallelism } from "node:os";
 import { join } from "node:path";
 import { nativeProject } from "../build/native-project.js";
-import { report } from "./measure.js";
+import { median, report } from "./measure.js";
+import { medianRatio, takeTurns } from "./turns.js";
 
-const STEPS = 100_000;
-const { cli, folder } = nativeProject();
+const MODELS = [
+  ["resnet", { network: "resnet" }],
+  ["a tower of 56 filters", { model: "tower" }],
+  ["a tower of 128 filters", { model: "tower,128,2" }],
+  ["a tower of 256 filters", { model: "tower,256,1" }],
+  ["a tower of 64 filters of 5 × 5", { model: "tower,64,1,5" }],
+  ["a tower of 128 filters of 5 × 5", { model: "tower,128,1,5" }],
+  ["dense, 256 wide", { model: "perceptron" }],
+  ["dense, 1,024 wide", { model: "perceptron,1024" }],
+  ["a transformer, 32 wide", { model: "transformer" }],
+  ["a transformer, 128 wide", { model: "transformer,128" }],
+  ["a transformer, 256 wide", { model: "transformer,256,1" }],
+  ["a transformer, 512 wide", { model: "transformer,512,1" }],
+];
 
-function movesPerSecond(network, backend) {
-  const out = mkdtempSync(join(tmpdir(), "dicechess-bench-"));
-  const flags = ["--out", out, "--network", network, "--backend", backend, "--steps", STEPS, "--seed", 1, "--json"];
-  if (backend === "wasm") flags.push("--workers", 1);
-  const began = performance.now();
-  const printed = execFileSync(process.execPath, [cli, "train", ...flags.map(String)], { cwd: folder, stdio: "pipe" });
-  const seconds = (performance.now() - began) / 1000;
-  rmSync(out, { recursive: true });
-  return JSON.parse(printed).step / seconds;
-}
-
-for (const [network, target] of [
-  ["resnet", { must: 2.5, aim: 4 }],
-  ["small", {}],
-]) {
-  const [wasm, native] = ["wasm", "node"].map((backend) => movesPerSecond(network, backend));
-  report(`train --network ${network}, one thread of WASM`, wasm, "moves/s");
-  report(`train --network ${network}, native`, native, "moves/s");
-  report("native against WASM", native / wasm, "×", target);
+const { folder } = nativeProject();
+// There the models are built from that project's copy of TensorFlow.js.
+const modelsFile = join(folder, "models.js");
+copyFileSync(new URL("models.js", import.meta.url), modelsFile);
+const common = {
+  build: join(folder, "node_modules/dicechess-env"),
+  modelsFile,
+  workers: availableParallelism(),
+  numEnvs: 64,
+  rolloutLength: 2,
+};
+for (const [name, options] of MODELS.filter(([one]) => one.includes(process.env.ONLY ?? ""))) {
+  const [engine, native] = await takeTurns(
+    ["wasm", "node"].map((backend) => ({ ...common, ...options, backend })),
+    3,
+  );
+  report(`${name}, on the engine`, median(engine), "moves/s");
+  report("  native against that", medianRatio(native, engine), "×");
 }

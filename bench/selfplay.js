@@ -1,28 +1,35 @@
+import { readdirSync, readFileSync } from "node:fs";
+import { join } from "node:path";
+import { Worker } from "bullmq";
 import { Redis } from "ioredis";
 import { findProgram } from "../test/support/find-program.js";
 import { startRedis } from "../test/support/redis-server.js";
 import { median, report } from "./measure.js";
-import { steadyRate, sum, trainRows } from "./runs.js";
+import { steadyRate, trainRows } from "./runs.js";
 
 // A run's games don't depend on its actors, so each run here does the very same work.
 const RUN = { algorithm: "alphazero", init: "models/net", backend: "wasm", games: 12 * 32, jobsInFlight: 4 };
 const WARM_JOBS = 2;
 
 const rates = [[], []];
-let learnerSeconds = 0;
+let jobs;
+const keepJobs = (out) =>
+  (jobs = readdirSync(join(out, "games")).map((name) =>
+    readFileSync(join(out, "games", name), "utf8")
+      .trim()
+      .split("\n")
+      .map(JSON.parse),
+  ));
 for (let round = 0; round < 3; round++) {
   for (const workers of [1, 2]) {
-    const rows = await trainRows({ ...RUN, workers });
+    const rows = await trainRows({ ...RUN, workers }, keepJobs);
     rates[workers - 1].push(steadyRate(rows, "games", WARM_JOBS));
-    // With one actor the learner has a core to itself.
-    if (workers === 1) learnerSeconds = sum(rows, "updateSeconds") / RUN.games;
   }
 }
 const [one, two] = rates.map(median);
 report("one actor", one, "games/s");
 report("two actors", two, "games/s");
 report("two against one", two / one, "×", { must: 1.6 });
-report("the learner's updates for each game", 1000 * learnerSeconds, "ms");
 
 if (findProgram("redis-server")) {
   const server = await startRedis();
@@ -40,9 +47,24 @@ if (findProgram("redis-server")) {
   const before = await read();
   const rows = await trainRows({ ...RUN, workers: 2, redis: server.url });
   const [bytes, seconds] = (await read()).map((value, index) => (value - before[index]) / RUN.games);
-  client.disconnect();
+
+  // The learner's limit. In place of any number of actors on other machines, this answers at once with the stored games.
+  const connection = new Redis(server.url, { maxRetriesPerRequest: null });
+  const instant = new Worker("dicechess-env", async ({ data }) => jobs[data.index], { connection, concurrency: 4 });
+  const limits = [[], []];
+  for (let round = 0; round < 5; round++) {
+    for (const parts of [1, 2])
+      limits[parts - 1].push(
+        steadyRate(await trainRows({ ...RUN, parts, workers: 0, redis: server.url }), "games", WARM_JOBS),
+      );
+  }
+  await instant.close();
+  for (const link of [client, connection]) link.disconnect();
   await server.stop();
   report("two actors through Redis", steadyRate(rows, "games", WARM_JOBS), "games/s");
   report("Redis traffic for each game, weights included", bytes / 1000, "kB");
   report("Redis processor time for each game", 1000 * seconds, "ms");
+  report("the learner's limit on one thread", median(limits[0]), "games/s");
+  report("  on two", median(limits[1]), "games/s");
+  report("  which is so many actors", median(limits[1]) / one, "");
 }

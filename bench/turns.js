@@ -9,30 +9,42 @@ import { median } from "./measure.js";
 import { load, PROJECT } from "./package.js";
 
 const TURN_SECONDS = 0.7;
-const WARM_TURNS = 2;
+/** The first turn, which does not count. */
+const WARM_SECONDS = 3;
 
-/** Each side is `train`'s options, with a `build` and a `model` of models.js, as in "tower,64". Gives its moves a second in each turn. */
+function startRun({ build = PROJECT, ...options }, folder) {
+  const args = [fileURLToPath(import.meta.url), JSON.stringify({ ...options, out: mkdtempSync(join(folder, "run-")) })];
+  const child = spawn(process.execPath, args, {
+    env: { ...process.env, BENCH_BUILD: build },
+    stdio: ["pipe", "pipe", "inherit"],
+  });
+  const lines = createInterface(child.stdout)[Symbol.asyncIterator]();
+  const takeTurn = async () => {
+    child.stdin.write("\n");
+    const { value, done } = await lines.next();
+    if (done) throw new Error("A run has ended early");
+    return Number(value);
+  };
+  return { child, takeTurn };
+}
+
+/**
+ * A side is `train`'s options, with a `build` and a `model` of models.js, as in "tower,64"; or a list of those, which run
+ * at once. Gives each side's moves a second in each turn.
+ */
 export async function takeTurns(sides, turns = 9) {
   const folder = mkdtempSync(join(tmpdir(), "dicechess-bench-"));
-  const children = sides.map(({ build = PROJECT, ...options }, nth) => {
-    const args = [fileURLToPath(import.meta.url), JSON.stringify({ ...options, out: join(folder, String(nth)) })];
-    const child = spawn(process.execPath, args, {
-      env: { ...process.env, BENCH_BUILD: build },
-      stdio: ["pipe", "pipe", "inherit"],
-    });
-    return { child, lines: createInterface(child.stdout)[Symbol.asyncIterator](), rates: [] };
-  });
-  for (let turn = 0; turn < WARM_TURNS + turns; turn++) {
-    for (const { child, lines, rates } of children) {
-      child.stdin.write("\n");
-      const { value, done } = await lines.next();
-      if (done) throw new Error("A run has ended early");
-      if (turn >= WARM_TURNS) rates.push(Number(value));
+  const runs = sides.map((side) => [side].flat().map((options) => startRun(options, folder)));
+  const rates = sides.map(() => []);
+  for (let turn = 0; turn <= turns; turn++) {
+    for (const [side, together] of runs.entries()) {
+      const each = await Promise.all(together.map(({ takeTurn }) => takeTurn()));
+      if (turn > 0) rates[side].push(each.reduce((sum, rate) => sum + rate));
     }
   }
-  for (const { child } of children) child.kill();
+  for (const { child } of runs.flat()) child.kill();
   rmSync(folder, { recursive: true, maxRetries: 3 });
-  return children.map(({ rates }) => rates);
+  return rates;
 }
 
 export function medianRatio(rates, others) {
@@ -40,7 +52,7 @@ export function medianRatio(rates, others) {
 }
 
 if (process.argv[1] === fileURLToPath(import.meta.url)) {
-  const { model, ...options } = JSON.parse(process.argv[2]);
+  const { model, modelsFile = "./models.js", ...options } = JSON.parse(process.argv[2]);
   const waitForTurn = () => readSync(0, Buffer.alloc(1)) || process.exit();
   waitForTurn();
   const learn = await load("learn");
@@ -49,10 +61,10 @@ if (process.argv[1] === fileURLToPath(import.meta.url)) {
   let [began, first] = [performance.now(), 0];
   await learn.train({
     ...{ seed: 1, evalGames: 0, minutes: 1000, backend: "wasm", workers: 1, ...options },
-    model: name && (await import("./models.js"))[name](learn, ...sizes.map(Number)),
+    model: name && (await import(modelsFile))[name](learn, ...sizes.map(Number)),
     onMetrics({ step }) {
       const seconds = (performance.now() - began) / 1000;
-      if (seconds < TURN_SECONDS) return;
+      if (seconds < (first === 0 ? WARM_SECONDS : TURN_SECONDS)) return;
       writeSync(1, `${(step - first) / seconds}\n`);
       waitForTurn();
       [began, first] = [performance.now(), step];

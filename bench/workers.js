@@ -1,29 +1,38 @@
 // A seed gives the same run on any number of threads, so both sides do the very same work.
+import { execFileSync } from "node:child_process";
 import { mkdtempSync, rmSync } from "node:fs";
 import { tmpdir } from "node:os";
 import { join } from "node:path";
 import { match } from "dicechess-env/agents";
 import { median, report } from "./measure.js";
-import { steadyRate, trainRows } from "./runs.js";
+import { PROJECT } from "./package.js";
+import { medianRatio, takeTurns } from "./turns.js";
 
-const ROUNDS = 5;
-/** A new thread starts with cold code. */
-const WARM_ROWS = 3;
 const folder = mkdtempSync(join(tmpdir(), "dicechess-bench-"));
 const record = join(folder, "games.jsonl");
 await match("greedy", "greedy", { games: 2000, seed: 1, record });
+const [one, two] = await takeTurns(
+  [1, 2].map((workers) => ({ algorithm: "imitate", data: [record], workers })),
+  15,
+);
+report("imitation with board, one thread", median(one), "moves/s");
+report("  two against one", medianRatio(two, one), "×");
 
-for (const [name, options, target] of [
-  ["PPO, board", { steps: 160_000 }, { must: 1.4, aim: 1.8 }],
-  ["imitation, board", { steps: 200_000, algorithm: "imitate", data: [record] }],
+function secondsOfCommand(network, steps, workers) {
+  const out = mkdtempSync(join(folder, "run-"));
+  const flags = ["--out", out, "--network", network, "--steps", steps, "--seed", 1, "--workers", workers];
+  const began = performance.now();
+  execFileSync(process.execPath, [join(PROJECT, "dist/cli.js"), "train", ...flags.map(String)], { stdio: "pipe" });
+  return (performance.now() - began) / 1000;
+}
+
+// Start-up, evaluations and checkpoints included.
+for (const [network, steps] of [
+  ["board", 400_000],
+  ["resnet", 100_000],
 ]) {
-  const rates = [[], []];
-  for (let round = 0; round < ROUNDS; round++) {
-    for (const workers of [1, 2])
-      rates[workers - 1].push(steadyRate(await trainRows({ ...options, backend: "wasm", workers }), "step", WARM_ROWS));
-  }
-  report(`${name}, one worker`, median(rates[0]), "moves/s");
-  report(`${name}, two workers`, median(rates[1]), "moves/s");
-  report("two against one", median(rates[1].map((two, round) => two / rates[0][round])), "×", target);
+  const pairs = [0, 1, 2].map(() => [1, 2].map((workers) => secondsOfCommand(network, steps, workers)));
+  report(`train --network ${network} --steps ${steps}, one thread`, median(pairs.map(([alone]) => alone)), "s");
+  report("  two against one", median(pairs.map(([alone, both]) => alone / both)), "×", { must: 1.5, aim: 1.8 });
 }
 rmSync(folder, { recursive: true });

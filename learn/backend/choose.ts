@@ -4,10 +4,11 @@ import * as v from "valibot";
 import { InputError } from "../../core/errors.js";
 import { check } from "../../core/schema.js";
 import type { Placement } from "../compile/compile.js";
-import { countMultiplications, isBareBoard } from "../compile/survey.js";
+import { isBareBoard } from "../compile/survey.js";
 import { type BackendChoice, BACKENDS } from "../run/config.js";
 import { mendGradients } from "./gradients.js";
 import { mendNativeKernels, NATIVE_PACKAGE, tryNative } from "./native.js";
+import { whyNativePays } from "./native-pays.js";
 import { hasWasmStarted, startWasm } from "./start-wasm.js";
 
 export interface Backend {
@@ -15,9 +16,6 @@ export interface Backend {
   name: Exclude<BackendChoice, "auto">;
   why: string;
 }
-
-/** With fewer multiplications for a position, the native back end's cost for each operation outweighs its speed. */
-const NATIVE_PAYS_FROM = 500_000;
 
 /** What was asked for by name. It holds until the next such request. */
 let requested: Backend | undefined;
@@ -84,21 +82,17 @@ type Use = "play" | "training";
 export async function backendFor(model: LayersModel, use: Use): Promise<Backend> {
   const standing = await standingChoice();
   if (standing) return standing;
-  const work = isBareBoard(model) ? 0 : countMultiplications(model);
-  const size = `the network does about ${Number(work.toPrecision(2)).toLocaleString("en-US")} multiplications for a position`;
-  if (work >= NATIVE_PAYS_FROM) return preferNative(`${size}, so native TensorFlow pays; `);
+  const why = whyNativePays(model);
+  if (why) return preferNative(`${why}, so native TensorFlow pays; `);
   if (use === "play" && !isPortableBackend()) return { name: "node", why: "it was in use" };
-  return settle(
-    "wasm",
-    work > 0 ? `${size}, too few for native TensorFlow to pay` : "the board network has its own WASM kernels",
-  );
+  return settle("wasm", "the engine's own WASM kernels are the fastest for this network");
 }
 
 /** The engine stands in for the WASM back end, and for the CPU one while that is only the default. */
 export function placementFor(model: LayersModel, use: Use): Placement {
   const backend = tf.getBackend();
   if (backend === "wasm" || (backend === "cpu" && !hasWasmStarted()) || isBareBoard(model)) return "engine";
-  // Another network may have brought native TensorFlow in, whose cost for each operation would swamp a small one.
+  // Another network may have brought native TensorFlow in, which does not pay for this one.
   const isIncidental = use === "play" && backend === setHere && !requested;
-  return isIncidental && countMultiplications(model) < NATIVE_PAYS_FROM ? "engine" : "TensorFlow.js";
+  return isIncidental && !whyNativePays(model) ? "engine" : "TensorFlow.js";
 }

@@ -46,17 +46,6 @@ export function isBareBoard({ layers: all, outputs }: LayersModel): boolean {
   return all.at(-1) instanceof BoardLayer && all.length === 4 && outputs.length === 2;
 }
 
-/** About how many multiplications one position takes: each weight of a kernel, at each place where it is applied. */
-export function countMultiplications(model: LayersModel): number {
-  let total = 0;
-  for (const layer of allLayers(model).filter((one) => !isModel(one))) {
-    const weights = layer.weights.reduce((sum, weight) => sum + (weight.shape.length > 1 ? weight.read().size : 0), 0);
-    for (const { outputTensors } of layer.inboundNodes.slice(0, 1))
-      total += weights * outputTensors[0].shape.slice(1, -1).reduce<number>((places, size) => places * (size ?? 1), 1);
-  }
-  return total;
-}
-
 export function isBatchNorm(layer: layers.Layer): boolean {
   return layer.getClassName() === "BatchNormalization";
 }

@@ -63,7 +63,8 @@ export class Adam {
     await threads.barrier();
     for (const { at, count, parts, l1, l2, report } of own) {
       if (l1 !== 0 || l2 !== 0) heap.floats[report + 1] = heap.kernels.addPenalty(at, at + sums, count, l1, l2);
-      heap.floats[report] = heap.kernels.addUpParts(at + sums, count, parts, sums);
+      heap.kernels.addUpParts(at + sums, count, parts, sums);
+      heap.floats[report] = heap.kernels.sumOfSquares(at + sums, count);
     }
     await threads.barrier();
     const [squares, penalty] = [0, 1].map((nth) =>

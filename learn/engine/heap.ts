@@ -7,6 +7,9 @@ export const NONE = 0;
 const LINE = 32;
 const PAGE = 16_384;
 
+/** What the product kernel asks for. */
+const PANEL_FLOATS = 8192;
+
 /** WebAssembly's 4 GB, less a page. */
 export const MAX_FLOATS = 65_535 * PAGE;
 
@@ -33,7 +36,7 @@ export class Heap {
     const kind = Object.prototype.toString.call(memory.buffer) === "[object SharedArrayBuffer]" ? "shared" : "own";
     compiled[kind] ??= new WebAssembly.Module(Uint8Array.from(atob(KERNEL_BYTES[kind]), (byte) => byte.charCodeAt(0)));
     this.kernels = new WebAssembly.Instance(compiled[kind], { env: { memory } }).exports as unknown as Kernels;
-    this.look();
+    this.kernels.usePanel(this.claim(PANEL_FLOATS));
   }
 
   /** It begins with so many zeros. The system lends their pages only as they are used. */

@@ -156,7 +156,8 @@ const TUNED: Record<TrainConfig["algorithm"], Partial<Record<TrainConfig["networ
     },
   },
   alphazero: {
-    board: { learningRate: 0.002, valueWeight: 4, maxGradientNorm: 5, weightDecay: 0.05 },
+    // In steps this small, adding up four parts of its large tables would take a fifth of the time.
+    board: { learningRate: 0.002, valueWeight: 4, maxGradientNorm: 5, weightDecay: 0.05, parts: 2 },
   },
   // A game's positions all share one outcome, which is soon learned by heart, so the value gets little weight.
   imitate: {

@@ -74,6 +74,7 @@ const CASES = [
     [4, 8, 8],
     [70, 96, 64],
     [3, 65, 32],
+    [67, 259, 261],
   ].flatMap(([rows, terms, columns]) =>
     [false, true].map((isSparse) => [
       `a product of ${rows} × ${terms} × ${columns}${isSparse ? ", with zeros" : ""}`,

@@ -24,9 +24,16 @@ describe.each(["this Node", "Node 24"])("on %s", (which) => {
     script(`import { train } from "dicechess-env/learn";
       console.log(JSON.stringify({ ...(await train(${JSON.stringify(options)})), model: undefined }));`);
 
-  test("PPO takes the native back end for resnet, resumes across back ends, and its network plays a match", () => {
+  test("PPO takes the native back end for a wide layer, resumes across back ends, and its network plays a match", () => {
     const out = tempFolder();
-    const first = train({ ...QUICK, out, network: "resnet", steps: 64, numEnvs: 16, rolloutLength: 4 });
+    const first =
+      script(`import { input, layers, model } from "@tensorflow/tfjs-layers"; import { fromToHead, train } from "dicechess-env/learn";
+      const planes = input({ shape: [8, 8, 38] });
+      const trunk = [320, 400].reduce((flow, units) => layers.dense({ units, activation: "relu" }).apply(flow), planes);
+      const value = layers.dense({ units: 1 }).apply(layers.globalAveragePooling2d({}).apply(trunk));
+      const options = ${JSON.stringify({ ...QUICK, out, steps: 64, numEnvs: 16, rolloutLength: 4 })};
+      const { backend } = await train({ ...options, model: model({ inputs: planes, outputs: [fromToHead().apply(trunk), value] }) });
+      console.log(JSON.stringify({ backend }));`);
     expect(first.backend).toEqual({ name: "node", why: expect.stringMatching(/multiplications.*pays/) });
     expect(command("train", "--out", out, "--resume", "--steps", "128", "--backend", "wasm").result).toMatchObject({
       step: 128,
@@ -76,10 +83,10 @@ describe.each(["this Node", "Node 24"])("on %s", (which) => {
     expect(weights(two)).toBe(weights(one));
   });
 
-  test("small networks stay on WASM, and say why", () => {
+  test("our own networks stay on WASM, and say why", () => {
     const backendOf = (network) => train({ ...QUICK, out: tempFolder(), network, steps: 1, numEnvs: 2 }).backend;
-    expect(backendOf("small")).toEqual({ name: "wasm", why: expect.stringMatching(/too few/) });
-    expect(backendOf("board")).toEqual({ name: "wasm", why: expect.stringMatching(/own WASM kernels/) });
+    for (const network of ["small", "board", "resnet"])
+      expect(backendOf(network)).toEqual({ name: "wasm", why: expect.stringMatching(/own WASM kernels/) });
   });
 
   test("it judges a position as WASM does", () => {

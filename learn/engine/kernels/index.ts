@@ -3,7 +3,7 @@
 export { applyCurve } from "./curves";
 export { addSoftmaxGradient, addStandardiseGradient, softmaxRows, standardiseRows } from "./normalise";
 export { addMarks, bytesToFloats, listMarks } from "./planes";
-export { addPicked, addPickedGradients, countNonZeros, product, sparseProduct, transpose } from "./product";
+export { addPicked, addPickedGradients, countNonZeros, product, sparseProduct, transpose, usePanel } from "./product";
 export {
   addMaxGradient,
   addRows,
@@ -16,5 +16,5 @@ export {
   scatterRows,
 } from "./rows";
 export { spreadRows, sumRows } from "./sums";
-export { adam, addPenalty, addUpParts } from "./update";
+export { adam, addPenalty, addUpParts, sumOfSquares } from "./update";
 export { transformBoards } from "./winograd";

@@ -14,8 +14,26 @@ import {
   zero,
 } from "./vectors";
 
-/** So many terms of both factors stay in the first cache while each block of the result takes them in. */
+/** So many terms and rows stay in the first cache while each block of the result takes them in. */
 const TERMS_AT_ONCE: usize = 64;
+const ROWS_AT_ONCE: usize = 64;
+
+/** Rows that lie so many bytes apart compete for a few sets of the cache, and are copied side by side first. */
+const FAR_APART: usize = 1024;
+
+/** This thread's room for those copies: some columns of `b`, and then some rows of a transposed `a`. */
+let panel: usize = 0;
+const PANEL_BYTES: usize = 32 * TERMS_AT_ONCE;
+
+/** It takes 8,192 floats. */
+export function usePanel(at: usize): void {
+  panel = bytesOf(at);
+}
+
+function pack(to: usize, from: usize, step: usize, count: usize, width: usize): void {
+  for (; count > 0; count--, from += step)
+    for (let at: usize = 0; at < width; at += 16, to += 16) v128.store(to, v128.load(from + at));
+}
 
 function loadOrZero(start: usize, offset: usize): v128 {
   return start === NONE ? zero() : v128.load(start + offset);
@@ -126,21 +144,66 @@ export function product(
   rowStep = bytesOf(rowStep);
   termStep = bytesOf(termStep);
   bStep = bytesOf(bStep);
-  for (let first: usize = 0; first < terms; first += TERMS_AT_ONCE) {
-    const count = min(TERMS_AT_ONCE, terms - first);
-    const left = bytesOf(a) + first * termStep;
-    for (let done: usize = 0; done < columns;) {
-      const to = bytesOf(out + done);
-      const from = start === NONE ? NONE : bytesOf(start + done);
-      const right = bytesOf(b + done) + first * bStep;
-      const width = bytesOf(columns - done);
-      if (width >= 32)
-        column(true, to, outStep, from, startStep, rows, 32, count, left, rowStep, termStep, right, bStep);
-      else column(false, to, outStep, from, startStep, rows, width, count, left, rowStep, termStep, right, bStep);
-      done += width >= 32 ? 2 * LANES : LANES;
+  for (let top: usize = 0; top < rows; top += ROWS_AT_ONCE) {
+    const height = min(ROWS_AT_ONCE, rows - top);
+    const to = bytesOf(out) + top * outStep;
+    for (let first: usize = 0; first < terms; first += TERMS_AT_ONCE) {
+      const count = min(TERMS_AT_ONCE, terms - first);
+      const from = first > 0 ? to : start === NONE ? NONE : bytesOf(start) + top * startStep;
+      const fromStep = first > 0 ? outStep : startStep;
+      let left = bytesOf(a) + top * rowStep + first * termStep;
+      let leftStep = termStep;
+      if (termStep >= FAR_APART && rowStep === 4) {
+        // An odd number of lines apart.
+        leftStep = 4 * ROWS_AT_ONCE + 64;
+        for (let term: usize = 0; term < count; term++)
+          pack(panel + PANEL_BYTES + term * leftStep, left + term * termStep, 0, 1, 4 * height);
+        left = panel + PANEL_BYTES;
+      }
+      for (let done: usize = 0; done < bytesOf(columns);) {
+        const width = bytesOf(columns) - done;
+        const begin = from === NONE ? NONE : from + done;
+        let right = bytesOf(b) + first * bStep + done;
+        if (width < 32) {
+          column(
+            false,
+            to + done,
+            outStep,
+            begin,
+            fromStep,
+            height,
+            width,
+            count,
+            left,
+            rowStep,
+            leftStep,
+            right,
+            bStep,
+          );
+          done += 16;
+          continue;
+        }
+        const packs = bStep >= FAR_APART && height >= 12;
+        if (packs) pack(panel, right, bStep, count, 32);
+        if (packs) right = panel;
+        column(
+          true,
+          to + done,
+          outStep,
+          begin,
+          fromStep,
+          height,
+          32,
+          count,
+          left,
+          rowStep,
+          leftStep,
+          right,
+          packs ? 32 : bStep,
+        );
+        done += 32;
+      }
     }
-    start = out;
-    startStep = outStep;
   }
 }
 

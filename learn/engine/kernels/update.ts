@@ -1,28 +1,44 @@
 // A step's work on the parameters.
-import { add, all, bytesOf, div, firstLanes, LANES, mul, read, sub, sumOfLanes, times, write, zero } from "./vectors";
+import { add, all, bytesOf, div, LANES, mul, read, sub, sumOfLanes, times, write, zero } from "./vectors";
 
 /** For the kernels whose counts are multiples of four. */
 function put(at: usize, value: v128): void {
   v128.store(bytesOf(at), value);
 }
 
-/** Returns the squares. */
-function addUpVector(first: usize, count: usize, parts: usize, partStep: usize): v128 {
-  let sum = read(first);
-  for (let other = first + partStep, last = first + parts * partStep; other < last; other += partStep) {
-    sum = add(sum, read(other));
-    write(other, zero(), count);
-  }
-  write(first, sum, count);
-  return firstLanes(mul(sum, sum), count, zero());
+const CACHE_LINE: usize = 4 * LANES;
+
+function moveVector(to: usize, from: usize, count: usize): void {
+  write(to, add(read(to), read(from)), count);
+  write(from, zero(), count);
 }
 
-/** Adds to the gradients at `first` those of the other parts, in order, and clears those. Returns the sum of squares. */
-export function addUpParts(first: usize, count: usize, parts: usize, partStep: usize): f32 {
+/** Most of a large table's gradients are zeros, and a line that is only read need not be written back to memory. */
+function movePart(to: usize, from: usize, count: usize): void {
+  let at: usize = 0;
+  for (; at + CACHE_LINE <= count; at += CACHE_LINE) {
+    const line = bytesOf(from + at);
+    const bits = v128.or(
+      v128.or(v128.load(line), v128.load(line, 16)),
+      v128.or(v128.load(line, 32), v128.load(line, 48)),
+    );
+    if (!v128.any_true(bits)) continue;
+    moveVector(to + at, from + at, LANES);
+    moveVector(to + at + LANES, from + at + LANES, LANES);
+    moveVector(to + at + 2 * LANES, from + at + 2 * LANES, LANES);
+    moveVector(to + at + 3 * LANES, from + at + 3 * LANES, LANES);
+  }
+  for (; at < count; at += LANES) moveVector(to + at, from + at, count - at);
+}
+
+/** Adds to the gradients at `first` those of the other parts, in order, and clears those. */
+export function addUpParts(first: usize, count: usize, parts: usize, partStep: usize): void {
+  for (let part: usize = 1; part < parts; part++) movePart(first, first + part * partStep, count);
+}
+
+export function sumOfSquares(at: usize, count: usize): f32 {
   let squares = zero();
-  const end = first + count;
-  for (; first + LANES <= end; first += LANES) squares = add(squares, addUpVector(first, LANES, parts, partStep));
-  if (first < end) squares = add(squares, addUpVector(first, end - first, parts, partStep));
+  for (const end = at + count; at < end; at += LANES) squares = add(squares, mul(read(at), read(at)));
   return sumOfLanes(squares);
 }
 
