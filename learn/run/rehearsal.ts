@@ -5,7 +5,7 @@ import { InputError, messageOf } from "../../core/errors.js";
 import { Random } from "../../core/random.js";
 import { VectorEnv } from "../../env/index.js";
 import type { Placement } from "../compile/compile.js";
-import { allLayers, describeLayer, isModel } from "../compile/survey.js";
+import { allLayers, describeLayer, isKnownClass, isModel } from "../compile/survey.js";
 import { drawingFrom } from "../compile/tensorflow.js";
 import { Learner, type LearnerSetup } from "../network/learner.js";
 import { openNetwork } from "../network/network.js";
@@ -31,7 +31,12 @@ function somePositions({ variant }: RunConfig, { observation }: Signature): Batc
 /** A class of the program's own that it forgot to register can be loaded all the same, in this process. */
 function registerClasses(model: LayersModel): void {
   const { classNameMap } = tf.serialization.SerializationMap.getMap();
-  for (const layer of allLayers(model)) {
+  const all = allLayers(model);
+  // Such a class makes the layers inside it by itself.
+  const inner = all
+    .filter((layer) => !isKnownClass(layer.getClassName()))
+    .flatMap((layer) => allLayers(layer).slice(1));
+  for (const layer of all.filter((one) => !inner.includes(one))) {
     const made = layer.constructor as tf.serialization.SerializableConstructor<tf.serialization.Serializable>;
     const name: unknown = layer.getClassName();
     if (typeof name !== "string") throw new InputError(`The layer ${layer.name} needs a static className, to be saved`);
