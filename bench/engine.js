@@ -1,10 +1,15 @@
-// Both sides have the default batch settings, which are the same. ONLY=TEXT picks the rows whose names hold that text.
+// Both sides have the same settings: the release's defaults. ONLY=TEXT picks the rows whose names hold that text.
 import { median, report } from "./measure.js";
 import { buildRelease } from "./release-build.js";
 import { medianRatio, takeTurns } from "./turns.js";
 
 const MODELS = [
-  ["resnet", { network: "resnet" }, { must: 4, aim: 6 }, 4],
+  [
+    "resnet",
+    { network: "resnet", batchSize: 128, rolloutLength: 8, valueWeight: 2, entropyWeight: 0.03, weightDecay: 0 },
+    { must: 4, aim: 6 },
+    4,
+  ],
   ["two convolutions of 16 filters", { model: "tutorial" }, { must: 3, aim: 5 }],
   ["a tower of 56 filters", { model: "tower" }, { must: 3.5, aim: 5 }, 1],
   ["dense, 256 × 256 × 4,672", { model: "perceptron" }, { must: 2.5, aim: 5 }, 2],

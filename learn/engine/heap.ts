@@ -41,7 +41,9 @@ export class Heap {
 
   /** It begins with so many zeros. The system lends their pages only as they are used. */
   static open(floats: number, shared: boolean): Heap {
-    return new Heap(new WebAssembly.Memory({ initial: pagesFor(floats), maximum: shared ? 65_536 : undefined, shared }));
+    return new Heap(
+      new WebAssembly.Memory({ initial: pagesFor(floats), maximum: shared ? 65_536 : undefined, shared }),
+    );
   }
 
   /** New room at the memory's end, which no other thread gets. */

@@ -131,8 +131,11 @@ export const configKeys = {
   shuffleBuffer: shuffleBufferSchema,
 };
 
-/** What suits each kind of network better than the common defaults. Any convolutional model counts as a `resnet`. */
-const TUNED: Record<TrainConfig["algorithm"], Partial<Record<TrainConfig["network"] | "all", Partial<TrainConfig>>>> = {
+/** `other` is a model of the user's, which is stored as a `resnet`. */
+export type NetworkKind = TrainConfig["network"] | "other";
+
+/** What suits each kind of network better than the common defaults. Where `other` has no entry, it gets `resnet`'s. */
+const TUNED: Record<TrainConfig["algorithm"], Partial<Record<NetworkKind | "all", Partial<TrainConfig>>>> = {
   ppo: {
     all: { learningRate: 0.003, batchSize: 512, epochs: 1, evalEvery: 400_000 },
     // The value's error is what teaches its shared tables most, and with less entropy it stops exploring in a minute.
@@ -144,8 +147,17 @@ const TUNED: Record<TrainConfig["algorithm"], Partial<Record<TrainConfig["networ
       weightDecay: 0.05,
       evalEvery: 1_000_000,
     },
-    // A convolutional network sees few moves on a CPU, so it needs many small steps.
     resnet: {
+      batchSize: 256,
+      valueWeight: 8,
+      entropyWeight: 0.05,
+      maxGradientNorm: 5,
+      weightDecay: 0.05,
+      gamma: 1,
+      evalEvery: 200_000,
+    },
+    // It may be large, and so see few moves on a CPU, which needs many small steps.
+    other: {
       batchSize: 128,
       rolloutLength: 8,
       valueWeight: 2,
@@ -172,10 +184,11 @@ const PARTS: Record<TrainConfig["network"], number> = { board: 4, resnet: 4, sma
 
 export function defaultConfig(
   algorithm: TrainConfig["algorithm"],
-  network: TrainConfig["network"],
+  kind: NetworkKind,
   seed: Seed,
   actors: number,
 ): RunConfig {
+  const network = kind === "other" ? "resnet" : kind;
   return {
     algorithm,
     variant: "dice",
@@ -205,6 +218,6 @@ export function defaultConfig(
     jobsInFlight: Math.max(4, 2 * actors),
     replaySize: 100_000,
     ...TUNED[algorithm].all,
-    ...TUNED[algorithm][network],
+    ...(TUNED[algorithm][kind] ?? TUNED[algorithm][network]),
   };
 }

@@ -58,7 +58,7 @@ export function completeConfig(
   if (valueAt < 0)
     throw new InputError("A model with only a policy can play, but training needs a value [1] as a second output");
   checkLayout(observation.layout, variant);
-  const kind = settings.network ?? (encoding === "features-v1" ? "small" : isBareBoard(model) ? "board" : "resnet");
+  const kind = settings.network ?? (encoding === "features-v1" ? "small" : isBareBoard(model) ? "board" : "other");
   const config = { ...defaultConfig(algorithm, kind, seed, actors), ...settings, variant, ...observation };
   checkMemory(ALGORITHM_BY_NAME[algorithm].memoryNeeds(config, 64 * countChannels(observation)));
   const { enPassant, maxTurns, fens } = config;
