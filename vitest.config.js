@@ -7,7 +7,7 @@ const shared = {
   setupFiles: "test/support/setup.ts",
 };
 
-// These need only Node, but start many processes or threads, and `npm test` must stay under two minutes.
+// These need only Node, but start many processes or threads or take many slopes, and `npm test` must stay under two minutes.
 const SLOW = [
   "agents/exec",
   "arena/matches",
@@ -18,6 +18,7 @@ const SLOW = [
   "cli/web",
   "learn/alphazero",
   "learn/backend",
+  "learn/gradients",
   "learn/imitation",
   "learn/own-networks",
   "learn/right-numbers",

@@ -58,7 +58,7 @@ function changedLayer(model: LayersModel, copy: LayersModel): string {
   for (const [nth, layer] of allLayers(model).entries()) {
     const changed = Object.entries(layer)
       .filter(isSetting)
-      .find(([key, value]) => String(value) !== String(Reflect.get(copies[nth] ?? {}, key)));
+      .find(([key, value]) => String(value) !== String(Reflect.get(copies.at(nth) ?? layer, key)));
     if (changed && !isModel(layer))
       return `; the ${describeLayer(layer)} loses its ${changed[0]}, which getConfig must give`;
   }

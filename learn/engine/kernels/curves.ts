@@ -87,7 +87,10 @@ function atOnce(
   forY: usize,
   at: usize,
 ): void {
-  if (forX === NONE) return write(y + at, valueOf(curve, read(x + at), a, b), count);
+  if (forX === NONE) {
+    write(y + at, valueOf(curve, read(x + at), a, b), count);
+    return;
+  }
   const slope = mul(read(forY + at), slopeOf(curve, read(x + at), read(y + at), a, b));
   write(forX + at, forX === forY ? slope : add(read(forX + at), slope), count);
 }
