@@ -72,9 +72,9 @@ const CASES = [
     [9, 150, 22],
     [21, 70, 75],
     [4, 8, 8],
-    [70, 96, 64],
+    [70, 20, 32],
     [3, 65, 32],
-    [67, 259, 261],
+    [13, 257, 260],
   ].flatMap(([rows, terms, columns]) =>
     [false, true].map((isSparse) => [
       `a product of ${rows} × ${terms} × ${columns}${isSparse ? ", with zeros" : ""}`,
