@@ -3,7 +3,9 @@
 export { applyCurve } from "./curves";
 export { addSoftmaxGradient, addStandardiseGradient, softmaxRows, standardiseRows } from "./normalise";
 export { addMarks, bytesToFloats, listMarks } from "./planes";
-export { addPicked, addPickedGradients, countNonZeros, product, sparseProduct, transpose, usePanel } from "./product";
+export { addPicked, addPickedGradients } from "./picked-product";
+export { product, transpose, usePanel } from "./product";
+export { countNonZeros, sparseProduct } from "./sparse-product";
 export {
   addMaxGradient,
   addRows,

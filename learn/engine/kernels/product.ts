@@ -1,18 +1,5 @@
 // Matrix products. Inside this file's loops addresses are bytes, since a shift for each load would show.
-import {
-  add,
-  bytesOf,
-  LANES,
-  mul,
-  NONE,
-  read,
-  readFloat,
-  readWord,
-  storeWithin,
-  sumOfLanes,
-  writeFloat,
-  zero,
-} from "./vectors";
+import { add, bytesOf, LANES, mul, NONE, read, storeWithin, zero } from "./vectors";
 
 /** So many terms and rows stay in the first cache while each block of the result takes them in. */
 const TERMS_AT_ONCE: usize = 64;
@@ -35,7 +22,7 @@ function pack(to: usize, from: usize, step: usize, count: usize, width: usize): 
     for (let at: usize = 0; at < width; at += 16, to += 16) v128.store(to, v128.load(from + at));
 }
 
-function loadOrZero(start: usize, offset: usize): v128 {
+export function loadOrZero(start: usize, offset: usize): v128 {
   return start === NONE ? zero() : v128.load(start + offset);
 }
 
@@ -207,73 +194,6 @@ export function product(
   }
 }
 
-/** How many of so many floats are not zero. The count is rounded up to whole vectors. */
-export function countNonZeros(at: usize, count: usize): usize {
-  let found = i32x4.splat(0);
-  for (const end = at + count; at < end; at += LANES) found = i32x4.sub(found, f32x4.ne(read(at), zero()));
-  return usize(sumOfLanes(f32x4.convert_i32x4_s(found)));
-}
-
-/** Lists, for each of up to 64 floats at `a` that is not zero, that float and the address of its row of `b`. */
-function listTerms(list: usize, a: usize, count: usize, b: usize, bStep: usize): usize {
-  let zeros: u64 = 0;
-  for (let nth: usize = 0; nth < count; nth += LANES)
-    zeros |= u64(i32x4.bitmask(f32x4.eq(read(a + nth), zero()))) << nth;
-  for (let terms = ~zeros & (u64.MAX_VALUE >> (64 - count)); terms !== 0; terms &= terms - 1, list += 8) {
-    const term = usize(ctz(terms));
-    store<usize>(list, readWord(a + term));
-    store<usize>(list, b + term * bStep, 4);
-  }
-  return list;
-}
-
-/** One row by four vectors. */
-function sparseBlock(out: usize, start: usize, list: usize, end: usize, column: usize): void {
-  let s0 = loadOrZero(start, 0),
-    s1 = loadOrZero(start, 16),
-    s2 = loadOrZero(start, 32),
-    s3 = loadOrZero(start, 48);
-  for (; list < end; list += 8) {
-    const factor = v128.load32_splat(list);
-    const row = column + load<usize>(list, 4);
-    s0 = add(s0, mul(factor, v128.load(row)));
-    s1 = add(s1, mul(factor, v128.load(row, 16)));
-    s2 = add(s2, mul(factor, v128.load(row, 32)));
-    s3 = add(s3, mul(factor, v128.load(row, 48)));
-  }
-  v128.store(out, s0);
-  v128.store(out, s1, 16);
-  v128.store(out, s2, 32);
-  v128.store(out, s3, 48);
-}
-
-/** The same sums as `product`, for whole matrices and a multiple of 16 columns. It skips the zeros of `a`. `scratch` takes twice `terms`. */
-export function sparseProduct(
-  out: usize,
-  start: usize,
-  startStep: usize,
-  rows: usize,
-  columns: usize,
-  terms: usize,
-  a: usize,
-  b: usize,
-  scratch: usize,
-): void {
-  for (; rows > 0; rows--, out += columns, start += startStep, a += terms) {
-    let end = bytesOf(scratch);
-    for (let first: usize = 0; first < terms; first += 64)
-      end = listTerms(end, a + first, min<usize>(64, terms - first), bytesOf(b + first * columns), bytesOf(columns));
-    for (let done: usize = 0; done < columns; done += 4 * LANES)
-      sparseBlock(
-        bytesOf(out + done),
-        start === NONE ? NONE : bytesOf(start + done),
-        bytesOf(scratch),
-        end,
-        bytesOf(done),
-      );
-  }
-}
-
 /** `out`, of `columns` rows, becomes the transpose of `x`. */
 export function transpose(out: usize, x: usize, rows: usize, columns: usize): void {
   for (let row: usize = 0; row < rows; row += 4) {
@@ -296,57 +216,6 @@ export function transpose(out: usize, x: usize, rows: usize, columns: usize): vo
       if (at + 1 < columns) storeWithin(to + step, v128.shuffle<u64>(lowTop, lowBottom, 1, 3), height);
       if (at + 2 < columns) storeWithin(to + 2 * step, v128.shuffle<u64>(highTop, highBottom, 0, 2), height);
       if (at + 3 < columns) storeWithin(to + 3 * step, v128.shuffle<u64>(highTop, highBottom, 1, 3), height);
-    }
-  }
-}
-
-/** The cache lines of so many rows of `b` are fetched once for all the entries. */
-const PICKED_TERMS_AT_ONCE: usize = 16;
-
-/** Adds some entries of `a × b` to `out`. `places` has each one's index in the whole product. */
-export function addPicked(
-  out: usize,
-  places: usize,
-  count: usize,
-  columns: usize,
-  terms: usize,
-  a: usize,
-  b: usize,
-): void {
-  for (let first: usize = 0; first < terms; first += PICKED_TERMS_AT_ONCE) {
-    const end = min(terms, first + PICKED_TERMS_AT_ONCE);
-    for (let nth: usize = 0; nth < count; nth++) {
-      const row = a + (readWord(places + nth) / columns) * terms;
-      let weight = b + first * columns + (readWord(places + nth) % columns);
-      let sum: f32 = 0;
-      for (let term = first; term < end; term++, weight += columns) sum += readFloat(row + term) * readFloat(weight);
-      writeFloat(out + nth, readFloat(out + nth) + sum);
-    }
-  }
-}
-
-/** Adds to the gradients of both factors, either of which may be none. */
-export function addPickedGradients(
-  slopes: usize,
-  places: usize,
-  count: usize,
-  columns: usize,
-  terms: usize,
-  a: usize,
-  b: usize,
-  forA: usize,
-  forB: usize,
-): void {
-  for (let first: usize = 0; first < terms; first += PICKED_TERMS_AT_ONCE) {
-    const end = min(terms, first + PICKED_TERMS_AT_ONCE);
-    for (let nth: usize = 0; nth < count; nth++) {
-      const slope = readFloat(slopes + nth);
-      const row = (readWord(places + nth) / columns) * terms;
-      let weight = first * columns + (readWord(places + nth) % columns);
-      for (let at = row + first; at < row + end; at++, weight += columns) {
-        if (forA !== NONE) writeFloat(forA + at, readFloat(forA + at) + slope * readFloat(b + weight));
-        if (forB !== NONE) writeFloat(forB + weight, readFloat(forB + weight) + slope * readFloat(a + at));
-      }
     }
   }
 }
