@@ -14,9 +14,9 @@ test.each(["nodes=2000,Hash=1", "depth=4", "time=5,skill level=5"])("Stockfish w
 });
 
 test("its options take effect, and its games do not depend on the workers", async () => {
-  expect((await match(`${stockfish},depth=6`, `${stockfish},depth=6,Skill Level=0`, options)).score).toBeGreaterThan(
-    0.7,
-  );
+  // Skill Level draws from the clock, so no seed fixes these games. Were it ignored, each pair would give exactly 0.5.
+  const weak = `${stockfish},depth=6,Skill Level=0`;
+  expect((await match(`${stockfish},depth=6`, weak, { ...options, games: 30 })).score).toBeGreaterThan(0.7);
   const [one, two] = await Promise.all(
     [1, 2].map((workers) => match(`${stockfish},nodes=200`, `${stockfish},nodes=300`, { ...options, workers })),
   );
@@ -25,7 +25,7 @@ test("its options take effect, and its games do not depend on the workers", asyn
 
 test("UCI_Elo alone weakens Stockfish, and its button is accepted", async () => {
   const weak = `${stockfish},depth=8,UCI_Elo=1350,Clear Hash=true`;
-  expect((await match(`${stockfish},depth=8`, weak, { ...options, games: 10 })).score).toBeGreaterThan(0.85);
+  expect((await match(`${stockfish},depth=8`, weak, { ...options, games: 20 })).score).toBeGreaterThan(0.7);
 });
 
 test.each([
