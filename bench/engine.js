@@ -11,7 +11,7 @@ const MODELS = [
     4,
   ],
   ["two convolutions of 16 filters", { model: "tutorial" }, { must: 3, aim: 5 }],
-  ["a tower of 56 filters", { model: "tower" }, { must: 3.5, aim: 5 }, 1],
+  ["a tower of 56 filters", { model: "tower" }, { must: 3.5, aim: 5 }, 2],
   ["dense, 256 × 256 × 4,672", { model: "perceptron" }, { must: 2.5, aim: 5 }, 2],
   ["a transformer", { model: "transformer" }, { must: 2, aim: 3 }, 2],
   ["board", { network: "board" }, { must: 1, aim: 1.3 }, 9],
@@ -22,8 +22,11 @@ const MODELS = [
 /** Where its memory happens to lie changes a process's speed by a tenth, so there are several sets of them. */
 const SETS = 3;
 
+/** On a shared machine each core slows down now and then, and threads in step go at the pace of the slower. */
+const fastestOf = (rates) => median(rates.toSorted((a, b) => b - a).slice(0, Math.ceil(rates.length / 4)));
+
 const release = buildRelease("0.2.0");
-for (const [name, options, target, turns = 5] of MODELS.filter(([one]) => one.includes(process.env.ONLY ?? ""))) {
+for (const [name, options, target, turns = 7] of MODELS.filter(([one]) => one.includes(process.env.ONLY ?? ""))) {
   const [before, one, two, apart] = [[], [], [], []];
   for (let set = 0; set < SETS; set++) {
     const rates = await takeTurns(
@@ -35,5 +38,6 @@ for (const [name, options, target, turns = 5] of MODELS.filter(([one]) => one.in
   report(name, median(one), "moves/s");
   report("  against release 0.2.0", medianRatio(one, before), "×", target);
   report("  two threads against one", medianRatio(two, one), "×", target && { must: 1.5, aim: 1.8 });
+  report("    in each side's fastest turns", fastestOf(two) / fastestOf(one), "×");
   report("  two separate runs against one", medianRatio(apart, one), "×");
 }

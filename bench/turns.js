@@ -9,8 +9,8 @@ import { median } from "./measure.js";
 import { load, PROJECT } from "./package.js";
 
 const TURN_SECONDS = 0.7;
-/** The first turn, which does not count. */
-const WARM_SECONDS = 3;
+/** The first turn does not count. V8 compiles on other threads meanwhile, which two busy ones leave no core for. */
+const WARM_SECONDS = 6;
 
 function startRun({ build = PROJECT, ...options }, folder) {
   const args = [fileURLToPath(import.meta.url), JSON.stringify({ ...options, out: mkdtempSync(join(folder, "run-")) })];
