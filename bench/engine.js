@@ -22,9 +22,6 @@ const MODELS = [
 /** Where its memory happens to lie changes a process's speed by a tenth, so there are several sets of them. */
 const SETS = 3;
 
-/** On a shared machine each core slows down now and then, and threads in step go at the pace of the slower. */
-const fastestOf = (rates) => median(rates.toSorted((a, b) => b - a).slice(0, Math.ceil(rates.length / 4)));
-
 const release = buildRelease("0.2.0");
 for (const [name, options, target, turns = 7] of MODELS.filter(([one]) => one.includes(process.env.ONLY ?? ""))) {
   const [before, one, two, apart] = [[], [], [], []];
@@ -38,6 +35,7 @@ for (const [name, options, target, turns = 7] of MODELS.filter(([one]) => one.in
   report(name, median(one), "moves/s");
   report("  against release 0.2.0", medianRatio(one, before), "×", target);
   report("  two threads against one", medianRatio(two, one), "×", target && { must: 1.5, aim: 1.8 });
-  report("    in each side's fastest turns", fastestOf(two) / fastestOf(one), "×");
+  // On a shared machine each core slows down now and then, and threads in step go at the pace of the slower.
+  report("    in each side's fastest turn", Math.max(...two) / Math.max(...one), "×");
   report("  two separate runs against one", medianRatio(apart, one), "×");
 }
