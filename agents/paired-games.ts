@@ -62,7 +62,7 @@ export async function playPairedGames(
       playOpening(game, pairSeed, Math.min(OPENING_PLIES, (rules.maxTurns ?? Infinity) - 1));
     const seated = agents.map((agent) => (count > 1 && !agent.actBatch ? (twinOf(agent) ?? agent) : agent));
     const seeds = { dice: pairSeed, agents: [`${seed}/${index}/white`, `${seed}/${index}/black`] };
-    return { game, agents: byColor(seated, index), seeds };
+    return { index, game, agents: byColor(seated, index), seeds };
   });
   return (await playGames(pairings, watch)).map((ending, nth) => ({ game: pairings[nth].game, ending }));
 }

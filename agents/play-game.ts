@@ -14,6 +14,8 @@ const MAX_DETAIL_LENGTH = 300;
 
 /** A game to be played to its end, with White's and Black's agents and the seeds of the dice and of each agent. */
 export interface Pairing {
+  /** Its number in the match. */
+  index?: number;
   game: Game;
   agents: readonly Agent[];
   seeds: { dice: Seed; agents: readonly Seed[] };
@@ -27,7 +29,7 @@ class Referee {
   private readonly offers = [false, false];
   private readonly said: Decision[] = [];
 
-  constructor(private readonly pairing: Pairing) {
+  constructor(readonly pairing: Pairing) {
     this.game = pairing.game;
     this.seeded = SeededGame.automatic(this.game.play, pairing.seeds.dice);
   }
@@ -100,7 +102,7 @@ async function askTogether(agent: Agent, referees: Referee[]): Promise<void> {
     answers = await askInBatch(
       agent,
       games,
-      referees.map(({ context }) => context),
+      referees.map(({ context, pairing }) => ({ ...context, gameIndex: pairing.index ?? 0 })),
     );
   } catch (error) {
     if (referees.length === 1 || error instanceof MatchError) {

@@ -12,7 +12,7 @@ import { RecordWriter } from "../formats/record-files.js";
 import type { GameRecord } from "../formats/record.js";
 import { isKeptToThisThread } from "../agents/agent.js";
 import { gamesAtOnce } from "../agents/paired-games.js";
-import { isOutsideAgent } from "./load-agent.js";
+import { isOutsideAgent } from "../agents/named/load-agent.js";
 import { type Entrant, type GameJob, Table } from "./table.js";
 import { type MatchResult, tally } from "./tally.js";
 

@@ -1,8 +1,8 @@
 import type { Agent } from "../env/index.js";
 import { type GameRecord, makeRecord } from "../formats/record.js";
 import { byColor, playPairedGames, type Series } from "../agents/paired-games.js";
+import { watched } from "../agents/named/module-agent.js";
 import { loadAgent } from "./load-agent.js";
-import { watched } from "./module-agent.js";
 
 /** An agent's name with its options, as on the command line, or the agent itself. */
 export type Entrant = string | Agent;

@@ -2,6 +2,7 @@
 import { createRequire } from "node:module";
 import { Command, CommanderError } from "commander";
 import { InputError, messageOf } from "../core/errors.js";
+import { nameOptionsAsFlags } from "../core/option-names.js";
 import { errorCode, fileError } from "../platform/text-files.js";
 import { addMatch } from "./match.js";
 import { say, USER_MISTAKE } from "./output.js";
@@ -17,12 +18,10 @@ import { addWorker } from "./worker.js";
 function printError(message: string): void {
   // A mistyped flag is echoed back, and could hold a URL with a password.
   message = message.replace(/(:\/\/)\S*@/g, "$1***@");
-  say(
-    `error: ${message
-      .replace(/^error: /, "")
-      .trim()
-      .replace(/\s*\n\s*/g, " ")}`,
-  );
+  // Only the frames of a user's own hook get lines of their own.
+  const [cause, ...frames] = message.replace(/^error: /, "").split(/\n(?= {4}at )/);
+  const lines = cause.split("\n").map((line) => line.trim());
+  say([`error: ${lines.filter(Boolean).join(" ")}`, ...frames].join("\n"));
 }
 
 process.stdout.on("error", (error) => {
@@ -34,6 +33,7 @@ process.stdout.on("error", (error) => {
 // With nowhere to report it, a run had better go on.
 process.stderr.on("error", () => undefined);
 
+nameOptionsAsFlags();
 const { version } = createRequire(import.meta.url)("dicechess-env/package.json") as { version: string };
 const program = new Command("dicechess-env")
   .description("Dice Chess and standard chess for reinforcement learning")

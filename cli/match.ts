@@ -1,7 +1,7 @@
 import type { Command } from "commander";
 import { InputError } from "../core/errors.js";
 import type { Variant } from "../core/types.js";
-import { AGENT_FORMS } from "../arena/load-agent.js";
+import { AGENT_FORMS } from "../agents/named/load-agent.js";
 import { countGames, type MatchOptions, roundRobin, type RoundRobinResult } from "../arena/match.js";
 import type { MatchResult } from "../arena/tally.js";
 import {

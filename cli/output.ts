@@ -1,4 +1,5 @@
 import { escapeControls } from "../core/errors.js";
+import { ECHO_MILLISECONDS } from "../platform/interrupts.js";
 
 export { formatCount } from "../web/parts/numbers.js";
 
@@ -28,8 +29,7 @@ export async function untilInterrupted<T>(notice: string, work: (signal: AbortSi
   const controller = new AbortController();
   let abortedAt = 0;
   const interrupt = (): void => {
-    // npm passes on a Ctrl-C that the terminal has already delivered, so one press can arrive twice.
-    if (controller.signal.aborted && performance.now() - abortedAt > 500) process.exit(130);
+    if (controller.signal.aborted && performance.now() - abortedAt > ECHO_MILLISECONDS) process.exit(130);
     if (controller.signal.aborted) return;
     abortedAt = performance.now();
     say(notice);

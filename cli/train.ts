@@ -6,13 +6,14 @@ import { readTextFile } from "../platform/text-files.js";
 import { MAX_WORKERS } from "../platform/pool.js";
 import { LAYOUTS } from "../encoders/actions.js";
 import { MAX_HISTORY } from "../encoders/frames.js";
+import { scoresIn } from "../encoders/score-series.js";
 import type { TrainOptions } from "../learn/index.js";
 import { ALGORITHMS, BACKENDS, MAX_TRAINING_FENS, NETWORKS } from "../learn/run/config.js";
-import type { Scores } from "../learn/run/evaluate.js";
 import type { HeldOutScores } from "../learn/run/metrics.js";
 import { example, fensOption, jsonOption, parseSeed, wholeNumberFrom } from "./options.js";
 import { formatCount, printResult, say, untilInterrupted } from "./output.js";
 import { withProgress } from "./progress.js";
+import { parseSettings, splitSetting } from "./settings.js";
 import { readOpenings } from "./starts.js";
 
 function parseMinutes(text: string): number {
@@ -28,20 +29,28 @@ async function readConfig(path: string): Promise<object> {
   return json;
 }
 
-function describeScores({ vsRandom, vsGreedy, heldOutAccuracy, heldOutLoss }: Scores & HeldOutScores): string {
+function describeWins(row: object): string[] {
+  return scoresIn(row).map(([agent, score]) => `${score.toFixed(2)} against ${agent}`);
+}
+
+function describeScores(row: HeldOutScores): string {
+  const { heldOutAccuracy, heldOutLoss } = row;
   const parts = [
-    vsRandom !== undefined && `${vsRandom.toFixed(2)} against random`,
-    vsGreedy !== undefined && `${vsGreedy.toFixed(2)} against greedy`,
+    ...describeWins(row),
     heldOutAccuracy !== undefined &&
       `on held-out games accuracy ${heldOutAccuracy.toFixed(3)} and loss ${heldOutLoss?.toFixed(3)}`,
   ];
   return parts.filter(Boolean).join(", ");
 }
 
-type TrainFlags = Omit<TrainOptions, "fens"> & { json?: boolean; config?: string; fens?: string };
+type TrainFlags = Omit<TrainOptions, "fens"> & { json?: boolean; config?: string; fens?: string; set?: string[] };
 
-async function gatherOptions({ config, fens: file, ...flags }: TrainFlags): Promise<TrainOptions> {
-  const options = { ...(config === undefined ? {} : await readConfig(config)), ...flags };
+async function gatherOptions({ config, fens: file, set = [], ...flags }: TrainFlags): Promise<TrainOptions> {
+  const options = {
+    ...(config === undefined ? {} : await readConfig(config)),
+    ...flags,
+    ...parseSettings(set.map(splitSetting)),
+  };
   if (file === undefined) return options;
   const variant = await (await import("../learn/run/settings.js")).variantOf(options);
   return { ...options, fens: await readOpenings(file, variant, MAX_TRAINING_FENS) };
@@ -57,7 +66,7 @@ async function runTraining({ json, ...flags }: TrainFlags): Promise<void> {
         const moves = formatCount(metrics.step);
         const scores = describeScores(metrics);
         if (scores) say(`${Math.round(metrics.seconds)} s, ${moves} moves: ${scores}`);
-        if (metrics.vsGreedy !== undefined) scored = ` | at ${moves}: ${metrics.vsGreedy.toFixed(2)} against greedy`;
+        for (const last of describeWins(metrics).slice(-1)) scored = ` | at ${moves}: ${last}`;
         update(share, `${moves} moves${scored}`);
       };
       return train({ ...options, signal, onMetrics, onNotice: say });
@@ -69,7 +78,7 @@ async function runTraining({ json, ...flags }: TrainFlags): Promise<void> {
     ...(scoredStep === undefined || !describeScores(result)
       ? []
       : [`Last scores, at ${formatCount(scoredStep)} moves: ${describeScores(result)}`]),
-    `Saved ${checkpoint}; play it as net:${options.out}, or go on with --resume${interrupted ? "" : " and a new goal"}`,
+    `Saved ${checkpoint}; play it as net:${options.out}${options.experiment === undefined ? "" : `,experiment=${options.experiment}`}, or go on with --resume${interrupted ? "" : " and a new goal"}`,
   ]);
 }
 
@@ -108,6 +117,8 @@ export function addTrain(program: Command): void {
     .option("--init <dir>", "start from this run, checkpoint or saved model, with its variant and observation")
     .option("--resume", "carry on from the folder's last checkpoint")
     .option("--config <file>", "a JSON object of further settings, as in docs/learning.md")
+    .option("--set <key=value...>", "any of those settings, such as batchSize=512 or opponents.greedy=1")
+    .option("--experiment <file>", "a module with hooks and settings of your own, as in docs/experiments.md")
     .addOption(fensOption("start self-play games from these positions"))
     .option("--data <files...>", "imitate: PGN, records or self-play data, as files or folders; - is standard input")
     .option("--simulations <n>", "alphazero: the size of the search for each move (default: 32)", wholeNumberFrom(1))
@@ -122,6 +133,7 @@ export function addTrain(program: Command): void {
       "after",
       example(
         "train --out runs/first --minutes 10",
+        "train --out runs/shaped --experiment shaping.js --set entropyWeight=0.02",
         "train --out runs/copy --algorithm imitate --data games.pgn",
         "train --out runs/second --algorithm alphazero --init runs/first",
       ),

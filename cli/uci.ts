@@ -1,7 +1,7 @@
 import { createInterface } from "node:readline";
 import type { Command } from "commander";
 import type { Seed } from "../core/random.js";
-import { AGENT_FORMS } from "../arena/load-agent.js";
+import { AGENT_FORMS } from "../agents/named/load-agent.js";
 import { UciEngine } from "../arena/uci/engine.js";
 import { example, seedOption } from "./options.js";
 

@@ -4,7 +4,15 @@ import { MAX_WORKERS } from "../platform/pool.js";
 import { example, jsonOption, wholeNumberFrom } from "./options.js";
 import { printResult, say, untilInterrupted } from "./output.js";
 
-async function runWorker({ json, ...options }: { redis: string; workers?: number; json?: boolean }): Promise<void> {
+async function runWorker({
+  json,
+  ...options
+}: {
+  redis: string;
+  workers?: number;
+  experiment?: string;
+  json?: boolean;
+}): Promise<void> {
   const { startWorker } = await import("../learn/index.js");
   const totals = { jobs: 0, games: 0 };
   const worker = await startWorker({
@@ -32,6 +40,7 @@ export function addWorker(program: Command): void {
     .description("play self-play games for train --redis, until interrupted")
     .requiredOption("--redis <url>", "the Redis that the learner uses")
     .option("--workers <n>", "actor threads (default: one for each core)", wholeNumberFrom(1, MAX_WORKERS))
+    .option("--experiment <file>", "the module with the planes or layer classes that the runs' networks need")
     .addOption(jsonOption())
     .addHelpText("after", example("worker --redis redis://localhost:6379"))
     .action(runWorker);

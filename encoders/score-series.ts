@@ -4,8 +4,18 @@ export const Z_95 = 1.959964;
 
 export interface ScoredStep {
   step: number;
-  vsRandom?: number;
-  vsGreedy?: number;
+}
+
+/** The key of a score in a line of metrics: `vsGreedy` for the prefix `vs` and the agent `greedy`. */
+export function scoreKey(prefix: string, agent: string): string {
+  return prefix + agent.charAt(0).toUpperCase() + agent.slice(1);
+}
+
+/** An evaluation's scores, by their opponents' names. */
+export function scoresIn(row: object): [agent: string, score: number][] {
+  return Object.entries(row).flatMap(([key, score]): [string, number][] =>
+    /^vs[^a-z]/.test(key) && typeof score === "number" ? [[key[2].toLowerCase() + key.slice(3), score]] : [],
+  );
 }
 
 /** Wilson's 95% interval, which needs only the score. Draws make the true one narrower. */
@@ -15,13 +25,15 @@ export function scoreInterval(score: number, games: number): [number, number] {
   return [Math.max(0, (score + pull / 2 - margin) / (1 + pull)), Math.min(1, (score + pull / 2 + margin) / (1 + pull))];
 }
 
-/** A run's evaluations, each of `games` games, in these two colours. */
+/** A run's evaluations, each of `games` games, in these colours. */
 export function scoreSeries(rows: readonly ScoredStep[], games: number, colors: readonly string[]): Series[] {
-  return (["vsRandom", "vsGreedy"] as const).map((key, index) => ({
-    name: `against ${key.slice(2).toLowerCase()}`,
-    color: colors[index],
-    points: rows.flatMap(({ step, [key]: y }) =>
-      y === undefined ? [] : { x: step, y, band: scoreInterval(y, games) },
-    ),
+  const scores = rows.map((row) => new Map(scoresIn(row)));
+  return Array.from(new Set(scores.flatMap((byAgent) => [...byAgent.keys()])), (agent, index) => ({
+    name: `against ${agent}`,
+    color: colors[index % colors.length],
+    points: rows.flatMap(({ step }, nth) => {
+      const y = scores[nth].get(agent);
+      return y === undefined ? [] : { x: step, y, band: scoreInterval(y, games) };
+    }),
   }));
 }

@@ -18,6 +18,10 @@ export {
   samplePolicy,
   toTensor,
 } from "./tensors.js";
-export type { TrainOptions } from "./run/train-options.js";
+export { Learner, type LearnerOptions } from "./network/learner.js";
+export type { Prediction } from "./network/prediction.js";
+export { modelInputs, type Source } from "./network/sources.js";
+export type { Hooks, LossInputs } from "./experiment/hooks.js";
+export type { Experiment, TrainOptions } from "./run/train-options.js";
 export { estimateAdvantages, type Transition } from "./algorithms/advantages.js";
 export type { Metrics } from "./run/metrics.js";

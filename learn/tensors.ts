@@ -6,7 +6,7 @@ import { check, functionSchema, numbersSchema } from "../core/schema.js";
 import type { EndReason } from "../core/types.js";
 import { isAction } from "../encoders/actions.js";
 import type { Dtype } from "../encoders/planes.js";
-import type { LegalActions, Observation, PositionBatch, VectorArrays } from "../env/index.js";
+import { Game, type LegalActions, type Observation, type PositionBatch, type VectorArrays } from "../env/index.js";
 import {
   drawFromRow,
   forEachRow,
@@ -23,11 +23,15 @@ function has(value: unknown, ...keys: string[]): boolean {
   return typeof value === "object" && value !== null && keys.every((key) => key in value);
 }
 
-function isBatched(source: ObservationSource): source is Batched {
+export function isBatched(source: unknown): source is Batched {
   return has(source, "observations", "numEnvs") || has(source, "observations", "shape", "legal");
 }
 
-function listOf(source: Observation | readonly Observation[]): readonly Observation[] {
+export function isGameList(source: unknown): source is readonly Game[] {
+  return Array.isArray(source) && source.length > 0 && source.every((entry) => entry instanceof Game);
+}
+
+export function listOf(source: Observation | readonly Observation[]): readonly Observation[] {
   const list: unknown[] = Array.isArray(source) ? source : [source];
   if (list.length === 0) throw new InputError("A batch needs at least one observation");
   for (const entry of list) {
@@ -58,9 +62,13 @@ export function toTensor(source: ObservationSource): tf.Tensor4D {
 }
 
 /** A copy of the legal actions, which later steps leave alone. */
-export function legalActionsOf(source: ObservationSource): LegalActions {
+export function legalActionsOf(source: ObservationSource | readonly Game[]): LegalActions {
   const actions: number[] = [];
   const starts = [0];
+  if (isGameList(source)) {
+    for (const game of source) starts.push(actions.push(...game.legalActions()));
+    return { actions, starts };
+  }
   if (isBatched(source)) {
     if ("legal" in source)
       return { actions: Array.from(source.legal.actions), starts: Array.from(source.legal.starts) };

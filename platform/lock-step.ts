@@ -2,6 +2,7 @@
 import { availableParallelism } from "node:os";
 import { setImmediate } from "node:timers/promises";
 import { MessageChannel, type MessagePort, receiveMessageOnPort, Worker, workerData } from "node:worker_threads";
+import { InputError } from "../core/errors.js";
 import { workerFile } from "./package-files.js";
 
 // The control array's words, a cache line apart. The main thread writes the command and then raises the round; each
@@ -57,7 +58,10 @@ export class LockStep<Setup, Message, Reply = never> {
       const wiring: Wiring<Setup> = { setup, control: this.control, port: port2, spinTime: this.spinTime };
       // The parent's flags, such as --input-type or a loader, would only get in the way of a built file.
       const thread = new Worker(workerFile(name), { workerData: wiring, transferList: [port2], execArgv: [] });
-      thread.on("error", (error) => this.fail(new Error(describeDeath(index, error.message))));
+      // A user's mistake reads the same on whichever thread it shows. It arrives with its name, but not its class.
+      thread.on("error", ({ name, message }) =>
+        this.fail(name === "InputError" ? new InputError(message) : new Error(describeDeath(index, message))),
+      );
       thread.on("exit", (code) => this.fail(new Error(describeDeath(index, `exit code ${code}`))));
       // Idle workers must not keep a program alive that forgot to close.
       thread.unref();

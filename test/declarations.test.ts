@@ -10,22 +10,26 @@ import { ROOT } from "./support/helpers.js";
 import { entriesOf, listDeclared, listRuntime, STRICT } from "./support/public-surface.js";
 
 const WRONG = 'import { ChessEnv } from "dicechess-env"; new ChessEnv().game().play;';
-const PRYING = `class Safe {
+const SAFE = `export class Safe {
     /** @internal */ constructor() {}
     /** @internal */ inner = 1;
     outer = 2;
-  }
+    twice = 2 * this.inner;
+  }`;
+const PRYING = `import { Safe } from "./safe.mjs";
   declare const safe: Safe | null;
   export const uses = [safe?.inner, safe?.["inner"], safe?.outer, new Safe(), ({ inner, outer }: Safe) => inner + outer];`;
 const pathOf = (name) => join(ROOT, `${name.replaceAll("/", "-")}.mts`);
 const sources = new Map([
   ...SAMPLES.map(([page, number, code]) => [pathOf(`${page}-${number}`), code]),
   [pathOf("wrong"), WRONG],
+  [pathOf("safe"), SAFE],
   [pathOf("prying"), PRYING],
 ]);
 
 const host = ts.createCompilerHost(STRICT);
-const { readFile } = host;
+const { readFile, fileExists } = host;
+host.fileExists = (file) => sources.has(file) || fileExists(file);
 host.readFile = (file) => sources.get(file) ?? readFile(file);
 const program = ts.createProgram([...entriesOf(ROOT).map(([, file]) => file), ...sources.keys()], STRICT, host);
 
@@ -43,13 +47,14 @@ test("internal members are not published", () => {
   expect(problemsIn("wrong")).toEqual([expect.stringMatching(/'play' does not exist/)]);
 });
 
-test("the linter finds each way to use an internal member", () => {
+test("the linter finds each way to use an internal member of another layer", () => {
   const config = {
     files: ["*.mts"],
     languageOptions: { parser, parserOptions: { programs: [program] } },
     plugins: { project: { rules: { only: publicMembersOnly } } },
     rules: { "project/only": "error" },
   };
+  expect(new Linter({ cwd: ROOT }).verify(SAFE, config, pathOf("safe"))).toEqual([]);
   const messages = new Linter({ cwd: ROOT }).verify(PRYING, config, pathOf("prying"));
   expect(messages.map(({ message }) => message.split(" is internal")[0])).toEqual([
     "inner",

@@ -1,24 +1,13 @@
 import { existsSync } from "node:fs";
 import { dirname, join } from "node:path";
-import ts from "typescript";
 import { expect, test } from "vitest";
-import { PAGES, read, SAMPLES } from "./support/doc-pages.js";
-import { ROOT, runNode, tempFolder } from "./support/helpers.js";
+import { checkSample, PAGES, read, SAMPLES, trains } from "./support/doc-pages.js";
+import { ROOT } from "./support/helpers.js";
 
-/** The system tests run the long sample as it stands. */
-const shortened = (program) => program.replace(/steps: \d+_000/, "steps: 1").replace("games: 500", "games: 2");
-
-// A line that ends in `// → text` must print that text.
-test.each(SAMPLES)("%s: sample %i runs and prints what it says", (_, __, code) => {
-  const program = ts.transpile(code, { module: ts.ModuleKind.ESNext, target: ts.ScriptTarget.ES2022 });
-  const { status, stdout, stderr } = runNode([
-    "--input-type=module",
-    "-e",
-    shortened(program).replaceAll('"runs/', `"${tempFolder()}/`),
-  ]);
-  expect(status, stderr).toBe(0);
-  for (const [, printed] of code.matchAll(/\/\/ → (.*)/g)) expect(stdout).toContain(printed);
-});
+// The system tests run those that train.
+test.each(SAMPLES.filter(([, , code]) => !trains(code)))("%s: sample %i runs and prints what it says", (_, __, code) =>
+  checkSample(code),
+);
 
 const anchorsOf = (page) =>
   [...read(page).matchAll(/^#+ (.*)/gm)].map(([, title]) =>

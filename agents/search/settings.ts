@@ -10,7 +10,7 @@ export interface SearchSettings {
   noise: number;
   /** Multiplies the evaluator's logits, or a sure policy would let a small search choose nothing else. Default 0.2. */
   priorSharpness: number;
-  /** The root considers an eighth as many moves as it has simulations, and if it can at least this many. Default 8. */
+  /** The root considers an eighth as many moves as it has simulations, but at least this many if there are. Default 8. */
   minConsidered: number;
   /** At the root, values weigh `(visitOffset + most visits) * valueScale` against logits. Defaults 50 and 0.5. */
   visitOffset: number;
@@ -36,6 +36,19 @@ export const settingKeys = {
   rulesOfThumb: v.optional(v.boolean(), true),
   riskWeight: v.optional(numberBetween(0, 1000), 40),
 };
+
+/** All but the search's size. */
+export type SearchTuning = Omit<SearchSettings, "simulations">;
+
+/** Without their defaults. */
+export const tuningKeys = Object.fromEntries(
+  Object.entries(settingKeys).flatMap(([key, { wrapped }]) => (key === "simulations" ? [] : [[key, wrapped]])),
+) as unknown as { [Key in keyof SearchTuning]: v.GenericSchema<SearchTuning[Key]> };
+
+/** Those of them that are among some other options. */
+export function pickTuning(options: Partial<SearchTuning>): Partial<SearchTuning> {
+  return Object.fromEntries(Object.entries(options).filter(([key, value]) => key in tuningKeys && value !== undefined));
+}
 
 /** The defaults, but for those given. */
 export function searchSettings(given: Partial<SearchSettings>): SearchSettings {

@@ -3,7 +3,7 @@ import { InputError, messageOf } from "../../core/errors.js";
 import type { Seed } from "../../core/random.js";
 import { workerFile } from "../../platform/package-files.js";
 import { threadFlags } from "../../platform/thread-pool.js";
-import { isOutsideAgent } from "../load-agent.js";
+import { isOutsideAgent } from "../../agents/named/load-agent.js";
 import type { ThinkerMessage } from "./thinker-worker.js";
 import { type Info, Thinker } from "./thinker.js";
 

@@ -32,8 +32,9 @@ export class WatchedRun {
   }
 
   async files(): Promise<SiteFiles> {
-    const { listCheckpoints } = await import("../../learn/storage/checkpoint-list.js");
-    const steps = (await listCheckpoints(this.folder)).map((path) => basename(path)).slice(this.isLive ? 0 : -1);
+    const { listSteps, stepFolder } = await import("../../learn/storage/step-folders.js");
+    const kept = (await listSteps(this.folder, "checkpoints")).slice(this.isLive ? 0 : -1);
+    const steps = kept.map((step) => basename(stepFolder(this.folder, "checkpoints", step)));
     const files: SiteFiles = new Map([
       [RUN_SUMMARY_URL, async () => JSON.stringify(await this.summarise(steps.at(-1)))],
     ]);

@@ -11,6 +11,8 @@ import type { SeededGame } from "./seeded-game.js";
 export interface AgentContext {
   /** Whether the opponent's offer of a draw stands. */
   drawOffered: boolean;
+  /** For `actBatch`: which game the position belongs to, by its number in the match or its index in the environment. */
+  gameIndex?: number;
 }
 
 export interface Agent {

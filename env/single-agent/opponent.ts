@@ -56,7 +56,7 @@ export class Opponent {
       const answers = await askInBatch(
         this.agent,
         games,
-        games.map(() => CONTEXT),
+        due.map(({ index }) => ({ ...CONTEXT, gameIndex: index ?? 0 })),
       ).catch((error: unknown) => {
         throw this.fault("in actBatch()", error);
       });

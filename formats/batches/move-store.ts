@@ -4,7 +4,9 @@ import { WHITE } from "../../core/types.js";
 import { ActionCodec } from "../../encoders/actions.js";
 import type { Dtype, PlaneOptions } from "../../encoders/planes.js";
 import { advance } from "../../env/game/action-rules.js";
+import type { Game } from "../../env/game/game.js";
 import { type PositionBatch, PositionStore } from "../../env/replay/position-store.js";
+import { gameBeforeMove, type GameLine } from "../game-line.js";
 import type { PlayedGame } from "../played-game.js";
 
 /** Positions with the moves that were played in them. Outcomes are for each row's mover. */
@@ -27,7 +29,12 @@ export class MoveStore {
   private readonly whiteOutcomes: Int8Array;
   private readonly states = new Map<string, GameState>();
 
-  constructor(capacity: number) {
+  /** For each slot, the game that it is from. */
+  private readonly lines: GameLine[] | undefined;
+
+  /** `keepsGames` is for `gameAt`, and takes 12 bytes more for a position. */
+  constructor(capacity: number, keepsGames = false) {
+    if (keepsGames) this.lines = new Array<GameLine>(capacity);
     this.store = new PositionStore(capacity);
     this.whiteOutcomes = new Int8Array(capacity);
   }
@@ -53,7 +60,15 @@ export class MoveStore {
       advance(state, codec, action);
     }
     this.whiteOutcomes.fill(record?.reason === "max-turns" ? NO_OUTCOME : WHITE_OUTCOMES[result], first, first + depth);
+    this.lines?.fill({ variant, enPassant, start, actions: Uint16Array.from(actions) }, first, first + depth);
     return depth;
+  }
+
+  gameAt(slot: number): Game {
+    const lines = this.lines as GameLine[];
+    let first = slot;
+    while (lines[first - 1] === lines[slot]) first--;
+    return gameBeforeMove(lines[slot], slot - first);
   }
 
   countGames(slots: number[]): number {

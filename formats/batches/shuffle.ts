@@ -15,12 +15,12 @@ export interface Draw {
  */
 export async function* shuffledDraws(
   games: AsyncIterable<PlayedGame>,
-  { batchSize, shuffleBuffer }: { batchSize: number; shuffleBuffer: number },
+  { batchSize, shuffleBuffer, keepsGames }: { batchSize: number; shuffleBuffer: number; keepsGames?: boolean },
   random: Random,
 ): AsyncGenerator<Draw> {
   const fill = Math.max(batchSize, shuffleBuffer);
   const half = fill + MAX_PLIES;
-  const store = new MoveStore(2 * half);
+  const store = new MoveStore(2 * half, keepsGames);
   let [first, count, left] = [0, 0, [] as number[]];
   const deal = function* (least: number): Generator<Draw> {
     const fresh: number[] = [];

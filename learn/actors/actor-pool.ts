@@ -2,38 +2,40 @@ import { setMaxListeners } from "node:events";
 import { untilAborted } from "../../platform/abort.js";
 import type { Pool } from "../../platform/pool.js";
 import { openPool } from "../../platform/thread-pool.js";
-import { backendFor, ensureBackend } from "../backend/choose.js";
-import { needsThisThread, type Network, openNetwork } from "../network/network.js";
-import { deserializeModel, type ModelFiles } from "../storage/model-files.js";
+import { backendFor } from "../backend/choose.js";
+import { evaluatorOf } from "../network/evaluator.js";
+import { Interrupt } from "../network/interrupt.js";
+import { needsThisThread } from "../network/network.js";
 import type { ActorTask } from "./actor.js";
-import type { Task } from "./job.js";
+import { type ActorCode, type JobNetwork, openJobNetwork } from "./job-network.js";
+import type { Job, Task } from "./job.js";
+import { playJob } from "./self-play.js";
 import { whileServing } from "./served-network.js";
 
-/** Actor threads. They run a job's network themselves, unless only this thread has its back end or its layers. */
+/** Actor threads. They run a job's network themselves, unless only this thread has its back end, its layers or its planes. */
 export class ActorPool {
   /** By the text of a `model.json`, which all the versions of one run's weights share. */
-  private readonly isServed = new Map<string, Promise<boolean>>();
+  private readonly staysHere = new Map<string, Promise<boolean>>();
   private readonly underWay = new Set<Promise<unknown>>();
   private readonly closing = new AbortController();
+  private readonly interrupt = new Interrupt(this.closing.signal);
 
-  private constructor(private readonly threads: Pool<ActorTask, unknown>) {
+  private constructor(
+    private readonly threads: Pool<ActorTask, unknown>,
+    private readonly code: ActorCode,
+  ) {
     // Each job in flight listens.
     setMaxListeners(0, this.closing.signal);
   }
 
-  static async open(workers: number): Promise<ActorPool> {
-    return new ActorPool(await openPool("actor", workers));
+  static async open(workers: number, code: ActorCode): Promise<ActorPool> {
+    return new ActorPool(await openPool("actor", workers), code);
   }
 
   /** The job's games, unchecked. */
-  async play({ job, model }: Task): Promise<unknown> {
-    if (!(await this.decide(model))) return this.threads.run({ job, model });
-    const played = withNetwork(model, (network) =>
-      // A job that is still queued when the threads close would never settle.
-      whileServing(network, (served) =>
-        untilAborted(this.threads.run({ job, served }, [served.port]), this.closing.signal),
-      ),
-    );
+  async play(task: Task): Promise<unknown> {
+    if (!(await this.decide(task))) return this.threads.run({ ...task, module: this.code.module });
+    const played = this.withNetwork(task, (opened) => this.playWith(task.job, opened));
     this.underWay.add(played);
     return played.finally(() => this.underWay.delete(played));
   }
@@ -43,21 +45,31 @@ export class ActorPool {
     await Promise.allSettled([this.threads.close(), ...this.underWay]);
   }
 
-  private decide(model: ModelFiles): Promise<boolean> {
+  private decide(task: Task): Promise<boolean> {
+    const hasModule = this.code.module !== undefined;
     const decision =
-      this.isServed.get(model.json) ?? withNetwork(model, ({ compiled }) => Promise.resolve(needsThisThread(compiled)));
-    this.isServed.set(model.json, decision);
+      this.staysHere.get(task.model.json) ??
+      this.withNetwork(task, ({ network, planes }) =>
+        Promise.resolve(needsThisThread(network.compiled, hasModule) || (planes !== undefined && !hasModule)),
+      );
+    this.staysHere.set(task.model.json, decision);
     return decision;
   }
-}
 
-async function withNetwork<T>(files: ModelFiles, work: (network: Network) => Promise<T>): Promise<T> {
-  await ensureBackend();
-  const model = await deserializeModel(files);
-  try {
-    await backendFor(model, "play");
-    return await work(openNetwork(model));
-  } finally {
-    model.dispose();
+  /** A hook needs the games themselves, which can't be sent, so then the search runs here too. */
+  private playWith(job: Job, { network, planes }: JobNetwork): Promise<unknown> {
+    if (planes) {
+      const evaluator = evaluatorOf(network, planes);
+      return playJob(job, (games) => this.interrupt.listen().then(() => evaluator(games)));
+    }
+    // A job that is still queued when the threads close would never settle.
+    return whileServing(network, (served) =>
+      untilAborted(this.threads.run({ job, served }, [served.port]), this.closing.signal),
+    );
+  }
+
+  private async withNetwork<T>(task: Task, work: (opened: JobNetwork) => Promise<T>): Promise<T> {
+    const opened = await openJobNetwork(task, this.code, (model) => backendFor(model, "play"));
+    return work(opened).finally(() => opened.network.model.dispose());
   }
 }

@@ -1,15 +1,16 @@
 import * as v from "valibot";
 import { check, matching, wholeNumber } from "../../core/schema.js";
+import { tuningKeys } from "../../agents/search/settings.js";
 import type { ModelFiles } from "../storage/model-files.js";
 import { configKeys } from "../run/config.js";
 
-export const JOB_VERSION = 1;
+export const JOB_VERSION = 2;
 
 const { variant, enPassant, maxTurns, simulations, gamesPerJob } = configKeys;
 export const runIdSchema = matching(/^[0-9a-f-]{36}$/, "a UUID");
 
 const jobSchema = v.object({
-  version: v.literal(JOB_VERSION),
+  version: v.picklist([1, JOB_VERSION]),
   run: runIdSchema,
   index: wholeNumber(0),
   /** Game `k` of the job has the seed `${seed}/${k}`. */
@@ -18,6 +19,10 @@ const jobSchema = v.object({
   weights: matching(/^[0-9a-f]{16}$/, "16 hexadecimal digits"),
   rules: v.object({ variant, enPassant, maxTurns }),
   simulations,
+  /** Those of the search's other settings that are not the usual ones. */
+  search: v.optional(v.partial(v.object(tuningKeys))),
+  /** If the network reads a hook's planes: the hash of some, by which a worker knows that it has the same hook. */
+  planes: v.optional(v.string()),
   games: gamesPerJob,
   /** Game `k` starts from entry `k`, going round. */
   fens: v.pipe(v.array(v.string()), v.minLength(1), v.maxLength(1024)),

@@ -40,10 +40,15 @@ export class RedisJobQueue implements JobQueue {
     link.redis.on("error", hear);
   }
 
-  static async open(url: string, run: string, workers: number, notice: (line: string) => void): Promise<RedisJobQueue> {
+  static async open(
+    url: string,
+    run: string,
+    local: { workers: number; experiment?: string },
+    notice: (line: string) => void,
+  ): Promise<RedisJobQueue> {
     const queue = new RedisJobQueue(await connect(url, notice), run, notice);
     try {
-      if (workers > 0) queue.localWorker = await startWorker({ redis: url, workers });
+      if (local.workers > 0) queue.localWorker = await startWorker({ redis: url, ...local });
       queue.localWorker?.failure.catch((error: unknown) => queue.refuse(error as Error));
     } catch (error) {
       await queue.close();

@@ -1,10 +1,12 @@
 import { availableParallelism } from "node:os";
+import { resolve } from "node:path";
 import { Worker } from "node:worker_threads";
 import * as v from "valibot";
-import { check, wholeNumber } from "../../core/schema.js";
+import { check, pathSchema, wholeNumber } from "../../core/schema.js";
 import { workerFile } from "../../platform/package-files.js";
 import { MAX_WORKERS } from "../../platform/pool.js";
 import { threadFlags } from "../../platform/thread-pool.js";
+import { loadExperiment } from "../experiment/module.js";
 import type { ModelFiles } from "../storage/model-files.js";
 import { ActorPool } from "./actor-pool.js";
 import { type Job, parseJob } from "./job.js";
@@ -22,6 +24,8 @@ export interface WorkerOptions {
   redis: string;
   /** Actor threads. Default: one for each core. */
   workers?: number;
+  /** The module with the planes or classes that its runs' networks need. A job never names code. */
+  experiment?: string;
   onNotice?: (line: string) => void;
   /** Called as each job is begun and finished. */
   onJob?: (event: { job: number; weights: string; stage: "begun" | "finished"; games: number }) => void;
@@ -41,17 +45,19 @@ const VERSIONS_CACHED = 16;
 const optionsSchema = v.strictObject({
   redis: v.string(),
   workers: v.optional(wholeNumber(1, MAX_WORKERS), availableParallelism),
+  experiment: v.optional(pathSchema),
   onNotice: v.optional(v.function()),
   onJob: v.optional(v.function()),
 });
 
 /** Plays the self-play jobs of every run that uses this Redis, until it is closed. */
 export async function startWorker(options: WorkerOptions): Promise<SelfPlayWorker> {
-  const { workers } = check(optionsSchema, options, "worker options");
+  const { workers, experiment } = check(optionsSchema, options, "worker options");
+  if (experiment !== undefined) await loadExperiment(experiment);
   const { onNotice = () => undefined, onJob } = options;
   const link = await connect(options.redis, onNotice);
   const { bullmq, redis } = link;
-  const pool = await ActorPool.open(workers);
+  const pool = await ActorPool.open(workers, { module: experiment && resolve(experiment) });
   const lockKeeper = new Worker(workerFile("lock-keeper"), { workerData: options.redis, execArgv: threadFlags() });
   lockKeeper.on("error", (error) => onNotice(`Locks are renewed by the main thread alone: ${link.describe(error)}`));
   const models = new Map<string, Promise<ModelFiles>>();

@@ -4,10 +4,12 @@ import { MessageChannel, type MessagePort } from "node:worker_threads";
 import { messageOf } from "../../core/errors.js";
 import type { PlaneOptions } from "../../encoders/planes.js";
 import type { Evaluator } from "../../agents/search/searcher.js";
-import { batchOf, toEvaluations } from "../network/evaluator.js";
-import type { Network, Prediction } from "../network/network.js";
+import { toEvaluations } from "../network/evaluator.js";
+import type { Network } from "../network/network.js";
 import type { Batch } from "../network/passes.js";
 import { Positions } from "../network/positions.js";
+import type { Prediction } from "../network/prediction.js";
+import { batchOfGames } from "../network/sources.js";
 
 /** An actor's end. */
 export interface ServedNetwork {
@@ -31,7 +33,7 @@ export async function whileServing<T>(network: Network, work: (served: ServedNet
 export function servedEvaluator({ port, observation }: ServedNetwork): Evaluator {
   const positions = new Positions(observation);
   return async (games) => {
-    const batch = batchOf(games, positions);
+    const batch = batchOfGames(games, positions, {});
     port.postMessage(batch);
     const [answer] = (await once(port, "message")) as [Prediction | string];
     if (typeof answer === "string") throw new Error(answer);

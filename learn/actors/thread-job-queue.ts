@@ -1,8 +1,9 @@
 import { ActorPool } from "./actor-pool.js";
+import type { ActorCode } from "./job-network.js";
 import type { JobQueue } from "./job.js";
 
-export async function openThreadJobQueue(workers: number): Promise<JobQueue> {
-  const pool = await ActorPool.open(workers);
+export async function openThreadJobQueue(workers: number, code: ActorCode): Promise<JobQueue> {
+  const pool = await ActorPool.open(workers, code);
   const results = new Map<number, Promise<unknown>>();
   return {
     submit(task) {

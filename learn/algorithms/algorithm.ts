@@ -2,18 +2,24 @@
 import type { Random } from "../../core/random.js";
 import type { Variant } from "../../core/types.js";
 import type { Threads } from "../engine/threads.js";
+import type { ReadyHooks } from "../experiment/hooks.js";
+import type { NamedAgents } from "../experiment/named-agents.js";
 import type { Interrupt } from "../network/interrupt.js";
 import type { Learner } from "../network/learner.js";
 import type { RunConfig, TrainConfig } from "../run/config.js";
+import type { History } from "../run/history.js";
 import type { MemoryNeed } from "../run/memory.js";
 import type { HeldOutScores } from "../run/metrics.js";
 import type { Goal } from "../run/run-folder.js";
 import type { Progress } from "../storage/checkpoints.js";
 
 /** What each thread of a run has. Its `config.parts` is the number in use. */
-export interface Replica {
+export interface Replica extends Pick<Surroundings, "onEnd"> {
   readonly config: RunConfig;
+  readonly out: string;
   readonly learner: Learner;
+  readonly hooks: ReadyHooks;
+  readonly agents: NamedAgents;
   readonly threads: Threads;
   readonly interrupt: Interrupt;
 }
@@ -27,19 +33,19 @@ export interface Task<Input, Output> {
 export interface Surroundings {
   readonly notice: (line: string) => void;
   /** For what must be closed, however the run ends. */
-  readonly onEnd: (close: () => Promise<unknown>) => void;
+  readonly onEnd: (close: () => unknown) => void;
 }
 
 /** The main thread's side. */
 export interface Run extends Replica, Surroundings {
   readonly id: string;
-  readonly out: string;
   readonly goal: Goal;
   /** It is brought up to date after each iteration. */
   readonly progress: Readonly<Progress>;
   readonly random: Random;
+  readonly history: History;
   /** For an algorithm that has them: how many run on this machine, and where the others find their jobs. */
-  readonly actors: { local: number; redis?: string };
+  readonly actors: { local: number; redis?: string; module?: string };
   isAtGoal(): boolean;
   learningRate(): number;
   /** Runs a task on every thread, and gives the main thread's output. */
@@ -51,6 +57,8 @@ export interface Iteration {
   games: number;
   /** Diagnostics, for the metrics file. */
   figures: Record<string, number>;
+  /** Whether another follows even if the goal has been reached. */
+  isFollowed?: boolean;
 }
 
 /** An algorithm with its data open. */
@@ -67,7 +75,9 @@ export interface Algorithm {
   /** As in `LearnerSetup`. */
   trainsLayers: boolean;
   hasActors: boolean;
+  /** The options that mean nothing to it, and are refused. */
+  lacks: ("reward" | "opponents")[];
   mostParts(config: RunConfig): number;
-  memoryNeeds(config: RunConfig, observationBytes: number): MemoryNeed[];
+  memoryNeeds(config: RunConfig, positionBytes: number): MemoryNeed[];
   open(settings: Partial<TrainConfig>, surroundings: Surroundings): Training | Promise<Training>;
 }

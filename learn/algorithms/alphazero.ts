@@ -2,6 +2,7 @@
 import { untilAborted } from "../../platform/abort.js";
 import { Means } from "../network/means.js";
 import type { Algorithm, Iteration, Run } from "./algorithm.js";
+import { withExplainedVariance } from "./loss.js";
 import { SearchTargets } from "./search-targets.js";
 import { countTargets, SelfPlayJobs } from "./self-play-jobs.js";
 import { batchNeed, stepTowards } from "./supervised.js";
@@ -26,16 +27,21 @@ async function* loop(run: Run, jobs: SelfPlayJobs, buffer: SearchTargets): Async
     }
 
     const seconds = { waitSeconds: (fetched - began) / 1000, updateSeconds: (performance.now() - fetched) / 1000 };
-    const figures = { learningRate: run.learningRate(), ...means.toFigures(), replaySize: buffer.size, ...seconds };
+    const figures = {
+      learningRate: run.learningRate(),
+      ...withExplainedVariance(means),
+      replaySize: buffer.size,
+      ...seconds,
+    };
     // Only moves have digits.
     const steps = games.reduce((sum, { record }) => sum + record.steps.filter((step) => /\d/.test(step)).length, 0);
-    yield { steps, games: games.length, figures };
+    yield { steps, games: games.length, figures, isFollowed: jobs.hasMoreOut };
   }
 }
 
 async function start(run: Run): Promise<AsyncGenerator<Iteration>> {
   // The buffer is not part of a checkpoint, because the stored games give it back.
-  const buffer = new SearchTargets(run.config.replaySize);
+  const buffer = new SearchTargets(run.config.replaySize, run.hooks);
   for (const searched of await SelfPlayJobs.newestStored(run, run.config.replaySize)) buffer.add(searched);
   return loop(run, await SelfPlayJobs.open(run), buffer);
 }
@@ -43,9 +49,10 @@ async function start(run: Run): Promise<AsyncGenerator<Iteration>> {
 export const ALPHAZERO: Algorithm = {
   trainsLayers: true,
   hasActors: true,
+  lacks: ["reward", "opponents"],
   mostParts: ({ batchSize }) => batchSize,
-  memoryNeeds: (config, observationBytes) => [
-    batchNeed(config, observationBytes),
+  memoryNeeds: (config, positionBytes) => [
+    batchNeed(config, positionBytes),
     {
       settings: `replaySize ${config.replaySize}`,
       of: "heap",

@@ -20,7 +20,7 @@ function lotOf({ game, actions }: PlayedGame): number {
 }
 
 export class Examples {
-  readonly heldOut = { store: new MoveStore(MAX_HELD_OUT + MAX_PLIES), positions: 0, games: 0 };
+  readonly heldOut = { store: new MoveStore(MAX_HELD_OUT + MAX_PLIES, true), positions: 0, games: 0 };
   /** Those of the first two games that differ. The second is always held out, so that a small file has one too. */
   private readonly firstLots: number[] = [];
 
@@ -43,7 +43,7 @@ export class Examples {
   }
 
   /** From the `skipped`-th position on, for ever; or until a pipe, which can be read only once, runs dry. */
-  async *draws(config: RunConfig, skipped: number): AsyncGenerator<Draw> {
+  async *draws(config: RunConfig & { keepsGames: boolean }, skipped: number): AsyncGenerator<Draw> {
     const canRepeat = this.paths.every((path) => path !== STANDARD_INPUT && !statSync(path).isFIFO());
     for (let pass = 0; pass === 0 || canRepeat; pass++) {
       let length = 0;

@@ -1,12 +1,15 @@
 // Imitation: the policy learns the moves that were played, and the value the games' outcomes.
 import { InputError } from "../../core/errors.js";
-import type { MoveBatch } from "../../formats/batches/move-store.js";
+import { optionName } from "../../core/option-names.js";
+import type { MoveBatch, MoveStore } from "../../formats/batches/move-store.js";
+import type { PositionHooks } from "../experiment/hooks.js";
 import { Means } from "../network/means.js";
+import { withHooks } from "../network/passes.js";
 import { forEachRow } from "../network/policy.js";
 import type { HeldOutScores } from "../run/metrics.js";
 import type { Algorithm, Iteration, Run } from "./algorithm.js";
 import { Examples } from "./examples.js";
-import { NO_TARGET } from "./loss.js";
+import { NO_TARGET, withExplainedVariance } from "./loss.js";
 import { batchNeed, stepTowards, type Targets } from "./supervised.js";
 
 const POSITIONS_IN_ITERATION = 4096;
@@ -19,27 +22,35 @@ function placeOfPlayed({ legal, actions }: MoveBatch, row: number): number {
   return at;
 }
 
+function read({ learner }: Run, store: MoveStore, slots: number[], hooks: PositionHooks): MoveBatch<"uint8"> {
+  return withHooks(store.read(slots, learner.network.signature.observation, "uint8"), hooks, (row) =>
+    store.gameAt(slots[row]),
+  );
+}
+
 function targetsOf(positions: MoveBatch<"uint8">): Targets {
   const policies = new Float32Array(positions.legal.actions.length);
   forEachRow(positions.legal, (row) => (policies[placeOfPlayed(positions, row)] = 1));
   return {
     positions,
     policies,
-    values: positions.outcomes.map((outcome, row) => (positions.hasOutcome[row] ? outcome : NO_TARGET)),
+    values: Float64Array.from(positions.outcomes, (outcome, row) => (positions.hasOutcome[row] ? outcome : NO_TARGET)),
+    draws: positions.outcomes.map((outcome) => +(outcome === 0)),
   };
 }
 
 async function* loop(run: Run, examples: Examples): AsyncGenerator<Iteration> {
-  const { observation } = run.learner.network.signature;
+  const { planes, targets } = run.hooks;
+  const keepsGames = Boolean(planes ?? targets);
   const fresh = (): { steps: number; games: number; means: Means } => ({ steps: 0, games: 0, means: new Means() });
   let done = fresh();
   const report = (): Iteration => ({
     ...done,
-    figures: { learningRate: run.learningRate(), ...done.means.toFigures() },
+    figures: { learningRate: run.learningRate(), ...withExplainedVariance(done.means) },
   });
   if (run.isAtGoal()) return;
-  for await (const { store, slots } of examples.draws(run.config, run.progress.step)) {
-    const means = await stepTowards(run, slots, (some) => targetsOf(store.read(some, observation, "uint8")));
+  for await (const { store, slots } of examples.draws({ ...run.config, keepsGames }, run.progress.step)) {
+    const means = await stepTowards(run, slots, (some) => targetsOf(read(run, store, some, run.hooks)));
     done.means.addAll(means.sums);
     done.steps += slots.length;
     done.games += store.countGames(slots);
@@ -53,15 +64,12 @@ async function* loop(run: Run, examples: Examples): AsyncGenerator<Iteration> {
 }
 
 /** Moves that were forced don't count towards the loss or the accuracy. */
-async function assess(
-  { learner }: Run,
-  { heldOut: { store, positions: count, games } }: Examples,
-): Promise<HeldOutScores> {
+async function assess(run: Run, { heldOut: { store, positions: count, games } }: Examples): Promise<HeldOutScores> {
   const means = new Means();
   for (let first = 0; first < count; first += HELD_OUT_AT_ONCE) {
     const slots = Array.from({ length: Math.min(HELD_OUT_AT_ONCE, count - first) }, (_, nth) => first + nth);
-    const batch = store.read(slots, learner.network.signature.observation, "uint8");
-    const { logProbabilities, values } = await learner.predict(batch);
+    const batch = read(run, store, slots, { planes: run.hooks.planes });
+    const { logProbabilities, values } = await run.learner.predictBatch(batch);
     forEachRow(batch.legal, (row, start, end) => {
       if (batch.hasOutcome[row]) means.add("heldOutValueLoss", (values[row] - batch.outcomes[row]) ** 2);
       if (end - start === 1) return;
@@ -76,10 +84,14 @@ async function assess(
 export const IMITATION: Algorithm = {
   trainsLayers: true,
   hasActors: false,
+  lacks: ["reward", "opponents"],
   mostParts: ({ batchSize }) => batchSize,
-  memoryNeeds: (config, observationBytes) => [batchNeed(config, observationBytes)],
+  memoryNeeds: (config, positionBytes) => [batchNeed(config, positionBytes)],
   async open({ data, variant }, { notice, onEnd }) {
-    if (!data?.length) throw new InputError("The algorithm imitate needs games to learn from: give --data FILE");
+    if (!data?.length)
+      throw new InputError(
+        `The algorithm imitate needs games to learn from: name their files with ${optionName("data")}`,
+      );
     const examples = await Examples.open(data, variant, notice);
     onEnd(() => examples.close());
     return { variant: examples.variant, start: (run) => loop(run, examples), assess: (run) => assess(run, examples) };

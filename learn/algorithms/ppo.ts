@@ -1,11 +1,12 @@
-// Self-play PPO: one network plays both sides of many games, and learns from the results alone. Every thread runs the
+// Self-play PPO: one network plays both sides of many games, or one side against an opponent. Every thread runs the
 // iteration below on its own games, whose moves never leave it.
-import { gatherShares } from "../engine/threads.js";
-import type { Minibatch } from "../network/learner.js";
+import { joinShares } from "../engine/threads.js";
+import type { Minibatch } from "../network/backpropagation.js";
 import { Means } from "../network/means.js";
 import type { RunConfig } from "../run/config.js";
 import type { Algorithm, Iteration, Replica, Run, Task } from "./algorithm.js";
-import { policyValueLoss } from "./loss.js";
+import { policyValueLoss, withExplainedVariance } from "./loss.js";
+import { Opponents, seatOpponents } from "./opponents.js";
 import { Rollout } from "./rollout.js";
 
 /** What one move of a rollout keeps on JavaScript's heap, with a sixth to spare. */
@@ -15,6 +16,8 @@ interface Start {
   /** One for each part. */
   seeds: number[];
   learningRate: number;
+  /** The steps of the earlier networks that are kept. */
+  history: number[];
 }
 
 /** A rollout's share of the moves from `first` up to `end`, with the clipped objective. */
@@ -40,6 +43,7 @@ function minibatchOf(
       return -advantage * clipped;
     },
     valueTargets: samples.map(({ value, advantage }) => value + advantage),
+    drawTargets: samples.map(({ draw }) => draw),
     valueWeight,
     entropyWeight,
     rows: end - first,
@@ -48,44 +52,52 @@ function minibatchOf(
 }
 
 async function iterate(
-  { config, learner, threads }: Replica,
+  { config, learner, hooks, threads }: Replica,
   rollouts: Rollout[],
-  { seeds, learningRate }: Start,
+  { seeds, learningRate, history }: Start,
 ): Promise<Iteration> {
   const { numEnvs, rolloutLength, epochs, batchSize } = config;
   const moves = numEnvs * rolloutLength;
 
   const totals = [];
-  for (const rollout of rollouts) totals.push((await rollout.collect(seeds[rollout.part])).sums);
-  const played = Means.of(await gatherShares(totals, threads));
-  const { advantage: mean, squaredAdvantage } = played.toFigures();
-  const deviation = Math.sqrt(Math.max(0, squaredAdvantage - mean * mean)) + 1e-8;
+  for (const rollout of rollouts) totals.push((await rollout.collect(seeds[rollout.part], history)).sums);
+  const played = Means.of(joinShares(await threads.gather(totals)));
+  // An advantage is the error of its position's value.
+  const { error: mean, squaredError } = played.toFigures();
+  const deviation = Math.sqrt(Math.max(0, squaredError - mean * mean)) + 1e-8;
   const standardise = (advantage: number): number => (advantage - mean) / deviation;
 
   const began = performance.now();
   const means = new Means();
+  learner.learningRate = learningRate;
   for (let epoch = 0; epoch < epochs; epoch++) {
     for (const rollout of rollouts) rollout.shuffle();
     for (let first = 0; first < moves; first += batchSize) {
       const end = Math.min(moves, first + batchSize);
       const minibatches = rollouts.map((rollout) => minibatchOf(rollout, first, end, standardise, config));
-      means.addAll((await learner.step(minibatches, end - first, { ...config, learningRate })).sums);
+      means.addAll((await learner.stepTogether(minibatches, end - first, hooks.loss)).sums);
     }
   }
   if (learner.hasStatistics) await learner.updateStatistics(rollouts[0].take(0, moves).positions, rollouts[0].random);
 
   const seconds = {
-    environmentSeconds: played.total("environment") / threads.count,
-    inferenceSeconds: played.total("inference") / threads.count,
+    environmentSeconds: played.take("environment") / threads.count,
+    inferenceSeconds: played.take("inference") / threads.count,
     updateSeconds: (performance.now() - began) / 1000,
   };
-  return { steps: moves, games: played.total("games"), figures: { learningRate, ...means.toFigures(), ...seconds } };
+  const games = played.take("games");
+  return {
+    steps: moves,
+    games,
+    figures: { learningRate, ...means.toFigures(), ...withExplainedVariance(played), ...seconds },
+  };
 }
 
 export const PPO_ITERATION: Task<Start, Iteration> = {
   name: "PPO iteration",
   open(replica) {
-    const rollouts = replica.learner.ownParts.map((part) => new Rollout(replica, part));
+    const opponents = new Opponents(replica);
+    const rollouts = replica.learner.ownParts.map((part) => new Rollout(replica, opponents, part));
     return (start) => iterate(replica, rollouts, start);
   },
 };
@@ -93,7 +105,8 @@ export const PPO_ITERATION: Task<Start, Iteration> = {
 async function* loop(run: Run): AsyncGenerator<Iteration> {
   while (!run.isAtGoal()) {
     const seeds = Array.from({ length: run.config.parts }, () => run.random.below(1 << 30));
-    yield await run.everywhere(PPO_ITERATION, () => ({ seeds, learningRate: run.learningRate() }));
+    const start = { seeds, learningRate: run.learningRate(), history: run.history.steps };
+    yield await run.everywhere(PPO_ITERATION, () => start);
   }
 }
 
@@ -101,13 +114,20 @@ export const PPO: Algorithm = {
   // Or else the ratios would measure dropout and batch statistics, and not the update.
   trainsLayers: false,
   hasActors: false,
+  lacks: [],
   mostParts: ({ batchSize, numEnvs }) => Math.min(batchSize, numEnvs),
-  memoryNeeds({ numEnvs, rolloutLength }, observationBytes) {
+  memoryNeeds({ numEnvs, rolloutLength }, positionBytes) {
     const [moves, settings] = [numEnvs * rolloutLength, `numEnvs ${numEnvs} with rolloutLength ${rolloutLength}`];
     return [
-      { settings, of: "observations", bytes: moves * observationBytes },
+      { settings, of: "observations", bytes: moves * positionBytes },
       { settings, of: "heap", bytes: moves * HEAP_BYTES_FOR_MOVE },
     ];
   },
-  open: () => ({ start: loop }),
+  open: () => ({
+    start(run) {
+      // It refuses too many opponents.
+      seatOpponents(run.config);
+      return loop(run);
+    },
+  }),
 };

@@ -2,13 +2,21 @@
 import { drawRoll } from "../../core/dice.js";
 import { Random } from "../../core/random.js";
 import { PASS_ACTION } from "../../encoders/actions.js";
-import { type Game, VectorEnv } from "../../env/index.js";
+import { scoreKey } from "../../encoders/score-series.js";
+import type { Game } from "../../env/index.js";
 import { Means } from "../network/means.js";
-import type { Batch } from "../network/passes.js";
+import { type Batch, withHooks } from "../network/passes.js";
 import { drawFromRow, forEachRow } from "../network/policy.js";
 import { Positions } from "../network/positions.js";
+import type { Prediction } from "../network/prediction.js";
+import { batchOfGames } from "../network/sources.js";
+import type { RunConfig } from "../run/config.js";
 import { estimateAdvantages, type Transition } from "./advantages.js";
 import type { Replica } from "./algorithm.js";
+import { addFit } from "./loss.js";
+import { type Opponents, SELF } from "./opponents.js";
+import { resultIn, RolloutGames, type Slot } from "./rollout-games.js";
+import { shapedReward } from "./shaping.js";
 
 export interface Sample extends Transition {
   /** The row in the rollout's positions. */
@@ -17,6 +25,8 @@ export interface Sample extends Transition {
   choice: number;
   logProbability: number;
   advantage: number;
+  /** For a value of win, draw and loss: the chance of a draw after this move, and later the target for that. */
+  draw: number;
 }
 
 /** Only a board on which nothing can move needs this many rolls and passes. */
@@ -33,11 +43,24 @@ function playOnToMove(cutOff: Game, random: Random): Game | null {
   return null;
 }
 
+function chanceOfDraw({ wdl }: Prediction, row: number): number {
+  return wdl ? Math.exp(wdl[3 * row + 1]) : 0;
+}
+
+/** Works out the advantages and the targets for draws of one slot's moves, from the last to the first. */
+function lookBack(samples: Sample[], { gamma, lambda }: RunConfig): void {
+  estimateAdvantages(samples, gamma, lambda).forEach((advantage, step) => (samples[step].advantage = advantage));
+  for (let step = samples.length - 2; step >= 0; step--) {
+    const sample = samples[step];
+    if (!sample.terminated && !sample.truncated) sample.draw += lambda * (samples[step + 1].draw - sample.draw);
+  }
+}
+
 /** One part of a run's games. */
 export class Rollout {
   /** The stream of the last `collect`. */
   random!: Random;
-  private env!: VectorEnv;
+  private readonly games: RolloutGames;
   private samples: Sample[] = [];
   private seconds = { environment: 0, inference: 0 };
   /** Those of the last `collect`. */
@@ -46,43 +69,47 @@ export class Rollout {
 
   constructor(
     private readonly replica: Replica,
+    opponents: Opponents,
     readonly part: number,
   ) {
+    this.games = new RolloutGames(replica, opponents, part);
     const { observation } = replica.learner.network.signature;
     this.positions = new Positions(observation);
     this.batch = new Positions(observation);
   }
 
-  /** Plays on for `rolloutLength` moves in each game. Returns the means of its figures over those moves. */
-  async collect(seed: number): Promise<Means> {
-    const [env, random] = [(this.env ??= this.openGames(seed)), (this.random = new Random(seed, "rollout"))];
-    const { batch, positions } = this;
-    const { config, learner } = this.replica;
-    const slots = Array.from({ length: env.numEnvs }, (): Sample[] => []);
-    const actions = new Int32Array(env.numEnvs);
+  /** Plays on for `rolloutLength` of the learner's moves in each game. Returns the means of its figures over those moves. */
+  async collect(seed: number, history: readonly number[]): Promise<Means> {
+    const { games, positions } = this;
+    const { config, learner, hooks } = this.replica;
+    await games.ready(seed, history);
+    const { slots } = games;
+    const random = (this.random = new Random(seed, "rollout"));
+    const lines = slots.map((): Sample[] => []);
+    const actions = new Int32Array(slots.length);
+    const means = new Means();
     this.seconds = { environment: 0, inference: 0 };
     positions.clear();
     for (let step = 0; ; step++) {
-      batch.clear();
-      this.timed("environment", () => slots.forEach((_, game) => batch.addFromVector(env, game)));
-      const seen = batch.view();
-      const began = performance.now();
-      const { logProbabilities, values } = await learner.predict(seen);
-      this.seconds.inference += (performance.now() - began) / 1000;
-      slots.forEach((samples, game) => {
+      const seen = await this.timed("environment", () => this.observe());
+      const prediction = await this.timed("inference", () => learner.predictBatch(seen));
+      const { logProbabilities, values } = prediction;
+      lines.forEach((samples, game) => {
         const last = samples.at(-1);
-        if (last && !last.truncated) last.nextValue = values[game];
+        if (!last || last.truncated || last.terminated) return;
+        last.nextValue = values[game];
+        last.draw = chanceOfDraw(prediction, game);
       });
       if (step === config.rolloutLength) break;
 
       forEachRow(seen.legal, (game, start, end) => {
         const at = drawFromRow(logProbabilities, start, end, random.fraction());
         actions[game] = seen.legal.actions[at];
-        slots[game].push({
+        lines[game].push({
           row: positions.length,
           choice: at - start,
           logProbability: logProbabilities[at],
-          player: env.players[game],
+          player: seen.players[game],
           value: values[game],
           reward: 0,
           nextPlayer: 0,
@@ -90,19 +117,23 @@ export class Rollout {
           terminated: false,
           truncated: false,
           advantage: 0,
+          draw: 0,
         });
         positions.addRow(seen, game);
       });
-      this.timed("environment", () => env.step(actions));
-      slots.forEach((samples, game) => this.noteOutcome(samples[step], game, random));
+      const before = hooks.reward && slots.map(({ env, index }) => env.game(index));
+      await this.timed("environment", () => games.step(actions));
+      slots.forEach((slot, game) => this.noteOutcome(lines[game][step], slot, means, before?.[game]));
     }
-    for (const samples of slots) {
-      estimateAdvantages(samples, config.gamma, config.lambda).forEach(
-        (advantage, step) => (samples[step].advantage = advantage),
-      );
-    }
-    this.samples = slots.flat();
-    return this.figures();
+    for (const samples of lines) lookBack(samples, config);
+    this.samples = lines.flat();
+    addFit(
+      means,
+      this.samples.map(({ value }) => value),
+      this.samples.map(({ value, advantage }) => value + advantage),
+    );
+    for (const [name, total] of Object.entries(this.seconds)) means.add(name, total);
+    return means;
   }
 
   shuffle(): void {
@@ -118,24 +149,11 @@ export class Rollout {
     return { samples, positions: this.batch.view() };
   }
 
-  /** Games, and starts if there are enough, are dealt out like cards. */
-  private openGames(seed: number): VectorEnv {
-    const { config, learner } = this.replica;
-    const { variant, enPassant, maxTurns, numEnvs, parts } = config;
-    const fens = config.fens.filter((_, at) => config.fens.length < parts || at % parts === this.part);
-    const env = new VectorEnv({
-      ...learner.network.signature.observation,
-      variant,
-      enPassant,
-      maxTurns,
-      numEnvs: this.ownAmong(numEnvs),
-      seed,
-      masks: false,
-      illegal: "throw",
-      fens: fens.length > 0 ? fens : undefined,
-    });
-    env.reset();
-    return env;
+  private observe(): Batch {
+    const { slots } = this.games;
+    this.batch.clear();
+    for (const { env, index } of slots) this.batch.addFromVector(env, index);
+    return withHooks(this.batch.view(), this.replica.hooks, (row) => slots[row].env.game(slots[row].index));
   }
 
   /** How many of the first `count` moves are this part's, where all games take turns. */
@@ -145,37 +163,33 @@ export class Rollout {
     return Math.floor(count / numEnvs) * among(numEnvs) + among(count % numEnvs);
   }
 
-  private figures(): Means {
-    const { samples } = this;
-    const sum = (figure: (sample: Sample) => number): number => samples.reduce((total, one) => total + figure(one), 0);
-    const totals = {
-      ...this.seconds,
-      games: sum(({ terminated, truncated }) => +(terminated || truncated)),
-      advantage: sum(({ advantage }) => advantage),
-      squaredAdvantage: sum(({ advantage }) => advantage ** 2),
-    };
-    const means = new Means();
-    for (const [name, total] of Object.entries(totals)) means.add(name, total, samples.length);
-    return means;
-  }
+  /** `before` is there if moves have rewards of their own. */
+  private noteOutcome(sample: Sample, slot: Slot, means: Means, before?: Game): void {
+    const { config, learner, hooks } = this.replica;
+    const { opponent, env, index } = slot;
+    const result = resultIn(slot, sample.player);
+    sample.reward = config.rewardScale * result;
+    if (before && hooks.reward)
+      sample.reward += shapedReward(hooks.reward, before, env.finalGame(index) ?? env.game(index));
+    sample.terminated = env.terminations[index] === 1;
+    sample.truncated = env.truncations[index] === 1;
+    sample.nextPlayer = env.players[index];
+    if (!sample.terminated && !sample.truncated) return;
 
-  private noteOutcome(sample: Sample, game: number, random: Random): void {
-    const { env, batch } = this;
-    sample.reward = this.replica.config.rewardScale * env.rewards[2 * game + sample.player];
-    sample.terminated = env.terminations[game] === 1;
-    sample.truncated = env.truncations[game] === 1;
-    sample.nextPlayer = env.players[game];
-    const next = sample.truncated ? playOnToMove(env.finalGame(game) as Game, random) : null;
+    sample.draw = +(result === 0);
+    means.add("games", 1);
+    if (opponent !== SELF) means.add(scoreKey("trainVs", opponent), (1 + result) / 2);
+    const next = sample.truncated ? playOnToMove(env.finalGame(index) as Game, this.random) : null;
     if (!next) return;
-    batch.clear();
-    batch.addGame(next);
+    const prediction = learner.network.predict(batchOfGames([next], this.batch, { planes: hooks.planes }));
     sample.nextPlayer = next.player();
-    sample.nextValue = this.timed("inference", () => this.replica.learner.network.predict(batch.view())).values[0];
+    sample.nextValue = prediction.values[0];
+    sample.draw = chanceOfDraw(prediction, 0);
   }
 
-  private timed<T>(part: keyof Rollout["seconds"], work: () => T): T {
+  private async timed<T>(part: keyof Rollout["seconds"], work: () => T | Promise<T>): Promise<T> {
     const began = performance.now();
-    const result = work();
+    const result = await work();
     this.seconds[part] += (performance.now() - began) / 1000;
     return result;
   }

@@ -7,11 +7,12 @@ import { InputError, within } from "../../core/errors.js";
 import { START_FEN } from "../../core/fen.js";
 import { writeWholeFile } from "../../platform/output-file.js";
 import { readSearchedGame, type SearchedGame, type SelfPlayRecord } from "../../formats/self-play-record.js";
+import { pickTuning, type SearchTuning } from "../../agents/search/settings.js";
 import { type Job, JOB_VERSION, type JobQueue } from "../actors/job.js";
 import { RedisJobQueue } from "../actors/redis-job-queue.js";
 import { openThreadJobQueue } from "../actors/thread-job-queue.js";
-import { weightsVersion } from "../actors/weights-version.js";
-import type { RunConfig } from "../run/config.js";
+import { planesVersion, weightsVersion } from "../actors/weights-version.js";
+import { type RunConfig, SELF_PLAY_TUNING } from "../run/config.js";
 import { serializeModel } from "../storage/model-files.js";
 import type { Run } from "./algorithm.js";
 import { jobFile, readSearchedGames } from "./game-files.js";
@@ -19,6 +20,7 @@ import { jobFile, readSearchedGames } from "./game-files.js";
 export class SelfPlayJobs {
   /** The first job that has not been handed out. */
   private nextJob = 0;
+  private planes: string | undefined;
 
   private constructor(
     private readonly run: Run,
@@ -26,12 +28,18 @@ export class SelfPlayJobs {
   ) {}
 
   static async open(run: Run): Promise<SelfPlayJobs> {
-    const { local, redis } = run.actors;
+    const { local, redis, module } = run.actors;
     const queue = await (redis === undefined
-      ? openThreadJobQueue(local)
-      : RedisJobQueue.open(redis, run.id, local, run.notice));
+      ? openThreadJobQueue(local, { module, planes: run.hooks.planes })
+      : RedisJobQueue.open(redis, run.id, { workers: local, experiment: module }, run.notice));
     run.onEnd(() => queue.close());
     return new SelfPlayJobs(run, queue);
+  }
+
+  /** Whether any job is out, or stored, beyond this iteration's. */
+  get hasMoreOut(): boolean {
+    const next = this.run.progress.iteration + 1;
+    return next < this.nextJob || existsSync(jobFile(this.run.out, next));
   }
 
   /** The games of the last jobs that the run has learned from, oldest first, until they have so many targets. */
@@ -92,8 +100,15 @@ export class SelfPlayJobs {
       (_, nth) => fens[(index * games + nth) % fens.length],
     );
     const seed = `${config.seed}/self-play/${index}`;
+    const search = Object.entries(pickTuning(config)).filter(
+      ([key, value]) => value !== SELF_PLAY_TUNING[key as keyof SearchTuning],
+    );
+    const { planes } = this.run.hooks;
     return {
-      version: JOB_VERSION,
+      // Workers of earlier releases would pass over what they don't know, so they must refuse such a job.
+      version: search.length > 0 || planes ? JOB_VERSION : 1,
+      ...(search.length > 0 && { search: Object.fromEntries(search) }),
+      ...(planes && { planes: (this.planes ??= planesVersion(planes, variant)) }),
       run: id,
       index,
       seed,

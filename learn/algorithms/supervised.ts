@@ -1,27 +1,28 @@
 // A step towards given targets, for the algorithms whose positions come from the main thread.
-import { Random } from "../../core/random.js";
 import { shareOf } from "../engine/threads.js";
-import type { Minibatch } from "../network/learner.js";
+import type { Minibatch } from "../network/backpropagation.js";
 import type { Means } from "../network/means.js";
 import type { Batch } from "../network/passes.js";
 import type { RunConfig } from "../run/config.js";
 import type { MemoryNeed } from "../run/memory.js";
 import type { Run, Task } from "./algorithm.js";
-import { policyValueLoss } from "./loss.js";
+import { addFit, policyValueLoss } from "./loss.js";
 
 export interface Targets {
   positions: Batch;
   /** A probability for each legal action. */
   policies: Float32Array;
-  values: ArrayLike<number>;
+  values: Float64Array;
+  /** 1 where the game was drawn. */
+  draws: ArrayLike<number>;
 }
 
 export const SUPERVISED_STEP: Task<{ parts: Targets[]; rows: number; learningRate: number }, Means> = {
   name: "supervised step",
   open:
-    ({ config, learner }) =>
+    ({ config, learner, hooks }) =>
     ({ parts, rows, learningRate }) => {
-      const minibatches = parts.map(({ positions, policies, values }, nth): Minibatch => {
+      const minibatches = parts.map(({ positions, policies, values, draws }): Minibatch => {
         const loss = policyValueLoss({
           policyLoss(_, logProbabilities, gradient, firstMove) {
             let crossEntropy = 0;
@@ -32,17 +33,21 @@ export const SUPERVISED_STEP: Task<{ parts: Targets[]; rows: number; learningRat
             return crossEntropy;
           },
           valueTargets: values,
+          drawTargets: draws,
           valueWeight: config.valueWeight,
           entropyWeight: 0,
           rows,
         });
         return {
           positions,
-          loss,
-          noise: new Random(`${config.seed}/${learner.updates}/${learner.ownParts[nth]}`, "noise"),
+          loss: (prediction, pass, means) => {
+            addFit(means, prediction.values, values.subarray(pass.firstRow));
+            return loss(prediction, pass, means);
+          },
         };
       });
-      return learner.step(minibatches, rows, { ...config, learningRate });
+      learner.learningRate = learningRate;
+      return learner.stepTogether(minibatches, rows, hooks.loss);
     },
 };
 
@@ -53,15 +58,16 @@ export function stepTowards<Example>(
   targetsOf: (some: Example[]) => Targets,
 ): Promise<Means> {
   const { parts } = run.config;
+  const learningRate = run.learningRate();
   return run.everywhere(SUPERVISED_STEP, (index) => ({
     parts: shareOf([...Array(parts).keys()], { index, count: run.threads.count }).map((part) =>
       targetsOf(shareOf(examples, { index: part, count: parts })),
     ),
     rows: examples.length,
-    learningRate: run.learningRate(),
+    learningRate,
   }));
 }
 
-export function batchNeed({ batchSize }: RunConfig, observationBytes: number): MemoryNeed {
-  return { settings: `batchSize ${batchSize}`, of: "batch", bytes: batchSize * observationBytes };
+export function batchNeed({ batchSize }: RunConfig, positionBytes: number): MemoryNeed {
+  return { settings: `batchSize ${batchSize}`, of: "batch", bytes: batchSize * positionBytes };
 }

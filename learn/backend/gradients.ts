@@ -2,6 +2,7 @@
 // The layers package registers the stock ones, so it must load first.
 import "@tensorflow/tfjs-layers";
 import * as tf from "@tensorflow/tfjs-core";
+import "./chained.js";
 import { averagePoolGradient, gatherGradient } from "./plain-kernels.js";
 
 /** The stock gradient slices out each copy in turn, and `layerNormalization` makes one for every square of a batch. */
@@ -150,18 +151,4 @@ export function mendGradients(): void {
   for (const gradient of GRADIENTS) tf.registerGradient(gradient);
 }
 
-/** The orthogonal initialiser, which recurrent layers use, calls methods that only the full package gives tensors. */
-const CHAINED = {
-  flatten: (x: tf.Tensor) => tf.reshape(x, [x.size]),
-  reshape: tf.reshape,
-  sign: tf.sign,
-  stridedSlice: tf.stridedSlice,
-  transpose: tf.transpose,
-};
-for (const [name, operation] of Object.entries(CHAINED)) {
-  if (name in tf.Tensor.prototype) continue;
-  Reflect.set(tf.Tensor.prototype, name, function (this: tf.Tensor, ...rest: unknown[]): unknown {
-    return (operation as (...args: unknown[]) => unknown)(this, ...rest);
-  });
-}
 mendGradients();

@@ -5,6 +5,7 @@ import { Curve } from "../engine/kernels/codes.js";
 import { Layout } from "../engine/layout.js";
 import type { Value } from "../engine/tape.js";
 import { FromToHead } from "../models/from-to-head.js";
+import { placesInPlanes } from "../network/outputs.js";
 import type { PassSize } from "../network/passes.js";
 import type { Signature } from "../network/signature.js";
 import { ACTIVATION_LAYERS, curved } from "./activations.js";
@@ -35,6 +36,10 @@ const TABLE = new Map(
 
 /** A probability that has been rounded to zero still needs a logit. */
 const LEAST_PROBABILITY = 1e-30;
+
+function logOf(probabilities: Flow): Flow {
+  return curved(probabilities, [Curve.Log, LEAST_PROBABILITY]);
+}
 
 /** The numbers of one pass: few enough to stay near the processor, or at most what fits in 4 GB with its gradients. */
 const [CACHED_ACTIVATIONS, MAX_ACTIVATIONS] = [2 ** 18, 2 ** 25];
@@ -113,8 +118,11 @@ export class CompiledModel {
     return { rows: Math.min(most, 32, Math.max(8, cached)), moves: 512 };
   }
 
-  /** In training, layers drop out and use the statistics of a batch, which is cut into so many `parts`. */
-  compile(isTraining: boolean, parts: number): Program {
+  /**
+   * In training, layers drop out and use the statistics of a batch, which is cut into so many `parts`. `withExtra` adds
+   * the model's further outputs to the program's.
+   */
+  compile(isTraining: boolean, parts: number, withExtra = false): Program {
     const { model, signature } = this;
     const inputs = inputFlows(
       signature,
@@ -128,16 +136,20 @@ export class CompiledModel {
       this.isWhole = true;
     }
     outputs ??= this.wholeModel(inputs, isTraining);
-    const value = signature.valueAt < 0 ? [] : [outputs[signature.valueAt]];
-    return new Program([this.legalLogits(outputs[signature.policyAt]), ...value]);
+    const value = outputs.slice(signature.valueAt, signature.valueAt + 1);
+    return new Program([
+      this.legalLogits(outputs[signature.policyAt]),
+      ...value.map((flow) => (signature.valueKind === "probabilities" ? (flow.logits ?? logOf(flow)) : flow)),
+      ...(withExtra ? signature.extraOutputs.map(({ at }) => outputs[at]) : []),
+    ]);
   }
 
   private legalLogits(policy: Flow): Flow {
     if (this.signature.encoding === "features-v1") return policy;
     // Sharing out over the legal actions alone undoes a softmax over all.
-    if (policy.logits) return pick(policy.logits, EVERY_PLACE);
-    const picked = pick(policy, EVERY_PLACE);
-    return this.signature.givesProbabilities ? curved(picked, [Curve.Log, LEAST_PROBABILITY]) : picked;
+    const places = policy.shape.length > 1 ? placesInPlanes(this.signature.observation.layout) : EVERY_PLACE;
+    if (policy.logits) return pick(policy.logits, places);
+    return this.signature.givesProbabilities ? logOf(pick(policy, places)) : pick(policy, places);
   }
 
   private wholeModel(inputs: Flow[], isTraining: boolean): Flow[] {

@@ -29,10 +29,10 @@ export interface Flow {
   readonly pick?: (places: Int32Array) => Flow | undefined;
   /** If it is a softmax or the log of one: numbers that give the legal actions the same shares. */
   readonly logits?: Flow;
-  /** If it is the observation's planes: the same as bytes. */
+  /** If it is the observation's planes alone: the same as bytes. */
   readonly planes?: { bytes: Flow; channels: number };
-  /** Which other input of the model it is, if any. */
-  readonly source?: "dice" | "mask";
+  /** Which input of the model it is, if any. */
+  readonly source?: "planes" | "dice" | "mask";
 }
 
 /** What the table of layers knows of the one that it compiles. */

@@ -1,13 +1,22 @@
 import { ACTION_COUNT } from "../../encoders/actions.js";
 import { fromBytes, toFloats } from "../engine/operations/planes.js";
+import { concatenate } from "../engine/operations/rows.js";
 import { encodeFeatures } from "../models/small/encode-features.js";
 import { MOVE_FEATURES, POSITION_FEATURES } from "../models/small/features.js";
 import type { Signature } from "../network/signature.js";
 import { EVERY_PLACE, type Flow, flow, isInOrder, legalPlaces, severalFlows, sizeOf } from "./flow.js";
 
-function planesInput(shape: number[]): Flow {
+function planesInput(shape: number[], extraPlanes: number): Flow {
   const bytes: Flow = { shape: [], inputs: [], run: ({ tape, batch }) => fromBytes(tape, batch.observations) };
-  return { ...flow(shape, [bytes], toFloats), planes: { bytes, channels: sizeOf(shape) / 64 } };
+  const channels = sizeOf(shape) / 64 - extraPlanes;
+  if (extraPlanes === 0) return { ...flow(shape, [bytes], toFloats), source: "planes", planes: { bytes, channels } };
+  return {
+    shape,
+    inputs: [bytes],
+    source: "planes",
+    run: ({ tape, batch }, ours) =>
+      concatenate(tape, [toFloats(tape, ours), tape.fromFloats(batch.extraPlanes ?? [])], [channels, extraPlanes]),
+  };
 }
 
 const DICE: Flow = { shape: [6], inputs: [], source: "dice", run: ({ tape, batch }) => tape.fromFloats(batch.dice) };
@@ -41,7 +50,7 @@ const FEATURES = severalFlows([[MOVE_FEATURES], [POSITION_FEATURES]], [], ({ tap
 });
 
 /** What a model's inputs, of these shapes, are given. */
-export function inputFlows({ inputs }: Signature, shapes: number[][]): Flow[] {
+export function inputFlows({ inputs, extraPlanes }: Signature, shapes: number[][]): Flow[] {
   const fixed = { dice: DICE, mask: MASK, moveFeatures: FEATURES[0], positionFeatures: FEATURES[1] };
-  return inputs.map((kind, slot) => (kind === "planes" ? planesInput(shapes[slot]) : fixed[kind]));
+  return inputs.map((kind, slot) => (kind === "planes" ? planesInput(shapes[slot], extraPlanes) : fixed[kind]));
 }

@@ -32,7 +32,7 @@ const FromTo: CompileLayer<Required<FromToOptions>> = ([x], { config, weight }) 
 
 /** It reads the batch itself, so it must be given the model's own inputs. */
 const Board: CompileLayer<BoardShape> = ([planes, dice, mask], { config, layout, weight, once }) => {
-  if (!planes.planes || dice.source !== "dice" || mask.source !== "mask") return undefined;
+  if (planes.source !== "planes" || dice.source !== "dice" || mask.source !== "mask") return undefined;
   const network = once("board", () => new BoardNetwork(config, layout, weight));
   const [legal, value] = severalFlows([[], [1]], [], ({ tape, batch }) => network.apply(tape, batch));
   const logits: Flow = {

@@ -73,10 +73,15 @@ export function isKnownClass(name: string | undefined): boolean {
   return KNOWN_CLASSES.has(String(name).toLowerCase());
 }
 
-/** Whether it has a layer, initialiser, regulariser or constraint that only the program's own thread has registered. */
+const STOCK_ACTIVATION =
+  /^(elu|gelu(_new)?|hard_sigmoid|linear|(log_)?softmax|mish|relu6?|selu|sigmoid|softplus|softsign|swish|tanh)$/;
+
+/** Whether it has a layer, activation, initialiser, regulariser or constraint that the program has registered itself. */
 export function hasOwnClasses(model: LayersModel): boolean {
-  const names = (model.toJSON() as string).matchAll(/"class_name":"((?:[^"\\]|\\.)*)"/g);
-  return Array.from(names).some(([, name]) => !isKnownClass(name));
+  const names = (model.toJSON() as string).matchAll(/(class_name|activation)":"((?:[^"\\]|\\.)*)"/g);
+  return Array.from(names).some(
+    ([, key, name]) => !(key === "activation" ? STOCK_ACTIVATION.test(name) : isKnownClass(name)),
+  );
 }
 
 /** TensorFlow.js hands such a layer's mask on to later layers, so they must all run in one call. */

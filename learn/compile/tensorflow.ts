@@ -10,15 +10,19 @@ import { allLayers, describeLayer, isBatchNorm } from "./survey.js";
 
 type TapeNodes = NonNullable<ReturnType<typeof tf.engine>["state"]["activeTape"]>;
 
-/** Dropout and the noise layers seed each draw from `Math.random`, and take no stream of the caller's. */
-export function drawingFrom<T>(noise: Random | undefined, work: () => T): T {
-  if (!noise) return work();
+/** Dropout, noise and initialisers seed each draw from `Math.random`, and take no stream. This lends them one, until told. */
+export function drawFrom(stream: Random): () => void {
   const stock: unknown = Reflect.get(Math, "random");
-  Reflect.set(Math, "random", () => noise.fraction());
+  Reflect.set(Math, "random", () => stream.fraction());
+  return () => void Reflect.set(Math, "random", stock);
+}
+
+export function drawingFrom<T>(noise: Random | undefined, work: () => T): T {
+  const stopDrawing = noise && drawFrom(noise);
   try {
     return work();
   } finally {
-    Reflect.set(Math, "random", stock);
+    stopDrawing?.();
   }
 }
 

@@ -2,7 +2,7 @@ import { wholeLines } from "./heap.js";
 import type { Layout, Training } from "./layout.js";
 import type { Parameters } from "./parameters.js";
 import type { Value } from "./tape.js";
-import { shareOf, type Threads } from "./threads.js";
+import { shareOf, type Place, type Together } from "./threads.js";
 
 const BETA_1 = 0.9;
 const BETA_2 = 0.999;
@@ -48,11 +48,11 @@ export class Adam {
   }
 
   /** Adds up the parts' gradients in order, and uses them up. All must be complete. The norm is from before clipping. */
-  async step(
+  *step(
     parameters: Parameters,
     { learningRate, maxGradientNorm, weightDecay }: StepSettings,
-    threads: Threads,
-  ): Promise<{ gradientNorm: number; penalty: number }> {
+    threads: Place,
+  ): Together<{ gradientNorm: number; penalty: number }> {
     const { heap } = parameters;
     const [sums, firsts, seconds] = [0, this.layout.parts, this.layout.parts + 1].map((part) =>
       parameters.shiftOf(part),
@@ -60,13 +60,13 @@ export class Adam {
     const own = shareOf(this.blocks, threads);
 
     parameters.foldGradients(threads);
-    await threads.barrier();
+    yield;
     for (const { at, count, parts, l1, l2, report } of own) {
       if (l1 !== 0 || l2 !== 0) heap.floats[report + 1] = heap.kernels.addPenalty(at, at + sums, count, l1, l2);
       heap.kernels.addUpParts(at + sums, count, parts, sums);
       heap.floats[report] = heap.kernels.sumOfSquares(at + sums, count);
     }
-    await threads.barrier();
+    yield;
     const [squares, penalty] = [0, 1].map((nth) =>
       this.blocks.reduce((sum, one) => sum + heap.floats[one.report + nth], 0),
     );
@@ -92,7 +92,7 @@ export class Adam {
         BETA_2,
         EPSILON,
       );
-    await threads.barrier();
+    yield;
     return { gradientNorm, penalty };
   }
 

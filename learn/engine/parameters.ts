@@ -2,7 +2,7 @@ import { InputError } from "../../core/errors.js";
 import { Heap, MAX_FLOATS, NONE } from "./heap.js";
 import type { Derived, Layout } from "./layout.js";
 import { Tape, type Value } from "./tape.js";
-import { ALONE, shareOf, type Threads } from "./threads.js";
+import { ALONE, type Place, shareOf } from "./threads.js";
 
 /** Some columns of a derived weight. */
 interface Stripe {
@@ -81,7 +81,7 @@ export class Parameters {
   }
 
   /** Brings this thread's share of the derived weights up to date. */
-  derive(threads: Threads = ALONE): void {
+  derive(threads: Place = ALONE): void {
     const { kernels } = this.heap;
     for (const { derived, first, count } of shareOf(this.stripes, threads).flat()) {
       const { value, columns, terms, turned } = derived;
@@ -110,7 +110,7 @@ export class Parameters {
   }
 
   /** Hands this thread's share of the derived weights' gradients, of all parts, on to their sources in the first part. */
-  foldGradients(threads: Threads = ALONE): void {
+  foldGradients(threads: Place = ALONE): void {
     const { kernels } = this.heap;
     const { parts, end } = this.layout;
     for (const { derived, first, count } of shareOf(this.stripes, threads).flat()) {

@@ -1,7 +1,14 @@
-// What the models that are made of stock layers share.
+// What our models share.
 import * as tf from "@tensorflow/tfjs-core";
 import type { layers, LayersModel, SymbolicTensor } from "@tensorflow/tfjs-layers";
+import * as v from "valibot";
 import { Random, type Seed } from "../../core/random.js";
+import { seedSchema, wholeNumber } from "../../core/schema.js";
+
+/** The seed of a model that is built without one. It is the run's while a run's `model` function is called. */
+export const defaultSeed: { seed: Seed } = { seed: 0 };
+export const seedKey = { seed: v.optional(seedSchema, () => defaultSeed.seed) };
+export const extraPlanesKey = { extraPlanes: v.optional(wholeNumber(0, 256), 0) };
 
 export const ZEROS = { kernelInitializer: "zeros" } as const;
 

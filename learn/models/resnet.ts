@@ -8,9 +8,8 @@ import { PLANE_COUNT } from "../../encoders/actions.js";
 import { countChannels, FIRST_FRAME } from "../../encoders/planes.js";
 import type { ObservationOptions } from "../../env/index.js";
 import { observationDefaults, observationKeys } from "../../env/options.js";
-import { seedKey } from "../../agents/baselines/random-and-greedy.js";
-import { writeNotes } from "../network/signature.js";
-import { chain, initialise, ZEROS } from "./building.js";
+import { noteUse } from "../network/signature.js";
+import { chain, extraPlanesKey, initialise, seedKey, ZEROS } from "./building.js";
 import { fromToHead } from "./from-to-head.js";
 
 export interface ResnetOptions extends ObservationOptions {
@@ -23,6 +22,8 @@ export interface ResnetOptions extends ObservationOptions {
   stemSize?: number;
   /** `"from-to"` learns far sooner than the default, `"planes"`, which is AlphaZero's 73 planes. */
   head?: "planes" | "from-to";
+  /** How many planes the hook `planes` adds to the observation's. Default 0. */
+  extraPlanes?: number;
 }
 
 const resnetSchema = v.strictObject({
@@ -32,26 +33,28 @@ const resnetSchema = v.strictObject({
   head: v.optional(v.picklist(["planes", "from-to"]), "planes"),
   stemSize: v.optional(wholeNumber(1, 15), 3),
   ...observationKeys,
+  ...extraPlanesKey,
 });
 
 const PIECE_PLANES = 12;
 
 /**
  * Planes that are the same on every square would drown the one piece that a square holds, and training would spend
- * its first minutes on quieting them. So the stem begins by seeing the present position's pieces alone, and loudly.
+ * its first minutes on quieting them. So the stem begins by seeing the present position's pieces, loudly,
+ * and of the other planes only the user's.
  */
-function startFromPieces(stem: layers.Layer): void {
+function startFromPieces(stem: layers.Layer, extraPlanes: number): void {
   const [kernel, bias] = stem.getWeights();
   const channels = kernel.shape[2] as number;
   const gains = Array.from({ length: channels }, (_, channel) =>
-    channel >= FIRST_FRAME && channel < FIRST_FRAME + PIECE_PLANES ? Math.sqrt(channels) / 2 : 0,
+    channel >= FIRST_FRAME && channel < FIRST_FRAME + PIECE_PLANES ? Math.sqrt(channels) / 2 : +(channel >= channels - extraPlanes),
   );
   tf.tidy(() => stem.setWeights([tf.mul(kernel, tf.tensor(gains, [channels, 1])), bias]));
 }
 
 /** A residual convolutional network from the planes, by default with `dicePlanes`, to 4,672 logits and a value. */
 export function resnetModel(options: ResnetOptions = {}): LayersModel {
-  const { seed, blocks, filters, head, stemSize, ...seen } = check(resnetSchema, options, "options for resnetModel");
+  const { seed, blocks, filters, head, stemSize, extraPlanes, ...seen } = check(resnetSchema, options, "options for resnetModel");
   const observation = observationDefaults({ ...seen, dicePlanes: seen.dicePlanes ?? seen.layout !== "pettingzoo" });
   if (head === "planes" && observation.layout === "pettingzoo")
     throw new InputError('PettingZoo\'s rows run the other way from its actions, so that layout needs head: "from-to"');
@@ -64,7 +67,7 @@ export function resnetModel(options: ResnetOptions = {}): LayersModel {
       padding: "same",
       activation: name.endsWith("_out") ? "linear" : "relu",
     });
-  const planes = input({ shape: [8, 8, countChannels(observation)], name: "planes" });
+  const planes = input({ shape: [8, 8, countChannels(observation) + extraPlanes], name: "planes" });
   let trunk = chain(planes, convolve("stem", filters, stemSize));
   for (let block = 0; block < blocks; block++) {
     const change = chain(trunk, convolve(`block${block}`, filters, 3), convolve(`block${block}_out`, filters, 3));
@@ -92,8 +95,8 @@ export function resnetModel(options: ResnetOptions = {}): LayersModel {
     layers.dense({ ...ZEROS, units: 1, activation: "tanh", name: "value_out" }),
   );
   const network = model({ inputs: planes, outputs: [logits, value], name: "resnet" });
-  writeNotes(network, observation);
+  noteUse(network, undefined, { observation, extraPlanes });
   initialise(network, seed);
-  if (head === "from-to") startFromPieces(network.getLayer("stem"));
+  if (head === "from-to") startFromPieces(network.getLayer("stem"), extraPlanes);
   return network;
 }

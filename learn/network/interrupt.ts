@@ -1,6 +1,6 @@
 import { nextTurnOfLoop } from "../../platform/next-turn.js";
 
-const MILLISECONDS_BETWEEN_LISTENS = 20;
+const MILLISECONDS_BETWEEN_LISTENS = 10;
 
 /** Lets work that never waits hear a signal, and lets the thread's other duties run now and then. */
 export class Interrupt {

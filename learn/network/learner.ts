@@ -1,6 +1,11 @@
+import type { Tensor } from "@tensorflow/tfjs-core";
 import type { LayersModel, LayerVariable } from "@tensorflow/tfjs-layers";
+import * as v from "valibot";
 import { InputError } from "../../core/errors.js";
-import type { Random } from "../../core/random.js";
+import { Random, type Seed } from "../../core/random.js";
+import { check, functionSchema, numberBetween, seedSchema } from "../../core/schema.js";
+import { type Variant, VARIANTS } from "../../core/types.js";
+import { backendFor, placementFor } from "../backend/choose.js";
 import { CompiledModel, type Placement } from "../compile/compile.js";
 import type { Program } from "../compile/program.js";
 import { hasLiveBatchNorm } from "../compile/survey.js";
@@ -8,145 +13,185 @@ import { ModelWeights } from "../compile/weights.js";
 import { Adam, type AdamState, type StepSettings } from "../engine/adam.js";
 import { Parameters } from "../engine/parameters.js";
 import type { Tape } from "../engine/tape.js";
-import { ALONE, gatherShares, shareOf, type Threads } from "../engine/threads.js";
+import { ALONE, doAlone, doTogether, gathered, joinShares, type Threads, type Together } from "../engine/threads.js";
+import { type Hooks, type LossInputs, NumbersHook, type PositionHooks } from "../experiment/hooks.js";
+import { configKeys } from "../run/config.js";
+import { Backpropagation, type Minibatch } from "./backpropagation.js";
 import { Interrupt } from "./interrupt.js";
 import { Means } from "./means.js";
-import { Network, type Prediction, readOutputs, toPrediction } from "./network.js";
-import { type Batch, type BatchPass, passesOf, rowsOf } from "./passes.js";
-import { throughLogSoftmax } from "./policy.js";
-import type { Signature } from "./signature.js";
+import { Network } from "./network.js";
+import type { OwnLoss } from "./own-loss.js";
+import { type Batch, passesOf, rowsOf } from "./passes.js";
+import { joinPredictions, type Prediction } from "./prediction.js";
+import { inputKeys, type InputOptions, readInputs, rememberUse } from "./reading.js";
+import { notesOf, type Signature } from "./signature.js";
+import { batchFrom, type Source } from "./sources.js";
 
-/** Gives a loss's gradients for one pass's prediction, and adds any figures to `means`. */
-export type Loss = (prediction: Prediction, pass: BatchPass, means: Means) => Prediction;
-
-/** One part of a step's batch. */
-export interface Minibatch {
-  positions: Batch;
-  loss: Loss;
-  /** What dropout draws from. */
-  noise?: Random;
+export interface LearnerOptions extends InputOptions, Pick<Hooks, "targets"> {
+  /** Adam's. Default 0.001. */
+  learningRate?: number;
+  /** Larger gradients are scaled down to it. By default none are. */
+  maxGradientNorm?: number;
+  /** As in AdamW. Default 0. */
+  weightDecay?: number;
+  /** Whether a step drops out and normalises by its own batch (the default), or lets layers act as in play, as PPO needs. */
+  trainsLayers?: boolean;
+  /** For dropout. Default 0. */
+  seed?: Seed;
+  /** The game that the model is for, which `saveModel` then notes. */
+  variant?: Variant;
 }
+
+const optionsSchema = v.strictObject({
+  ...inputKeys,
+  targets: v.optional(functionSchema<Hooks["targets"]>()),
+  learningRate: v.optional(configKeys.learningRate, 0.001),
+  maxGradientNorm: v.optional(numberBetween(1e-6, Infinity), Infinity),
+  weightDecay: v.optional(configKeys.weightDecay, 0),
+  trainsLayers: v.optional(v.boolean(), true),
+  seed: v.optional(seedSchema, 0),
+  variant: v.optional(v.picklist(VARIANTS)),
+});
 
 export interface LearnerSetup {
   placement: Placement;
-  /** Whether layers drop out and use a batch's own statistics in a step, or act as they do in play. */
   trainsLayers: boolean;
+  /** Whether a loss will look at the model's further outputs. */
+  withExtra: boolean;
   /** A step's gradient is summed in so many parts, in order, so it is the same on any number of threads. */
   parts: number;
+  settings: StepSettings & { seed: Seed };
   /** For a helper thread: the main thread's `memory` and `updates`. */
   memory?: WebAssembly.Memory;
   updates?: number;
 }
 
-/** A network with its optimiser. Each thread of a run has one, and they take each step together. */
+/** A model with its optimiser, on the engine. `train` learns with one on each thread, and a loop of your own can too. */
 export class Learner {
+  /** Set it between steps, for a schedule. */
+  learningRate: number;
+  /** @internal */
   readonly network: Network;
-  /** Those that this thread works on. */
-  readonly ownParts: number[];
-  /** Whether `updateStatistics` has anything to do. */
+  /** @internal Whether `updateStatistics` has anything to do. */
   readonly hasStatistics: boolean;
   private readonly parameters: Parameters;
   private readonly adam: Adam;
-  private readonly learning: Program;
+  private readonly backpropagation: Backpropagation;
   private readonly training: Program | undefined;
   private readonly constrained: LayerVariable[];
-  private readonly tapes: Tape[];
+  private statisticsTape: Tape | undefined;
 
+  /** @internal */
   constructor(
+    /** It has the current weights, and whatever you assign to them is taken up. */
     readonly model: LayersModel,
     signature: Signature,
-    { placement, trainsLayers, parts, memory, updates = 0 }: LearnerSetup,
+    private readonly setup: LearnerSetup,
+    private readonly hooks: PositionHooks = {},
     private readonly threads: Threads = ALONE,
     private readonly interrupt = new Interrupt(),
   ) {
+    if (!setup) throw new InputError("Make a Learner with await Learner.open(model)");
     if (model.trainableWeights.length === 0) throw new InputError("The model has no trainable weights");
+    const { placement, trainsLayers, parts, memory, updates = 0 } = setup;
+    const withExtra = setup.withExtra && signature.extraOutputs.length > 0;
     const compiled = new CompiledModel(model, signature, placement, parts);
+    this.learningRate = setup.settings.learningRate;
     this.hasStatistics = hasLiveBatchNorm(model);
-    this.training = trainsLayers || this.hasStatistics ? compiled.compile(true, trainsLayers ? parts : 1) : undefined;
-    this.learning = (trainsLayers && this.training) || compiled.play;
+    if (trainsLayers || this.hasStatistics) this.training = compiled.compile(true, trainsLayers ? parts : 1, withExtra);
+    const learning = (trainsLayers && this.training) || (withExtra ? compiled.compile(false, 1, true) : compiled.play);
     this.adam = new Adam(compiled.layout);
     this.adam.updates = updates;
     this.parameters = new Parameters(compiled.layout, threads.count > 1, memory);
     this.network = new Network(compiled, new ModelWeights(this.parameters, compiled.values, memory !== undefined));
     this.network.weights.update();
     this.constrained = model.trainableWeights.filter((weight) => Reflect.get(weight, "constraint"));
-    this.ownParts = shareOf([...Array(parts).keys()], threads);
-    this.tapes = this.ownParts.map(() => this.parameters.openTape());
+    this.backpropagation = new Backpropagation(this.network, learning, this.hasStatistics && trainsLayers, threads);
   }
 
+  /** It trains the model in place, on this thread. */
+  static async open(model: LayersModel, options: LearnerOptions = {}): Promise<Learner> {
+    const { learningRate, maxGradientNorm, weightDecay, seed, trainsLayers, targets, variant, ...seen } = check(
+      optionsSchema,
+      options,
+      "options for Learner",
+    );
+    const { signature, planes } = readInputs(model, seen, variant);
+    const use = variant ?? notesOf(model).variant;
+    rememberUse(model, use, signature, planes);
+    await backendFor(model, "training");
+    const settings = { learningRate, maxGradientNorm, weightDecay, seed };
+    const setup = { placement: placementFor(model, "training"), trainsLayers, withExtra: true, parts: 1, settings };
+    return new Learner(model, signature, setup, {
+      planes,
+      targets: targets && NumbersHook.measure("targets", targets, use ?? "dice"),
+    });
+  }
+
+  /** The log-probabilities line up with `legalActionsOf(source).actions`. */
+  predict(source: Source): Prediction {
+    return this.network.predict(batchFrom(source, this.network.signature, { planes: this.hooks.planes }));
+  }
+
+  /** One step of Adam on a scalar that `loss` makes from the whole batch. The norm is from before any scaling down. */
+  step(source: Source, loss: (batch: LossInputs) => Tensor): { loss: number; gradientNorm: number } {
+    const { weights, signature } = this.network;
+    check(functionSchema(), loss, "loss");
+    check(configKeys.learningRate, this.learningRate, "learningRate");
+    const positions = batchFrom(source, signature, this.hooks);
+    weights.update();
+    const means = doAlone(this.stepping([{ positions }], positions.shape[0], loss));
+    weights.publish();
+    return { loss: means.take("ownLoss"), gradientNorm: means.take("gradientNorm") };
+  }
+
+  /** @internal The parts that this thread works on. */
+  get ownParts(): number[] {
+    return this.backpropagation.ownParts;
+  }
+
+  /** @internal */
   get memory(): WebAssembly.Memory {
     return this.parameters.heap.memory;
   }
 
+  /** @internal */
   get updates(): number {
     return this.adam.updates;
   }
 
+  /** @internal */
   get optimizerState(): AdamState {
     return this.adam.save(this.parameters);
   }
 
+  /** @internal */
   set optimizerState(state: AdamState) {
     this.adam.restore(this.parameters, state);
   }
 
-  /** It listens for an interrupt before each pass. */
-  async predict(whole: Batch): Promise<Prediction> {
-    const logProbabilities = new Float32Array(whole.legal.starts[whole.shape[0]]);
-    const values = new Float32Array(whole.shape[0]);
-    for (const { firstRow, firstMove, batch } of passesOf(whole, this.network.passSize)) {
+  /** @internal It listens for an interrupt before each pass. */
+  async predictBatch(whole: Batch): Promise<Prediction> {
+    const predictions = [];
+    for (const { batch } of passesOf(whole, this.network.passSize)) {
       await this.interrupt.listen();
-      const some = this.network.predict(batch);
-      logProbabilities.set(some.logProbabilities, firstMove);
-      values.set(some.values, firstRow);
+      predictions.push(this.network.predict(batch));
     }
-    return { logProbabilities, values };
+    return joinPredictions(predictions);
   }
 
   /**
-   * One step of Adam on a batch of so many `rows`, of which this thread has a minibatch for each of its parts. An
-   * interrupt leaves the weights as they were. Returns the figures of all parts.
+   * @internal A step that all threads take together, each with a minibatch for each of its parts. An interrupt leaves
+   * the weights as they were. Returns the figures of all parts.
    */
-  async step(minibatches: Minibatch[], rows: number, settings: StepSettings): Promise<Means> {
-    const { threads, network } = this;
-    const figures = minibatches.map(() => new Means());
-    for (const together of this.schedule(minibatches, rows)) {
-      await this.interrupt.listen();
-      const running = together.map(([nth, pass], slot) =>
-        this.addGradients(this.tapes[slot], this.ownParts[nth], minibatches[nth], pass, figures[nth]),
-      );
-      try {
-        while (!running.map((one) => one.next().done).every(Boolean)) await threads.barrier();
-      } finally {
-        for (const tape of this.tapes) tape.restart();
-      }
-    }
-    const { penalties } = network.compiled;
-    const otherPenalties = threads.index === 0 ? penalties.addOthers(network.weights) : 0;
-    const means = Means.of(
-      await gatherShares(
-        figures.map(({ sums }) => sums),
-        threads,
-      ),
-    );
-
-    const { gradientNorm, penalty } = await this.adam.step(this.parameters, settings, threads);
-    if (threads.index === 0) {
-      network.weights.constrain(this.constrained);
-      this.parameters.noteChange();
-    }
-    if (this.constrained.length > 0) await threads.barrier();
-    this.parameters.derive(threads);
-    await threads.barrier();
-    means.add("gradientNorm", gradientNorm);
-    if (!penalties.isEmpty) means.add("penalty", penalty + otherPenalties);
-    return means;
+  stepTogether(minibatches: Minibatch[], rows: number, ownLoss?: OwnLoss): Promise<Means> {
+    return doTogether(this.stepping(minibatches, rows, ownLoss), this.threads, () => this.interrupt.listen());
   }
 
-  /** Moves batch normalisation's running statistics towards those of the main thread's positions, where steps don't. */
+  /** @internal Moves batch normalisation's running statistics towards those of the main thread's positions, where steps don't. */
   async updateStatistics(positions: Batch, noise: Random): Promise<void> {
     const { weights, compiled } = this.network;
-    const [tape] = this.tapes;
+    const tape = (this.statisticsTape ??= this.parameters.openTape());
     if (this.threads.index === 0) {
       const { batch } = rowsOf(positions, 0, compiled.mostRows);
       try {
@@ -159,38 +204,27 @@ export class Learner {
     await this.threads.barrier();
   }
 
-  /** The passes, each with its minibatch's index. Those that share a batch's statistics must run together. */
-  private schedule(minibatches: Minibatch[], rows: number): [nth: number, pass: BatchPass][][] {
-    const { passSize, compiled } = this.network;
-    if (!this.hasStatistics || this.learning !== this.training) {
-      return minibatches.flatMap(({ positions }, nth) =>
-        positions.shape[0] === 0
-          ? []
-          : passesOf(positions, passSize).map((pass): [number, BatchPass][] => [[nth, pass]]),
-      );
-    }
-    const { parts } = compiled.layout;
-    const size = Math.ceil(compiled.mostRows / parts);
-    return Array.from({ length: Math.ceil(rows / parts / size) }, (_, round) =>
-      minibatches.map(({ positions }, nth) => [nth, rowsOf(positions, round * size, (round + 1) * size)]),
-    );
-  }
+  private *stepping(minibatches: Minibatch[], rows: number, ownLoss?: OwnLoss): Together<Means> {
+    const { threads, network, learningRate } = this;
+    const { settings, trainsLayers } = this.setup;
+    const noiseFor = (nth: number): Random =>
+      new Random(`${settings.seed}/${this.updates}/${this.ownParts[nth]}`, "noise");
+    const drawing = trainsLayers ? minibatches.map((one, nth) => ({ noise: noiseFor(nth), ...one })) : minibatches;
+    const figures = yield* this.backpropagation.addGradients(drawing, rows, ownLoss);
+    const { penalties } = network.compiled;
+    const otherPenalties = threads.index === 0 ? penalties.addOthers(network.weights) : 0;
+    const means = Means.of(joinShares(yield* gathered(figures.map(({ sums }) => sums))));
 
-  /** It yields wherever all parts must catch up. */
-  private *addGradients(
-    tape: Tape,
-    part: number,
-    { loss, noise }: Minibatch,
-    pass: BatchPass,
-    means: Means,
-  ): Generator<void, void> {
-    const { batch } = pass;
-    tape.restart(this.parameters.shiftOf(part));
-    const results = yield* this.learning.run({ tape, batch, weights: this.network.weights, part, noise });
-    const prediction = toPrediction(readOutputs(tape, results, batch), batch);
-    const gradients = loss(prediction, pass, means);
-    tape.seed(results[0], throughLogSoftmax(gradients.logProbabilities, prediction.logProbabilities, batch.legal));
-    tape.seed(results[1], gradients.values);
-    yield* tape.backward();
+    const { gradientNorm, penalty } = yield* this.adam.step(this.parameters, { ...settings, learningRate }, threads);
+    if (threads.index === 0) {
+      network.weights.constrain(this.constrained);
+      this.parameters.noteChange();
+    }
+    if (this.constrained.length > 0) yield;
+    this.parameters.derive(threads);
+    yield;
+    means.add("gradientNorm", gradientNorm);
+    if (!penalties.isEmpty) means.add("penalty", penalty + otherPenalties);
+    return means;
   }
 }

@@ -22,8 +22,11 @@ export class Means {
     for (const [name, [sum, count]] of sums) this.add(name, sum, count);
   }
 
-  total(name: string): number {
-    return this.sums.get(name)?.[0] ?? 0;
+  /** The sum of a figure that is no mean, and so is left out from now on. */
+  take(name: string): number {
+    const [sum] = this.sums.get(name) ?? [0];
+    this.sums.delete(name);
+    return sum;
   }
 
   toFigures(): Record<string, number> {

@@ -1,36 +1,13 @@
 import type { LayersModel } from "@tensorflow/tfjs-layers";
-import type { Variant } from "../../core/types.js";
-import type { ObservationOptions } from "../../env/index.js";
 import { isPortableBackend, placementFor } from "../backend/choose.js";
 import { CompiledModel } from "../compile/compile.js";
 import { hasOwnClasses } from "../compile/survey.js";
 import { ModelWeights } from "../compile/weights.js";
 import { Parameters } from "../engine/parameters.js";
-import type { Tape, Value } from "../engine/tape.js";
-import { type Batch, forwardInPasses, type Outputs, type PassSize } from "./passes.js";
-import { logSoftmaxRows } from "./policy.js";
-import { readSignature, type Signature } from "./signature.js";
-
-export interface Prediction {
-  /** One for each legal action of each position. */
-  logProbabilities: Float32Array;
-  /** One for each position, for its mover. */
-  values: Float32Array;
-}
-
-/** Copies a program's results off the tape. A model with no value gives zeros. */
-export function readOutputs(tape: Tape, [logits, values]: Value[], { legal, shape: [rows] }: Batch): Outputs {
-  return {
-    logits: new Float32Array(tape.view(logits.at, legal.starts[rows])),
-    values: values ? new Float32Array(tape.view(values.at, rows)) : new Float32Array(rows),
-  };
-}
-
-export function toPrediction({ logits, values }: Outputs, { legal }: Batch): Prediction {
-  const bad = values.findIndex((value) => !Number.isFinite(value));
-  if (bad >= 0) throw new Error(`The network gave the value ${values[bad]} in row ${bad}; it has diverged`);
-  return { logProbabilities: logSoftmaxRows(logits, legal), values };
-}
+import type { Tape } from "../engine/tape.js";
+import { type Batch, type BatchPass, passesOf, type PassSize } from "./passes.js";
+import { joinPredictions, type Prediction, readPrediction } from "./prediction.js";
+import type { Signature } from "./signature.js";
 
 /** A policy-value model that is ready to run, seen only through the legal actions of positions. */
 export class Network {
@@ -51,28 +28,28 @@ export class Network {
   predict(whole: Batch): Prediction {
     const { tape, weights } = this;
     weights.update();
-    const forward = (batch: Batch): Outputs => {
+    const forward = ({ batch }: BatchPass): Prediction => {
       try {
-        return readOutputs(tape, this.compiled.play.runAlone({ tape, batch, weights, part: 0 }), batch);
+        const results = this.compiled.play.runAlone({ tape, batch, weights, part: 0 });
+        return readPrediction(tape, results, batch, this.signature);
       } finally {
         tape.restart();
       }
     };
-    return toPrediction(forwardInPasses(whole, this.passSize, forward), whole);
+    return joinPredictions(passesOf(whole, this.passSize).map(forward));
   }
 }
 
-/** Whether a model must be run on this thread, because worker threads lack its back end or its classes. */
-export function needsThisThread({ model, inTensorFlow }: CompiledModel): boolean {
-  return hasOwnClasses(model) || (inTensorFlow.length > 0 && !isPortableBackend());
+/** Whether a model must be run on this thread, because others lack its back end, or a module with its classes. */
+export function needsThisThread({ model, inTensorFlow }: CompiledModel, hasModule: boolean): boolean {
+  return (!hasModule && hasOwnClasses(model)) || (inTensorFlow.length > 0 && !isPortableBackend());
 }
 
 /** A program may ask for a model's agent or evaluator again and again, and each network has a memory of its own. */
 const opened = new WeakMap<LayersModel, { key: string; network: Network }>();
 
-/** For play, on the back end in use. `options` and `variant` say what the model's shapes can't; see `readSignature`. */
-export function openNetwork(model: LayersModel, options: ObservationOptions = {}, variant?: Variant): Network {
-  const signature = readSignature(model, options, variant);
+/** For play, on the back end in use. */
+export function openNetwork(model: LayersModel, signature: Signature): Network {
   const placement = placementFor(model, "play");
   const key = JSON.stringify([signature, placement, model.outputs.map(({ id }) => id)]);
   let known = opened.get(model);

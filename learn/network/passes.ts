@@ -1,13 +1,46 @@
-import type { PositionBatch } from "../../env/index.js";
+import type { Game, PositionBatch } from "../../env/index.js";
+import type { PositionHooks } from "../experiment/hooks.js";
 
-/** What a network reads of some positions. */
-export type Batch = PositionBatch<"uint8">;
-export type BoardBatch = Pick<Batch, "shape" | "observations" | "dice" | "legal">;
+/** What a network reads of some positions, and what its loss does. */
+export interface Batch extends PositionBatch<"uint8"> {
+  /** What the hooks `planes` and `targets` gave, row after row. */
+  readonly extraPlanes?: Float32Array;
+  readonly targets?: Float32Array;
+}
+export type BoardBatch = Pick<Batch, "shape" | "observations" | "dice" | "legal" | "extraPlanes">;
 
-/** A logit for each legal action of each position, and a value for each position; or a loss's gradients for those. */
-export interface Outputs {
-  logits: Float32Array;
-  values: Float32Array;
+/** The batch with what the hooks add to each position. */
+export function withHooks<B extends Batch>(batch: B, hooks: PositionHooks, gameAt: (row: number) => Game): B {
+  if (!hooks.planes && !hooks.targets) return batch;
+  const games = Array.from({ length: batch.shape[0] }, (_, row) => gameAt(row));
+  return {
+    ...batch,
+    extraPlanes: hooks.planes?.forAll(games) ?? batch.extraPlanes,
+    targets: hooks.targets?.forAll(games),
+  };
+}
+
+/** Takes planes apart in which so many `extra` channels follow `ours`. */
+export function splitPlanes(
+  planes: Uint8Array | Int32Array | Float32Array,
+  ours: number,
+  extra: number,
+): Pick<Batch, "shape" | "observations" | "extraPlanes"> {
+  const cells = planes.length / (ours + extra);
+  const shape: Batch["shape"] = [cells / 64, 8, 8, ours];
+  if (extra === 0) return { shape, observations: new Uint8Array(planes) };
+  const [observations, extraPlanes] = [new Uint8Array(cells * ours), new Float32Array(cells * extra)];
+  for (let cell = 0, at = 0; cell < cells; cell++) {
+    observations.set(planes.subarray(at, (at += ours)), cell * ours);
+    extraPlanes.set(planes.subarray(at, (at += extra)), cell * extra);
+  }
+  return { shape, observations, extraPlanes };
+}
+
+/** The rows from `first` up to `end` of numbers that make so many `rows`. */
+export function someRows(numbers: Float32Array, rows: number, first: number, end: number): Float32Array {
+  const width = rows && numbers.length / rows;
+  return numbers.subarray(first * width, end * width);
 }
 
 /** The most that goes through a network at once. It bounds memory, and the wait for an interrupt. */
@@ -41,6 +74,8 @@ export function rowsOf(whole: Batch, from: number, to: number): BatchPass {
     players: whole.players.subarray(first, end),
     halfMoveClocks: whole.halfMoveClocks.subarray(first, end),
     legal: { actions: ownActions, starts: ownStarts },
+    extraPlanes: whole.extraPlanes && someRows(whole.extraPlanes, rows, first, end),
+    targets: whole.targets && someRows(whole.targets, rows, first, end),
   };
   return { firstRow: first, firstMove: starts[first], batch };
 }
@@ -56,18 +91,4 @@ export function passesOf(whole: Batch, size: PassSize): BatchPass[] {
     passes.push(rowsOf(whole, first, end));
   }
   return passes;
-}
-
-/** Runs `forward` on each part of a batch, and joins what it gives. */
-export function forwardInPasses(whole: Batch, size: PassSize, forward: (batch: Batch) => Outputs): Outputs {
-  const passes = passesOf(whole, size);
-  if (passes.length === 1) return forward(whole);
-  const [rows] = whole.shape;
-  const joined = { logits: new Float32Array(whole.legal.starts[rows]), values: new Float32Array(rows) };
-  for (const { firstRow, firstMove, batch } of passes) {
-    const { logits, values } = forward(batch);
-    joined.logits.set(logits, firstMove);
-    joined.values.set(values, firstRow);
-  }
-  return joined;
 }

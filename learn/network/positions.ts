@@ -1,7 +1,10 @@
 import { withRoom } from "../../core/typed-arrays.js";
 import { translateAction } from "../../encoders/actions.js";
 import { countChannels, type PlaneOptions } from "../../encoders/planes.js";
-import type { Game, Observation, PositionBatch, VectorEnv } from "../../env/index.js";
+import type { Game, Observation, VectorArrays } from "../../env/index.js";
+import type { Batch } from "./passes.js";
+
+const FROM_HOOKS = ["extraPlanes", "targets"] as const;
 
 /** A growing batch of observations in one set of options, gathered from games, vector environments and other batches. */
 export class Positions {
@@ -13,6 +16,7 @@ export class Positions {
   private halfMoveClocks = new Uint8Array(0);
   private actions = new Uint16Array(0);
   private readonly starts = [0];
+  private readonly hooked: Partial<Record<(typeof FROM_HOOKS)[number], { width: number; numbers: Float32Array }>> = {};
   private reused: Observation | undefined;
 
   constructor(private readonly options: PlaneOptions) {
@@ -40,7 +44,7 @@ export class Positions {
   }
 
   /** The environment must have these options. */
-  addFromVector(env: VectorEnv, game: number): void {
+  addFromVector(env: VectorArrays<"uint8", string>, game: number): void {
     const first = this.starts[this.length];
     const start = game * env.maxLegalActions;
     this.add(env.observations, env.dice, game, env.players[game], env.halfMoveClock(game));
@@ -49,13 +53,16 @@ export class Positions {
     this.actions.subarray(first, first + env.legalCounts[game]).sort();
   }
 
-  addRow({ observations, dice, players, halfMoveClocks, legal }: PositionBatch<"uint8">, row: number): void {
+  /** With what hooks have added to it, which must then be so for all rows. */
+  addRow(batch: Batch, row: number): void {
+    const { observations, dice, players, halfMoveClocks, legal } = batch;
+    if (batch.extraPlanes ?? batch.targets) this.addFromHooks(batch, row);
     this.add(observations, dice, row, players[row], halfMoveClocks[row]);
     this.addActions(legal.actions, legal.starts[row], legal.starts[row + 1]);
   }
 
   /** Views of the rows so far, which are good until the next `clear`. */
-  view(): PositionBatch<"uint8"> {
+  view(): Batch {
     const { length, starts } = this;
     return {
       shape: [length, 8, 8, this.channels],
@@ -64,7 +71,20 @@ export class Positions {
       players: this.players.subarray(0, length),
       halfMoveClocks: this.halfMoveClocks.subarray(0, length),
       legal: { actions: this.actions.subarray(0, starts[length]), starts },
+      extraPlanes: this.hooked.extraPlanes?.numbers.subarray(0, length * this.hooked.extraPlanes.width),
+      targets: this.hooked.targets?.numbers.subarray(0, length * this.hooked.targets.width),
     };
+  }
+
+  private addFromHooks(batch: Batch, row: number): void {
+    for (const name of FROM_HOOKS) {
+      const source = batch[name];
+      if (!source) continue;
+      const width = source.length / batch.shape[0];
+      const own = (this.hooked[name] ??= { width, numbers: new Float32Array(0) });
+      own.numbers = withRoom(own.numbers, width * (this.length + 1));
+      own.numbers.set(source.subarray(row * width, (row + 1) * width), this.length * width);
+    }
   }
 
   private add(observations: Uint8Array, dice: Uint8Array, row: number, player: number, halfMoveClock: number): void {

@@ -3,7 +3,7 @@ import * as tf from "@tensorflow/tfjs-core";
 import type { LayersModel, SymbolicTensor } from "@tensorflow/tfjs-layers";
 import * as v from "valibot";
 import { InputError, quote } from "../../core/errors.js";
-import { check, withMethods } from "../../core/schema.js";
+import { check, wholeNumber, withMethods } from "../../core/schema.js";
 import { type Variant, VARIANTS } from "../../core/types.js";
 import { ACTION_COUNT } from "../../encoders/actions.js";
 import { MAX_HISTORY } from "../../encoders/frames.js";
@@ -14,7 +14,7 @@ import { allLayers } from "../compile/survey.js";
 import { BoardLayer } from "../models/board/board-layer.js";
 import { MOVE_FEATURES, POSITION_FEATURES } from "../models/small/features.js";
 import { FromToHead } from "../models/from-to-head.js";
-import { givesProbabilities } from "./probabilities.js";
+import { findOutputs, type ModelOutputs } from "./outputs.js";
 
 /** The first two are for models that read hand-made features, or nothing but the 38 planes with the dice. */
 export const ENCODINGS = ["planes-v1", "features-v1", "observation-v1"] as const;
@@ -22,23 +22,24 @@ export type Encoding = (typeof ENCODINGS)[number];
 
 export type InputKind = "planes" | "dice" | "mask" | "moveFeatures" | "positionFeatures";
 
-export interface Signature {
+export interface Signature extends ModelOutputs {
   readonly encoding: Encoding;
   readonly observation: PlaneOptions;
+  /** How many planes from the hook `planes` follow the observation's. */
+  readonly extraPlanes: number;
   /** What each of the model's inputs takes. */
   readonly inputs: readonly InputKind[];
-  /** Places among the model's outputs. A model with no value has -1. */
-  readonly policyAt: number;
-  readonly valueAt: number;
-  /** Whether the policy comes from a softmax, and so gives probabilities in place of logits. */
-  readonly givesProbabilities: boolean;
   readonly seesDice: boolean;
 }
 
 export const modelSchema = withMethods<LayersModel>("a LayersModel", "apply", "getWeights", "predict");
 
 const NOTES_KEY = "dicechess-env";
-const notesSchema = v.object({ variant: v.optional(v.picklist(VARIANTS)), ...observationKeys });
+const notesSchema = v.object({
+  variant: v.optional(v.picklist(VARIANTS)),
+  ...observationKeys,
+  extraPlanes: v.optional(wholeNumber(1)),
+});
 export type ModelNotes = v.InferOutput<typeof notesSchema>;
 
 /** What a model was trained or saved for. It lies in the model's metadata, so that stock `model.save` keeps it. */
@@ -47,9 +48,16 @@ export function notesOf(model: LayersModel): ModelNotes {
   return check(notesSchema, metadata?.[NOTES_KEY] ?? {}, "model metadata");
 }
 
-export function writeNotes(model: LayersModel, notes: ModelNotes): void {
-  const defined = Object.fromEntries(Object.entries(notes).filter(([, value]) => value !== undefined));
-  model.setUserDefinedMetadata({ ...model.getUserDefinedMetadata(), [NOTES_KEY]: defined });
+/** All that a model's shapes may fail to tell about what it was made for. */
+export function noteUse(
+  model: LayersModel,
+  variant: Variant | undefined,
+  { observation, extraPlanes }: Pick<Signature, "observation" | "extraPlanes">,
+): void {
+  const defined = Object.entries({ variant, ...observation, extraPlanes: extraPlanes || undefined }).filter(
+    ([, value]) => value !== undefined,
+  );
+  model.setUserDefinedMetadata({ ...model.getUserDefinedMetadata(), [NOTES_KEY]: Object.fromEntries(defined) });
 }
 
 function describeShapes(ends: SymbolicTensor[]): string[] {
@@ -81,12 +89,18 @@ function agrees(candidate: PlaneOptions, wanted: ObservationOptions): boolean {
 
 /** The count of channels tells all observations apart, except PettingZoo's from a history of 8. */
 function chooseObservation(
-  channels: number,
+  [channels, extraPlanes]: number[],
   known: ObservationOptions,
   given: ObservationOptions,
   variant?: Variant,
 ): PlaneOptions {
-  const fitting = OBSERVATIONS.filter((one) => countChannels(one) === channels && agrees(one, known));
+  const fitting = OBSERVATIONS.filter((one) => countChannels(one) + extraPlanes === channels && agrees(one, known));
+  if (fitting.length === 0 && extraPlanes > 0) {
+    const ours = countChannels(OBSERVATIONS.find((one) => agrees(one, known) && agrees(one, given)) ?? OBSERVATIONS[0]);
+    throw new InputError(
+      `The model takes ${channels} channels, where the observation's ${ours} and the ${extraPlanes} of the hook planes make ${ours + extraPlanes}`,
+    );
+  }
   if (fitting.length === 0) {
     throw new InputError(
       `The model takes ${channels} channels, and an observation has 7, 13 for each position of its history, and 18 with dicePlanes`,
@@ -108,50 +122,61 @@ function chooseObservation(
 }
 
 /** `given` must agree with the model, and says which observation it reads where the model can't. */
-export function readSignature(model: LayersModel, given: ObservationOptions = {}, variant?: Variant): Signature {
+export function readSignature(
+  model: LayersModel,
+  { extraPlanes: counted, ...given }: ObservationOptions & { extraPlanes?: number } = {},
+  variant?: Variant,
+): Signature {
   check(modelSchema, model, "model");
   const [inputShapes, outputShapes] = [model.inputs, model.outputs].map(describeShapes);
   if (inputShapes.join(" ") === `${MOVE_FEATURES} ${POSITION_FEATURES}` && outputShapes.join(" ") === "1 1") {
     const observation = observationDefaults({});
-    if (!agrees(observation, given))
-      throw new InputError("The small network reads hand-made features, and takes no observation options");
+    if (!agrees(observation, given) || counted)
+      throw new InputError(
+        `The small network reads hand-made features, and takes no ${counted ? "planes" : "observation options"}`,
+      );
     const inputs = ["moveFeatures", "positionFeatures"] as const;
     return {
       encoding: "features-v1",
       observation,
+      extraPlanes: 0,
       inputs,
       policyAt: 0,
       valueAt: 1,
+      valueKind: "number",
+      extraOutputs: [],
       givesProbabilities: false,
       seesDice: true,
     };
   }
 
   const inputs = inputShapes.map(kindOfInput).filter((kind) => kind !== undefined);
-  const [policyAt, valueAt] = [String(ACTION_COUNT), "1"].map((shape) => outputShapes.indexOf(shape));
   const takesObservation = inputs.includes("planes") && new Set(inputs).size === inputShapes.length;
-  if (!takesObservation || policyAt < 0 || outputShapes.length !== (valueAt < 0 ? 1 : 2)) {
+  const outputs = takesObservation ? findOutputs(model, inputs.indexOf("mask")) : undefined;
+  if (!outputs) {
     const [from, to] = [inputShapes, outputShapes].map((shapes) => shapes.map((shape) => `[${shape}]`).join(" "));
     throw new InputError(
-      `A model must map planes [8,8,channels], with the dice [6] and the mask [${ACTION_COUNT}] if it likes, to logits [${ACTION_COUNT}] and a value [1], and this one maps ${from} → ${to}`,
+      `A model must map planes [8,8,channels], with the dice [6] and the mask [${ACTION_COUNT}] if it likes, to logits [${ACTION_COUNT}] or [8,8,73] and a value [1] or [3], and this one maps ${from} → ${to}`,
     );
   }
   const channels = tf.util.sizeFromShape(model.inputs[inputs.indexOf("planes")].shape.slice(1) as number[]) / 64;
   const board = allLayers(model).find((layer) => layer instanceof BoardLayer);
-  const observation = chooseObservation(channels, board?.shape ?? notesOf(model), given, variant);
+  const { history, dicePlanes, layout, extraPlanes: noted } = board?.shape ?? notesOf(model);
+  const extraPlanes = counted ?? noted ?? 0;
+  const observation = chooseObservation([channels, extraPlanes], { history, dicePlanes, layout }, given, variant);
   const head = allLayers(model).find((layer) => layer instanceof FromToHead);
   if (head && head.layout !== observation.layout)
     throw new InputError(
       `The from-to head is for the layout "${head.layout}", and the observation has "${observation.layout}"`,
     );
-  const isFirstForm = `${inputShapes.join(" ")} ${outputShapes.join(" ")}` === `8,8,38 ${ACTION_COUNT} 1`;
+  const isFirstForm =
+    extraPlanes === 0 && `${inputShapes.join(" ")} ${outputShapes.join(" ")}` === `8,8,38 ${ACTION_COUNT} 1`;
   return {
     encoding: isFirstForm ? "planes-v1" : "observation-v1",
     observation,
+    extraPlanes,
     inputs,
-    policyAt,
-    valueAt,
-    givesProbabilities: givesProbabilities(model, policyAt, inputs.indexOf("mask")),
+    ...outputs,
     seesDice: observation.dicePlanes || inputs.includes("dice"),
   };
 }

@@ -6,6 +6,7 @@ import { EN_PASSANT_RULES, type EnPassantRule, type Variant, VARIANTS } from "..
 import type { ObservationOptions } from "../../env/index.js";
 import { observationKeys } from "../../env/options.js";
 import { DEFAULT_SHUFFLE_BUFFER, shuffleBufferSchema } from "../../formats/batches/shuffle-buffer.js";
+import { pickTuning, searchSettings, type SearchTuning, tuningKeys } from "../../agents/search/settings.js";
 
 export const BACKENDS = ["auto", "node", "wasm", "cpu"] as const;
 export type BackendChoice = (typeof BACKENDS)[number];
@@ -16,8 +17,8 @@ export const NETWORKS = ["board", "resnet", "small"] as const;
 /** They are stored in the run's config.json, which must stay within the limit of a file that is read whole. */
 export const MAX_TRAINING_FENS = 500_000;
 
-/** All that decides what a run learns. It is stored in the run's folder, and can't change on resuming. */
-export interface TrainConfig extends ObservationOptions {
+/** All that decides what a run learns. It is stored in the run's folder, and can't change on resuming. The search's settings are AlphaZero's. */
+export interface TrainConfig extends ObservationOptions, Partial<SearchTuning> {
   algorithm: (typeof ALGORITHMS)[number];
   variant: Variant;
   enPassant: EnPassantRule;
@@ -42,10 +43,14 @@ export interface TrainConfig extends ObservationOptions {
   weightDecay?: number;
   /** How far value targets look ahead: 1 uses the result alone, and 0 the next estimate alone. */
   lambda: number;
-  /** Steps between evaluations against `random` and `greedy`. There is one at the end too. */
+  /** Steps between evaluations. There is one at the end too. */
   evalEvery: number;
   /** Games against each. 0 turns evaluation off. */
   evalGames: number;
+  /** The agents that evaluations play. Default: `random` and `greedy`. It may change on resuming. */
+  evalAgainst?: string[];
+  /** How many earlier networks the run keeps. Default: 10, or fewer if they would pass 250 MB. It may change on resuming. */
+  keep?: number;
 
   /** The pieces that the learner's work is cut into, which is also the most threads that can share it. */
   parts?: number;
@@ -60,8 +65,10 @@ export interface TrainConfig extends ObservationOptions {
   clip: number;
   /** PPO: the weight of the entropy bonus. */
   entropyWeight: number;
-  /** PPO: multiplies game results. There is no other reward. */
+  /** PPO: multiplies game results. */
   rewardScale: number;
+  /** PPO: the share of the games against each, by weight: `self`, `past` for the earlier networks, or an agent's name. */
+  opponents?: Record<string, number>;
 
   /** AlphaZero: simulations for each move. */
   simulations: number;
@@ -80,13 +87,19 @@ export interface TrainConfig extends ObservationOptions {
   shuffleBuffer?: number;
 }
 
-/** The settings that the first release's runs lack, with what they mean there. */
+/** Self-play needs more noise than play does. */
+export const SELF_PLAY_TUNING = pickTuning(searchSettings({ noise: 1 })) as SearchTuning;
+
+/** The settings that earlier releases' runs lack, with what they mean there. */
 export const LATER_DEFAULTS = {
   weightDecay: 0,
   parts: 1,
   data: [] as string[],
   holdOut: 0.05,
   shuffleBuffer: DEFAULT_SHUFFLE_BUFFER,
+  evalAgainst: ["random", "greedy"],
+  opponents: { self: 1 } as Record<string, number>,
+  ...SELF_PLAY_TUNING,
 };
 export type RunConfig = TrainConfig & typeof LATER_DEFAULTS;
 
@@ -94,7 +107,16 @@ export type RunConfig = TrainConfig & typeof LATER_DEFAULTS;
 export const SETTINGS_OF: Record<TrainConfig["algorithm"], string[]> = {
   ppo: ["fens", "epochs", "lambda", "numEnvs", "rolloutLength", "gamma", "clip", "entropyWeight", "rewardScale"],
   imitate: ["data", "holdOut", "shuffleBuffer"],
-  alphazero: ["fens", "epochs", "lambda", "simulations", "gamesPerJob", "jobsInFlight", "replaySize"],
+  alphazero: [
+    "fens",
+    "epochs",
+    "lambda",
+    "simulations",
+    "gamesPerJob",
+    "jobsInFlight",
+    "replaySize",
+    ...Object.keys(tuningKeys),
+  ],
 };
 
 export const configKeys = {
@@ -115,6 +137,8 @@ export const configKeys = {
   lambda: numberBetween(0, 1),
   evalEvery: wholeNumber(1),
   evalGames: v.pipe(wholeNumber(0), v.multipleOf(2, "an even number")),
+  evalAgainst: v.pipe(v.array(v.string(), "a list of agents' names"), v.maxLength(64)),
+  keep: v.optional(wholeNumber(0, 1000)),
   parts: wholeNumber(1, 256),
   numEnvs: wholeNumber(1, 16_384),
   rolloutLength: wholeNumber(1, 1024),
@@ -122,6 +146,12 @@ export const configKeys = {
   clip: numberBetween(0, 1),
   entropyWeight: numberBetween(0, 10),
   rewardScale: numberBetween(-1, 1),
+  opponents: v.pipe(
+    v.custom<Record<string, number>>((input) => !Array.isArray(input), "weights by name"),
+    v.record(v.string(), numberBetween(0, 1e9), "weights by name"),
+    v.check((weights) => Object.values(weights).some((weight) => weight > 0), "at least one weight above 0"),
+  ),
+  ...tuningKeys,
   simulations: wholeNumber(1, 10_000),
   gamesPerJob: wholeNumber(1, 1024),
   jobsInFlight: wholeNumber(1, 4096),

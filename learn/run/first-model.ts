@@ -2,20 +2,23 @@ import type { LayersModel } from "@tensorflow/tfjs-layers";
 import { InputError } from "../../core/errors.js";
 import type { Seed } from "../../core/random.js";
 import type { ObservationOptions } from "../../env/index.js";
+import { countPlanes, readyHooks } from "../experiment/hooks.js";
+import { buildUnderSeed, withClassesOf } from "../experiment/own-model.js";
 import { boardModel } from "../models/board/board-model.js";
 import { resnetModel } from "../models/resnet.js";
 import { smallModel } from "../models/small/small-model.js";
-import { newestCheckpoint } from "../storage/checkpoint-list.js";
 import { type Checkpoint, loadCheckpoint } from "../storage/checkpoints.js";
 import { readModel } from "../storage/load-model.js";
+import { newestCheckpoint } from "../storage/step-folders.js";
 import type { TrainConfig } from "./config.js";
 import type { Settings } from "./settings.js";
 import type { TrainOptions } from "./train-options.js";
 
-const BUILDERS: Record<TrainConfig["network"], (seed: Seed, observation: ObservationOptions) => LayersModel> = {
-  board: (seed, observation) => boardModel({ seed, ...observation }),
-  resnet: (seed, observation) =>
-    resnetModel({ seed, ...observation, head: "from-to", stemSize: 1, blocks: 1, filters: 40 }),
+type Seen = ObservationOptions & { extraPlanes?: number };
+
+const BUILDERS: Record<TrainConfig["network"], (seed: Seed, seen: Seen) => LayersModel> = {
+  board: (seed, seen) => boardModel({ seed, ...seen }),
+  resnet: (seed, seen) => resnetModel({ seed, ...seen, head: "from-to", stemSize: 1, blocks: 1, filters: 40 }),
   small: (seed) => smallModel({ seed }),
 };
 
@@ -28,18 +31,22 @@ export interface FirstModel {
 }
 
 /** The model that training starts from, or goes on with. */
-export async function firstModel({ out, resume, model, init }: TrainOptions, settings: Settings): Promise<FirstModel> {
+export async function firstModel(
+  { out, resume, model, init, planes }: TrainOptions,
+  settings: Settings,
+): Promise<FirstModel> {
   if (resume) {
     const newest = await newestCheckpoint(out);
     if (newest === undefined)
       throw new InputError(
         `The run in ${out} has no checkpoint to resume from: put one back, or start again in another folder`,
       );
-    const saved = await loadCheckpoint(newest);
+    const saved = await withClassesOf(model, () => loadCheckpoint(newest));
     return { model: saved.model, saved, isUntried: false };
   }
-  const given = model ?? (init === undefined ? undefined : await readModel(init));
-  if (given) return { model: given, isUntried: true };
-  const { network = "board", seed, history, dicePlanes, layout } = settings;
-  return { model: BUILDERS[network](seed, { history, dicePlanes, layout }), isUntried: false };
+  const { network = "board", variant = "dice", seed, history, dicePlanes, layout } = settings;
+  if (init !== undefined) return { model: await withClassesOf(model, () => readModel(init)), isUntried: true };
+  if (model) return { model: typeof model === "function" ? await buildUnderSeed(model, seed) : model, isUntried: true };
+  const extraPlanes = countPlanes(readyHooks({ planes }, variant).planes);
+  return { model: BUILDERS[network](seed, { history, dicePlanes, layout, extraPlanes }), isUntried: false };
 }

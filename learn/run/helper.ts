@@ -5,6 +5,10 @@ import { PPO_ITERATION } from "../algorithms/ppo.js";
 import { SUPERVISED_STEP } from "../algorithms/supervised.js";
 import { useBackend } from "../backend/choose.js";
 import type { Threads } from "../engine/threads.js";
+import { readyHooks } from "../experiment/hooks.js";
+import { loadExperiment } from "../experiment/module.js";
+import { NamedAgents } from "../experiment/named-agents.js";
+import { withClassesOf } from "../experiment/own-model.js";
 import { Interrupt } from "../network/interrupt.js";
 import { Learner, type LearnerSetup } from "../network/learner.js";
 import type { Signature } from "../network/signature.js";
@@ -15,6 +19,8 @@ import { taskOpener } from "./threads.js";
 
 export interface HelperSetup extends LearnerSetup {
   count: number;
+  out: string;
+  module: string | undefined;
   config: RunConfig;
   backend: "wasm" | "cpu";
   model: ModelFiles;
@@ -38,9 +44,17 @@ const threads: Threads = {
   gather: <T>(own: T) => Promise.resolve(exchange(own) as T[]),
 };
 await useBackend(setup.backend);
-const interrupt = new Interrupt();
-const learner = new Learner(await deserializeModel(setup.model), setup.signature, setup, threads, interrupt);
-const open = taskOpener({ config: setup.config, learner, threads, interrupt });
+const { config, out, module } = setup;
+const experiment = module === undefined ? {} : await loadExperiment(module);
+const model = await withClassesOf(experiment.model, () => deserializeModel(setup.model));
+const [hooks, agents, interrupt] = [
+  readyHooks(experiment, config.variant),
+  new NamedAgents(config.variant),
+  new Interrupt(),
+];
+const learner = new Learner(model, setup.signature, setup, hooks, threads, interrupt);
+// All that it holds goes with the thread.
+const open = taskOpener({ config, out, learner, hooks, agents, threads, interrupt, onEnd: () => undefined });
 for (;;) {
   const [name, input] = exchange() as [string, never];
   await open(TASKS.find((task) => task.name === name) as Task<never, unknown>)(input);

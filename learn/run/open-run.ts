@@ -1,26 +1,33 @@
 import { randomUUID } from "node:crypto";
 import { availableParallelism } from "node:os";
 import * as tf from "@tensorflow/tfjs-core";
+import * as v from "valibot";
+import { quote } from "../../core/errors.js";
 import { Random } from "../../core/random.js";
-import type { Run, Surroundings, Training } from "../algorithms/algorithm.js";
+import type { Replica, Run, Surroundings, Training } from "../algorithms/algorithm.js";
 import { ALGORITHM_BY_NAME } from "../algorithms/index.js";
 import { type Backend, backendFor, ensureBackend, placementFor, useBackend } from "../backend/choose.js";
 import { CompiledModel } from "../compile/compile.js";
+import { badResult, callHook } from "../experiment/hooks.js";
+import { NamedAgents } from "../experiment/named-agents.js";
 import { Interrupt } from "../network/interrupt.js";
 import { Learner, type LearnerSetup } from "../network/learner.js";
 import { disposingOnError } from "../network/network.js";
-import { notesOf, type Signature, writeNotes } from "../network/signature.js";
+import { rememberUse } from "../network/reading.js";
+import { notesOf } from "../network/signature.js";
 import type { Progress } from "../storage/checkpoints.js";
 import { serializeModel } from "../storage/model-files.js";
-import type { RunConfig } from "./config.js";
-import { type FirstModel, firstModel } from "./first-model.js";
+import { configKeys, type RunConfig } from "./config.js";
+import type { JoinedOptions } from "./experiment.js";
+import { firstModel } from "./first-model.js";
+import { History } from "./history.js";
 import { noticesFor } from "./notices.js";
 import { rehearse } from "./rehearsal.js";
 import { readRun, type RunDescription, shareOfGoal } from "./run-folder.js";
-import { completeConfig, goalOf, settingsOf } from "./settings.js";
+import { agentsIn, completeConfig, goalOf, settingsOf } from "./settings.js";
 import { shareOut } from "./sharing.js";
 import { MainThread, taskOpener } from "./threads.js";
-import type { TrainOptions } from "./train-options.js";
+import { hooksIn } from "./train-options.js";
 
 const FINAL_RATE_SHARE = 0.05;
 
@@ -33,35 +40,38 @@ export interface OpenRun {
   notices: string[];
 }
 
-/** The main thread's learner, and one like it on each helper. */
-async function startLearners(
-  { model, saved }: FirstModel,
-  signature: Signature,
-  config: RunConfig,
-  setup: LearnerSetup,
+/** Gives each helper what it needs for a learner like the main thread's. */
+async function startHelpers(
+  { learner, config, out }: Replica,
   threads: MainThread,
-  interrupt: Interrupt,
-): Promise<Learner> {
-  const learner = new Learner(model, signature, setup, threads, interrupt);
-  if (saved) learner.optimizerState = { moments: saved.moments, updates: saved.optimizer.updates };
-  if (threads.count === 1) return learner;
-  const backend = tf.getBackend() === "cpu" ? "cpu" : "wasm";
-  const { memory, updates } = learner;
+  setup: LearnerSetup,
+  module?: string,
+): Promise<void> {
+  if (threads.count === 1) return;
+  const { memory, updates, network } = learner;
   threads.setUp({
     ...setup,
     memory,
     updates,
     count: threads.count,
     config,
-    backend,
-    signature,
-    model: await serializeModel(model),
+    out,
+    module,
+    backend: tf.getBackend() === "cpu" ? "cpu" : "wasm",
+    signature: network.signature,
+    model: await serializeModel(network.model),
   });
-  return learner;
+}
+
+function learningRateAt(share: number, { learningRate: schedule }: JoinedOptions, { learningRate }: RunConfig): number {
+  if (typeof schedule !== "function") return learningRate * (1 - (1 - FINAL_RATE_SHARE) * share);
+  const rate: unknown = callHook("learningRate", () => schedule(share));
+  if (v.is(configKeys.learningRate, rate)) return rate;
+  throw badResult("learningRate", `${quote(rate)} for the share ${share}`, "a number from 0 to 1");
 }
 
 /** Loads or builds all that training starts from. It writes nothing. */
-export async function openRun(options: TrainOptions, surroundings: Surroundings): Promise<OpenRun> {
+export async function openRun(options: JoinedOptions, surroundings: Surroundings): Promise<OpenRun> {
   const { out, redis, signal, workers = availableParallelism() } = options;
   const earlier = options.resume ? await readRun(out) : undefined;
   const settings = settingsOf(options, earlier);
@@ -71,47 +81,50 @@ export async function openRun(options: TrainOptions, surroundings: Surroundings)
 
   const requested = (options.backend ?? "auto") === "auto" ? undefined : await useBackend(options.backend);
   await ensureBackend();
-  const first = await firstModel(options, settings);
-  const { model, saved } = first;
+  const { model, saved, isUntried } = await firstModel(options, settings);
   return disposingOnError(model === options.model ? undefined : model, async () => {
-    const { signature, config: stored } = completeConfig(model, settings, workers);
-    const { variant: trainedFor = stored.variant } = notesOf(model);
-    writeNotes(model, { variant: stored.variant, ...signature.observation });
+    const { signature, config: stored, hooks } = completeConfig(model, settings, options, workers);
+    const { variant, learningRate, maxGradientNorm, weightDecay, seed } = stored;
+    const { variant: trainedFor = variant } = notesOf(model);
+    rememberUse(model, variant, signature, hooks.planes);
+    const agents = new NamedAgents(variant);
+    surroundings.onEnd(() => agents.close());
+    for (const name of agentsIn(stored)) await agents.get(name);
     const backend = requested ?? (await backendFor(model, "training"));
     const placement = placementFor(model, "training");
 
-    const sharing = shareOut(new CompiledModel(model, signature, placement), algorithm, stored, workers);
-    const config = { ...stored, parts: sharing.parts };
+    const sharing = shareOut(new CompiledModel(model, signature, placement), algorithm, stored, options);
     const threads = new MainThread(sharing.threads, algorithm.hasActors ? workers : 0, signal);
     surroundings.onEnd(() => threads.close());
-    const setup = { placement, parts: sharing.parts, trainsLayers: algorithm.trainsLayers };
-    if (first.isUntried) await rehearse(model, signature, config, setup);
-    const interrupt = new Interrupt(signal);
-    const replica = {
-      config,
-      threads,
-      interrupt,
-      learner: await startLearners(first, signature, config, setup, threads, interrupt),
+    const setup: LearnerSetup = {
+      placement,
+      parts: sharing.parts,
+      trainsLayers: algorithm.trainsLayers,
+      withExtra: hooks.loss !== undefined,
+      settings: { learningRate, maxGradientNorm, weightDecay, seed },
     };
+    if (isUntried) await rehearse(model, signature, variant, hooks, setup);
+    const interrupt = new Interrupt(signal);
+    const learner = new Learner(model, signature, setup, hooks, threads, interrupt);
+    if (saved) learner.optimizerState = { moments: saved.moments, updates: saved.optimizer.updates };
+    const config = { ...stored, parts: sharing.parts };
+    const replica = { ...surroundings, config, out, learner, hooks, agents, threads, interrupt };
+    await startHelpers(replica, threads, setup, sharing.module);
 
     const { step = 0, games = 0, iteration = 0, seconds = 0 } = saved ?? {};
     const progress = { step, games, iteration, seconds };
-    const description = {
-      id: earlier?.id ?? randomUUID(),
-      config: stored,
-      goal: goalOf(options, seconds, earlier?.goal),
-    };
+    const goal = goalOf(options, seconds, earlier?.goal);
+    const description = { id: earlier?.id ?? randomUUID(), config: stored, hooks: hooksIn(options), goal };
     const openTask = taskOpener(replica);
     const run: OpenRun["run"] = {
       ...description,
       ...replica,
-      ...surroundings,
-      out,
       progress,
-      random: saved ? Random.fromState(saved.random) : new Random(config.seed, "training"),
-      actors: { local: workers, redis },
-      isAtGoal: () => shareOfGoal(description.goal, progress) === 1,
-      learningRate: () => config.learningRate * (1 - (1 - FINAL_RATE_SHARE) * shareOfGoal(description.goal, progress)),
+      random: saved ? Random.fromState(saved.random) : new Random(seed, "training"),
+      history: new History(),
+      actors: { local: workers, redis, module: sharing.module },
+      isAtGoal: () => shareOfGoal(goal, progress) === 1,
+      learningRate: () => learningRateAt(shareOfGoal(goal, progress), options, config),
       everywhere: async (task, inputFor) => {
         await threads.begin(task, inputFor);
         return openTask(task)(inputFor(0));

@@ -1,18 +1,23 @@
 import { existsSync } from "node:fs";
-import { appendFile, mkdir, readdir, rename, rm, rmdir } from "node:fs/promises";
+import { appendFile, mkdir, readdir, readFile, rename, rm, rmdir } from "node:fs/promises";
 import { join } from "node:path";
 import * as v from "valibot";
 import { InputError, within } from "../../core/errors.js";
 import { parseJson } from "../../core/json.js";
+import { optionName } from "../../core/option-names.js";
 import { check, checkFormat, numberBetween, wholeNumber } from "../../core/schema.js";
+import { scoresIn } from "../../encoders/score-series.js";
 import { takeLock } from "../../platform/lock.js";
 import { writeWholeFile } from "../../platform/output-file.js";
 import { errorCode, fileError, readLines, readTextFile } from "../../platform/text-files.js";
 import { runIdSchema } from "../actors/job.js";
+import { HOOK_NAMES } from "../experiment/hooks.js";
 import type { Progress } from "../storage/checkpoints.js";
+import { DRAFT } from "../storage/step-folders.js";
 import { configKeys, LATER_DEFAULTS, type RunConfig } from "./config.js";
 import { drawCurve } from "./curve.js";
-import type { Metrics } from "./metrics.js";
+import type { Scores } from "./evaluate.js";
+import type { HeldOutScores, Metrics } from "./metrics.js";
 
 const FORMAT = "dicechess-env/run";
 const VERSION = 1;
@@ -20,6 +25,8 @@ const VERSION = 1;
 const CONFIG_FILE = "config.json";
 /** The config's name until the first checkpoint is there, so that no run can be found without one. */
 const STARTING_FILE = "config.json.starting";
+/** It marks a run that failed before it had learned anything, whose folder a new run may therefore take. */
+const FAILED_FILE = "failed-at-start";
 
 /** Totals for the whole run. It ends at the first one reached. */
 export interface Goal {
@@ -39,6 +46,8 @@ export interface RunDescription {
   /** Keeps this run's jobs apart from others' in a shared Redis. */
   id: string;
   config: RunConfig;
+  /** The names alone. */
+  hooks: string[];
   goal: Goal;
 }
 
@@ -49,6 +58,7 @@ const runSchema = v.object({
     v.transform((stored) => ({ ...LATER_DEFAULTS, ...stored }) as RunConfig),
     v.object(configKeys),
   ),
+  hooks: v.optional(v.array(v.picklist([...HOOK_NAMES, "learningRate"])), []),
   goal: v.object({
     steps: v.optional(wholeNumber(1)),
     games: v.optional(wholeNumber(1)),
@@ -71,13 +81,19 @@ async function checkFolderIsFree(folder: string): Promise<void> {
   const entries: string[] = await readdir(folder).catch((error: unknown) =>
     errorCode(error) === "ENOENT" ? [] : Promise.reject(fileError("write", folder, error)),
   );
+  if (entries.includes(FAILED_FILE)) return;
   if (entries.includes(CONFIG_FILE))
-    throw new InputError(`${folder} already holds a run: resume it with --resume, or choose another folder`);
+    throw new InputError(
+      `${folder} already holds a run: resume it with ${optionName("resume", true)}, or choose another folder`,
+    );
   const wasStarting = entries.includes(STARTING_FILE);
   const isOurs = (entry: string): boolean =>
-    /^(lock(\.next)*$|config\.json\.starting)/.test(entry) ||
-    (wasStarting && ["checkpoints", ".draft"].includes(entry));
+    /^(lock(\.next)*$|config\.json\.starting)/.test(entry) || (wasStarting && ["checkpoints", DRAFT].includes(entry));
   if (!entries.every(isOurs)) throw new InputError(`${folder} is not empty: choose another folder`);
+}
+
+function isEvaluation(row: Metrics): boolean {
+  return scoresIn(row).length > 0;
 }
 
 /** A run's config, metrics and curve. While it is open, nothing else on this machine can train in it. */
@@ -87,6 +103,7 @@ export class RunFolder {
 
   private constructor(
     private readonly folder: string,
+    private readonly resumes: boolean,
     private readonly release: () => void,
     /** Whether opening it made the folder. */
     private readonly isNew: boolean,
@@ -99,7 +116,12 @@ export class RunFolder {
     let opened: RunFolder | undefined;
     try {
       const made = await mkdir(folder, { recursive: true });
-      opened = new RunFolder(folder, takeLock(join(folder, "lock"), `training in ${folder}`), made !== undefined);
+      opened = new RunFolder(
+        folder,
+        resumes,
+        takeLock(join(folder, "lock"), `training in ${folder}`),
+        made !== undefined,
+      );
       // Another run may have begun and ended since the first look.
       await checkContent();
       return opened;
@@ -116,9 +138,11 @@ export class RunFolder {
       this.file(STARTING_FILE),
       `${JSON.stringify({ format: FORMAT, version: VERSION, ...run }, null, 2)}\n`,
     );
-    if (!existsSync(this.file(CONFIG_FILE))) await rm(this.file("checkpoints"), { recursive: true, force: true });
+    for (const name of this.resumes ? [] : [CONFIG_FILE, "checkpoints", "history", "games"])
+      await rm(this.file(name), { recursive: true, force: true });
     await save();
     await rename(this.file(STARTING_FILE), this.file(CONFIG_FILE));
+    await rm(this.file(FAILED_FILE), { force: true });
     const metrics = this.file("metrics.jsonl");
     let kept = "";
     for await (const { number, text } of existsSync(metrics) ? readLines(metrics) : []) {
@@ -128,7 +152,7 @@ export class RunFolder {
         : null;
       if (!row || row.step > step) break;
       kept += `${text}\n`;
-      if (row.vsRandom !== undefined) this.evaluations.push(row);
+      if (isEvaluation(row)) this.evaluations.push(row);
     }
     await writeWholeFile(metrics, kept);
     await this.redraw();
@@ -139,9 +163,24 @@ export class RunFolder {
     await appendFile(metrics, `${JSON.stringify(row)}\n`).catch((error: unknown) =>
       Promise.reject(fileError("write", metrics, error)),
     );
-    if (row.vsRandom === undefined) return;
+    if (!isEvaluation(row)) return;
     this.evaluations.push(row);
     await this.redraw();
+  }
+
+  /** Adds figures to the last line. */
+  async amend(figures: Scores & HeldOutScores): Promise<void> {
+    const metrics = this.file("metrics.jsonl");
+    const lines = (await readFile(metrics, "utf8")).split("\n").slice(0, -1);
+    if (lines.length === 0) return;
+    const row = { ...(JSON.parse(lines.pop() as string) as Metrics), ...figures };
+    await writeWholeFile(metrics, [...lines, JSON.stringify(row), ""].join("\n"));
+    if (isEvaluation(row)) this.evaluations.push(row);
+    await this.redraw();
+  }
+
+  async noteFailureAtStart(): Promise<void> {
+    await writeWholeFile(this.file(FAILED_FILE), "This run has learned nothing, so a new one may take its folder.\n");
   }
 
   /** A folder that was made for a run which never began goes again. */

@@ -1,47 +1,106 @@
 // From the options, and what a resumed run has stored, to a whole config and a goal.
+import { isDeepStrictEqual } from "node:util";
 import type { LayersModel } from "@tensorflow/tfjs-layers";
-import { InputError } from "../../core/errors.js";
+import { InputError, quote } from "../../core/errors.js";
+import { optionName } from "../../core/option-names.js";
 import { freshSeed } from "../../core/random.js";
 import { check } from "../../core/schema.js";
 import type { Variant } from "../../core/types.js";
 import { countChannels } from "../../encoders/planes.js";
 import { VectorEnv } from "../../env/index.js";
 import { checkLayout } from "../../env/options.js";
+import { isBuiltInAgent } from "../../agents/named/load-agent.js";
 import { ALGORITHM_BY_NAME } from "../algorithms/index.js";
+import { PAST, SELF } from "../algorithms/opponents.js";
 import { isBareBoard } from "../compile/survey.js";
+import { countPlanes, type Hooks, type ReadyHooks, readyHooks } from "../experiment/hooks.js";
+import { withClassesOf } from "../experiment/own-model.js";
+import { missingPlanes } from "../network/reading.js";
 import { notesOf, readSignature, type Signature } from "../network/signature.js";
 import { readModel } from "../storage/load-model.js";
 import { configKeys, defaultConfig, type RunConfig, type TrainConfig } from "./config.js";
+import { type JoinedOptions, joinExperiment } from "./experiment.js";
 import { checkMemory } from "./memory.js";
 import { type Goal, readRun, type RunDescription } from "./run-folder.js";
-import { givenConfig, type TrainOptions } from "./train-options.js";
+import { givenConfig, hooksIn, type TrainOptions } from "./train-options.js";
 
 /** What is known before there is a model. */
 export type Settings = Partial<TrainConfig> & Pick<TrainConfig, "seed" | "algorithm">;
 
 const DEFAULT_GOAL = { seconds: 600 };
 
-/** `earlier` is the run that is resumed. */
-export function settingsOf(options: TrainOptions, earlier: RunDescription | undefined): Settings {
-  const { out, init, redis, workers, model } = options;
-  const given = givenConfig(options);
+/** They decide what is measured and kept, and a run may go on with others. */
+const CHANGEABLE = ["evalAgainst", "keep"];
+
+/** The names of the agents that a run plays. */
+export function agentsIn({ opponents = {}, evalAgainst = [], evalGames }: Partial<TrainConfig>): string[] {
+  const trainedAgainst = Object.keys(opponents).filter((name) => opponents[name] > 0 && name !== SELF && name !== PAST);
+  return [...new Set([...trainedAgainst, ...(evalGames === 0 ? [] : evalAgainst)])];
+}
+
+function resumedSettings(
+  options: TrainOptions,
+  given: Partial<TrainConfig>,
+  { config, hooks }: RunDescription,
+): Settings {
+  const run = `The run in ${options.out}`;
   for (const [key, value] of Object.entries(given)) {
     // The first release stored no observation options, and for those the network is asked.
-    const stored = earlier?.config[key as keyof TrainConfig] ?? value;
-    if (String(stored) !== String(value))
+    const stored = config[key as keyof TrainConfig] ?? value;
+    const isAlike =
+      typeof stored === "object" ? isDeepStrictEqual(stored, value) : `${stored}` === `${value as string | number}`;
+    if (!isAlike && !CHANGEABLE.includes(key))
       throw new InputError(
-        `The run in ${out} has ${Array.isArray(stored) ? `other ${key}` : `${key} ${String(stored)}`}, which can't change on resuming`,
+        `${run} has ${typeof stored === "object" ? `other ${key}` : `${key} ${stored}`}, which can't change on resuming`,
       );
   }
-  const settings: Settings = { seed: freshSeed() % 1e9, algorithm: "ppo", ...given, ...earlier?.config };
-  if (redis !== undefined && !ALGORITHM_BY_NAME[settings.algorithm].hasActors)
-    throw new InputError("Only the alphazero algorithm uses Redis");
+  const settings = {
+    ...given,
+    ...config,
+    evalAgainst: given.evalAgainst ?? config.evalAgainst,
+    keep: given.keep ?? config.keep,
+  };
+  // A folder may come from anyone, so the code that it names runs only if the caller names it too.
+  const named = agentsIn(given);
+  const lacking = [
+    ...hooks.filter((name) => !hooksIn(options).includes(name)).map((name) => `the hook ${name}`),
+    ...agentsIn(settings)
+      .filter((name) => !isBuiltInAgent(name) && !named.includes(name))
+      .map((name) => `the agent ${quote(name)}`),
+  ];
+  if (lacking.length > 0)
+    throw new InputError(
+      `${run} uses ${lacking.join(" and ")}, and a folder never runs code: give that again, as with ${optionName("experiment", "FILE")}`,
+    );
+  const added = hooksIn(options).find((name) => !hooks.includes(name));
+  if (added) throw new InputError(`${run} has no hook ${added}, which can't change on resuming`);
+  return settings;
+}
+
+/** `earlier` is the run that is resumed. */
+export function settingsOf(options: JoinedOptions, earlier: RunDescription | undefined): Settings {
+  const { init, redis, workers } = options;
+  const given = givenConfig(options);
+  const settings: Settings = earlier
+    ? resumedSettings(options, given, earlier)
+    : { seed: freshSeed() % 1e9, algorithm: "ppo", ...given };
+  const { hasActors, lacks } = ALGORITHM_BY_NAME[settings.algorithm];
+  const meaningless = lacks.find((name) => options[name] !== undefined);
+  if (meaningless)
+    throw new InputError(`The algorithm ${settings.algorithm} takes no ${meaningless}, which is for ppo`);
+  if (options.targets && !options.loss)
+    throw new InputError("The hook targets is for the hook loss, and there is none");
+  if (redis !== undefined && !hasActors) throw new InputError("Only the alphazero algorithm uses Redis");
+  if (redis !== undefined && options.closures.includes("planes"))
+    throw new InputError("Workers can have the hook planes only from an experiment's module, and not from a closure");
   if (workers === 0 && redis === undefined) throw new InputError("Without Redis, training needs at least one worker");
+  if (settings.keep === 0 && (settings.opponents?.[PAST] ?? 0) > 0)
+    throw new InputError("The opponent past is the networks that the run keeps, so keep can't be 0");
   if (earlier && init !== undefined)
     throw new InputError(
-      "--resume goes on from the run's own checkpoint, and --init starts a new run: give only one of them",
+      `${optionName("resume")} goes on from the run's own checkpoint, and ${optionName("init")} starts a new run: give only one of them`,
     );
-  if (model && init !== undefined) throw new InputError("Give either model or init, not both");
+  if (options.hasStrayModel && init !== undefined) throw new InputError("Give either model or init, not both");
   return settings;
 }
 
@@ -49,21 +108,32 @@ export function settingsOf(options: TrainOptions, earlier: RunDescription | unde
 export function completeConfig(
   model: LayersModel,
   settings: Settings,
+  given: Hooks,
   actors: number,
-): { signature: Signature; config: RunConfig } {
+): { signature: Signature; config: RunConfig; hooks: ReadyHooks } {
   const { history, dicePlanes, layout, algorithm, seed } = settings;
   const variant = settings.variant ?? notesOf(model).variant ?? "dice";
-  const signature = readSignature(model, { history, dicePlanes, layout }, variant);
-  const { observation, valueAt, encoding } = signature;
+  const hooks = readyHooks(given, variant);
+  const signature = readSignature(
+    model,
+    { history, dicePlanes, layout, extraPlanes: countPlanes(hooks.planes) },
+    variant,
+  );
+  const { observation, valueAt, encoding, extraPlanes } = signature;
+  if (extraPlanes > 0 && !hooks.planes)
+    throw missingPlanes(signature, `give it, as with ${optionName("experiment", "FILE")}`);
   if (valueAt < 0)
-    throw new InputError("A model with only a policy can play, but training needs a value [1] as a second output");
+    throw new InputError(
+      "A model with only a policy can play, but training needs a value [1] or [3] as a second output",
+    );
   checkLayout(observation.layout, variant);
   const kind = settings.network ?? (encoding === "features-v1" ? "small" : isBareBoard(model) ? "board" : "other");
   const config = { ...defaultConfig(algorithm, kind, seed, actors), ...settings, variant, ...observation };
-  checkMemory(ALGORITHM_BY_NAME[algorithm].memoryNeeds(config, 64 * countChannels(observation)));
+  const positionBytes = 64 * countChannels(observation) + 4 * (64 * extraPlanes + (hooks.targets?.size ?? 0));
+  checkMemory(ALGORITHM_BY_NAME[algorithm].memoryNeeds(config, positionBytes));
   const { enPassant, maxTurns, fens } = config;
   if (fens.length > 0) new VectorEnv({ variant, enPassant, maxTurns, fens, numEnvs: 1 }).close();
-  return { signature, config };
+  return { signature, config, hooks };
 }
 
 /** Minutes count from the seconds that the run has behind it. */
@@ -74,11 +144,12 @@ export function goalOf({ minutes, steps, games }: TrainOptions, seconds: number,
 }
 
 /** The variant that a run will have, for reading its start positions. */
-export async function variantOf({ variant, resume, out, init }: TrainOptions): Promise<Variant> {
+export async function variantOf(options: TrainOptions): Promise<Variant> {
+  const { variant, resume, out, init, model: like } = await joinExperiment(options);
   if (variant !== undefined) return check(configKeys.variant, variant, "variant");
   if (resume) return (await readRun(out)).config.variant;
   if (init === undefined) return "dice";
-  const model = await readModel(init);
+  const model = await withClassesOf(like, () => readModel(init));
   model.dispose();
   return notesOf(model).variant ?? "dice";
 }

@@ -1,18 +1,19 @@
 import * as tf from "@tensorflow/tfjs-core";
 import type { LayersModel } from "@tensorflow/tfjs-layers";
-import { check } from "../../core/schema.js";
+import { finishingBeforeExit } from "../../platform/interrupts.js";
 import type { Backend } from "../backend/choose.js";
 import { disposingOnError } from "../network/network.js";
 import { type Progress, saveCheckpoint } from "../storage/checkpoints.js";
 import { EVALUATION, type Scores } from "./evaluate.js";
+import { type JoinedOptions, joinExperiment } from "./experiment.js";
 import type { HeldOutScores } from "./metrics.js";
 import { type OpenRun, openRun } from "./open-run.js";
 import { RunFolder, shareOfGoal } from "./run-folder.js";
-import { type TrainOptions, trainOptionsSchema } from "./train-options.js";
+import type { TrainOptions } from "./train-options.js";
 
 const SECONDS_BETWEEN_CHECKPOINTS = 15;
 
-export interface TrainResult extends Progress, HeldOutScores {
+export interface TrainResult extends Progress, Scores, HeldOutScores {
   /** The trained model. Dispose of it when done. */
   model: LayersModel;
   /** The last checkpoint's folder. */
@@ -43,7 +44,7 @@ async function unlessInterrupted<T>(signal: AbortSignal | undefined, work: () =>
 
 async function runToGoal(options: TrainOptions, opened: OpenRun, folder: RunFolder): Promise<TrainResult> {
   const { run, training, backend } = opened;
-  const { config, learner, progress, random } = run;
+  const { config, learner, progress, random, history } = run;
   const { weights } = learner.network;
   const iterations = await training.start(run);
   const began = performance.now() - 1000 * progress.seconds;
@@ -52,14 +53,17 @@ async function runToGoal(options: TrainOptions, opened: OpenRun, folder: RunFold
   let scores: Scores & HeldOutScores & { scoredStep?: number } = {};
   let scoredAt = progress.step;
   let savedAt = progress.seconds;
-  const evaluate = async (): Promise<Scores & HeldOutScores> => ({
-    ...(await training.assess?.(run)),
-    ...(config.evalGames > 0 && (await run.everywhere(EVALUATION, () => progress.step))),
-  });
+  const evaluate = async (): Promise<Scores & HeldOutScores> => {
+    const fresh = await unlessInterrupted(options.signal, async () => ({
+      ...(await training.assess?.(run)),
+      ...(config.evalGames > 0 && (await run.everywhere(EVALUATION, () => progress.step))),
+    }));
+    scoredAt = progress.step;
+    if (Object.keys(fresh ?? {}).length > 0) scores = { ...fresh, scoredStep: progress.step };
+    return fresh ?? {};
+  };
   const report = async (figures: Record<string, number>, evaluates: boolean): Promise<void> => {
-    const fresh = (evaluates && (await unlessInterrupted(options.signal, evaluate))) || {};
-    if (evaluates) scoredAt = progress.step;
-    if (Object.keys(fresh).length > 0) scores = { ...fresh, scoredStep: progress.step };
+    const fresh = evaluates ? await evaluate() : {};
     const row = {
       ...progress,
       ...figures,
@@ -68,39 +72,42 @@ async function runToGoal(options: TrainOptions, opened: OpenRun, folder: RunFold
       ...fresh,
     };
     await folder.log(row);
-    // The caller may look at a model that it gave, or change it.
-    if (options.onMetrics && learner.model === options.model) weights.publish();
-    options.onMetrics?.(row, shareOfGoal(run.goal, progress));
+    // The caller may look at a model that it gave or built, or change it.
+    if (options.onMetrics && options.model) weights.publish();
+    await options.onMetrics?.(row, shareOfGoal(run.goal, progress));
     weights.update();
   };
 
   await folder.begin(opened.description, progress.step, save);
+  await history.begin(run);
   opened.notices.forEach((line) => run.notice(line));
   await unlessInterrupted(options.signal, async () => {
-    for await (const { steps, games, figures } of iterations) {
+    for await (const { steps, games, figures, isFollowed } of iterations) {
       progress.step += steps;
       progress.games += games;
       progress.iteration++;
       progress.seconds = (performance.now() - began) / 1000;
-      const isDue =
-        progress.iteration === 1 || stageOf(progress.step, config.evalEvery) > stageOf(scoredAt, config.evalEvery);
-      await report(figures, isDue);
+      const isDue = stageOf(progress.step, config.evalEvery) > stageOf(scoredAt, config.evalEvery);
+      await report(figures, isDue || progress.iteration === 1 || (run.isAtGoal() && !isFollowed));
+      await history.update(run);
       if (progress.seconds - savedAt < SECONDS_BETWEEN_CHECKPOINTS) continue;
       await save();
       savedAt = progress.seconds;
     }
+  }).catch(async (error: unknown) => {
+    if (progress.iteration === 0) await folder.noteFailureAtStart().catch(() => undefined);
+    throw error;
   });
   const checkpoint = await save();
   const interrupted = options.signal?.aborted ?? false;
-  if (!interrupted && scoredAt !== progress.step && (config.evalGames > 0 || training.assess)) await report({}, true);
+  // Only data that runs dry ends a run without warning.
+  if (!interrupted && scoredAt !== progress.step) await folder.amend(await evaluate());
   return { ...progress, ...scores, model: learner.model, checkpoint, backend, interrupted };
 }
 
-/** Trains a policy-value network by self-play or imitation, keeping its config, metrics, curve and checkpoints in one folder. */
-export async function train(options: TrainOptions): Promise<TrainResult> {
-  check(trainOptionsSchema, options, "training options");
+async function trainInFolder(options: JoinedOptions): Promise<TrainResult> {
   const folder = await RunFolder.open(options.out, options.resume ?? false);
-  const closers: (() => Promise<unknown>)[] = [];
+  const closers: (() => unknown)[] = [];
   try {
     const opened = await openRun(options, {
       notice: (line) => options.onNotice?.(line),
@@ -111,6 +118,15 @@ export async function train(options: TrainOptions): Promise<TrainResult> {
       runToGoal(options, opened, folder),
     );
   } finally {
-    await Promise.all(closers.map((close) => close())).finally(() => folder.close());
+    await Promise.all(closers.map(async (close) => await close())).finally(() => folder.close());
   }
+}
+
+/**
+ * Trains a policy-value network by self-play or imitation, keeping its config, metrics, curve and checkpoints in one
+ * folder. Unless the program handles Ctrl-C itself, that saves a checkpoint before the program ends.
+ */
+export async function train(options: TrainOptions): Promise<TrainResult> {
+  const joined = await joinExperiment(options);
+  return finishingBeforeExit(joined.signal, (signal) => trainInFolder({ ...joined, signal }));
 }

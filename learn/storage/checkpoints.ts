@@ -1,16 +1,11 @@
 import { existsSync } from "node:fs";
-import { mkdir, rename, rm } from "node:fs/promises";
-import { join } from "node:path";
 import type { LayersModel } from "@tensorflow/tfjs-layers";
 import * as v from "valibot";
 import { InputError } from "../../core/errors.js";
 import { check, numberBetween, randomStateSchema, wholeNumber } from "../../core/schema.js";
 import type { Variant } from "../../core/types.js";
-import { writeWholeFile } from "../../platform/output-file.js";
-import { fileError } from "../../platform/text-files.js";
 import type { Learner } from "../network/learner.js";
 import { disposingOnError } from "../network/network.js";
-import { listCheckpoints } from "./checkpoint-list.js";
 import { alignMoments } from "./frozen.js";
 import {
   CHECKPOINT_FORMAT,
@@ -24,6 +19,7 @@ import {
 } from "./manifest.js";
 import { MODEL_FILE, weightNamesOf } from "./model-files.js";
 import { folderAt } from "./model-folder.js";
+import { listSteps, removeStep, stepFolder, writeStep } from "./step-folders.js";
 
 const CHECKPOINTS_KEPT = 2;
 
@@ -45,7 +41,7 @@ export interface Checkpoint extends RunState {
   moments: Float32Array;
 }
 
-/** Builds the checkpoint under another name and then renames it, so a kill at any moment leaves only whole ones. */
+/** Returns its folder. */
 export async function saveCheckpoint(
   run: string,
   learner: Learner,
@@ -53,24 +49,14 @@ export async function saveCheckpoint(
 ): Promise<string> {
   const { network } = learner;
   network.weights.publish();
-  const folder = join(run, "checkpoints", String(state.step).padStart(12, "0"));
+  const folder = stepFolder(run, "checkpoints", state.step);
   if (existsSync(folder)) return folder;
   const { moments, updates } = learner.optimizerState;
   const facts = { format: CHECKPOINT_FORMAT, ...state, optimizer: { name: "adam", updates } };
   const files = await filesOf(network, facts, { [OPTIMIZER_FILE]: new Uint8Array(moments.buffer) });
-  const draft = join(run, ".draft");
-  try {
-    await rm(draft, { recursive: true, force: true });
-    for (const path of [draft, join(run, "checkpoints")]) await mkdir(path, { recursive: true });
-    for (const [name, bytes] of files) await writeWholeFile(join(draft, name), bytes);
-    await rename(draft, folder);
-    for (const old of (await listCheckpoints(run)).slice(0, -CHECKPOINTS_KEPT)) {
-      await rename(old, draft);
-      await rm(draft, { recursive: true });
-    }
-  } catch (error) {
-    throw fileError("write", folder, error);
-  }
+  await writeStep(run, "checkpoints", state.step, files);
+  for (const old of (await listSteps(run, "checkpoints")).slice(0, -CHECKPOINTS_KEPT))
+    await removeStep(run, "checkpoints", old);
   return folder;
 }
 

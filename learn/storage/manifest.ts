@@ -8,7 +8,7 @@ import { type Variant, VARIANTS } from "../../core/types.js";
 import { observationKeys } from "../../env/options.js";
 import { ensureBackend } from "../backend/choose.js";
 import { disposingOnError } from "../network/network.js";
-import { ENCODINGS, readSignature, type Signature, writeNotes } from "../network/signature.js";
+import { ENCODINGS, noteUse, readSignature, type Signature } from "../network/signature.js";
 import { deserializeModel, MODEL_FILE, serializeModel, WEIGHTS_FILE } from "./model-files.js";
 
 export const MANIFEST_FILE = "manifest.json";
@@ -82,10 +82,11 @@ export async function readListedModel(folder: ModelFolder, manifest: Manifest): 
   );
   const model = await deserializeModel({ json: new TextDecoder().decode(json), weights });
   return disposingOnError(model, () => {
-    const { encoding, observation } = readSignature(model, manifest.observation);
+    const signature = readSignature(model, manifest.observation);
+    const { encoding } = signature;
     if (encoding !== manifest.encoding)
       throw new InputError(`its manifest names the encoding ${manifest.encoding}, and its model has ${encoding}`);
-    writeNotes(model, { variant: manifest.variant, ...observation });
+    noteUse(model, manifest.variant, signature);
     return model;
   });
 }

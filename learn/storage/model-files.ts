@@ -87,7 +87,9 @@ export async function deserializeModel({ json, weights }: ModelFiles): Promise<L
   } catch (error) {
     const [message] = messageOf(error).split("\n");
     const unknown = /^Unknown \w+: [^.]*/.exec(message);
-    const why = unknown ? `${unknown[0]}; the program must register it with tf.serialization.registerClass` : message;
+    const why = unknown
+      ? `${unknown[0]}; the program must register it with tf.serialization.registerClass, or name the experiment whose module has it`
+      : message;
     throw new InputError(`${MODEL_FILE} does not load: ${why}`);
   }
 }

@@ -5,9 +5,9 @@ import { basename, dirname, join } from "node:path";
 import type { Variant } from "../../core/types.js";
 import { packageFile, SHIPPED_MODELS } from "../../platform/package-files.js";
 import { fileError, readTextFile } from "../../platform/text-files.js";
-import { newestCheckpoint } from "./checkpoint-list.js";
 import { MANIFEST_FILE, type ModelFolder, OPTIMIZER_FILE } from "./manifest.js";
 import { MODEL_FILE } from "./model-files.js";
+import { newestCheckpoint } from "./step-folders.js";
 
 export function shippedFolder(variant: Variant): string {
   return packageFile(SHIPPED_MODELS[variant]);

@@ -11,7 +11,7 @@ import { writeWholeFile } from "../../platform/output-file.js";
 import { fileError, readTextFile } from "../../platform/text-files.js";
 import type { ObservationOptions } from "../../env/index.js";
 import { checkLayout, observationKeys } from "../../env/options.js";
-import { modelSchema, notesOf, readSignature, writeNotes } from "../network/signature.js";
+import { modelSchema, notesOf, noteUse, readSignature } from "../network/signature.js";
 import { filesOf, MANIFEST_FILE, MODEL_FORMAT, readManifest } from "./manifest.js";
 import { MODEL_FILE, weightFilesOf, WEIGHTS_FILE } from "./model-files.js";
 import { folderAt } from "./model-folder.js";
@@ -50,7 +50,7 @@ export async function saveModel(model: LayersModel, folder: string, options: Sav
   const signature = readSignature(model, seen, variant);
   checkLayout(signature.observation.layout, variant);
   await checkReplaceable(check(pathSchema, folder, "folder"));
-  writeNotes(model, { variant, ...signature.observation });
+  noteUse(model, variant, signature);
   const files = await filesOf({ model, signature }, { format: MODEL_FORMAT, variant });
   const suffix = `.${randomUUID()}.draft`;
   try {

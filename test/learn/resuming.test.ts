@@ -33,7 +33,7 @@ test("a run that was killed before its first checkpoint was whole is no run, and
   await expect(train({ out, resume: true })).rejects.toThrow(/no run to resume/);
   await train({ ...QUICK, out });
   expect(readdirSync(join(out, "checkpoints/000000000000"))).toContain("weights.bin");
-  expect(readdirSync(out)).toEqual(["checkpoints", "config.json", "curve.svg", "metrics.jsonl"]);
+  expect(readdirSync(out)).toEqual(["checkpoints", "config.json", "curve.svg", "history", "metrics.jsonl"]);
 });
 
 test("a file of self-play games that was emptied or shortened is refused", async () => {

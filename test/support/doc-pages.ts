@@ -1,6 +1,8 @@
 import { readdirSync, readFileSync } from "node:fs";
 import { join } from "node:path";
-import { ROOT } from "./helpers.js";
+import ts from "typescript";
+import { expect } from "vitest";
+import { cli, ROOT, runNode, tempFolder, tempModule } from "./helpers.js";
 
 export const inFolder = (folder, ending) =>
   readdirSync(join(ROOT, folder))
@@ -15,3 +17,27 @@ export const SAMPLES = PAGES.flatMap((page) =>
     match[1],
   ]),
 );
+
+const isExperiment = (code) => code.includes("satisfies Experiment");
+export const trains = (code) => isExperiment(code) || /await (train|compare)\(/.test(code);
+
+/** A line that ends in `// → text` must print that text, and an experiment's module must train. Returns what was printed. */
+export function checkSample(code) {
+  const program = ts.transpile(code, { module: ts.ModuleKind.ESNext, target: ts.ScriptTarget.ES2022 });
+  const { status, stdout, stderr } = isExperiment(code)
+    ? cli([
+        "train",
+        "--out",
+        tempFolder(),
+        "--experiment",
+        tempModule(code, "idea.ts"),
+        "--steps",
+        "1",
+        "--set",
+        "evalGames=2",
+      ])
+    : runNode(["--input-type=module", "-e", program.replaceAll('"runs/', `"${tempFolder()}/`)], { timeout: 200_000 });
+  expect(status, stderr).toBe(0);
+  for (const [, printed] of code.matchAll(/\/\/ → (.*)/g)) expect(stdout).toContain(printed);
+  return stdout;
+}

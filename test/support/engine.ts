@@ -39,6 +39,7 @@ export async function differentiator(
     placement: placementFor(network, "training"),
     trainsLayers,
     parts,
+    settings: { learningRate: 0, maxGradientNorm: Infinity, weightDecay: 0, seed: 0 },
   });
   const fresh = learner.optimizerState;
   const size = Math.ceil(rows / parts);
@@ -62,7 +63,7 @@ export async function differentiator(
     });
     learner.network.weights.update();
     learner.optimizerState = fresh;
-    await learner.step(minibatches, rows, { learningRate: 0, maxGradientNorm: Infinity, weightDecay: 0 });
+    await learner.stepTogether(minibatches, rows);
     // After one step, Adam's first moments are a tenth of the gradients.
     const { moments } = learner.optimizerState;
     let at = 0;

@@ -1,5 +1,5 @@
 import { spawnSync } from "node:child_process";
-import { mkdtempSync, readFileSync, rmSync, writeFileSync } from "node:fs";
+import { mkdirSync, mkdtempSync, readFileSync, rmSync, symlinkSync, writeFileSync } from "node:fs";
 import { tmpdir } from "node:os";
 import { join } from "node:path";
 import { fileURLToPath } from "node:url";
@@ -110,4 +110,16 @@ export function cliJson(args, options = {}) {
   const { status, stdout, stderr } = cli([...args, "--json"], options);
   if (status !== 0) throw new Error(`Exit status ${status}: ${stderr}`);
   return JSON.parse(stdout);
+}
+
+/** A module in a project of its own, which has this package and TensorFlow.js installed. */
+export function tempModule(code, name = "module.mjs") {
+  const folder = tempFolder();
+  mkdirSync(join(folder, "node_modules"));
+  symlinkSync(ROOT, join(folder, "node_modules/dicechess-env"));
+  for (const other of ["@tensorflow", "tsx"])
+    symlinkSync(join(ROOT, "node_modules", other), join(folder, "node_modules", other));
+  writeFileSync(join(folder, "package.json"), '{ "type": "module" }');
+  writeFileSync(join(folder, name), code);
+  return join(folder, name);
 }

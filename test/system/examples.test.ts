@@ -1,17 +1,16 @@
-import ts from "typescript";
 import { expect, test } from "vitest";
-import { inFolder, SAMPLES } from "../support/doc-pages.js";
-import { runNode, tempFolder } from "../support/helpers.js";
+import { checkSample, inFolder, SAMPLES, trains } from "../support/doc-pages.js";
+import { runNode } from "../support/helpers.js";
 
-test("the manual's first network learns from the 20 planes", { timeout: 900_000 }, () => {
-  const [, , code] = SAMPLES.find(([page]) => page === "docs/learning.md");
-  const program = ts.transpile(code, { module: ts.ModuleKind.ESNext, target: ts.ScriptTarget.ES2022 });
-  const args = ["--input-type=module", "-e", program.replace('"runs/', `"${tempFolder()}/`)];
-  const { stdout, stderr } = runNode(args, { timeout: 900_000 });
-  expect(Number(/Against random: (.*)/.exec(stdout)?.[1]), stderr).toBeGreaterThan(0.85);
+test.each(SAMPLES.filter(([, , code]) => trains(code)))("%s: sample %i trains", (page, _, code) => {
+  const printed = checkSample(code);
+  if (page === "docs/learning.md") expect(Number(/Against random: (.*)/.exec(printed)?.[1])).toBeGreaterThan(0.85);
 });
 
 test.each(inFolder("examples", ".ts"))("%s runs", (file) => {
-  const { status, stderr } = runNode(["--import", "tsx", file], { input: "", env: { ...process.env, STEPS: "2048" } });
+  const { status, stderr } = runNode(["--import", "tsx", file], {
+    input: "",
+    env: { ...process.env, STEPS: "2048", GAMES: "20" },
+  });
   expect(status, stderr).toBe(0);
 });

@@ -8,7 +8,7 @@ import { Redis } from "ioredis";
 import { expect, onTestFinished, test, vi } from "vitest";
 import { parseJsonLines } from "../conformance/vectors.js";
 import { packageWithout } from "../support/bare-package.js";
-import { CLI, cli, ROOT, runNode, tempFolder } from "../support/helpers.js";
+import { CLI, cli, ROOT, runNode, tempFolder, tempModule } from "../support/helpers.js";
 import { freePort, PASSWORD, startRedis } from "../support/redis-server.js";
 
 const JOBS = 14;
@@ -263,4 +263,33 @@ test("a Redis that is down, or refuses the password, is one line, and no folder 
   expectRefused(redis.url.replace("tests", "tests2"), /Cannot reach Redis at 127.0.0.1:\d+: WRONGPASS/);
   await redis.stop();
   expectRefused(redis.url, /Cannot reach Redis.*ECONNREFUSED/);
+});
+
+test("a worker runs only the module that it was given", async () => {
+  const redis = await startRedis();
+  onTestFinished(() => redis.stop());
+  const module = tempModule(`import { boardModel } from "dicechess-env/learn";
+    export default {
+      model: () => boardModel({ width: 4, hidden: 4, extraPlanes: 1 }),
+      planes: (game) => new Float32Array(64).fill(game.legalActions().length / 20),
+      algorithm: "alphazero", simulations: 2, gamesPerJob: 2, maxTurns: 6, evalGames: 0, games: 8, seed: 1,
+    };`);
+  const [here, there, refused] = [tempFolder(), tempFolder(), tempFolder()];
+  const through = ["--experiment", module, "--redis", redis.url, "--workers", "0"];
+
+  const bare = launch("worker", "--redis", redis.url, "--workers", "1");
+  const failing = launch("train", "--out", refused, ...through);
+  expect((await failing.exit)[0]).not.toBe(0);
+  expect(failing.stderr).toMatch(/this worker has none: give it the run's module, with --experiment/);
+  bare.child.kill("SIGINT");
+  await bare.exit;
+
+  launch("worker", "--redis", redis.url, "--workers", "1", "--experiment", module);
+  const runs = [
+    launch("train", "--out", there, ...through),
+    launch("train", "--out", here, "--experiment", module, "--workers", "1"),
+  ];
+  for (const run of runs) expect((await run.exit)[0], run.stderr).toBe(0);
+  expect(gamesOf(there)).toHaveLength(4);
+  expect(gamesOf(there)).toEqual(gamesOf(here));
 });

@@ -3,13 +3,15 @@ import { initializers, layers, type Shape } from "@tensorflow/tfjs-layers";
 import * as v from "valibot";
 import { check, wholeNumber } from "../../../core/schema.js";
 import { ACTION_COUNT } from "../../../encoders/actions.js";
+import { countChannels } from "../../../encoders/planes.js";
 import { observationDefaults, observationKeys } from "../../../env/options.js";
 import { ModelWeights, shortName } from "../../compile/weights.js";
 import { Layout } from "../../engine/layout.js";
 import { Parameters } from "../../engine/parameters.js";
 import type { Tape, Value } from "../../engine/tape.js";
-import { type Batch, forwardInPasses, type Outputs, passesOf, type PassSize } from "../../network/passes.js";
+import { type Batch, passesOf, type PassSize, splitPlanes } from "../../network/passes.js";
 import { legalOfMasks, pickLegal, spreadLegal } from "../../network/policy.js";
+import { extraPlanesKey } from "../building.js";
 import { BoardNetwork } from "./board-network.js";
 import { type BoardShape, describeTables } from "./tables.js";
 
@@ -17,6 +19,7 @@ export const boardKeys = {
   width: v.optional(v.pipe(wholeNumber(4, 512), v.multipleOf(4, "a multiple of 4")), 32),
   hidden: v.optional(v.pipe(wholeNumber(4, 512), v.multipleOf(4, "a multiple of 4")), 64),
   ...observationKeys,
+  ...extraPlanesKey,
 };
 const configSchema = v.object({ ...boardKeys, name: v.optional(v.string()), trainable: v.optional(v.boolean()) });
 
@@ -29,17 +32,12 @@ interface Engine {
   tape: Tape;
 }
 
-function toBytes(tensor: tf.Tensor): Uint8Array {
-  return new Uint8Array(tensor.dataSync());
-}
-
-function toBatch([planes, dice, mask]: tf.Tensor[]): Batch {
+function toBatch([planes, dice, mask]: tf.Tensor[], shape: BoardShape): Batch {
   const rows = planes.shape[0];
   const unread = new Uint8Array(rows);
   return {
-    shape: planes.shape as Batch["shape"],
-    observations: toBytes(planes),
-    dice: toBytes(dice),
+    ...splitPlanes(planes.dataSync(), countChannels(shape), shape.extraPlanes ?? 0),
+    dice: new Uint8Array(dice.dataSync()),
     legal: legalOfMasks(mask.dataSync()),
     players: unread,
     halfMoveClocks: unread,
@@ -56,9 +54,9 @@ export class BoardLayer extends layers.Layer {
   private engine: Engine | undefined;
 
   constructor(config: object) {
-    const { name, trainable, width, hidden, ...options } = check(configSchema, config, "board layer");
+    const { name, trainable, width, hidden, extraPlanes, ...options } = check(configSchema, config, "board layer");
     super({ name, trainable });
-    this.shape = { width, hidden, ...observationDefaults(options) };
+    this.shape = { width, hidden, ...observationDefaults(options), ...(extraPlanes > 0 && { extraPlanes }) };
   }
 
   override build(): void {
@@ -83,19 +81,21 @@ export class BoardLayer extends layers.Layer {
   }
 
   override call(inputs: tf.Tensor[]): tf.Tensor[] {
-    const batch = toBatch(inputs);
+    const batch = toBatch(inputs, this.shape);
     const [rows] = batch.shape;
     const moveCount = batch.legal.starts[rows];
     // A custom gradient has one output, so the legal logits and the values travel together.
     const joined = tf.customGrad(() => {
       const { network, tape } = this.readyEngine();
-      const { logits, values } = forwardInPasses(batch, PASS_SIZE, (part): Outputs => {
+      const both = new Float32Array(moveCount + rows);
+      for (const pass of passesOf(batch, PASS_SIZE)) {
         tape.restart();
-        const [logits, values] = network.apply(tape, part).map(({ at, length }) => tape.view(at, length).slice());
-        return { logits, values };
-      });
+        const [logits, values] = network.apply(tape, pass.batch);
+        both.set(tape.view(logits.at, logits.length), pass.firstMove);
+        both.set(tape.view(values.at, values.length), moveCount + pass.firstRow);
+      }
       return {
-        value: tf.tensor1d(Float32Array.from([...logits, ...values])),
+        value: tf.tensor1d(both),
         gradFunc: (dy) => this.gradientsOf(batch, dy.dataSync<"float32">()),
       };
     })(...this.weights.map((weight) => weight.read()));

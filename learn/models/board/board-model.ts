@@ -6,7 +6,7 @@ import { check } from "../../../core/schema.js";
 import { ACTION_COUNT } from "../../../encoders/actions.js";
 import { countChannels } from "../../../encoders/planes.js";
 import type { ObservationOptions } from "../../../env/index.js";
-import { seedKey } from "../../../agents/baselines/random-and-greedy.js";
+import { seedKey } from "../building.js";
 import { boardKeys, BoardLayer } from "./board-layer.js";
 import { describeTables } from "./tables.js";
 
@@ -16,6 +16,8 @@ export interface BoardModelOptions extends ObservationOptions {
   width?: number;
   /** The units of the hidden layers: a multiple of 4. Default 64. */
   hidden?: number;
+  /** How many planes the hook `planes` adds to the observation's. Default 0. */
+  extraPlanes?: number;
 }
 
 const optionsSchema = v.strictObject({ ...seedKey, ...boardKeys });
@@ -25,7 +27,7 @@ export function boardModel(options: BoardModelOptions = {}): LayersModel {
   const { seed, ...config } = check(optionsSchema, options, "options for boardModel");
   const layer = new BoardLayer({ ...config, name: "board" });
   const inputs = [
-    input({ shape: [8, 8, countChannels(layer.shape)], name: "planes" }),
+    input({ shape: [8, 8, countChannels(layer.shape) + config.extraPlanes], name: "planes" }),
     input({ shape: [6], name: "dice" }),
     input({ shape: [ACTION_COUNT], name: "mask" }),
   ];

@@ -13,6 +13,7 @@ import { Plan, sumRows } from "../../engine/operations/sums.js";
 import type { Tape, Value } from "../../engine/tape.js";
 import type { BoardBatch } from "../../network/passes.js";
 import { BoardSums } from "./board-sums.js";
+import { addExtraPlanes } from "./extra-planes.js";
 import { type BoardShape, describeTables, OUTPUT_LANES, ROLES, STREAMS, type Tables } from "./tables.js";
 
 export class BoardNetwork {
@@ -48,7 +49,7 @@ export class BoardNetwork {
     const output = (x: Value, weights: Value): Value =>
       product(tape, product(tape, x, weights, hidden, OUTPUT_LANES), this.ones, OUTPUT_LANES, 1);
 
-    const first = this.sums.sum(tape, batch);
+    const first = addExtraPlanes(tape, this.sums.sum(tape, batch), batch, tables, this.shape);
     const [positions, moves] = [relu(first.positions), relu(first.moves)];
     const contexts = dense(positions, tables.contextWeights);
     const moveCount = moves.length / (STREAMS * width);

@@ -25,6 +25,8 @@ export interface FirstLayer {
   moves: Value;
   /** The role that makes each move. */
   roles: Uint8Array;
+  /** Each position's `SeenBoard.mirror`. */
+  mirrors: Uint8Array;
 }
 
 /** The most words of lists for one move, and for one position beside its history. */
@@ -66,7 +68,7 @@ export class BoardSums {
     const { board, width } = this;
     const moveCount = legal.starts[rows];
     const planes = new DataView(observations.buffer, observations.byteOffset, observations.byteLength);
-    const roles = new Uint8Array(moveCount);
+    const [roles, mirrors] = [new Uint8Array(moveCount), new Uint8Array(rows)];
     // Sums over the pieces come first, since a position's moves share them.
     const counts = [STREAMS * rows + 2 * moveCount, STREAMS * rows, STREAMS * moveCount];
     const [shared, positions, moves] = counts.map((count) => tape.result(count * width, ...this.weights));
@@ -75,6 +77,7 @@ export class BoardSums {
     const words = (this.words = tape.heap.words);
     for (let row = 0; row < rows; row++) {
       board.read(planes, dice, row);
+      mirrors[row] = board.mirror;
       const streams = shared.at + sharedPlan.rows * width;
       this.planPosition(sharedPlan);
       for (let stream = 0; stream < STREAMS; stream++) {
@@ -89,7 +92,7 @@ export class BoardSums {
     sumRows(tape, shared, width, sharedPlan);
     sumRows(tape, positions, width, positionPlan, shared);
     sumRows(tape, moves, width, movePlan, shared);
-    return { positions, moves, roles };
+    return { positions, moves, roles, mirrors };
   }
 
   /** The pieces as seen from each king, and by their squares; each with the facts. */

@@ -6,6 +6,8 @@ export interface BoardShape extends PlaneOptions {
   /** The numbers in a row of a table, and in the hidden layer. Both are multiples of 4. */
   readonly width: number;
   readonly hidden: number;
+  /** It is left out if there are none. */
+  readonly extraPlanes?: number;
 }
 
 /** Own pawn to king, and then the opponent's. */
@@ -49,11 +51,14 @@ export type TableName =
   | "bestMoveWeights"
   | "outcomeWeights";
 
+/** Only a network with extra planes has these. */
+type ExtraTableName = "extraOfPosition" | "extraOfMove";
+
 /** `aroundFolded` has, for each role, its own filters plus those that all roles share. */
-export type Tables = Record<TableName | "aroundFolded", Value>;
+export type Tables = Record<TableName | "aroundFolded", Value> & Partial<Record<ExtraTableName, Value>>;
 
 /** Each weight's rows, its columns, and the bound of its first values. */
-export function describeTables({ width, hidden, history }: BoardShape): Record<TableName, [number, number, number]> {
+export function describeTables({ width, hidden, history, extraPlanes = 0 }: BoardShape): Record<TableName, [number, number, number]> {
   const dense = (inputs: number): number => Math.sqrt(3 / inputs);
   return {
     around: [2 * FILTER_ROWS, width, SUMMED],
@@ -71,5 +76,9 @@ export function describeTables({ width, hidden, history }: BoardShape): Record<T
     valueWeights: [STREAMS * width, hidden, dense(2 * width)],
     bestMoveWeights: [hidden, hidden, dense(2 * width)],
     outcomeWeights: [hidden, OUTPUT_LANES, LAST],
+    ...(extraPlanes > 0 && {
+      extraOfPosition: [64 * extraPlanes, STREAMS * width, SUMMED],
+      extraOfMove: [2 * extraPlanes, STREAMS * width, SUMMED],
+    }),
   };
 }

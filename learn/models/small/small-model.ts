@@ -2,8 +2,7 @@ import { input, layers, type LayersModel, model, type SymbolicTensor } from "@te
 import * as v from "valibot";
 import type { Seed } from "../../../core/random.js";
 import { check, wholeNumber } from "../../../core/schema.js";
-import { seedKey } from "../../../agents/baselines/random-and-greedy.js";
-import { chain, initialise, ZEROS } from "../building.js";
+import { chain, initialise, seedKey, ZEROS } from "../building.js";
 import { MOVE_FEATURES, POSITION_FEATURES } from "./features.js";
 
 const smallSchema = v.strictObject({ ...seedKey, width: v.optional(wholeNumber(2, 4096), 64) });

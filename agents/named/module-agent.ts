@@ -1,41 +1,25 @@
-import { existsSync } from "node:fs";
-import { resolve } from "node:path";
-import { pathToFileURL } from "node:url";
 import * as v from "valibot";
-import { InputError, messageOf } from "../core/errors.js";
-import { check } from "../core/schema.js";
-import { timeoutSchema } from "../platform/child-process.js";
-import { whenSettled } from "../platform/settling.js";
-import type { Agent } from "../env/index.js";
-import { twinOf } from "../agents/agent.js";
-import { callersFrames } from "../agents/callers-frames.js";
+import { InputError } from "../../core/errors.js";
+import { check } from "../../core/schema.js";
+import { timeoutSchema } from "../../platform/child-process.js";
+import { whenSettled } from "../../platform/settling.js";
+import type { Agent } from "../../env/index.js";
+import { twinOf } from "../agent.js";
 import type { AgentOptions } from "./agent-options.js";
+import { LOADING_MILLISECONDS, loadUserModule } from "./user-module.js";
 
 const timeoutKey = v.object({ actTimeout: v.optional(timeoutSchema, 600_000) });
 
 const limits = new WeakMap<Agent, number>();
 
-async function importAgent(path: string, options: AgentOptions): Promise<Partial<Agent> | undefined> {
-  const { default: exported } = (await import(pathToFileURL(resolve(path)).href)) as {
-    default?: Agent | ((options: AgentOptions) => Promise<Agent>);
-  };
-  return typeof exported === "function" ? exported(options) : exported;
-}
-
 /** The agent that a module exports by default, or that the function which it exports makes from the options. */
 export async function loadModuleAgent(path: string, options: AgentOptions): Promise<Agent> {
   const { actTimeout } = check(timeoutKey, options, `options for ${path}`);
-  if (!existsSync(path)) throw new InputError(`Cannot load the agent ${path}: no such file`);
   const passed = Object.fromEntries(Object.entries(options).filter(([key]) => key !== "actTimeout"));
-  const loading = whenSettled(importAgent(path, passed), Math.max(actTimeout, 600_000), "Its start");
-  const agent = await loading.catch((error: unknown) => {
-    const place = callersFrames(error)
-      .slice(0, 1)
-      .map((frame) => ` (${frame})`);
-    const hint =
-      /\.[cm]?ts$/.test(path) && place.length === 0 ? '; for TypeScript, set NODE_OPTIONS="--import tsx"' : "";
-    throw new InputError(`Cannot load the agent ${path}: ${messageOf(error)}${place.join()}${hint}`);
-  });
+  const make = (exported: unknown): unknown =>
+    typeof exported === "function" ? (exported as (options: AgentOptions) => unknown)(passed) : exported;
+  const limit = Math.max(actTimeout, LOADING_MILLISECONDS);
+  const agent = (await loadUserModule(path, "agent", make, limit)) as Partial<Agent> | undefined;
   if (typeof agent?.act !== "function")
     throw new InputError(`${path} must export by default an object with act(game), or a function that returns one`);
   if (!("name" in agent)) Reflect.set(agent, "name", path);

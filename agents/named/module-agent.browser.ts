@@ -1,5 +1,5 @@
-import { needsNodeAsync } from "../platform/needs-node.js";
-import type { Agent } from "../env/index.js";
+import { needsNodeAsync } from "../../platform/needs-node.js";
+import type { Agent } from "../../env/index.js";
 
 export const loadModuleAgent = needsNodeAsync("An agent named by its path", "import it, and pass the object");
 

@@ -1,5 +1,5 @@
 // The options that ride on an agent's name, as in `uci:stockfish,nodes=1000,Skill Level=0`.
-import { InputError, quote } from "../core/errors.js";
+import { InputError, quote } from "../../core/errors.js";
 
 export type AgentOptions = Record<string, string | number | boolean>;
 

@@ -1,0 +1,60 @@
+// A run's checkpoints and its history are folders named for their steps. Each comes and goes by one rename, so a kill
+// at any moment leaves only whole ones.
+import { mkdir, readdir, rename, rm } from "node:fs/promises";
+import { join } from "node:path";
+import { writeWholeFile } from "../../platform/output-file.js";
+import { fileError } from "../../platform/text-files.js";
+
+export type Shelf = "checkpoints" | "history";
+
+export const DRAFT = ".draft";
+
+export function stepFolder(run: string, shelf: Shelf, step: number): string {
+  return join(run, shelf, String(step).padStart(12, "0"));
+}
+
+/** Oldest first. */
+export async function listSteps(run: string, shelf: Shelf): Promise<number[]> {
+  const names = await readdir(join(run, shelf)).catch(() => []);
+  return names
+    .filter((name) => /^\d{12}$/.test(name))
+    .sort()
+    .map(Number);
+}
+
+export async function newestCheckpoint(run: string): Promise<string | undefined> {
+  const step = (await listSteps(run, "checkpoints")).at(-1);
+  return step === undefined ? undefined : stepFolder(run, "checkpoints", step);
+}
+
+async function withDraft(run: string, folder: string, work: (draft: string) => Promise<void>): Promise<void> {
+  const draft = join(run, DRAFT);
+  try {
+    await rm(draft, { recursive: true, force: true });
+    await work(draft);
+  } catch (error) {
+    throw fileError("write", folder, error);
+  }
+}
+
+export function writeStep(
+  run: string,
+  shelf: Shelf,
+  step: number,
+  files: [name: string, bytes: Uint8Array][],
+): Promise<void> {
+  const folder = stepFolder(run, shelf, step);
+  return withDraft(run, folder, async (draft) => {
+    for (const path of [draft, join(run, shelf)]) await mkdir(path, { recursive: true });
+    for (const [name, bytes] of files) await writeWholeFile(join(draft, name), bytes);
+    await rename(draft, folder);
+  });
+}
+
+export function removeStep(run: string, shelf: Shelf, step: number): Promise<void> {
+  const folder = stepFolder(run, shelf, step);
+  return withDraft(run, folder, async (draft) => {
+    await rename(folder, draft);
+    await rm(draft, { recursive: true });
+  });
+}
