@@ -1,6 +1,6 @@
 import { relative } from "node:path";
 import { defineConfig } from "rolldown";
-import { browserTwins, withFiles, withLicenses, withWasm } from "./build/browser.js";
+import { browserTwins, inOneLocale, withFiles, withLicenses, withWasm } from "./build/browser.js";
 import { inlineHelpers } from "./build/inline-helpers.js";
 import { buildKernels } from "./build/kernels.js";
 
@@ -38,6 +38,7 @@ const NODE_ENTRIES = {
   "vector-worker": "env/vector/threads/worker.ts",
   "actor-worker": "learn/actors/actor.ts",
   "learner-worker": "learn/run/helper.ts",
+  "run-worker": "learn/run/run-worker.ts",
   "lock-keeper-worker": "learn/actors/lock-keeper.ts",
   "thinker-worker": "arena/uci/thinker-worker.ts",
   "match-worker": "arena/match-worker.ts",
@@ -64,7 +65,10 @@ function pageScript(input, name, format, ...plugins) {
   };
 }
 
-const STYLES = ["page", "board", "inside"].map((name) => `web/styles/${name}.css`);
+const STYLES = [
+  "node_modules/uplot/dist/uPlot.min.css",
+  ...["page", "board", "inside", "run"].map((name) => `web/styles/${name}.css`),
+];
 
 export default defineConfig([
   library({ ...ENTRIES, ...NODE_ENTRIES }, { dir: "dist", chunkFileNames: "chunks/[name].js" }, [HOT_CODE]),
@@ -76,7 +80,13 @@ export default defineConfig([
     browserTwins(),
     withWasm(),
   ),
-  pageScript("web/main.tsx", "app.js", "iife", withFiles({ "index.html": ["web/index.html"], "style.css": STYLES })),
+  pageScript(
+    "web/main.tsx",
+    "app.js",
+    "iife",
+    inOneLocale(),
+    withFiles({ "index.html": ["web/index.html"], "style.css": STYLES }),
+  ),
   pageScript("web/thinking/light-worker.ts", "light-worker.js", "iife"),
-  pageScript("web/thinking/worker.ts", "worker.js", "esm", withWasm(), withLicenses("preact")),
+  pageScript("web/thinking/worker.ts", "worker.js", "esm", withWasm(), withLicenses("preact", "uplot")),
 ]);

@@ -13,6 +13,7 @@ const SLOW = [
   "arena/matches",
   "arena/modules",
   "arena/uci-engine",
+  "arena/verdicts",
   "cli/bad-input",
   "cli/cli",
   "cli/web",

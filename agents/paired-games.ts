@@ -1,10 +1,13 @@
 // Games 2n and 2n + 1 are a pair: they have the same dice or opening, and the first agent has White in the even one.
+import { quote } from "../core/errors.js";
 import { START_FEN } from "../core/fen.js";
 import { Random, type Seed } from "../core/random.js";
+import { NOBODY } from "../core/types.js";
 import type { Agent } from "../env/game/agent.js";
 import { Game } from "../env/game/game.js";
+import { SeededGame } from "../env/game/seeded-game.js";
 import type { GameOptions } from "../env/options.js";
-import type { Ending } from "../formats/record.js";
+import { type Ending, type GameRecord, makeRecord, replayRecord } from "../formats/record.js";
 import { twinOf } from "./agent.js";
 import { type Pairing, playGames } from "./play-game.js";
 
@@ -28,14 +31,17 @@ export function byColor<T>(items: readonly T[], index: number): T[] {
 /** Fixed, so that the games which share a batch never depend on the number of workers. */
 const GAMES_SIDE_BY_SIDE = 32;
 
-/**
- * How many games these agents play at once. It is more than one only if that helps one of them and harms neither:
- * an agent with `reset` and no `actBatch` expects one game at a time, unless it is ours and can be copied.
- */
-export function gamesAtOnce(agents: readonly Agent[]): number {
-  const hasBatches = (agent: Agent): boolean => typeof agent.actBatch === "function";
-  const canShare = (agent: Agent): boolean => hasBatches(agent) || twinOf(agent) !== undefined || !agent.reset;
-  return agents.some(hasBatches) && agents.every(canShare) ? GAMES_SIDE_BY_SIDE : 1;
+export type Batching = "wants" | "allows" | "forbids";
+
+/** An agent with `reset` and no `actBatch` expects one game at a time, unless it is ours and can be copied. */
+export function batchingOf(agent: Agent): Batching {
+  if (typeof agent.actBatch === "function") return "wants";
+  return twinOf(agent) !== undefined || !agent.reset ? "allows" : "forbids";
+}
+
+/** How many games two agents play at once. It is more than one only if that helps one of them and harms neither. */
+export function gamesAtOnce(both: readonly Batching[]): number {
+  return both.includes("wants") && !both.includes("forbids") ? GAMES_SIDE_BY_SIDE : 1;
 }
 
 /** Some games of a series. They depend on nothing else than this and the agents. */
@@ -49,20 +55,43 @@ export interface Series {
   starts?: readonly string[];
 }
 
+function startGame({ rules, seed, first, starts }: Series, nth: number): { game: Game; pairSeed: Seed } {
+  const pairSeed = `${seed}/${(first + nth) >> 1}`;
+  const game = Game.fromFen(starts?.[nth] ?? START_FEN, rules);
+  if (game.variant === "standard" && !starts)
+    playOpening(game, pairSeed, Math.min(OPENING_PLIES, (rules.maxTurns ?? Infinity) - 1));
+  return { game, pairSeed };
+}
+
 export async function playPairedGames(
   agents: readonly Agent[],
-  { rules, seed, first, count, starts }: Series,
+  series: Series,
   watch?: () => unknown,
 ): Promise<{ game: Game; ending: Ending }[]> {
+  const { seed, first, count } = series;
   const pairings = Array.from({ length: count }, (_, nth): Pairing => {
     const index = first + nth;
-    const pairSeed = `${seed}/${index >> 1}`;
-    const game = Game.fromFen(starts?.[nth] ?? START_FEN, rules);
-    if (game.variant === "standard" && !starts)
-      playOpening(game, pairSeed, Math.min(OPENING_PLIES, (rules.maxTurns ?? Infinity) - 1));
+    const { game, pairSeed } = startGame(series, nth);
     const seated = agents.map((agent) => (count > 1 && !agent.actBatch ? (twinOf(agent) ?? agent) : agent));
     const seeds = { dice: pairSeed, agents: [`${seed}/${index}/white`, `${seed}/${index}/black`] };
     return { index, game, agents: byColor(seated, index), seeds };
   });
   return (await playGames(pairings, watch)).map((ending, nth) => ({ game: pairings[nth].game, ending }));
+}
+
+/** Why a sound record can't be of the series' first game between these players, White first; if so. */
+export function differenceFrom(record: GameRecord, players: readonly string[], series: Series): string | undefined {
+  const { game, pairSeed } = startGame(series, 0);
+  const expected = { ...makeRecord(game, players, { loser: NOBODY, reason: "agreement" }), seed: series.seed };
+  const keys = ["white", "black", "variant", "enPassant", "maxTurns", "seed", "start"] as const;
+  const key = keys.find((one) => record[one] !== undefined && String(record[one]) !== String(expected[one]));
+  if (key) return `${key} is ${quote(record[key])}, and not ${quote(expected[key])}`;
+  // Earlier releases stored no seed, but it shows in the opening and the rolls.
+  const { play } = game;
+  const seeded = SeededGame.automatic(play, pairSeed);
+  const actions = replayRecord(record).play.actions;
+  const agrees = (): boolean => play.actions.every((action, at) => action === actions[at]);
+  for (seeded.begin(); agrees() && play.actions.length < actions.length && !game.result();)
+    seeded.act(actions[play.actions.length]);
+  return agrees() ? undefined : "the opening or the rolls are not those of this seed";
 }

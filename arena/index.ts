@@ -5,6 +5,9 @@ export { expectimaxAgent, type ExpectimaxOptions } from "../agents/baselines/exp
 export { greedyAgent, randomAgent } from "../agents/baselines/random-and-greedy.js";
 export { loadAgent } from "./load-agent.js";
 export { match, type MatchOptions, roundRobin, type RoundRobinResult } from "./match.js";
+export { rate, type RateOptions, type RateResult } from "./rate.js";
+export type { Rating } from "./rating-list.js";
+export type { Sprt } from "./statistics/sprt.js";
 export { readRecords, type RecordLine, RecordWriter } from "../formats/record-files.js";
 export { recordToPgn } from "../formats/pgn/write.js";
 export { type GameRecord, replayRecord } from "../formats/record.js";

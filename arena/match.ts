@@ -1,163 +1,160 @@
 import * as v from "valibot";
 import { InputError, within } from "../core/errors.js";
+import { optionName } from "../core/option-names.js";
 import { freshSeed, type Seed } from "../core/random.js";
-import { check, fenListSchema, functionSchema, pathSchema, seedSchema, wholeNumber } from "../core/schema.js";
-import { VARIANTS } from "../core/types.js";
-import { nextTurnOfLoop } from "../platform/next-turn.js";
-import { inOrder, MAX_WORKERS, type Pool } from "../platform/pool.js";
-import { openPool } from "../platform/thread-pool.js";
-import { type Agent, Game, type GameOptions } from "../env/index.js";
-import { gameKeys } from "../env/options.js";
-import { RecordWriter } from "../formats/record-files.js";
+import { check, fenListSchema, functionSchema, numberBetween, pathSchema } from "../core/schema.js";
+import { Game, type GameOptions } from "../env/index.js";
+import { RecordLog } from "../formats/record-log.js";
 import type { GameRecord } from "../formats/record.js";
-import { isKeptToThisThread } from "../agents/agent.js";
-import { gamesAtOnce } from "../agents/paired-games.js";
-import { isOutsideAgent } from "../agents/named/load-agent.js";
-import { type Entrant, type GameJob, Table } from "./table.js";
-import { type MatchResult, tally } from "./tally.js";
+import { byColor, differenceFrom } from "../agents/paired-games.js";
+import { listRatings, type Rating } from "./rating-list.js";
+import { fitRatings } from "./statistics/ratings.js";
+import { testSequentially } from "./statistics/sprt.js";
+import type { Entrant, Pairing } from "./table.js";
+import { describeRepeats, type MatchResult, Tally } from "./tally.js";
+import { entrantSchema, nameEntrants, Venue, venueKeys } from "./venue.js";
 
 export interface MatchOptions extends Omit<GameOptions, "layout"> {
-  /** For each two agents; an even number. Default 100, or two for each of `fens`. */
+  /** For each two agents; an even number. Default 100, or two for each of `fens`; with `sprt` it is the most, and 100,000. */
   games?: number;
   /** Openings. Each pair of games begins at the next, going round. */
   fens?: readonly string[];
   seed?: Seed;
   /** Games played at once. More than one needs agents given by name. */
   workers?: number;
+  /** Stop as soon as the first agent's lead in Elo is known to be the first of these, H0, or the second, H1. */
+  sprt?: readonly [elo0: number, elo1: number];
   /** A new JSON Lines file to write the games to. */
   record?: string;
+  /** Carry on from the games that are in `record`, which must be of this match. The seed is by default theirs. */
+  resume?: boolean;
   /** Called with each game, in order. */
   onGame?: (record: GameRecord) => void;
+  /** Called with lines worth showing, such as that games repeat. */
+  onNotice?: (line: string) => void;
 }
 
 export interface RoundRobinResult {
   /** Best first, by the mean score over all games. */
   standings: { agent: string; score: number }[];
+  /** Best first. `greedy` is 0 if it plays, and otherwise the first agent is. */
+  ratings: Rating[];
   matches: MatchResult[];
 }
 
-const isEntrant = (input: unknown): boolean =>
-  typeof input === "string" || typeof (input as Partial<Agent> | null | undefined)?.act === "function";
-const entrantsSchema = v.pipe(
-  v.array(v.custom<Entrant>(isEntrant, "a name or an object with act()")),
-  v.minLength(2, "at least two"),
-);
+const elo = numberBetween(-2000, 2000);
 const optionsSchema = v.strictObject({
-  variant: v.optional(v.picklist(VARIANTS), "dice"),
-  enPassant: gameKeys.enPassant,
-  maxTurns: gameKeys.maxTurns,
-  games: v.optional(v.pipe(wholeNumber(2), v.multipleOf(2, "an even number, since games come in pairs"))),
+  ...venueKeys,
   fens: v.optional(v.pipe(fenListSchema(), v.minLength(1, "at least one FEN"))),
-  seed: v.optional(seedSchema, freshSeed),
-  workers: v.optional(wholeNumber(1, MAX_WORKERS), 1),
+  sprt: v.optional(
+    v.pipe(
+      v.strictTuple([elo, elo], "two ratings"),
+      v.check(([low, high]) => low < high, "the lower rating first"),
+    ),
+  ),
   record: v.optional(pathSchema),
+  resume: v.optional(v.boolean(), false),
   onGame: v.optional(functionSchema<(record: GameRecord) => void>()),
 });
 
-/** How many games a match has, if that is not said. */
-export function countGames(fens?: readonly string[]): number {
-  return fens ? 2 * fens.length : 100;
+/** A sequential test gives up once so many pairs in a row, or those of all openings, have only repeated others. */
+const MOST_REPEATS = 200;
+
+/** How many games a match has at most, if that is not said. */
+export function countGames({ fens, sprt }: MatchOptions): number {
+  return Math.max(sprt ? 100_000 : 0, fens ? 2 * fens.length : 100);
 }
 
-/** Tables on this thread. Outside agents always play here, where their processes can be ended whatever happens. */
-function openTables(first: Table): Pool<GameJob, GameRecord[]> {
-  const all = [first];
-  const free = [first];
-  return {
-    async run(job) {
-      const table = free.pop() ?? all[all.push(new Table()) - 1];
-      // Without this, agents that never wait would keep timers and signal handlers from running.
-      await nextTurnOfLoop();
-      return table.play(job).finally(() => free.push(table));
-    },
-    async close() {
-      await Promise.all(all.map((table) => table.close()));
-    },
+/** Takes the games that the log has, and plays the rest. */
+async function playOut(tally: Tally, venue: Venue, log: RecordLog | undefined, options: MatchOptions): Promise<void> {
+  const { fens, sprt, games = countGames(options), onGame } = options;
+  const { pairing } = tally;
+  const isOver = (): boolean => {
+    if (tally.games === games) return true;
+    if (!sprt || tally.games % 2 === 1) return false;
+    return (
+      testSequentially(tally.pairs, sprt).verdict !== null ||
+      tally.repeatsInRow >= Math.max(MOST_REPEATS, fens?.length ?? 0)
+    );
   };
-}
+  const checkStored = (record: GameRecord): string | undefined => {
+    const starts = fens && [fens[(tally.games >> 1) % fens.length]];
+    return differenceFrom(record, byColor(pairing.names, tally.games), {
+      ...pairing,
+      first: tally.games,
+      count: 1,
+      starts,
+    });
+  };
+  for (let record; !isOver() && (record = await log?.nextStored(checkStored));) {
+    tally.add(record);
+    onGame?.(record);
+  }
+  if (isOver()) return;
 
-async function* flatten<T>(lists: AsyncIterable<T[]>): AsyncGenerator<T> {
-  for await (const list of lists) yield* list;
-}
-
-function nameEntrants(entrants: readonly Entrant[]): string[] {
-  const plain = entrants.map((entrant) => (typeof entrant === "string" ? entrant : "agent"));
-  return plain.map((name, index) =>
-    entrants.length > 2 && plain.indexOf(name) !== plain.lastIndexOf(name) ? `${name} #${index + 1}` : name,
-  );
+  // The games of a job may depend on each other, so one that was cut off is played again from its start.
+  let number = tally.games - (tally.games % venue.jobSize(pairing));
+  for await (const [, record] of venue.play([{ pairing, first: number, end: games, fens }])) {
+    if (number++ < tally.games) continue;
+    log?.write(record);
+    tally.add(record);
+    onGame?.(record);
+    if (isOver()) return;
+  }
 }
 
 /** Plays a match between each two of the agents. */
 export async function roundRobin(agents: readonly Entrant[], options: MatchOptions = {}): Promise<RoundRobinResult> {
-  const entrants = check(entrantsSchema, agents, "agents");
-  const {
-    fens,
-    games = countGames(fens),
-    seed,
-    workers,
-    record,
-    onGame,
-    ...rules
-  } = check(optionsSchema, options, "match options");
+  const entrants = check(v.pipe(v.array(entrantSchema), v.minLength(2, "at least two")), agents, "agents");
+  const checked = check(optionsSchema, options, "match options");
+  const { variant = "dice", enPassant, maxTurns, fens, sprt, record, resume, workers, onNotice } = checked;
+  const rules = { variant, enPassant, maxTurns };
   fens?.forEach((fen, index) =>
     within(`fens[${index}]`, () => {
       if (Game.fromFen(fen, rules).result()) throw new InputError("the game is over before anyone can act");
     }),
   );
-  if (workers > 1 && entrants.some((entrant) => typeof entrant !== "string")) {
-    throw new InputError("An agent object can't be shared between workers: give the path of its module instead");
-  }
+  if (sprt && entrants.length > 2) throw new InputError("A sequential test is between two agents");
+  if (resume && record === undefined)
+    throw new InputError(`${optionName("resume")} needs the file to carry on, in ${optionName("record")}`);
   const names = nameEntrants(entrants);
-  const pairings = entrants.flatMap((_, b) =>
-    entrants.slice(0, b).map((first, a) => ({
-      entrants: [first, entrants[b]] as const,
-      names: [names[a], names[b]] as const,
-      rules,
-      seed,
-    })),
+  const seed = checked.seed ?? (resume ? await RecordLog.seedIn(record as string) : undefined) ?? freshSeed() % 1e9;
+  const meetings = entrants.flatMap((_, b) =>
+    entrants.slice(0, b).map((first, a) => {
+      const pairing: Pairing = { entrants: [first, entrants[b]], names: [names[a], names[b]], rules, seed };
+      const tally = new Tally(pairing);
+      return { a, b, tally, pairs: tally.pairs };
+    }),
   );
 
-  const table = new Table();
-  const tables = openTables(table);
-  let threads: Pool<GameJob, GameRecord[]> | undefined;
-  let writer: RecordWriter | undefined;
-  const matches: MatchResult[] = [];
+  const venue = new Venue(workers);
+  let log: RecordLog | undefined;
   try {
-    // A mistake in any name shows before a game is played or a file made.
-    for (const pairing of pairings) await table.seat(pairing);
-    if (record !== undefined) writer = new RecordWriter(record);
-    for (const pairing of pairings) {
-      const seated = await table.seat(pairing);
-      const isOutside = pairing.entrants.some((entrant) => typeof entrant === "string" && isOutsideAgent(entrant));
-      const staysHere = workers === 1 || isOutside || seated.some(isKeptToThisThread);
-      const pool = staysHere ? tables : (threads ??= await openPool("match", workers, "teardown"));
-      const size = gamesAtOnce(seated);
-      const jobAt = (first: number): GameJob => {
-        const count = Math.min(size, games - first);
-        const starts = fens && Array.from({ length: count }, (_, nth) => fens[((first + nth) >> 1) % fens.length]);
-        return { ...pairing, first, count, starts };
-      };
-      const jobs = inOrder(Math.ceil(games / size), staysHere ? workers : 4 * workers, (nth) =>
-        pool.run(jobAt(nth * size)),
-      );
-      const finished = (game: GameRecord): void => {
-        writer?.write(game);
-        onGame?.(game);
-      };
-      matches.push(await tally(pairing, flatten(jobs), finished));
-    }
+    for (const { tally } of meetings) await venue.admit(tally.pairing);
+    if (record !== undefined) log = new RecordLog(record, resume);
+    for (const { tally } of meetings) await playOut(tally, venue, log, checked);
+    if (!sprt) await log?.nextStored(() => "it has more games than are asked for");
   } finally {
-    writer?.close();
-    await Promise.all([tables.close(), threads?.close()]);
+    await Promise.all([log?.close(), venue.close()]);
   }
 
+  const matches = meetings.map(({ tally, pairs }) => ({
+    ...tally.result(),
+    ...(sprt && { sprt: testSequentially(pairs, sprt) }),
+  }));
+  for (const line of matches.flatMap((result) => describeRepeats(result) ?? [])) onNotice?.(line);
   const standings = names.map((agent) => {
     const scores = matches
       .filter((result) => result.agents.includes(agent))
       .map(({ agents: [first], score }) => (first === agent ? score : 1 - score));
     return { agent, score: scores.reduce((sum, score) => sum + score) / scores.length };
   });
-  return { standings: standings.sort((a, b) => b.score - a.score), matches };
+  const fit = fitRatings(entrants.length, meetings, Math.max(0, entrants.indexOf("greedy")));
+  const ratings = listRatings(
+    names.map((name) => ({ name })),
+    fit,
+  );
+  return { standings: standings.sort((a, b) => b.score - a.score), ratings, matches };
 }
 
 /** Plays pairs of games, with the same dice and the colours swapped. */

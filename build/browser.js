@@ -17,6 +17,14 @@ export function browserTwins() {
   };
 }
 
+/** uPlot makes a number format for the browser's language as it loads, and throws on a tag such as `en-US@posix`. */
+export function inOneLocale() {
+  return {
+    name: "in-one-locale",
+    transform: (code, id) => (/uPlot\.esm\.js$/.test(id) ? code.replace("nav.language", '"en-US"') : null),
+  };
+}
+
 /** Writes files beside the bundle. Each is the content of the paths listed for it, joined. */
 export function withFiles(files) {
   return {

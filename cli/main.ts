@@ -4,10 +4,12 @@ import { Command, CommanderError } from "commander";
 import { InputError, messageOf } from "../core/errors.js";
 import { nameOptionsAsFlags } from "../core/option-names.js";
 import { errorCode, fileError } from "../platform/text-files.js";
+import { addCompare } from "./compare.js";
 import { addMatch } from "./match.js";
 import { say, USER_MISTAKE } from "./output.js";
 import { addPerft } from "./perft.js";
 import { addPlay } from "./play.js";
+import { addRate } from "./rate.js";
 import { addReplay } from "./replay.js";
 import { addRollout } from "./rollout.js";
 import { addTrain } from "./train.js";
@@ -41,7 +43,19 @@ const program = new Command("dicechess-env")
   .configureOutput({ outputError: printError })
   .exitOverride()
   .addHelpText("after", "\nExample:\n  dicechess-env rollout --games 1000 --seed 1");
-for (const add of [addRollout, addPerft, addMatch, addReplay, addPlay, addWeb, addTrain, addWorker, addUci])
+for (const add of [
+  addRollout,
+  addPerft,
+  addMatch,
+  addRate,
+  addReplay,
+  addPlay,
+  addWeb,
+  addTrain,
+  addCompare,
+  addWorker,
+  addUci,
+])
   add(program);
 
 try {

@@ -1,8 +1,9 @@
-import type { Command } from "commander";
+import { type Command, InvalidArgumentError } from "commander";
 import { InputError } from "../core/errors.js";
 import type { Variant } from "../core/types.js";
 import { AGENT_FORMS } from "../agents/named/load-agent.js";
 import { countGames, type MatchOptions, roundRobin, type RoundRobinResult } from "../arena/match.js";
+import { LLR_BOUND } from "../arena/statistics/sprt.js";
 import type { MatchResult } from "../arena/tally.js";
 import {
   enPassantOption,
@@ -15,8 +16,9 @@ import {
   wholeNumberFrom,
   workersOption,
 } from "./options.js";
-import { describeCounts, formatCount, printResult } from "./output.js";
+import { describeCounts, formatCount, printResult, say } from "./output.js";
 import { withProgress } from "./progress.js";
+import { describeRatings } from "./rate.js";
 import { readOpenings } from "./starts.js";
 
 const FORFEITS_SHOWN = 5;
@@ -51,6 +53,20 @@ function describeMatch(result: MatchResult): string[] {
   ];
 }
 
+function describeTest({ sprt, agents, games }: MatchResult, [elo0, elo1]: readonly number[]): string {
+  const llr = `LLR ${sprt?.llr.toFixed(2)}, with bounds of ±${LLR_BOUND.toFixed(2)}`;
+  if (!sprt?.verdict) return `The sequential test has no verdict after ${games} games (${llr})`;
+  const [taken, refused] =
+    sprt.verdict === "H1" ? [`${elo1} Elo or more`, `${elo0} or less`] : [`${elo0} Elo or less`, `${elo1} or more`];
+  return `${sprt.verdict}: the lead of ${agents[0]} is ${taken}, rather than ${refused} (${llr})`;
+}
+
+function parseBounds(text: string): number[] {
+  const bounds = text.split(",").map((part) => (part.trim() === "" ? NaN : Number(part)));
+  if (bounds.length === 2 && bounds[0] < bounds[1]) return bounds;
+  throw new InvalidArgumentError("Expected two ratings, the lower first, such as 0,20.");
+}
+
 function describeTable({ standings, matches }: RoundRobinResult): string[] {
   const width = Math.max(...standings.map(({ agent }) => agent.length));
   const row = (label: string, cells: string[]): string =>
@@ -68,19 +84,22 @@ function describeTable({ standings, matches }: RoundRobinResult): string[] {
 async function runMatch(
   agents: string[],
   { json, fens: file, ...flags }: Omit<MatchOptions, "fens"> & { variant: Variant; fens?: string; json?: boolean },
+  command: Command,
 ): Promise<void> {
   if (agents.length < 2) throw new InputError("A match needs at least two agents");
   const fens = file === undefined ? undefined : await readOpenings(file, flags.variant);
-  const options = { ...flags, fens, games: flags.games ?? countGames(fens) };
+  const seed = flags.resume && command.getOptionValueSource("seed") === "default" ? undefined : flags.seed;
+  const options = { ...flags, seed, fens, games: flags.games ?? countGames({ ...flags, fens }), onNotice: say };
   let played = 0;
   const total = (options.games * agents.length * (agents.length - 1)) / 2;
   const result = await withProgress(total, "games", (update) =>
     roundRobin(agents, { ...options, onGame: () => update(++played) }),
   );
   printResult(json, agents.length === 2 ? result.matches[0] : result, () => [
-    `${options.games} ${options.variant} games for each pairing, seed ${options.seed}`,
+    `${result.matches[0].games} ${options.variant} games for each pairing, seed ${result.matches[0].seed}`,
     ...result.matches.flatMap((one) => ["", ...describeMatch(one)]),
-    ...(agents.length > 2 ? ["", ...describeTable(result)] : []),
+    ...(agents.length > 2 ? ["", ...describeTable(result), "", ...describeRatings(result.ratings)] : []),
+    ...(flags.sprt ? [describeTest(result.matches[0], flags.sprt)] : []),
   ]);
 }
 
@@ -91,7 +110,7 @@ export function addMatch(program: Command): void {
     .argument("<agents...>", AGENT_FORMS)
     .option(
       "--games <n>",
-      "the games between each two agents; an even number (default: 100, or two for each of --fens)",
+      "the games between each two agents; an even number (default: 100, or two for each of --fens; with --sprt at most 100,000)",
       wholeNumberFrom(1),
     )
     .addOption(fensOption("play each of these openings with both colours"))
@@ -101,7 +120,15 @@ export function addMatch(program: Command): void {
     .addOption(maxTurnsOption())
     .addOption(workersOption())
     .option("--record <file>", "write the games to a new JSON Lines file")
+    .option("--resume", "carry on from the games that are in --record, by default with their seed")
+    .option("--sprt <elo0,elo1>", "stop as soon as it is known which of these is the first agent's lead", parseBounds)
     .addOption(jsonOption())
-    .addHelpText("after", example("match expectimax:nodes=20000 greedy --games 200 --seed 1 --record games.jsonl"))
+    .addHelpText(
+      "after",
+      example(
+        "match expectimax:nodes=20000 greedy --games 200 --seed 1 --record games.jsonl",
+        "match net:runs/new net:runs/old --sprt 0,20",
+      ),
+    )
     .action(runMatch);
 }

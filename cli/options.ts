@@ -16,6 +16,22 @@ export function parseSeed(text: string): Seed {
   throw new InvalidArgumentError("Expected a whole number.");
 }
 
+function parseMinutes(text: string): number {
+  if (/^\d*\.?\d+$/.test(text) && Number(text) > 0) return Number(text);
+  throw new InvalidArgumentError("Expected a number above 0.");
+}
+
+/** When a run stops. */
+export function goalOptions(): Option[] {
+  return [
+    new Option("--minutes <n>", "stop a run after this long (default: 10)").argParser(parseMinutes),
+    new Option("--steps <n>", "stop when a run has this many moves; with a seed it repeats exactly").argParser(
+      wholeNumberFrom(1),
+    ),
+    new Option("--games <n>", "stop when a run has this many games").argParser(wholeNumberFrom(1)),
+  ];
+}
+
 export function variantOption(): Option {
   return new Option("--variant <name>", "the game").choices(VARIANTS).default("dice");
 }

@@ -12,6 +12,14 @@ export function describeCounts(counts: Partial<Record<string, number>>): string 
     .join(", ");
 }
 
+/** The first and the last column stand to the left, and the others to the right. */
+export function formatTable(rows: readonly string[][]): string[] {
+  const widths = rows[0].map((_, column) => Math.max(...rows.map((row) => row[column].length)));
+  const pad = (cell: string, column: number): string =>
+    column % (widths.length - 1) === 0 ? cell.padEnd(widths[column]) : cell.padStart(widths[column]);
+  return rows.map((row) => row.map(pad).join("   ").trimEnd());
+}
+
 export function printResult(json: boolean | undefined, result: object, lines: () => string[]): void {
   console.log(escapeControls(json ? JSON.stringify(result) : lines().join("\n")));
 }

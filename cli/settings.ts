@@ -1,5 +1,7 @@
-// Settings as text on the command line: `--set KEY=VALUE`.
-import { InputError, quote } from "../core/errors.js";
+// Settings for a run, from `--set KEY=VALUE` and from JSON files.
+import { InputError, quote, within } from "../core/errors.js";
+import { parseJson } from "../core/json.js";
+import { readTextFile } from "../platform/text-files.js";
 
 const LISTS = ["data", "evalAgainst", "fens"];
 /** Their values are text, even where they look like numbers. */
@@ -22,6 +24,26 @@ export function splitSetting(setting: string): [key: string, text: string] {
   const [, key, text] = /^([^=]+)=(.*)$/s.exec(setting) ?? [];
   if (!key) throw new InputError(`--set takes KEY=VALUE, got ${quote(setting)}`);
   return [key.trim(), text];
+}
+
+/** At the commas that are outside JSON's brackets and quotes. */
+export function splitValues(text: string): string[] {
+  const values = [""];
+  let depth = 0;
+  for (const [token] of text.matchAll(/"(?:[^"\\]|\\.)*"|[^]/g)) {
+    depth += +(token === "[" || token === "{") - +(token === "]" || token === "}");
+    if (token === "," && depth === 0) values.push("");
+    else values[values.length - 1] += token;
+  }
+  return values.map((value) => value.trim());
+}
+
+export async function readConfig(path: string): Promise<object> {
+  const text = await readTextFile(path);
+  const json = within(path, () => parseJson(text, "config"));
+  if (typeof json !== "object" || json === null || Array.isArray(json))
+    throw new InputError(`${path} must hold a JSON object`);
+  return json;
 }
 
 /** `opponents.past=3` sets one entry of `opponents`. */

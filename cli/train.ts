@@ -1,8 +1,5 @@
-import { type Command, InvalidArgumentError, Option } from "commander";
-import { InputError, within } from "../core/errors.js";
-import { parseJson } from "../core/json.js";
+import { type Command, Option } from "commander";
 import { VARIANTS } from "../core/types.js";
-import { readTextFile } from "../platform/text-files.js";
 import { MAX_WORKERS } from "../platform/pool.js";
 import { LAYOUTS } from "../encoders/actions.js";
 import { MAX_HISTORY } from "../encoders/frames.js";
@@ -10,24 +7,11 @@ import { scoresIn } from "../encoders/score-series.js";
 import type { TrainOptions } from "../learn/index.js";
 import { ALGORITHMS, BACKENDS, MAX_TRAINING_FENS, NETWORKS } from "../learn/run/config.js";
 import type { HeldOutScores } from "../learn/run/metrics.js";
-import { example, fensOption, jsonOption, parseSeed, wholeNumberFrom } from "./options.js";
+import { example, fensOption, goalOptions, jsonOption, parseSeed, wholeNumberFrom } from "./options.js";
 import { formatCount, printResult, say, untilInterrupted } from "./output.js";
 import { withProgress } from "./progress.js";
-import { parseSettings, splitSetting } from "./settings.js";
+import { parseSettings, readConfig, splitSetting } from "./settings.js";
 import { readOpenings } from "./starts.js";
-
-function parseMinutes(text: string): number {
-  if (/^\d*\.?\d+$/.test(text) && Number(text) > 0) return Number(text);
-  throw new InvalidArgumentError("Expected a number above 0.");
-}
-
-async function readConfig(path: string): Promise<object> {
-  const text = await readTextFile(path);
-  const json = within(path, () => parseJson(text, "config"));
-  if (typeof json !== "object" || json === null || Array.isArray(json))
-    throw new InputError(`${path} must hold a JSON object`);
-  return json;
-}
 
 function describeWins(row: object): string[] {
   return scoresIn(row).map(([agent, score]) => `${score.toFixed(2)} against ${agent}`);
@@ -83,13 +67,14 @@ async function runTraining({ json, ...flags }: TrainFlags): Promise<void> {
 }
 
 export function addTrain(program: Command): void {
+  const [minutes, steps, games] = goalOptions();
   program
     .command("train")
     .description("train a policy-value network, by self-play or by imitating games")
     .requiredOption("--out <dir>", "the run's folder, for its config, metrics, curve and checkpoints")
-    .option("--minutes <n>", "stop after this long (default: 10)", parseMinutes)
-    .option("--steps <n>", "stop when the run has this many moves; with a seed it repeats exactly", wholeNumberFrom(1))
-    .option("--games <n>", "stop when the run has this many games", wholeNumberFrom(1))
+    .addOption(minutes)
+    .addOption(steps)
+    .addOption(games)
     .option("--seed <n>", "decides the games and the first weights (default: a random one)", parseSeed)
     .addOption(new Option("--variant <name>", "the game (default: dice)").choices(VARIANTS))
     .addOption(

@@ -36,8 +36,11 @@ async function web(paths: string[], { port, out, json }: WebFlags): Promise<void
 export function addWeb(program: Command): void {
   program
     .command("web")
-    .description("serve a page on which to play agents, see what they think, replay games and watch a run")
-    .argument("[paths...]", "a run's folder to watch, models or checkpoints to play, and files of records or PGN")
+    .description("serve a page on which to play agents, see what they think, replay games and watch runs")
+    .argument(
+      "[paths...]",
+      "folders of runs or comparisons to watch, models or checkpoints to play, and files of records or PGN",
+    )
     .option(
       "--port <n>",
       `on this machine only; 0 takes a free one (default: ${USUAL_PORT}, or else a free one)`,
@@ -45,6 +48,6 @@ export function addWeb(program: Command): void {
     )
     .addOption(new Option("--out <dir>", "serve nothing, and write a static copy to this folder").conflicts("port"))
     .addOption(jsonOption())
-    .addHelpText("after", example("web", "web runs/first", "web games.pgn --out site"))
+    .addHelpText("after", example("web", "web runs/first runs/second", "web games.pgn --out site"))
     .action(web);
 }

@@ -29,17 +29,17 @@ async function runWorker({
     await Promise.race([once(signal, "abort"), worker.failure]);
     await worker.close();
   });
-  printResult(json, { ...totals, weightFetches: worker.fetches }, () => [
-    `Played ${totals.games} games in ${totals.jobs} jobs`,
+  printResult(json, { ...totals, runs: worker.runs, weightFetches: worker.fetches }, () => [
+    `Played ${totals.games} games in ${totals.jobs} jobs${worker.runs > 0 ? `, and trained ${worker.runs} runs` : ""}`,
   ]);
 }
 
 export function addWorker(program: Command): void {
   program
     .command("worker")
-    .description("play self-play games for train --redis, until interrupted")
+    .description("play self-play games for train --redis, and train runs for compare --redis, until interrupted")
     .requiredOption("--redis <url>", "the Redis that the learner uses")
-    .option("--workers <n>", "actor threads (default: one for each core)", wholeNumberFrom(1, MAX_WORKERS))
+    .option("--workers <n>", "jobs at once (default: one for each core)", wholeNumberFrom(1, MAX_WORKERS))
     .option("--experiment <file>", "the module with the planes or layer classes that the runs' networks need")
     .addOption(jsonOption())
     .addHelpText("after", example("worker --redis redis://localhost:6379"))

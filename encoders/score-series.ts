@@ -25,12 +25,11 @@ export function scoreInterval(score: number, games: number): [number, number] {
   return [Math.max(0, (score + pull / 2 - margin) / (1 + pull)), Math.min(1, (score + pull / 2 + margin) / (1 + pull))];
 }
 
-/** A run's evaluations, each of `games` games, in these colours. */
-export function scoreSeries(rows: readonly ScoredStep[], games: number, colors: readonly string[]): Series[] {
+/** A run's evaluations, each of `games` games. */
+export function scoreSeries(rows: readonly ScoredStep[], games: number): Series[] {
   const scores = rows.map((row) => new Map(scoresIn(row)));
-  return Array.from(new Set(scores.flatMap((byAgent) => [...byAgent.keys()])), (agent, index) => ({
+  return Array.from(new Set(scores.flatMap((byAgent) => [...byAgent.keys()])), (agent) => ({
     name: `against ${agent}`,
-    color: colors[index % colors.length],
     points: rows.flatMap(({ step }, nth) => {
       const y = scores[nth].get(agent);
       return y === undefined ? [] : { x: step, y, band: scoreInterval(y, games) };

@@ -1,8 +1,8 @@
 import { check, pathSchema } from "../core/schema.js";
-import { OutputFile } from "../platform/output-file.js";
 import { linesOf, openText } from "../platform/text-files.js";
 import { atLine, detectKind } from "./file-kind.js";
-import { formatRecordLine, readRecordLine } from "./record-line.js";
+import { readRecordLine } from "./record-line.js";
+import { RecordLog } from "./record-log.js";
 import { checkRecordForm, type GameRecord } from "./record.js";
 
 export type RecordLine =
@@ -23,25 +23,19 @@ export async function* readRecords(path: string): AsyncGenerator<RecordLine> {
 
 /** Writes each record at once as a whole line, so that an interruption keeps all that were finished. */
 export class RecordWriter {
-  private readonly file: OutputFile;
+  private readonly log: RecordLog;
 
   /** Refuses a file that already holds something, or that another writer has opened. */
   constructor(path: string) {
-    this.file = new OutputFile(check(pathSchema, path, "path"));
-    try {
-      this.file.append("");
-    } catch (error) {
-      this.close();
-      throw error;
-    }
+    this.log = new RecordLog(check(pathSchema, path, "path"), false);
   }
 
   write(record: GameRecord): void {
     checkRecordForm(record);
-    this.file.append(formatRecordLine(record));
+    this.log.write(record);
   }
 
   close(): void {
-    this.file.close();
+    void this.log.close();
   }
 }

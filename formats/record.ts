@@ -1,7 +1,8 @@
 import * as v from "valibot";
 import { InputError, within } from "../core/errors.js";
 import { formatFen, parseFen } from "../core/fen.js";
-import { check, checkFormat, wholeNumber } from "../core/schema.js";
+import type { Seed } from "../core/random.js";
+import { check, checkFormat, seedSchema, wholeNumber } from "../core/schema.js";
 import {
   type ColorName,
   EN_PASSANT_RULES,
@@ -69,6 +70,8 @@ export interface GameRecord {
   usage?: Partial<Record<ColorName, ModelUsage>>;
   /** With the llm option `keepReplies`. */
   replies?: KeptReply[];
+  /** Of the match that it is from. */
+  seed?: Seed;
 }
 
 export interface Ending extends Pick<GameRecord, "reason" | "detail" | "stack" | "usage" | "replies"> {
@@ -120,6 +123,7 @@ const recordSchema = v.looseObject({
   result: v.picklist(RESULTS),
   reason: v.picklist(REASONS),
   detail: v.optional(v.string()),
+  seed: v.optional(seedSchema),
 });
 
 function checkEnding({ result, reason }: GameRecord, game: Game): void {

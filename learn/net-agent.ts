@@ -19,7 +19,7 @@ import { disposingOnError, needsThisThread, type Network, openNetwork } from "./
 import { inputKeys, type InputOptions, readInputs } from "./network/reading.js";
 import { notesOf } from "./network/signature.js";
 import { readModel } from "./storage/load-model.js";
-import { shippedFolder } from "./storage/model-folder.js";
+import { findStep, shippedFolder } from "./storage/model-folder.js";
 
 /** With `simulations` it takes the search's other settings too, and `noise` is then by default the `temperature`. */
 export interface NetAgentOptions extends InputOptions, Partial<SearchTuning> {
@@ -37,7 +37,11 @@ const optionsSchema = v.strictObject({
   ...v.partial(v.object(tuningKeys)).entries,
   ...inputKeys,
 });
-const namedSchema = v.strictObject({ ...optionsSchema.entries, experiment: v.optional(pathSchema) });
+const namedSchema = v.strictObject({
+  ...optionsSchema.entries,
+  experiment: v.optional(pathSchema),
+  step: v.optional(wholeNumber(0)),
+});
 
 function open(
   model: LayersModel,
@@ -93,7 +97,8 @@ async function loadNetwork(
   variant?: Variant,
 ): Promise<ReturnType<typeof open>> {
   const experiment = options.experiment === undefined ? {} : await loadExperiment(options.experiment);
-  const model = await withClassesOf(experiment.model, () => readModel(folder));
+  const path = options.step === undefined ? folder : await findStep(folder, options.step);
+  const model = await withClassesOf(experiment.model, () => readModel(path));
   return disposingOnError(model, async () => {
     const trainedFor = notesOf(model).variant;
     if (variant !== undefined && trainedFor !== undefined && variant !== trainedFor)

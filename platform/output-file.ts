@@ -9,6 +9,8 @@ import {
   readlinkSync,
   readSync,
   realpathSync,
+  renameSync,
+  rmSync,
   statSync,
 } from "node:fs";
 import { appendFile } from "node:fs/promises";
@@ -70,15 +72,26 @@ export class OutputFile {
   private release: (() => void) | undefined;
   private descriptor: number | undefined;
   private bytes = 0;
+  /** Where `append` writes until `replace`. */
+  private draft: string | undefined;
 
-  /** It takes the file for this writer alone. One that holds anything is refused, unless it is of the kind `replaces`. */
+  /**
+   * It takes the file for this writer alone. One that holds anything is refused, unless it is of the kind `replaces`, or
+   * the writer `"rewrites"` it: then it stays as it is until `replace`.
+   */
   constructor(
     readonly path: string,
-    replaces?: FileKind,
+    private readonly replaces?: FileKind | "rewrites",
   ) {
     try {
+      if (isSpecial(path) && replaces === "rewrites")
+        throw new InputError(`Cannot carry on ${path}: it is not a plain file`);
       if (isSpecial(path)) return;
       this.release = takeLock(`${followLinks(path)}.lock`, `writing ${path}`);
+      if (replaces === "rewrites") {
+        this.descriptor = openSync((this.draft = `${followLinks(path)}.draft`), "w");
+        return;
+      }
       if (!statSync(path, { throwIfNoEntry: false })?.size || replaces?.begins.test(readHead(path))) return;
       const problem = replaces ? `is not ${replaces.name}, and would be lost` : "already exists";
       throw new InputError(`${path} ${problem}; choose another file or delete it first`);
@@ -92,6 +105,12 @@ export class OutputFile {
     return writeWholeFile(this.path, content);
   }
 
+  /** Puts what has been appended in the file's place. More may follow. */
+  replace(): void {
+    if (this.draft !== undefined) renameSync(this.draft, followLinks(this.path));
+    this.draft = undefined;
+  }
+
   /** Adds all of the text at once, or none of it. */
   append(text: string): void {
     try {
@@ -102,12 +121,13 @@ export class OutputFile {
     }
     this.bytes += Buffer.byteLength(text);
     // From now on its content keeps other writers away, and an interrupt leaves no lock behind.
-    if (this.bytes > 0) this.release?.();
+    if (this.bytes > 0 && this.replaces !== "rewrites") this.release?.();
   }
 
   close(): void {
     if (this.descriptor !== undefined) closeSync(this.descriptor);
-    this.descriptor = undefined;
+    if (this.draft !== undefined) rmSync(this.draft, { force: true });
+    this.descriptor = this.draft = undefined;
     this.release?.();
   }
 }

@@ -61,6 +61,7 @@ const FUNCTIONS = {
   mctsAgent: () => [options()],
   policyAgent: () => [() => 0, options()],
   randomAgent: () => [options()],
+  rate: () => [["random"], options({ games: 2 })],
   readRecords: () => [fixturePath("games-v1.jsonl")],
   recordToPgn: () => [record],
   replayRecord: () => [record],

@@ -11,7 +11,7 @@ import { Run } from "./run/run.js";
 import { useRunSummary } from "./run/use-run-summary.js";
 import type { Site } from "./site.js";
 
-const TABS = { play: "Play", replay: "Replay", run: "Watch the run" };
+const TABS = { play: "Play", replay: "Replay", run: "Training" };
 type Tab = keyof typeof TABS;
 
 interface Route {
@@ -37,7 +37,7 @@ export function App({ site }: { site: Site }): VNode {
   const [route, setRoute] = useState(() => readRoute(site));
   const [bookmark, setBookmark] = useState(route.bookmark ?? { games: site.games, index: 0, step: 0 });
   const { summary, isLost } = useRunSummary(site.run);
-  const networks = [...site.networks, ...(summary?.checkpoint ? [summary.checkpoint] : [])];
+  const networks = [...site.networks, ...(summary?.runs.flatMap(({ checkpoint }) => checkpoint ?? []) ?? [])];
   const [duel, setDuel] = useState(() => newDuel({ variant: site.networks.at(0)?.variant ?? "dice" }, networks));
   // In a game of one's own, the arrows would give the answer away.
   const [playLens, setPlayLens] = useState({ ...DEFAULT_LENS, isOn: false });

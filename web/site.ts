@@ -1,10 +1,9 @@
 // What the command gives the page.
 import type { Variant } from "../core/types.js";
-import type { ScoredStep } from "../encoders/score-series.js";
 import { type GameLog, headingOf, type StoredGame } from "../formats/played-game.js";
 
 export const MAX_GAMES = 100_000;
-export const RUN_SUMMARY_URL = "run/summary.json";
+export const RUNS_SUMMARY_URL = "run/summary.json";
 
 export type ShownGame = GameLog & ReturnType<typeof headingOf>;
 
@@ -23,30 +22,34 @@ export interface Network {
 export interface Site {
   games: ShownGame[];
   networks: Network[];
-  /** A static copy has the run as it stood. */
+  /** A static copy has the runs as they stood. */
   run?: "live" | "copied";
   /** The worker's code, in a page that is one file. */
   worker?: string;
 }
 
-/** The means of some iterations that end at `step`. */
-export interface Stretch {
-  step: number;
-  movesPerSecond?: number;
-  policyLoss?: number;
-  valueLoss?: number;
-  entropy?: number;
-}
+/** A figure over a run. Each is the mean of some lines of its metrics; a rating has the ends of its interval too. */
+export type Samples = [step: number, seconds: number, value: number, ...interval: number[]][];
 
 export interface RunSummary {
   name: string;
-  /** Missing until the run has begun. */
-  config?: { variant: Variant; algorithm: string; evalGames: number };
+  /** The name of its variant, in a comparison. */
+  comparedAs?: string;
+  variant: Variant;
+  evalGames: number;
+  settings: Partial<Record<string, string>>;
   isTraining: boolean;
   progress: { step: number; games: number; seconds: number };
-  stretches: Stretch[];
-  evaluations: (ScoredStep & { heldOutLoss?: number; heldOutAccuracy?: number })[];
+  curves: Partial<Record<string, Samples>>;
   /** Lines of the metrics that could not be read. */
   badLines: number;
   checkpoint?: Network;
+}
+
+export interface RunsSummary {
+  title: string;
+  /** Those that have begun. */
+  runs: RunSummary[];
+  /** Of any comparison that has ended. */
+  verdict: string[];
 }

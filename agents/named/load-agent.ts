@@ -24,10 +24,15 @@ export function isOutsideAgent(spec: string): boolean {
   return /^(exec|uci|llm):/.test(spec);
 }
 
-/** Whether it runs none but this package's code, and so may be named by a folder or by a job from Redis. */
+/** Whether it runs none but this package's code, and so may be named by a folder. */
 export function isBuiltInAgent(spec: string): boolean {
   const [name] = spec.split(":");
   return BASELINES.has(name) || (name === "net" && !("experiment" in splitOptions(spec.slice(name.length + 1))[1]));
+}
+
+/** Whether it needs nothing but this package, and so may be named by a job from Redis. */
+export function needsNoFiles(spec: string): boolean {
+  return isBuiltInAgent(spec) && !(spec.startsWith("net:") && splitOptions(spec.slice("net:".length))[0] !== "");
 }
 
 /** `loadNet` is handed in, since networks lie in a later layer. */

@@ -9,7 +9,8 @@ import { readGames } from "../../formats/read-games.js";
 import { MAX_GAMES, type Network, type Site, toShownGame } from "../../web/site.js";
 import { say } from "../output.js";
 import { buildPage } from "./page.js";
-import { MODEL_FILES, WatchedRun } from "./watched-run.js";
+import { MODEL_FILES } from "./watched-run.js";
+import { WatchedRuns } from "./watched-runs.js";
 
 /** By URL from the page. A file that has gone gives nothing. */
 export type SiteFiles = Map<string, () => Promise<string | Uint8Array | undefined>>;
@@ -38,17 +39,16 @@ async function addModel({ networks }: Site, files: SiteFiles, path: string): Pro
   networks.push(...variants.map((variant): Network => ({ name, variant, url })));
 }
 
-/** Each of `paths` is a file of games, a model or a run. It returns a function that lists the files as they now are. */
+/** Each of `paths` is a file of games, a model, a run or a comparison. It returns a function that lists the files as they now are. */
 export async function gatherSite(paths: readonly string[], isLive: boolean): Promise<() => Promise<SiteFiles>> {
   const site: Site = { games: [], networks: [] };
   const files: SiteFiles = new Map();
-  let run: WatchedRun | undefined;
+  const runs = new WatchedRuns(isLive);
   for (const path of paths) {
     const isFolder = existsSync(path) && statSync(path).isDirectory();
     if (!isFolder && !/(^|[\\/])model\.json$/.test(path)) await addGames(site, path);
     else if (!isFolder || MODEL_FILES.some((name) => existsSync(join(path, name)))) await addModel(site, files, path);
-    else if (run) throw new InputError("The page shows one run at a time");
-    else run = await WatchedRun.open(path, isLive);
+    else await runs.add(path);
   }
   for (const variant of VARIANTS) {
     const url = SHIPPED_MODELS[variant];
@@ -56,6 +56,6 @@ export async function gatherSite(paths: readonly string[], isLive: boolean): Pro
     for (const name of MODEL_FILES) files.set(`${url}/${name}`, () => readFile(packageFile(`${url}/${name}`)));
   }
   for (const name of BUILT_FILES) files.set(name, () => readFile(packageFile(`dist/web/${name}`)));
-  const page = await buildPage({ ...site, run: run && (isLive ? "live" : "copied") });
-  return async () => new Map([...files, ...((await run?.files()) ?? []), [FRONT_PAGE, () => Promise.resolve(page)]]);
+  const page = await buildPage({ ...site, run: runs.isEmpty ? undefined : isLive ? "live" : "copied" });
+  return async () => new Map([...files, ...(await runs.files()), [FRONT_PAGE, () => Promise.resolve(page)]]);
 }

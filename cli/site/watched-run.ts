@@ -3,42 +3,68 @@ import { readdir, readFile, realpath, stat } from "node:fs/promises";
 import { basename, join, relative, sep } from "node:path";
 import { InputError } from "../../core/errors.js";
 import { isLocked } from "../../platform/lock.js";
-import { type Network, RUN_SUMMARY_URL, type RunSummary } from "../../web/site.js";
+import { pointAt } from "../../encoders/curves.js";
+import type { RunDescription } from "../../learn/run/run-folder.js";
+import { RATINGS_FILE, readRatings } from "../../arena/run-ratings.js";
+import type { RunSummary, Samples } from "../../web/site.js";
 import { formatCount } from "../output.js";
 import { MetricsFollower } from "./metrics-follower.js";
 import type { SiteFiles } from "./site-files.js";
 
 export const MODEL_FILES = ["manifest.json", "model.json", "weights.bin"];
 
+/** A copy of the page may be published, so the names of agents lose the folders in them. */
+export function withoutFolders(text: string): string {
+  return text
+    .replace(/(^|[\s:=,"'])(?:[A-Z]:)?(?:[^\s:=,"'\\/]*[\\/])+/g, "$1")
+    .replace(/^(vs|trainVs)[.~]*[\\/].*[\\/]/, "$1/");
+}
+
+function describeSettings({
+  config: { fens, data, opponents, ...config },
+  hooks,
+  goal,
+}: RunDescription): Record<string, string> {
+  const described = {
+    ...config,
+    opponents: Object.entries(opponents).map((pair) => pair.join(" ")),
+    fens: fens.length,
+    data: data.map((path) => basename(path)),
+    hooks,
+    goal: [
+      goal.steps && `${formatCount(goal.steps)} moves`,
+      goal.games && `${formatCount(goal.games)} games`,
+      goal.seconds && `${+(goal.seconds / 60).toFixed(1)} minutes`,
+    ],
+  };
+  const asText = (value: unknown): string =>
+    withoutFolders(Array.isArray(value) ? value.filter(Boolean).join(", ") || "none" : String(value));
+  return Object.fromEntries(Object.entries(described).map(([key, value]) => [key, asText(value)]));
+}
+
 /** A run's folder, of which the page gets a summary and the checkpoints' models. It is never written to. */
 export class WatchedRun {
   private readonly metrics = new MetricsFollower();
-  private config?: { changed: number; facts: RunSummary["config"] };
+  private known?: { changed: number; description: RunDescription };
 
-  private constructor(
+  constructor(
     private readonly folder: string,
+    private readonly url: string,
     private readonly isLive: boolean,
   ) {}
 
-  /** A live one may be about to begin. */
-  static async open(path: string, isLive: boolean): Promise<WatchedRun> {
+  /** A live one may be about to begin. `path` is for the message. */
+  async check(path: string): Promise<void> {
     const isStarting =
-      isLive && (await readdir(path)).every((name) => /^(lock|config\.json\.|checkpoints$|\.draft$)/.test(name));
+      this.isLive && (await readdir(path)).every((name) => /^(lock|config\.json\.|checkpoints$|\.draft$)/.test(name));
     if (!isStarting && !existsSync(join(path, "config.json")))
       throw new InputError(`${path} is a folder that holds neither a run nor a model`);
-    const run = new WatchedRun(await realpath(path), isLive);
-    await run.readConfig();
-    return run;
+    await this.readDescription();
   }
 
   async files(): Promise<SiteFiles> {
-    const { listSteps, stepFolder } = await import("../../learn/storage/step-folders.js");
-    const kept = (await listSteps(this.folder, "checkpoints")).slice(this.isLive ? 0 : -1);
-    const steps = kept.map((step) => basename(stepFolder(this.folder, "checkpoints", step)));
-    const files: SiteFiles = new Map([
-      [RUN_SUMMARY_URL, async () => JSON.stringify(await this.summarise(steps.at(-1)))],
-    ]);
-    for (const step of steps) {
+    const files: SiteFiles = new Map();
+    for (const step of await this.listCheckpoints()) {
       for (const name of MODEL_FILES) {
         files.set(`${this.urlOf(step)}/${name}`, async () => {
           const path = await this.locate("checkpoints", step, name);
@@ -49,43 +75,72 @@ export class WatchedRun {
     return files;
   }
 
+  /** Nothing, until it has begun. */
+  async summarise(name: string, comparedAs?: string): Promise<RunSummary | undefined> {
+    const description = await this.readDescription();
+    if (!description) return undefined;
+    const { variant, evalGames } = description.config;
+    const newest = (await this.listCheckpoints()).at(-1);
+    const weights = newest && (await this.locate("checkpoints", newest, "weights.bin"));
+    const size = weights && (await stat(weights).catch(() => undefined))?.size;
+    const digest = await this.metrics.read(await this.locate("metrics.jsonl"));
+    const curves = digest.curves().map(([key, samples]) => [withoutFolders(key), samples] as const);
+    const ratings = await this.readRatings(curves.find(([key]) => key === "games")?.[1] ?? [], digest.progress.seconds);
+    return {
+      name,
+      comparedAs,
+      variant,
+      evalGames,
+      settings: { ...describeSettings(description), ...(size && { weights: formatCount(size / 4) }) },
+      isTraining: isLocked(join(this.folder, "lock")),
+      progress: digest.progress,
+      badLines: digest.badLines,
+      curves: Object.fromEntries(ratings.length > 0 ? [["elo", ratings], ...curves] : curves),
+      checkpoint:
+        newest === undefined
+          ? undefined
+          : { name: `${name} at ${formatCount(Number(newest))} moves`, variant, url: this.urlOf(newest) },
+    };
+  }
+
+  /** Their folders' names. */
+  private async listCheckpoints(): Promise<string[]> {
+    const { listSteps, stepFolder } = await import("../../learn/storage/step-folders.js");
+    const steps = (await listSteps(this.folder, "checkpoints")).slice(this.isLive ? 0 : -1);
+    return steps.map((step) => basename(stepFolder(this.folder, "checkpoints", step)));
+  }
+
   /** A newer copy replaces an older one's checkpoint. */
   private urlOf(step: string): string {
-    return this.isLive ? `run/checkpoints/${step}` : "run/newest";
+    return this.isLive ? `${this.url}/checkpoints/${step}` : `${this.url}/newest`;
   }
 
   /** Only a plain file, and not through a link that leads out of the run. */
   private async locate(...names: string[]): Promise<string | undefined> {
-    const path = await realpath(join(this.folder, ...names)).catch(() => undefined);
-    if (path === undefined || relative(this.folder, path) !== names.join(sep)) return undefined;
-    return (await stat(path).catch(() => undefined))?.isFile() ? path : undefined;
+    try {
+      const [folder, path] = await Promise.all([realpath(this.folder), realpath(join(this.folder, ...names))]);
+      return relative(folder, path) === names.join(sep) && (await stat(path)).isFile() ? path : undefined;
+    } catch {
+      return undefined;
+    }
   }
 
-  private async readConfig(): Promise<RunSummary["config"]> {
+  private async readDescription(): Promise<RunDescription | undefined> {
     const path = await this.locate("config.json");
     if (path === undefined) return undefined;
     const changed = (await stat(path)).mtimeMs;
-    if (this.config?.changed !== changed) {
+    if (this.known?.changed !== changed) {
       const { readRun } = await import("../../learn/run/run-folder.js");
-      const { variant, algorithm, evalGames } = (await readRun(this.folder)).config;
-      this.config = { changed, facts: { variant, algorithm, evalGames } };
+      this.known = { changed, description: await readRun(this.folder) };
     }
-    return this.config.facts;
+    return this.known.description;
   }
 
-  private async summarise(newest?: string): Promise<RunSummary> {
-    const config = await this.readConfig();
-    const checkpoint: Network | undefined =
-      config && newest !== undefined
-        ? { name: `the run at ${formatCount(Number(newest))} moves`, variant: config.variant, url: this.urlOf(newest) }
-        : undefined;
-    const figures = await this.metrics.read(await this.locate("metrics.jsonl"));
-    return {
-      name: basename(this.folder),
-      config,
-      isTraining: isLocked(join(this.folder, "lock")),
-      checkpoint,
-      ...figures,
-    };
+  /** Any other curve tells when each step was reached. Ratings that can't be read are left out, since `rate` makes them again. */
+  private async readRatings(other: Samples, lastSeconds: number): Promise<Samples> {
+    const path = await this.locate(RATINGS_FILE);
+    const clock = [{ x: 0, y: 0 }, ...other.map(([x, y]) => ({ x, y }))];
+    const ratings = path === undefined ? [] : await readRatings(path).catch(() => []);
+    return ratings.map(({ step, elo, interval }) => [step, pointAt(clock, step)?.y ?? lastSeconds, elo, ...interval]);
   }
 }

@@ -8,6 +8,8 @@ export const JOB_VERSION = 2;
 
 const { variant, enPassant, maxTurns, simulations, gamesPerJob } = configKeys;
 export const runIdSchema = matching(/^[0-9a-f-]{36}$/, "a UUID");
+/** The start of the hash of a model's files. */
+export const weightsSchema = matching(/^[0-9a-f]{16}$/, "16 hexadecimal digits");
 
 const jobSchema = v.object({
   version: v.picklist([1, JOB_VERSION]),
@@ -15,8 +17,7 @@ const jobSchema = v.object({
   index: wholeNumber(0),
   /** Game `k` of the job has the seed `${seed}/${k}`. */
   seed: v.string(),
-  /** The start of the hash of the model's files. */
-  weights: matching(/^[0-9a-f]{16}$/, "16 hexadecimal digits"),
+  weights: weightsSchema,
   rules: v.object({ variant, enPassant, maxTurns }),
   simulations,
   /** Those of the search's other settings that are not the usual ones. */

@@ -15,6 +15,9 @@ export const QUEUE_NAME = "dicechess-env";
 /** A job whose worker has died is handed on once its lock has run out. */
 export const LOCK_MILLISECONDS = 5000;
 
+/** What a learner that never comes back has left is dropped after this long. */
+export const ABANDONED_SECONDS = 7 * 24 * 3600;
+
 const CONNECT_MILLISECONDS = 5000;
 
 export function weightsKey(run: string): string {

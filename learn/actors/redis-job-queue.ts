@@ -1,19 +1,38 @@
 import { setTimeout as sleep } from "node:timers/promises";
 import type { Queue } from "bullmq";
-import { type JobQueue, parseJob, type Task } from "./job.js";
-import { connect, encodeWeights, type Link, QUEUE_NAME, weightsKey, withinSeconds } from "./redis-connection.js";
+import type { Redis } from "ioredis";
+import * as v from "valibot";
+import { check } from "../../core/schema.js";
+import type { ModelFiles } from "../storage/model-files.js";
+import { type JobQueue, weightsSchema } from "./job.js";
+import {
+  ABANDONED_SECONDS,
+  connect,
+  encodeWeights,
+  type Link,
+  QUEUE_NAME,
+  weightsKey,
+  withinSeconds,
+} from "./redis-connection.js";
 import { type SelfPlayWorker, startWorker } from "./redis-worker.js";
 
-const POLL_MILLISECONDS = 50;
-const POLLS_BEFORE_NOTICE = 600;
-/** What a learner that never comes back has left is dropped after this long. */
-const ABANDONED_SECONDS = 7 * 24 * 3600;
+/** By the jobs' name. A comparison asks after all its runs at once, and each takes minutes. */
+const POLL_MILLISECONDS = { "self-play": 50, run: 400 };
+const MILLISECONDS_BEFORE_NOTICE = 30_000;
 const JOB_OPTIONS = {
   attempts: 3,
   backoff: 500,
   removeOnComplete: { age: ABANDONED_SECONDS },
   removeOnFail: { age: ABANDONED_SECONDS },
 };
+
+/** Either kind of job, with the model whose weights it names. */
+interface Task {
+  job: { index: number; weights?: string };
+  model?: ModelFiles;
+}
+
+const queuedSchema = v.object({ weights: v.optional(weightsSchema) });
 
 /**
  * Jobs through BullMQ. A job's id is its run and number, so adding it twice makes one job. The learner asks after
@@ -22,15 +41,17 @@ const JOB_OPTIONS = {
 export class RedisJobQueue implements JobQueue {
   private readonly queue: Queue<unknown, unknown>;
   /** Each job that is out, with the weights that its copy in Redis names. That may be older after a resume. */
-  private readonly pending = new Map<number, Task & { queuedWeights: string }>();
+  private readonly pending = new Map<number, Task & { queuedWeights?: string }>();
   private localWorker: SelfPlayWorker | null = null;
   private isClosed = false;
   private refusal: Error | undefined;
-  private interrupt: ((refusal: Error) => void) | undefined;
+  private readonly waiting = new Set<(refusal: Error) => void>();
+  private hasSaidToWait = false;
 
   private constructor(
     private readonly link: Link,
     private readonly run: string,
+    private readonly kind: keyof typeof POLL_MILLISECONDS,
     private readonly notice: (line: string) => void,
   ) {
     this.queue = new link.bullmq.Queue(QUEUE_NAME, { connection: link.redis, streams: { events: { maxLen: 10 } } });
@@ -43,10 +64,11 @@ export class RedisJobQueue implements JobQueue {
   static async open(
     url: string,
     run: string,
+    kind: keyof typeof POLL_MILLISECONDS,
     local: { workers: number; experiment?: string },
     notice: (line: string) => void,
   ): Promise<RedisJobQueue> {
-    const queue = new RedisJobQueue(await connect(url, notice), run, notice);
+    const queue = new RedisJobQueue(await connect(url, notice), run, kind, notice);
     try {
       if (local.workers > 0) queue.localWorker = await startWorker({ redis: url, ...local });
       queue.localWorker?.failure.catch((error: unknown) => queue.refuse(error as Error));
@@ -55,6 +77,10 @@ export class RedisJobQueue implements JobQueue {
       throw error;
     }
     return queue;
+  }
+
+  get redis(): Redis {
+    return this.link.redis;
   }
 
   submit(task: Task): Promise<void> {
@@ -80,27 +106,32 @@ export class RedisJobQueue implements JobQueue {
   private orRefused<T>(work: Promise<T>): Promise<T> {
     // Racing a promise that never settles would keep every result alive.
     return new Promise<T>((resolve, reject) => {
-      this.interrupt = reject;
+      this.waiting.add(reject);
       if (this.refusal) reject(this.refusal);
-      work.then(resolve, (error: unknown) => reject(this.link.refusal(error) ?? (error as Error)));
+      void work
+        .then(resolve, (error: unknown) => reject(this.link.refusal(error) ?? (error as Error)))
+        .finally(() => this.waiting.delete(reject));
     });
   }
 
   private refuse(refusal: Error | undefined): void {
     this.refusal ??= refusal;
-    if (this.refusal) this.interrupt?.(this.refusal);
+    for (const reject of this.refusal ? this.waiting : []) reject(this.refusal as Error);
   }
 
   private async add(task: Task): Promise<void> {
     const { job, model } = task;
     const queued = await this.queue.getJob(this.idOf(job.index));
-    this.pending.set(job.index, { ...task, queuedWeights: queued ? parseJob(queued.data).weights : job.weights });
+    this.pending.set(job.index, {
+      ...task,
+      queuedWeights: queued ? check(queuedSchema, queued.data, "job").weights : job.weights,
+    });
     if (queued) return;
     const key = weightsKey(this.run);
-    if (!(await this.link.redis.hexists(key, job.weights)))
+    if (model && job.weights && !(await this.link.redis.hexists(key, job.weights)))
       await this.link.redis.hset(key, job.weights, encodeWeights(model));
     await this.link.redis.expire(key, ABANDONED_SECONDS);
-    await this.queue.add("self-play", job, { ...JOB_OPTIONS, jobId: this.idOf(job.index) });
+    await this.queue.add(this.kind, job, { ...JOB_OPTIONS, jobId: this.idOf(job.index) });
   }
 
   private async poll(index: number): Promise<unknown> {
@@ -115,10 +146,17 @@ export class RedisJobQueue implements JobQueue {
       hasFailed ||= job !== undefined;
       await job?.remove();
       if (job ?? state === "unknown") for (const task of [...this.pending.values()]) await this.add(task);
-      if (polls === POLLS_BEFORE_NOTICE) this.notice(`Still waiting for job ${index}. Is a worker running?`);
-      await sleep(POLL_MILLISECONDS);
+      if (polls * POLL_MILLISECONDS[this.kind] === MILLISECONDS_BEFORE_NOTICE) await this.noteLongWait(index);
+      await sleep(POLL_MILLISECONDS[this.kind]);
     }
     return undefined;
+  }
+
+  private async noteLongWait(index: number): Promise<void> {
+    if (this.kind === "self-play") return this.notice(`Still waiting for job ${index}. Is a worker running?`);
+    const isIdle = (await this.queue.getActiveCount()) === 0;
+    if (isIdle && !this.hasSaidToWait) this.notice("No run is being trained. Is a worker running?");
+    this.hasSaidToWait ||= isIdle;
   }
 
   private async remove(index: number): Promise<void> {

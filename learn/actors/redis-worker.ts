@@ -1,3 +1,4 @@
+import { setMaxListeners } from "node:events";
 import { availableParallelism } from "node:os";
 import { resolve } from "node:path";
 import { Worker } from "node:worker_threads";
@@ -7,9 +8,10 @@ import { workerFile } from "../../platform/package-files.js";
 import { MAX_WORKERS } from "../../platform/pool.js";
 import { threadFlags } from "../../platform/thread-pool.js";
 import { loadExperiment } from "../experiment/module.js";
+import { RunPool } from "../run/run-pool.js";
 import type { ModelFiles } from "../storage/model-files.js";
 import { ActorPool } from "./actor-pool.js";
-import { type Job, parseJob } from "./job.js";
+import { parseJob } from "./job.js";
 import type { LockOrder } from "./lock-keeper.js";
 import {
   connect,
@@ -19,6 +21,7 @@ import {
   weightsKey,
   withinSeconds,
 } from "./redis-connection.js";
+import { parseRunJob, RUN_JOB, trainJob } from "./run-job.js";
 
 export interface WorkerOptions {
   redis: string;
@@ -34,6 +37,8 @@ export interface WorkerOptions {
 export interface SelfPlayWorker {
   /** How many versions of weights it has fetched. */
   readonly fetches: number;
+  /** How many whole runs it has trained for comparisons. */
+  readonly runs: number;
   /** Rejects if Redis refuses the worker for good, as after a change of permissions. It has then closed itself. */
   readonly failure: Promise<never>;
   /** Lets the jobs under way finish, for up to `graceSeconds` (default 60). Any others go back to the queue as stalled. */
@@ -50,7 +55,7 @@ const optionsSchema = v.strictObject({
   onJob: v.optional(v.function()),
 });
 
-/** Plays the self-play jobs of every run that uses this Redis, until it is closed. */
+/** Plays the self-play jobs of every run that uses this Redis, and trains the runs of every comparison, until it is closed. */
 export async function startWorker(options: WorkerOptions): Promise<SelfPlayWorker> {
   const { workers, experiment } = check(optionsSchema, options, "worker options");
   if (experiment !== undefined) await loadExperiment(experiment);
@@ -61,9 +66,11 @@ export async function startWorker(options: WorkerOptions): Promise<SelfPlayWorke
   const lockKeeper = new Worker(workerFile("lock-keeper"), { workerData: options.redis, execArgv: threadFlags() });
   lockKeeper.on("error", (error) => onNotice(`Locks are renewed by the main thread alone: ${link.describe(error)}`));
   const models = new Map<string, Promise<ModelFiles>>();
-  let fetches = 0;
+  const [runPool, stopRuns] = [new RunPool(workers), new AbortController()];
+  setMaxListeners(0, stopRuns.signal);
+  let [fetches, runs] = [0, 0];
 
-  const modelFor = ({ run, weights }: Job): Promise<ModelFiles> => {
+  const modelFor = (run: string, weights: string): Promise<ModelFiles> => {
     let model = models.get(weights);
     if (!model) {
       fetches++;
@@ -74,21 +81,43 @@ export async function startWorker(options: WorkerOptions): Promise<SelfPlayWorke
     return model;
   };
 
-  const play = async ({ data, id = "" }: { data: unknown; id?: string }, token?: string): Promise<unknown> => {
+  const play = async (data: unknown): Promise<unknown> => {
     const job = parseJob(data);
     const event = { job: job.index, weights: job.weights, games: job.games };
-    lockKeeper.postMessage({ id, token } satisfies LockOrder);
-    try {
-      onJob?.({ ...event, stage: "begun" });
-      const games = await pool.play({ job, model: await modelFor(job) });
-      onJob?.({ ...event, stage: "finished" });
-      return games;
-    } finally {
-      lockKeeper.postMessage({ id } satisfies LockOrder);
-    }
+    onJob?.({ ...event, stage: "begun" });
+    const games = await pool.play({ job, model: await modelFor(job.run, job.weights) });
+    onJob?.({ ...event, stage: "finished" });
+    return games;
   };
 
-  const worker = new bullmq.Worker(QUEUE_NAME, play, {
+  /** Each has a folder to clear away. */
+  const underWay = new Set<Promise<unknown>>();
+  const train = async (data: unknown): Promise<unknown> => {
+    const job = parseRunJob(data);
+    onNotice(`Run ${job.index} begun, with seed ${job.settings.seed}`);
+    const training = trainJob(
+      job,
+      job.weights === undefined ? undefined : await modelFor(job.run, job.weights),
+      runPool,
+      redis,
+      stopRuns.signal,
+    );
+    underWay.add(training);
+    const result = await training.finally(() => underWay.delete(training));
+    runs++;
+    onNotice(`Run ${job.index} finished`);
+    return result;
+  };
+
+  const work = async (
+    { name, data, id = "" }: { name: string; data: unknown; id?: string },
+    token?: string,
+  ): Promise<unknown> => {
+    lockKeeper.postMessage({ id, token } satisfies LockOrder);
+    return (name === RUN_JOB ? train : play)(data).finally(() => lockKeeper.postMessage({ id } satisfies LockOrder));
+  };
+
+  const worker = new bullmq.Worker(QUEUE_NAME, work, {
     connection: redis,
     concurrency: workers,
     lockDuration: LOCK_MILLISECONDS,
@@ -100,7 +129,9 @@ export async function startWorker(options: WorkerOptions): Promise<SelfPlayWorke
   const stop = async (): Promise<void> => {
     await withinSeconds(2, worker.close(true));
     redis.disconnect();
-    await Promise.all([pool.close(), lockKeeper.terminate()]);
+    stopRuns.abort(new Error("The worker was stopped"));
+    await withinSeconds(5, Promise.allSettled([...underWay]));
+    await Promise.all([pool.close(), runPool.close(), lockKeeper.terminate()]);
   };
   const failure = new Promise<never>((_, reject) => {
     // All else is a lost connection, which the link reports, or a lost lock. BullMQ mends both.
@@ -120,6 +151,9 @@ export async function startWorker(options: WorkerOptions): Promise<SelfPlayWorke
   return {
     get fetches() {
       return fetches;
+    },
+    get runs() {
+      return runs;
     },
     failure,
     async close(graceSeconds = 60) {

@@ -31,7 +31,7 @@ export class SelfPlayJobs {
     const { local, redis, module } = run.actors;
     const queue = await (redis === undefined
       ? openThreadJobQueue(local, { module, planes: run.hooks.planes })
-      : RedisJobQueue.open(redis, run.id, { workers: local, experiment: module }, run.notice));
+      : RedisJobQueue.open(redis, run.id, "self-play", { workers: local, experiment: module }, run.notice));
     run.onEnd(() => queue.close());
     return new SelfPlayJobs(run, queue);
   }

@@ -1,6 +1,6 @@
 import { NOBODY } from "../../core/types.js";
 import { scoreKey } from "../../encoders/score-series.js";
-import { gamesAtOnce, playPairedGames } from "../../agents/paired-games.js";
+import { batchingOf, gamesAtOnce, playPairedGames } from "../../agents/paired-games.js";
 import type { Replica, Task } from "../algorithms/algorithm.js";
 import { joinShares, shareOf } from "../engine/threads.js";
 import { agentOf } from "../net-agent.js";
@@ -31,7 +31,7 @@ async function evaluate(
   const groups = [];
   for (const name of new Set(evalAgainst)) {
     const pair = [network, await agents.get(name)];
-    const size = Math.min(GAMES_AT_ONCE, gamesAtOnce(pair));
+    const size = Math.min(GAMES_AT_ONCE, gamesAtOnce(pair.map(batchingOf)));
     for (let first = 0; first < evalGames; first += size)
       groups.push({ name, pair, first, count: Math.min(size, evalGames - first) });
   }

@@ -6,7 +6,8 @@ import { InputError, within } from "../../core/errors.js";
 import { parseJson } from "../../core/json.js";
 import { optionName } from "../../core/option-names.js";
 import { check, checkFormat, numberBetween, wholeNumber } from "../../core/schema.js";
-import { scoresIn } from "../../encoders/score-series.js";
+import { drawLineChart } from "../../encoders/line-chart.js";
+import { scoreSeries, scoresIn } from "../../encoders/score-series.js";
 import { takeLock } from "../../platform/lock.js";
 import { writeWholeFile } from "../../platform/output-file.js";
 import { errorCode, fileError, readLines, readTextFile } from "../../platform/text-files.js";
@@ -15,7 +16,6 @@ import { HOOK_NAMES } from "../experiment/hooks.js";
 import type { Progress } from "../storage/checkpoints.js";
 import { DRAFT } from "../storage/step-folders.js";
 import { configKeys, LATER_DEFAULTS, type RunConfig } from "./config.js";
-import { drawCurve } from "./curve.js";
 import type { Scores } from "./evaluate.js";
 import type { HeldOutScores, Metrics } from "./metrics.js";
 
@@ -65,6 +65,11 @@ const runSchema = v.object({
     seconds: v.optional(numberBetween(0, Infinity)),
   }),
 });
+
+/** Whether it holds a run that can be resumed, and that a new one must not replace. */
+export function hasBegun(folder: string): boolean {
+  return existsSync(join(folder, CONFIG_FILE)) && !existsSync(join(folder, FAILED_FILE));
+}
 
 export async function readRun(folder: string): Promise<RunDescription> {
   const file = join(folder, CONFIG_FILE);
@@ -194,6 +199,10 @@ export class RunFolder {
   }
 
   private async redraw(): Promise<void> {
-    await writeWholeFile(this.file("curve.svg"), drawCurve(this.evaluations, this.evalGames));
+    const series = scoreSeries(this.evaluations, this.evalGames);
+    await writeWholeFile(
+      this.file("curve.svg"),
+      drawLineChart("Score of the network alone, with 95% intervals", series, [0, 1]),
+    );
   }
 }

@@ -105,7 +105,7 @@ async function runToGoal(options: TrainOptions, opened: OpenRun, folder: RunFold
   return { ...progress, ...scores, model: learner.model, checkpoint, backend, interrupted };
 }
 
-async function trainInFolder(options: JoinedOptions): Promise<TrainResult> {
+export async function trainInFolder(options: JoinedOptions): Promise<TrainResult> {
   const folder = await RunFolder.open(options.out, options.resume ?? false);
   const closers: (() => unknown)[] = [];
   try {

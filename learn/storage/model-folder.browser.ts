@@ -1,6 +1,7 @@
 import { InputError, messageOf } from "../../core/errors.js";
 import type { Variant } from "../../core/types.js";
 import { assetUrl } from "../../platform/asset-url.js";
+import { needsNodeAsync } from "../../platform/needs-node.js";
 import { MANIFEST_FILE, type ModelFolder } from "./manifest.js";
 import { MODEL_FILE, WEIGHTS_FILE } from "./model-files.js";
 
@@ -21,6 +22,8 @@ const SHIPPED: Record<string, Record<string, URL>> = {
 export function shippedFolder(variant: Variant): string {
   return `the ${variant} network`;
 }
+
+export const findStep = needsNodeAsync("The option step", "give the URL of that network's own folder");
 
 /** Nothing for a missing file, in place of which many servers send their front page. */
 async function fetchFile(url: URL): Promise<Response | undefined> {

@@ -2,12 +2,13 @@
 import { existsSync } from "node:fs";
 import { readFile } from "node:fs/promises";
 import { basename, dirname, join } from "node:path";
+import { InputError } from "../../core/errors.js";
 import type { Variant } from "../../core/types.js";
 import { packageFile, SHIPPED_MODELS } from "../../platform/package-files.js";
 import { fileError, readTextFile } from "../../platform/text-files.js";
 import { MANIFEST_FILE, type ModelFolder, OPTIMIZER_FILE } from "./manifest.js";
 import { MODEL_FILE } from "./model-files.js";
-import { newestCheckpoint } from "./step-folders.js";
+import { keptSteps, listSteps, newestCheckpoint, stepFolder } from "./step-folders.js";
 
 export function shippedFolder(variant: Variant): string {
   return packageFile(SHIPPED_MODELS[variant]);
@@ -23,6 +24,18 @@ export function folderAt(path: string): ModelFolder {
     readBytes: (name) =>
       readFile(join(path, name)).catch((error: unknown) => Promise.reject(fileError("read", name, error))),
   };
+}
+
+/** Where a run keeps its network of this step. */
+export async function findStep(run: string, step: number): Promise<string> {
+  for (const shelf of ["history", "checkpoints"] as const)
+    if ((await listSteps(run, shelf)).includes(step)) return stepFolder(run, shelf, step);
+  const kept = await keptSteps(run);
+  throw new InputError(
+    kept.length > 0
+      ? `The run in ${run} keeps the steps ${kept.join(", ")}, and not ${step}`
+      : `The option step is for a run, and ${run} holds none`,
+  );
 }
 
 /** The folder that a path stands for: itself, that of a `model.json`, or a run's newest checkpoint. */

@@ -22,6 +22,12 @@ export async function listSteps(run: string, shelf: Shelf): Promise<number[]> {
     .map(Number);
 }
 
+/** Those of its history, and of its newest checkpoint. */
+export async function keptSteps(run: string): Promise<number[]> {
+  const newest = (await listSteps(run, "checkpoints")).slice(-1);
+  return [...(await listSteps(run, "history")).filter((step) => step < (newest.at(0) ?? Infinity)), ...newest];
+}
+
 export async function newestCheckpoint(run: string): Promise<string | undefined> {
   const step = (await listSteps(run, "checkpoints")).at(-1);
   return step === undefined ? undefined : stepFolder(run, "checkpoints", step);

@@ -82,22 +82,23 @@ test("the summary follows metrics that grow, end in half a line, or are written 
   const run = copyOfRun();
   const metrics = join(run, "metrics.jsonl");
   const { url } = await startWeb(run);
-  const summary = async () => (await fetch(`${url}run/summary.json`)).json();
-  expect(await summary()).toMatchObject({ progress: { step: 4096 }, isTraining: false, config: { variant: "dice" } });
+  const summary = async () => (await (await fetch(`${url}run/summary.json`)).json()).runs[0];
+  expect(await summary()).toMatchObject({ progress: { step: 4096 }, isTraining: false, variant: "dice" });
 
   const row = (nth) =>
     JSON.stringify({ step: 10 * nth, games: nth, seconds: nth / 2, policyLoss: nth % 2, valueLoss: 1, entropy: 2 });
   const rows = Array.from({ length: 2000 }, (_, nth) => row(nth + 1));
   writeFileSync(`${metrics}.new`, `\ufeff${rows.join("\r\n")}\r\n\r\nnot a row\n${row(2001).slice(0, 20)}`);
   renameSync(`${metrics}.new`, metrics);
-  const { stretches, progress, badLines } = await summary();
-  expect([progress.step, stretches.length, badLines]).toEqual([20_000, 250, 1]);
-  expect(stretches.at(-1)).toEqual({ step: 20_000, movesPerSecond: 20, policyLoss: 0.5, valueLoss: 1, entropy: 2 });
+  const { curves, progress, badLines } = await summary();
+  expect([progress.step, curves.entropy.length, badLines]).toEqual([20_000, 250, 1]);
+  const lasts = Object.fromEntries(Object.entries(curves).map(([key, samples]) => [key, samples.at(-1)[2]]));
+  expect(lasts).toMatchObject({ movesPerSecond: 20, policyLoss: 0.5, valueLoss: 1, entropy: 2 });
   appendFileSync(
     metrics,
     `${row(2001).slice(20)}\n{"step":20010,"games":1,"seconds":1001,"vsRandom":1,"vsGreedy":0.5}\n`,
   );
-  expect((await summary()).evaluations).toEqual([{ step: 20_010, vsRandom: 1, vsGreedy: 0.5 }]);
+  expect((await summary()).curves).toMatchObject({ vsRandom: [[20_010, 1001, 1]], vsGreedy: [[20_010, 1001, 0.5]] });
 });
 
 test("a static copy replaces an earlier one and nothing else", () => {
@@ -121,7 +122,6 @@ test.each([
   [["no-such-thing"], /no such file/],
   [[fixturePath("vectors")], /neither a run nor a model/],
   [[fixturePath("snapshot-v1.json")], /should hold games/],
-  [[fixturePath("run-v1"), fixturePath("run-planes-v1")], /one run at a time/],
   [["--port", "70000"], /0 to 65535/],
   [["--port", "0", "--out", "site"], /cannot be used with/],
 ])("web %j is refused in one line", (args, cause) => {

@@ -40,7 +40,7 @@ test.each([
     ],
   ],
 ])("a chart of %j has only finite numbers", (points) => {
-  expect(drawLineChart({ series: [{ name: "a", color: "red", points }], width: 300, height: 200 })).not.toMatch(
+  expect(drawLineChart("Title", [{ name: "a", points }])).not.toMatch(
     /NaN|Infinity|∞/,
   );
 });

@@ -1,102 +1,151 @@
 import type { VNode } from "preact";
-import type { ChartPoint } from "../../encoders/line-chart.js";
-import { scoreSeries } from "../../encoders/score-series.js";
-import { VARIANT_NAMES } from "../parts/choice.js";
+import { useEffect, useMemo, useState } from "preact/hooks";
+import { SERIES_COLORS } from "../../encoders/line-chart.js";
+import { Choice, VARIANT_NAMES } from "../parts/choice.js";
 import { formatCount } from "../parts/numbers.js";
-import type { Network, RunSummary } from "../site.js";
-import { Curve } from "./curve.js";
+import type { Network, RunsSummary, RunSummary } from "../site.js";
+import { Chart, type Span } from "./chart.js";
+import { figuresFor } from "./figures.js";
+import { type Axis, curveOf, groupRuns, positionOn } from "./groups.js";
+import { RunTable } from "./run-table.js";
 
-const COLORS = ["var(--accent)", "var(--second)"];
+const DARK_COLORS = ["#6cc497", "#f0a066", "#7db1f5", "#e090dc", "#d9c85a", "#5ccfe0", "#ff8fa0", "#b8bec8"];
 const ALGORITHMS: Partial<Record<string, string>> = { ppo: "PPO", alphazero: "AlphaZero", imitate: "imitation" };
-
-/** Each one's key in the summary, its title, and what it means. */
-const FIGURES = [
-  ["heldOutAccuracy", "Held-out accuracy", "How often it picks the move played, in games that it never trains on."],
-  ["heldOutLoss", "Held-out loss", "If this rises, the network is learning its games by heart."],
-  ["policyLoss", "Policy loss", "What training lowers to improve the moves. Under PPO it stays near 0."],
-  ["valueLoss", "Value loss", "The squared error of its guess at the result."],
-  ["entropy", "Entropy", "How evenly it spreads its choice over the moves. At 0 it has stopped exploring."],
-  ["movesPerSecond", "Speed", "Moves learned from each second."],
+const AXES = [
+  ["moves", "Moves"],
+  ["minutes", "Minutes"],
 ] as const;
 
-function pointsOf({ stretches, evaluations }: RunSummary, key: string): ChartPoint[] {
-  return [...stretches, ...evaluations].flatMap((row) => {
-    const y = Reflect.get(row, key) as unknown;
-    return typeof y === "number" ? { x: row.step, y } : [];
-  });
+function usePalette(): string[] {
+  const [query] = useState(() => matchMedia("(prefers-color-scheme: dark)"));
+  const [isDark, setDark] = useState(query.matches);
+  useEffect(() => {
+    query.onchange = () => setDark(query.matches);
+    return () => void (query.onchange = null);
+  }, []);
+  return isDark ? DARK_COLORS : SERIES_COLORS;
 }
 
-function Scores({ summary: { evaluations }, games }: { summary: RunSummary; games: number }): VNode {
-  const series = scoreSeries(evaluations, games, COLORS);
-  const latest = series.flatMap(({ name, points }) =>
-    points
-      .slice(-1)
-      .map(({ y, band = [y, y] }) => `${y.toFixed(2)} (${band.map((edge) => edge.toFixed(2)).join("–")}) ${name}`),
+function describeProgress(runs: RunSummary[]): string {
+  const kinds = new Set(
+    runs.map(({ variant, settings }) => `${VARIANT_NAMES[variant]} by ${ALGORITHMS[settings.algorithm ?? ""]}`),
   );
-  return (
-    <Curve
-      id="scores"
-      title="Score"
-      latest={latest.join(" · ") || "Not yet measured"}
-      meaning={`The share of points that the network alone wins in ${games} games. The bands are 95% intervals.`}
-      series={series}
-      height={280}
-      yRange={[0, 1]}
-    />
+  const [step, games, seconds] = (["step", "games", "seconds"] as const).map((key) =>
+    runs.reduce((sum, { progress }) => sum + progress[key], 0),
   );
+  const work = `${formatCount(step)} moves and ${formatCount(games)} games in ${(seconds / 60).toFixed(1)} minutes`;
+  return `${[...kinds].join(", ")} · ${runs.length > 1 ? `${runs.length} runs, of ${work} in all` : work}`;
 }
 
 interface RunProps {
-  summary?: RunSummary;
+  summary?: RunsSummary;
   state: "live" | "copied" | "lost";
   onPlay: (network: Network) => void;
 }
 
 export function Run({ summary, state, onPlay }: RunProps): VNode {
+  const [axis, setAxis] = useState<Axis>("moves");
+  /** The share of the whole axis that a point's mean reaches over, in hundredths. */
+  const [smoothing, setSmoothing] = useState(2);
+  const [joinsSeeds, setJoinsSeeds] = useState(true);
+  const [hidden, setHidden] = useState<string[]>([]);
+  const [zoom, setZoom] = useState<Span>();
+  const palette = usePalette();
+  const { title, runs = [], verdict = [] } = summary ?? {};
+  const end = Math.max(0, ...runs.map(({ progress }) => positionOn(axis, progress.step, progress.seconds))) || 1;
+  const groups = groupRuns(runs, joinsSeeds).map((group, nth) => ({
+    ...group,
+    color: palette[nth % palette.length],
+    isDashed: nth >= palette.length,
+  }));
+  const charts = useMemo(() => {
+    const shown = groups.filter(({ name }) => !hidden.includes(name));
+    return figuresFor(runs.flatMap(({ curves }) => Object.keys(curves))).map((figure) => ({
+      figure,
+      lines: shown
+        .map((group) => ({ ...group, curve: curveOf(group, figure.key, axis, (smoothing * end) / 200) }))
+        .filter(({ curve }) => curve.length > 0),
+    }));
+  }, [summary, axis, smoothing, joinsSeeds, hidden, palette]);
+
   const lost = "The run can't be fetched. Is the server still running?";
-  if (!summary?.config) return <p class="note">{state === "lost" ? lost : "Waiting for the run to begin…"}</p>;
-  const { name, config, progress, checkpoint } = summary;
-  const news = {
-    lost,
-    copied: "A copy of the run as it stood",
-    live: summary.isTraining ? "Training" : "Not training now",
-  };
+  if (runs.length === 0) return <p class="note">{state === "lost" ? lost : "Waiting for the run to begin…"}</p>;
+  const isTraining = state === "live" && runs.some((run) => run.isTraining);
+  const news = { lost, copied: "A copy of the run as it stood", live: isTraining ? "Training" : "Not training now" };
+  const badLines = runs.reduce((sum, run) => sum + run.badLines, 0);
+  const { checkpoint } = runs[0];
+  const hasSeeds = groupRuns(runs, true).length < runs.length;
   return (
     <main class="run">
       <div class="title">
         <div>
-          <h1>{name}</h1>
+          <h1>{title}</h1>
           <p id="progress" class="note">
-            <b class={state === "live" && summary.isTraining ? "live" : undefined}>{news[state]}</b> ·{" "}
-            {VARIANT_NAMES[config.variant]} by {ALGORITHMS[config.algorithm]} · {formatCount(progress.step)} moves and{" "}
-            {formatCount(progress.games)} games in {(progress.seconds / 60).toFixed(1)} minutes
+            <b class={isTraining ? "live" : undefined}>{news[state]}</b> · {describeProgress(runs)}
           </p>
-          {summary.badLines > 0 && <p class="problem">Damaged lines left out of metrics.jsonl: {summary.badLines}</p>}
+          {badLines > 0 && <p class="problem">Damaged lines left out of metrics.jsonl: {badLines}</p>}
         </div>
-        <button id="play-newest" class="main" disabled={!checkpoint} onClick={() => checkpoint && onPlay(checkpoint)}>
-          Play its newest checkpoint
-        </button>
+        {runs.length === 1 && (
+          <button id="play-newest" class="main" disabled={!checkpoint} onClick={() => checkpoint && onPlay(checkpoint)}>
+            Play its newest checkpoint
+          </button>
+        )}
       </div>
-      {config.evalGames > 0 && <Scores summary={summary} games={config.evalGames} />}
-      {FIGURES.map(([key, title, meaning]) => {
-        const points = pointsOf(summary, key);
-        const isSpeed = key === "movesPerSecond";
-        const last = points.at(-1)?.y;
-        return (
-          last !== undefined && (
-            <Curve
-              key={key}
-              id={key}
-              title={title}
-              latest={isSpeed ? formatCount(last) : last.toLocaleString("en-US", { maximumSignificantDigits: 3 })}
-              meaning={meaning}
-              series={[{ name: title, color: COLORS[0], points }]}
-              height={190}
-              yRange={isSpeed ? [0, Math.max(...points.map(({ y }) => y))] : undefined}
+      <section class="controls">
+        {verdict.map((line) => (
+          <p class="verdict">{line}</p>
+        ))}
+        {runs.length > 1 && <RunTable groups={groups} hidden={hidden} onHide={setHidden} onPlay={onPlay} />}
+        <div class="fields">
+          <Choice
+            id="axis"
+            label="Along the bottom"
+            options={AXES}
+            value={axis}
+            onChange={(next) => (setAxis(next), setZoom(undefined))}
+          />
+          <div class="field">
+            <label for="smoothing">Smoothing: {smoothing > 0 ? `over ${smoothing}% of the run` : "none"}</label>
+            <input
+              id="smoothing"
+              type="range"
+              min={0}
+              max={30}
+              value={smoothing}
+              onInput={({ currentTarget }) => setSmoothing(currentTarget.valueAsNumber)}
             />
-          )
-        );
-      })}
+          </div>
+          {hasSeeds && (
+            <label>
+              <input id="join-seeds" type="checkbox" checked={joinsSeeds} onChange={() => setJoinsSeeds(!joinsSeeds)} />{" "}
+              Join seeds
+            </label>
+          )}
+          {zoom && <button onClick={() => setZoom(undefined)}>Show the whole run</button>}
+        </div>
+        <p class="note">
+          {hasSeeds && joinsSeeds
+            ? "A line is the mean over its seeds, and its band runs from the lowest to the highest."
+            : "A band is a 95% interval."}{" "}
+          Drag across a chart to zoom in.
+        </p>
+      </section>
+      {[true, false].map((isResult) => (
+        <div class={isResult ? "charts results" : "charts"}>
+          {charts
+            .filter(({ figure }) => Boolean(figure.isResult) === isResult)
+            .map(({ figure, lines }) => (
+              <Chart
+                key={figure.key}
+                figure={figure}
+                lines={lines}
+                axis={axis}
+                span={zoom ?? [0, end]}
+                onZoom={setZoom}
+              />
+            ))}
+        </div>
+      ))}
     </main>
   );
 }

@@ -1,0 +1,71 @@
+// A comparison's folder: its description, and an ordinary run for each variant and seed.
+import { existsSync } from "node:fs";
+import { join } from "node:path";
+import * as v from "valibot";
+import { within } from "../../core/errors.js";
+import { parseJson } from "../../core/json.js";
+import { check, checkFormat, matching, wholeNumber } from "../../core/schema.js";
+import { writeWholeFile } from "../../platform/output-file.js";
+import { readTextFile } from "../../platform/text-files.js";
+
+export const COMPARISON_FILE = "comparison.json";
+const [FORMAT, VERSION] = ["dicechess-env/comparison", 1];
+
+export const MAX_SEEDS = 200;
+
+const comparisonSchema = v.object({
+  /** Keeps its jobs apart from others' in a shared Redis. */
+  id: matching(/^[0-9a-f-]{36}$/, "a UUID"),
+  /** The first; the others follow it. */
+  seed: wholeNumber(Number.MIN_SAFE_INTEGER),
+  seeds: wholeNumber(1, MAX_SEEDS),
+  variants: v.array(
+    v.object({
+      name: v.string(),
+      folder: matching(/^\w[\w.=+-]*$/, "the name of a folder in this one"),
+      /** A hash of its settings, which can't change once it has runs. */
+      settings: v.string(),
+    }),
+  ),
+  /** Once all runs have been rated: the verdict in words, and each variant's rating. */
+  verdict: v.optional(v.array(v.string())),
+  ratings: v.optional(
+    v.array(v.object({ name: v.string(), elo: v.number(), interval: v.array(v.nullable(v.number())) })),
+  ),
+});
+export type Comparison = v.InferOutput<typeof comparisonSchema>;
+
+export function isComparison(folder: string): boolean {
+  return existsSync(join(folder, COMPARISON_FILE));
+}
+
+export async function readComparison(folder: string): Promise<Comparison> {
+  const file = join(folder, COMPARISON_FILE);
+  const text = await readTextFile(file);
+  return within(file, () => {
+    const json = parseJson(text, "comparison");
+    checkFormat(json, FORMAT, VERSION, "comparison");
+    return check(comparisonSchema, json, "comparison");
+  });
+}
+
+export function writeComparison(folder: string, comparison: Comparison): Promise<void> {
+  return writeWholeFile(
+    join(folder, COMPARISON_FILE),
+    `${JSON.stringify({ format: FORMAT, version: VERSION, ...comparison }, null, 2)}\n`,
+  );
+}
+
+export interface PlannedRun {
+  /** The index of its variant. */
+  variant: number;
+  seed: number;
+  out: string;
+}
+
+/** Seed by seed, so that a mistake in any variant shows early, and all get on evenly. */
+export function runsOf(folder: string, { seed: first, seeds, variants }: Comparison): PlannedRun[] {
+  return Array.from({ length: seeds }, (_, nth) => first + nth).flatMap((seed) =>
+    variants.map((one, variant) => ({ variant, seed, out: join(folder, one.folder, `seed-${seed}`) })),
+  );
+}

@@ -1,0 +1,79 @@
+// Between `rate` and the folders of runs.
+import { existsSync } from "node:fs";
+import { join } from "node:path";
+import * as v from "valibot";
+import { InputError, messageOf, within } from "../core/errors.js";
+import { parseJson } from "../core/json.js";
+import { check, checkFormat, wholeNumber } from "../core/schema.js";
+import type { Variant } from "../core/types.js";
+import { writeWholeFile } from "../platform/output-file.js";
+import { readTextFile } from "../platform/text-files.js";
+import { drawLineChart } from "../encoders/line-chart.js";
+import { splitOptions } from "../agents/named/agent-options.js";
+import { isComparison, readComparison, runsOf } from "./compare/folder.js";
+import type { Player } from "./rate.js";
+import type { Rating } from "./rating-list.js";
+import type { Entrant } from "./table.js";
+
+export const RATINGS_FILE = "ratings.json";
+const [FORMAT, VERSION] = ["dicechess-env/ratings", 1];
+
+const ratingsSchema = v.object({
+  ratings: v.array(
+    v.object({ step: wholeNumber(0), elo: v.number(), interval: v.strictTuple([v.number(), v.number()]) }),
+  ),
+});
+export type RunRatings = v.InferOutput<typeof ratingsSchema>["ratings"];
+
+/** Nothing, unless the entrant is a folder of a run or a comparison. Any options, as in `runs/a,simulations=8`, are `net`'s. */
+export async function networksOfRuns(entrant: Entrant): Promise<{ players: Player[]; variant: Variant } | undefined> {
+  if (typeof entrant !== "string") return undefined;
+  const [folder] = existsSync(entrant) ? [entrant] : splitOptions(entrant);
+  const runs = isComparison(folder) ? runsOf(folder, await readComparison(folder)).map(({ out }) => out) : [folder];
+  const begun = runs.filter((run) => existsSync(join(run, "config.json")));
+  if (begun.length === 0) return undefined;
+  const [{ readRun }, { keptSteps }] = await Promise.all([
+    import("../learn/run/run-folder.js"),
+    import("../learn/storage/step-folders.js"),
+  ]);
+  const players: Player[] = [];
+  for (const run of begun) {
+    const steps = await keptSteps(run);
+    if (steps.length === 0) throw new InputError(`The run in ${run} has no network to rate`);
+    for (const step of steps) {
+      const name = `net:${run},step=${step}${entrant.slice(folder.length)}`;
+      players.push({ entrant: name, name, run, step });
+    }
+  }
+  return { players, variant: (await readRun(begun[0])).config.variant };
+}
+
+/** Each run gets its networks' ratings, and a drawing of them. A folder that can't be written to costs only a notice. */
+export async function storeRatings(all: readonly Rating[], notice?: (line: string) => void): Promise<void> {
+  for (const run of new Set(all.flatMap((one) => one.run ?? []))) {
+    const own = all.filter((one) => one.run === run).map(({ step = 0, elo, interval }) => ({ step, elo, interval }));
+    const ratings = own.sort((a, b) => a.step - b.step);
+    const points = ratings.map(({ step, elo, interval }) => ({ x: step, y: elo, band: interval }));
+    try {
+      await writeWholeFile(
+        join(run, RATINGS_FILE),
+        `${JSON.stringify({ format: FORMAT, version: VERSION, ratings }, null, 2)}\n`,
+      );
+      await writeWholeFile(
+        join(run, "rating.svg"),
+        drawLineChart("Elo, with greedy at 0 and 95% intervals", [{ name: "rating", points }]),
+      );
+    } catch (error) {
+      notice?.(messageOf(error));
+    }
+  }
+}
+
+export async function readRatings(file: string): Promise<RunRatings> {
+  const text = await readTextFile(file);
+  return within(file, () => {
+    const json = parseJson(text, "ratings");
+    checkFormat(json, FORMAT, VERSION, "ratings");
+    return check(ratingsSchema, json, "ratings").ratings;
+  });
+}

@@ -1,0 +1,48 @@
+// A thread that trains one whole run at a time.
+import type { MessagePort } from "node:worker_threads";
+import { ensureBackend } from "../backend/choose.js";
+import { deserializeModel, type ModelFiles } from "../storage/model-files.js";
+import { joinExperiment } from "./experiment.js";
+import type { RunSettings } from "./many-runs.js";
+import { hasBegun } from "./run-folder.js";
+import { trainInFolder } from "./train.js";
+
+export interface RunTask {
+  out: string;
+  settings: RunSettings;
+  /** The first weights, if they come from another machine. */
+  model?: ModelFiles;
+  /** It hears the share that is done and any notices, and a message on it interrupts the run. */
+  port: MessagePort;
+}
+
+/** It begins the run, or carries it on to the goal that it has. Returns whether that was reached. */
+export default async function trainWhole({ out, settings, model, port }: RunTask): Promise<boolean> {
+  const stop = new AbortController();
+  port.on("message", () => stop.abort());
+  try {
+    await ensureBackend();
+    const joined = await joinExperiment({
+      ...settings,
+      out,
+      model: model && (() => deserializeModel(model)),
+      workers: 1,
+      signal: stop.signal,
+      onMetrics: (_, share) => port.postMessage(share),
+      onNotice: (line) => port.postMessage(line),
+    });
+    const carryOn = hasBegun(out) && {
+      resume: true,
+      init: undefined,
+      minutes: undefined,
+      steps: undefined,
+      games: undefined,
+    };
+    // Native TensorFlow can't be shared between threads, and would round otherwise on another machine.
+    const result = await trainInFolder({ ...joined, ...carryOn, backend: joined.backend === "cpu" ? "cpu" : "wasm" });
+    result.model.dispose();
+    return !result.interrupted;
+  } finally {
+    port.close();
+  }
+}
