@@ -32,7 +32,8 @@ export class DiceRulesOfThumb implements RulesOfThumb {
   }
 
   /** Below the root there are none to find, since a roll that wins is never entered. */
-  winningActions(): number[] {
+  winningActions(isRoot: boolean): number[] {
+    if (!isRoot) return [];
     const { state, codec } = this.play;
     return winningMoves(state).map((move) => codec.encode(move, state.position.turn));
   }

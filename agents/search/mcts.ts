@@ -26,10 +26,17 @@ export function evaluateMaterial(games: Game[]): Evaluation[] {
   return games.map((game) => {
     const { state, codec } = game.play;
     const { position } = state;
-    const gains = game.legalActions().map((action) => moveGain(position, codec.decode(action, position.turn)));
+    const actions = game.legalActions();
+    const logits = new Array<number>(actions.length);
+    let mostGain = 0;
+    for (let index = 0; index < actions.length; index++) {
+      const gain = moveGain(position, codec.decode(actions[index], position.turn));
+      mostGain = Math.max(mostGain, gain);
+      logits[index] = 4 * Math.sqrt(gain);
+    }
     // The mover will probably get much of the best capture on offer.
-    const lead = materialLead(position, position.turn) + 0.6 * Math.max(...gains);
-    return { value: Math.tanh(lead / (state.isDice ? 20 : 8)), logits: gains.map((gain) => 4 * Math.sqrt(gain)) };
+    const lead = materialLead(position, position.turn) + 0.6 * mostGain;
+    return { value: Math.tanh(lead / (state.isDice ? 20 : 8)), logits };
   });
 }
 

@@ -1,10 +1,12 @@
 import { drawRoll } from "../../core/dice.js";
+import { matingMoves } from "../../core/mates.js";
 import type { Random } from "../../core/random.js";
+import type { Game } from "../../env/game/game.js";
 
 /** All that the tree search may be told about one game beyond its rules. Each method speaks of where the game stands. */
 export interface RulesOfThumb {
-  /** At the root: the actions that are sure to win, so that no search is needed. */
-  winningActions(): number[];
+  /** Actions that are sure to win, so that no search is needed. */
+  winningActions(isRoot: boolean): number[];
   /** Before a roll: the exact chance of a roll that wins outright. The search then leaves those out. */
   settleRolls(markWinner: (roll: number) => void): number;
   /** Which of the 56 rolls a chance node tries, on its `draw`-th try. */
@@ -23,5 +25,15 @@ export function noRulesOfThumb(random: Random): RulesOfThumb {
     nextRoll: () => drawRoll(random),
     refine: (_, __, value) => value,
     isInRootTurn: () => false,
+  };
+}
+
+/** Standard chess. The root always looks for a mate in one, which no budget may miss. */
+export function lookingForMates({ play: { state, codec } }: Game, isEverywhere: boolean, random: Random): RulesOfThumb {
+  const { position } = state;
+  return {
+    ...noRulesOfThumb(random),
+    winningActions: (isRoot) =>
+      isRoot || isEverywhere ? matingMoves(position, state.legalMoves()).map((move) => codec.encode(move, position.turn)) : [],
   };
 }

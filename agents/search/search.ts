@@ -10,7 +10,7 @@ import { GumbelRoot } from "./gumbel-root.js";
 import type { RulesOfThumb } from "./rules-of-thumb.js";
 import type { SearchSettings } from "./settings.js";
 import { softmax } from "./softmax.js";
-import { CHANCE, DECISION, SOLVED, Tree, UNEXPANDED, UNTRIED, WINS_OUTRIGHT } from "./tree.js";
+import { CHANCE, DECISION, SOLVED, Tree, UNEXPANDED, UNTRIED, WINS_OUTRIGHT, WON } from "./tree.js";
 
 /** A judgement of a position in which a move is due. */
 export interface Evaluation {
@@ -53,6 +53,8 @@ export class Search {
     private readonly hints: RulesOfThumb,
     private readonly random: Random,
     readonly tree = new Tree(),
+    /** The root's actions to choose from, if not all. */
+    private readonly only?: readonly number[],
   ) {
     this.tree.clear();
   }
@@ -101,7 +103,7 @@ export class Search {
       tree.adopt(leaf, tree.size - count);
     }
     if (leaf === 0)
-      this.root = new GumbelRoot(tree, Array.from(logits ?? leafActions.map(() => 0)), settings, this.random);
+      this.root = new GumbelRoot(tree, Array.from(logits ?? leafActions.map(() => 0)), settings, this.random, this.only);
     if (leaf === 0 || !hints.isInRootTurn()) this.backUp(value);
   }
 
@@ -123,12 +125,23 @@ export class Search {
     return { action: this.random.pick(winners), value, policy };
   }
 
-  /** The action to play, and after it the most visited ones. */
+  /** The action to play, and what is expected after it. */
   bestLine(): number[] {
     const { tree, root } = this;
     const line: number[] = [];
-    for (let node = root?.best() ?? 0; node > 0; node = tree.mostVisitedChild(node)) line.push(tree.actions[node]);
+    for (let node = root?.best() ?? tree.bestChild(0), isKnown = true; node > 0 && isKnown; ) {
+      line.push(tree.actions[node]);
+      const next = tree.bestChild(node);
+      isKnown = tree.visits[next] > 0 || tree.proofs[node] !== 0;
+      node = next;
+    }
     return line;
+  }
+
+  /** In how many actions the game is sure to be won; negative if it is sure to be lost, and 0 if neither is known. */
+  provenLength(): number {
+    const proof = this.root ? this.tree.childProof(0, this.root.best()) : this.tree.proofs[0];
+    return Math.sign(proof) * WON - proof;
   }
 
   /** Runs one simulation. Returns true if it stopped at a leaf, and false if it found its value without one. */
@@ -162,17 +175,19 @@ export class Search {
     tree.movers[node] = game.player();
     tree.ownValues[node] = 0;
     if (result || this.path.length > MAX_DEPTH) {
-      tree.solve(node, result?.rewards[game.player()] ?? 0);
+      tree.solve(node, WON * (result?.rewards[game.player()] ?? 0));
     } else if (game.isChanceNode()) {
       const first = tree.makeChance(node);
       tree.ownValues[node] = this.hints.settleRolls((roll) => (tree.rolls[first + roll] = WINS_OUTRIGHT));
-      if (tree.ownValues[node] === 1) tree.solve(node, 1);
+      if (tree.ownValues[node] === 1) tree.solve(node, WON - 1);
     } else if ((this.leafActions = game.legalActions())[0] === PASS_ACTION) {
       tree.adopt(node, tree.add(PASS_ACTION, 1));
-    } else if (node === 0 && (this.winners = this.hints.winningActions()).length > 0) {
-      tree.solve(node, 1);
     } else {
-      return false;
+      let winners = this.hints.winningActions(node === 0);
+      if (node === 0) this.winners = winners = winners.filter((action) => this.only?.includes(action) ?? true);
+      if (winners.length === 0) return false;
+      tree.adopt(node, tree.add(winners[0], 1));
+      tree.solve(node, WON - 1);
     }
     return true;
   }
@@ -195,6 +210,8 @@ export class Search {
     let best = tree.firstChildren[node];
     let bestScore = -Infinity;
     for (let child = best, end = best + tree.childCounts[node]; child < end; child++) {
+      // It is lost, or else this node would be won.
+      if (tree.proofs[child] !== 0) continue;
       const value = tree.visits[child] > 0 ? tree.childValue(node, child) : mean;
       const score = value + (reach * tree.priors[child]) / (1 + tree.visits[child]);
       if (score <= bestScore) continue;
@@ -209,11 +226,15 @@ export class Search {
     let value = leafValue;
     for (let depth = path.length - 1; depth >= 0; depth--) {
       const node = path[depth];
-      if (depth < path.length - 1) value *= tree.sign(node, path[depth + 1]);
+      if (depth < path.length - 1) {
+        value *= tree.sign(node, path[depth + 1]);
+        // The root goes on, and may find a shorter win.
+        if (depth > 0 && tree.proofs[path[depth + 1]] !== 0 && tree.kinds[node] === DECISION) tree.solveByChildren(node);
+      }
       if (tree.kinds[node] === CHANCE) value += tree.ownValues[node] * (1 - value);
       tree.visits[node]++;
       tree.valueSums[node] += value;
-      if (depth > 0 && depth < this.bestOfDepth) tree.valueSums[node] = tree.visits[node] * tree.bestChildValue(node);
+      if (depth > 0 && depth < this.bestOfDepth && tree.kinds[node] !== SOLVED) tree.valueSums[node] = tree.visits[node] * tree.bestChildValue(node);
     }
     for (path.pop(); path.length > 0; path.pop()) this.game.undo();
     this.bestOfDepth = 0;

@@ -3,7 +3,7 @@ import { Random, type Seed } from "../../core/random.js";
 import { isList } from "../../core/schema.js";
 import type { Game } from "../../env/game/game.js";
 import { DiceRulesOfThumb } from "./dice-rules-of-thumb.js";
-import { noRulesOfThumb } from "./rules-of-thumb.js";
+import { lookingForMates, noRulesOfThumb, type RulesOfThumb } from "./rules-of-thumb.js";
 import { type Evaluation, Search, type SearchResult } from "./search.js";
 import type { SearchSettings } from "./settings.js";
 import type { Tree } from "./tree.js";
@@ -11,10 +11,13 @@ import type { Tree } from "./tree.js";
 /** Judges a batch of positions. The games belong to the search: read them, and leave them as they were. */
 export type Evaluator = (games: Game[]) => Evaluation[] | Promise<Evaluation[]>;
 
-export function startSearch(game: Game, settings: SearchSettings, random: Random, tree?: Tree): Search {
-  const usesHints = settings.rulesOfThumb && game.variant === "dice";
-  const hints = usesHints ? new DiceRulesOfThumb(game, settings.riskWeight, random) : noRulesOfThumb(random);
-  return new Search(game, settings, hints, random, tree);
+function hintsFor(game: Game, { rulesOfThumb, riskWeight }: SearchSettings, random: Random): RulesOfThumb {
+  if (game.variant === "standard") return lookingForMates(game, rulesOfThumb, random);
+  return rulesOfThumb ? new DiceRulesOfThumb(game, riskWeight, random) : noRulesOfThumb(random);
+}
+
+export function startSearch(game: Game, settings: SearchSettings, random: Random, tree?: Tree, only?: readonly number[]): Search {
+  return new Search(game, settings, hintsFor(game, settings, random), random, tree, only);
 }
 
 /** The moves that lead from `earlier` to `later`, if that is the same game, further on in the same turn. */

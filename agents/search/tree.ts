@@ -4,12 +4,15 @@ import { withRoom } from "../../core/typed-arrays.js";
 export const UNEXPANDED = 0;
 export const DECISION = 1;
 export const CHANCE = 2;
-/** Its value is known: the game is over, or the mover can take the king this turn. */
+/** Its value is known: the game is over, or a win or a loss has been proven. */
 export const SOLVED = 3;
 
 /** In `rolls`: a roll that has no node yet, and one that wins outright and is never entered. */
 export const UNTRIED = 0;
 export const WINS_OUTRIGHT = -1;
+
+/** The proof of a game that has just been won. Each action on the way there takes one off. */
+export const WON = 1000;
 
 const FIELDS = [
   "kinds",
@@ -21,6 +24,7 @@ const FIELDS = [
   "priors",
   "valueSums",
   "ownValues",
+  "proofs",
 ] as const;
 
 /** A search tree in flat arrays. A node's children lie side by side, and node 0 is the root. */
@@ -40,6 +44,8 @@ export class Tree {
   valueSums = new Float64Array(256);
   /** What a node was worth before any search below it; for a chance node, the chance that its roll wins outright. */
   ownValues = new Float64Array(256);
+  /** Above 0 for a sure win and below for a sure loss, so that the mover wants the highest: a short win, or a long loss. */
+  proofs = new Int16Array(256);
   /** For each chance node: each roll's node, and then how many throws it has used. Most rolls are never tried. */
   rolls = new Int32Array(1024);
   private rollsEnd = 0;
@@ -55,7 +61,7 @@ export class Tree {
     this.kinds[node] = UNEXPANDED;
     this.actions[node] = action;
     this.priors[node] = prior;
-    this.childCounts[node] = this.visits[node] = this.valueSums[node] = 0;
+    this.childCounts[node] = this.visits[node] = this.valueSums[node] = this.proofs[node] = 0;
     return node;
   }
 
@@ -87,12 +93,27 @@ export class Tree {
     this.firstChildren[0] = this.firstChildren[node];
     this.childCounts[0] = this.childCounts[node];
     this.kinds[0] = UNEXPANDED;
-    this.visits[0] = this.valueSums[0] = 0;
+    this.visits[0] = this.valueSums[0] = this.proofs[0] = 0;
   }
 
-  solve(node: number, value: number): void {
+  /** A `proof` of 0 is a draw. */
+  solve(node: number, proof: number): void {
     this.kinds[node] = SOLVED;
-    this.ownValues[node] = value;
+    this.proofs[node] = proof;
+    this.ownValues[node] = Math.sign(proof);
+    this.valueSums[node] = this.visits[node] * Math.sign(proof);
+  }
+
+  /** For the parent's mover, or 0. */
+  childProof(parent: number, child: number): number {
+    const proof = this.proofs[child];
+    return proof === 0 ? 0 : this.sign(parent, child) * (proof - Math.sign(proof));
+  }
+
+  /** Solves a decision if one of its moves is sure to win, or all are sure to lose. */
+  solveByChildren(node: number): void {
+    const proof = this.childProof(node, this.bestChild(node));
+    if (proof !== 0) this.solve(node, proof);
   }
 
   sign(parent: number, child: number): number {
@@ -112,11 +133,13 @@ export class Tree {
     return best;
   }
 
-  /** 0 if none has been visited. */
-  mostVisitedChild(node: number): number {
-    let [best, most] = [0, 0];
-    for (let child = this.firstChildren[node], end = child + this.childCounts[node]; child < end; child++)
-      if (this.visits[child] > most) [best, most] = [child, this.visits[child]];
+  /** The one with the highest proof, and among those the most visits. It is 0 if the node has no children. */
+  bestChild(node: number): number {
+    let best = 0;
+    for (let child = this.firstChildren[node], end = child + this.childCounts[node]; child < end; child++) {
+      const lead = this.childProof(node, child) - this.childProof(node, best);
+      if (best === 0 || (lead || this.visits[child] - this.visits[best]) > 0) best = child;
+    }
     return best;
   }
 
