@@ -91,7 +91,8 @@ export async function playForRatings(
       }
       for await (const [{ tally }, record] of venue.play(stretches)) {
         tally.add(record);
-        onProgress?.(++played, games);
+        played++;
+        onProgress?.(played, games);
       }
       const fit = fitRatings(count, [...meetings.values()], count - 1);
       const blocks = Math.ceil(Math.min(games - played, games / ROUNDS) / block);

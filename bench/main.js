@@ -22,6 +22,7 @@ const SECTIONS = {
   native: "PPO on native TensorFlow against the engine",
   selfplay: "AlphaZero self-play, at 32 simulations",
   search: "The strength of our search against the release's",
+  ladder: "The agents' ratings",
   release: "This build against the released one",
 };
 

@@ -73,7 +73,7 @@ export function fitRatings(players: number, meetings: readonly Meeting[], anchor
     return pairs.map((count, nth) => (nth === 2 ? count + madeUp : count));
   });
 
-  // Newton's method, in steps of at most 200 points.
+  // Newton's method. Whole steps can go round in circles, and these shorter ones always gain (Sun and Tran-Dinh, 2019).
   const elos = Array<number>(players).fill(0);
   for (;;) {
     const chances = meetings.map(({ a, b }) => expectedScore(elos[a] - elos[b]));
@@ -86,9 +86,9 @@ export function fitRatings(players: number, meetings: readonly Meeting[], anchor
       slopes[b] -= surplus;
     });
     const steps = inverse.map((row) => ELO_SCALE * dot(row, slopes));
-    const longest = Math.max(...steps.map(Math.abs));
-    steps.forEach((step, player) => (elos[player] += step * Math.min(1, 200 / (longest || 1))));
-    if (longest > 0.01) continue;
+    const longest = meetings.reduce((most, { a, b }) => Math.max(most, Math.abs(steps[a] - steps[b]) / ELO_SCALE), 1e-9);
+    steps.forEach((step, player) => (elos[player] += (step * Math.log1p(longest)) / longest));
+    if (longest > 1e-5) continue;
 
     // The sandwich estimate, since draws and shared dice make pairs vary less than the model's coin tosses would.
     const covariance = zeros(players);

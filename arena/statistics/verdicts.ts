@@ -61,8 +61,11 @@ function intervalFor(samples: Sample[], fit: Fit, errorRate: number): [number, n
   // Luck that moves all of a variant's runs together does not show in their spread.
   const weights = first.weights.map((weight, player) => weight - (second?.weights[player] ?? 0));
   const shared = Math.max(0, varianceOf(fit, weights) - sum(({ fromGames }, count) => fromGames / count));
-  const freedom = (bySeeds + shared) ** 2 / sum(({ variance }, count) => (variance / count) ** 2 / (count - 1));
-  const margin = jStat.studentt.inv(1 - errorRate / 2, Math.min(1e4, freedom)) * Math.sqrt(bySeeds + shared);
+  // Welch's test errs a little too often with few seeds and unlike spreads, so it gets one degree of freedom less.
+  const welch = bySeeds ** 2 / sum(({ variance }, count) => (variance / count) ** 2 / (count - 1));
+  const freedom = Math.max(first.elos.length - 1, welch - 1);
+  const [t, z] = [freedom, 1e4].map((degrees) => jStat.studentt.inv(1 - errorRate / 2, degrees));
+  const margin = Math.sqrt(t ** 2 * bySeeds + z ** 2 * shared);
   const centre = first.mean - (second?.mean ?? 0);
   return [centre - margin, centre + margin];
 }
@@ -70,7 +73,7 @@ function intervalFor(samples: Sample[], fit: Fit, errorRate: number): [number, n
 function seedsNeeded(a: Sample, b: Sample, errorRate: number): number | null {
   if (a.elos.length < 2) return 3;
   for (let seeds = a.elos.length + 1; seeds <= MOST_SEEDS; seeds = Math.max(seeds + 1, Math.round(1.1 * seeds))) {
-    const reach = jStat.studentt.inv(1 - errorRate / 2, 2 * seeds - 2) + jStat.studentt.inv(POWER, 2 * seeds - 2);
+    const reach = jStat.studentt.inv(1 - errorRate / 2, 2 * seeds - 3) + jStat.studentt.inv(POWER, 2 * seeds - 3);
     if (reach ** 2 * (a.variance + b.variance) <= seeds * (a.mean - b.mean) ** 2) return seeds;
   }
   return null;

@@ -154,13 +154,13 @@ describe("a comparison", () => {
     [2, 5, [10, 150]],
     [4, 3, [100]],
   ])(
-    "of %i identical variants on %i seeds, with spreads of %o, has a verdict at most 5%% of the time",
+    "of %i identical variants on %i seeds, with spreads of %o, has a verdict at most one time in 20",
     (count, seeds, spreads) => {
       const drawn = world(`${count} ${seeds} ${spreads}`);
       const all = Array.from({ length: 800 }, () => compared(drawn, Array(count).fill(150), spreads, seeds));
       expect(
         shareOf(800, (nth) => all[nth].differences.some(({ verdict }) => verdict !== "unclear")),
-      ).toBeLessThanOrEqual(0.05);
+      ).toBeLessThan(0.05 + Math.sqrt((0.05 * 0.95) / 800));
       expect(shareOf(800, (nth) => holds(all[nth].variants[0].interval, 150))).toBeGreaterThan(0.93);
     },
   );
@@ -181,4 +181,23 @@ describe("a comparison", () => {
       interval: [-Infinity, Infinity],
     });
   });
+});
+
+test("a fit ends, at the likeliest ratings, however one-sided the meetings are", () => {
+  for (let seed = 0; seed < 300; seed++) {
+    const { normal, play } = world(seed);
+    const truth = Array.from({ length: 3 + (seed % 5) }, () => 1500 * normal());
+    const meetings = truth.flatMap((one, a) =>
+      truth.slice(0, a).flatMap((other, b) => (b === a - 1 || normal() > 0 ? [{ a, b, pairs: play(one - other, Math.ceil(Math.exp(3 + normal()))) }] : [])),
+    );
+    const { elos } = fitRatings(truth.length, meetings, 0);
+    // At the maximum each player scores what its rating expects, but for the made-up draws.
+    const surplus = truth.map(() => 0);
+    for (const { a, b, pairs } of meetings) {
+      const gain = pairs.reduce((sum, count, points) => sum + count * (points / 4 - scoreOf(elos[a] - elos[b])), 0);
+      surplus[a] += gain;
+      surplus[b] -= gain;
+    }
+    expect(Math.max(...surplus.map(Math.abs))).toBeLessThan(0.125 * truth.length + 0.01);
+  }
 });

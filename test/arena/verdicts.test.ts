@@ -5,6 +5,7 @@ import { START_FEN } from "dicechess-env";
 import { loadAgent, match, rate, roundRobin } from "dicechess-env/agents";
 import { train } from "dicechess-env/learn";
 import { describe, expect, test } from "vitest";
+import { readRatings } from "../../arena/run-ratings.js";
 import { cli, cliJson, fixturePath, tempFile, tempFolder, tempModule } from "../support/helpers.js";
 
 const [first, last] = [0, -1].map((place) => ({ act: (game) => game.legalActions().at(place) }));
@@ -212,6 +213,20 @@ describe("compare", () => {
         status: 2,
         stderr: expect.stringMatching(/The comparison in .* give the same command/),
       });
+  });
+
+  test("carries on with a frozen sample, whose runs have hooks, a history and ratings", async () => {
+    const out = tempFolder();
+    cpSync(fixturePath("comparison-v1"), out, { recursive: true });
+    const run = join(out, "clip=0.1/seed-1");
+    expect((await readRatings(join(run, "ratings.json"))).map(({ step }) => step)).toEqual([0, 64, 128]);
+    const before = weightsOf(run);
+    const args = ["compare", fixturePath("experiment.mjs"), "--set", "clip=0.1,0.2", "--steps", "128"];
+    const { seed, variants } = cliJson([...args, "--seeds", "2", "--rating-games", "2", "--out", out]);
+    expect([seed, variants[0].runs[0], variants[0].runs.length, weightsOf(run)]).toEqual([1, run, 2, before]);
+    const experiment = fixturePath("experiment.mjs");
+    expect((await train({ out: run, experiment, resume: true, steps: 192, workers: 1 })).step).toBe(192);
+    expect((await match(`net:${run},step=64,experiment=${experiment}`, "random", { games: 2 })).forfeits).toEqual([]);
   });
 
   test.each(["SIGKILL", "SIGINT"])("carries on after %s, with modules and files for variants", (signal) => {

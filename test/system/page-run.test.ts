@@ -17,7 +17,7 @@ async function playNewest(page) {
   await page.click("#new-game");
   await textOf(page, "#status").toContain("(you)");
   expect(await page.locator("#moves .move").count()).toBeGreaterThan(0);
-  return Number((await page.textContent("#players")).replace(/\D/g, ""));
+  return Number((await page.textContent("#players")).replaceAll(",", "").match(/\d+/g).at(-1));
 }
 
 test("the page follows a run from before it begins until it stops, and plays its newest checkpoint", async () => {
