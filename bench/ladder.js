@@ -20,7 +20,8 @@ for (const variant of process.env.VARIANT ? [process.env.VARIANT] : Object.keys(
   const { games, agents } = LADDERS[variant];
   await saveModel(boardModel({ seed: 1 }), folder, { variant });
   const fits = [];
-  for (const seed of SEEDS) fits.push((await rate(agents, { variant, games, seed, workers: availableParallelism() })).ratings);
+  for (const seed of SEEDS)
+    fits.push((await rate(agents, { variant, games, seed, workers: availableParallelism() })).ratings);
   console.log(`  ${variant}, ${SEEDS.length} × ${games} games: Elo, its 95% margin, and each seed's`);
   for (const { name } of fits[0]) {
     const own = fits.map((ratings) => ratings.find((one) => one.name === name));

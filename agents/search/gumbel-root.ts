@@ -31,7 +31,9 @@ export class GumbelRoot {
     this.credits = this.children.map((child) => tree.visits[child]);
     this.noisyLogits = logits.map((logit) => priorSharpness * (logit - noise * Math.log(-Math.log(random.fraction()))));
     const considered = Math.min(Math.max(2, simulations >> 1), Math.max(minConsidered, simulations >> 3));
-    this.reserves = this.ranked(only ? this.children.filter((child) => only.includes(tree.actions[child])) : this.children);
+    this.reserves = this.ranked(
+      only ? this.children.filter((child) => only.includes(tree.actions[child])) : this.children,
+    );
     this.candidates = this.reserves.splice(0, considered);
     this.rounds = Math.max(1, Math.ceil(Math.log2(this.candidates.length)));
     this.startRound();
@@ -47,7 +49,9 @@ export class GumbelRoot {
     while (this.tree.childProof(0, child) < 0 && this.reserves.some((other) => this.tree.proofs[other] === 0)) {
       const [lost, fresh] = [child, this.reserves.shift() as number];
       this.reserves.push(lost);
-      [this.candidates, this.queue] = [this.candidates, this.queue].map((list) => list.map((one) => (one === lost ? fresh : one)));
+      [this.candidates, this.queue] = [this.candidates, this.queue].map((list) =>
+        list.map((one) => (one === lost ? fresh : one)),
+      );
       child = fresh;
     }
     return child;
@@ -99,6 +103,7 @@ export class GumbelRoot {
     }
     const mean = (tree.ownValues[0] + (visits * weighted) / weight) / (1 + visits);
     const scale = (this.settings.visitOffset + mostVisits) * this.settings.valueScale;
-    return (child) => scale * (tree.visits[child] > 0 ? tree.childValue(0, child) : mean) + PROOF_WEIGHT * tree.childProof(0, child);
+    return (child) =>
+      scale * (tree.visits[child] > 0 ? tree.childValue(0, child) : mean) + PROOF_WEIGHT * tree.childProof(0, child);
   }
 }

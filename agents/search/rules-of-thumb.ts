@@ -34,6 +34,8 @@ export function lookingForMates({ play: { state, codec } }: Game, isEverywhere: 
   return {
     ...noRulesOfThumb(random),
     winningActions: (isRoot) =>
-      isRoot || isEverywhere ? matingMoves(position, state.legalMoves()).map((move) => codec.encode(move, position.turn)) : [],
+      isRoot || isEverywhere
+        ? matingMoves(position, state.legalMoves()).map((move) => codec.encode(move, position.turn))
+        : [],
   };
 }

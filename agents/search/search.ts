@@ -103,7 +103,13 @@ export class Search {
       tree.adopt(leaf, tree.size - count);
     }
     if (leaf === 0)
-      this.root = new GumbelRoot(tree, Array.from(logits ?? leafActions.map(() => 0)), settings, this.random, this.only);
+      this.root = new GumbelRoot(
+        tree,
+        Array.from(logits ?? leafActions.map(() => 0)),
+        settings,
+        this.random,
+        this.only,
+      );
     if (leaf === 0 || !hints.isInRootTurn()) this.backUp(value);
   }
 
@@ -129,7 +135,7 @@ export class Search {
   bestLine(): number[] {
     const { tree, root } = this;
     const line: number[] = [];
-    for (let node = root?.best() ?? tree.bestChild(0), isKnown = true; node > 0 && isKnown; ) {
+    for (let node = root?.best() ?? tree.bestChild(0), isKnown = true; node > 0 && isKnown;) {
       line.push(tree.actions[node]);
       const next = tree.bestChild(node);
       isKnown = tree.visits[next] > 0 || tree.proofs[node] !== 0;
@@ -229,12 +235,14 @@ export class Search {
       if (depth < path.length - 1) {
         value *= tree.sign(node, path[depth + 1]);
         // The root goes on, and may find a shorter win.
-        if (depth > 0 && tree.proofs[path[depth + 1]] !== 0 && tree.kinds[node] === DECISION) tree.solveByChildren(node);
+        if (depth > 0 && tree.proofs[path[depth + 1]] !== 0 && tree.kinds[node] === DECISION)
+          tree.solveByChildren(node);
       }
       if (tree.kinds[node] === CHANCE) value += tree.ownValues[node] * (1 - value);
       tree.visits[node]++;
       tree.valueSums[node] += value;
-      if (depth > 0 && depth < this.bestOfDepth && tree.kinds[node] !== SOLVED) tree.valueSums[node] = tree.visits[node] * tree.bestChildValue(node);
+      if (depth > 0 && depth < this.bestOfDepth && tree.kinds[node] !== SOLVED)
+        tree.valueSums[node] = tree.visits[node] * tree.bestChildValue(node);
     }
     for (path.pop(); path.length > 0; path.pop()) this.game.undo();
     this.bestOfDepth = 0;

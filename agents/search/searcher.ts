@@ -16,7 +16,13 @@ function hintsFor(game: Game, { rulesOfThumb, riskWeight }: SearchSettings, rand
   return rulesOfThumb ? new DiceRulesOfThumb(game, riskWeight, random) : noRulesOfThumb(random);
 }
 
-export function startSearch(game: Game, settings: SearchSettings, random: Random, tree?: Tree, only?: readonly number[]): Search {
+export function startSearch(
+  game: Game,
+  settings: SearchSettings,
+  random: Random,
+  tree?: Tree,
+  only?: readonly number[],
+): Search {
   return new Search(game, settings, hintsFor(game, settings, random), random, tree, only);
 }
 

@@ -86,7 +86,10 @@ export function fitRatings(players: number, meetings: readonly Meeting[], anchor
       slopes[b] -= surplus;
     });
     const steps = inverse.map((row) => ELO_SCALE * dot(row, slopes));
-    const longest = meetings.reduce((most, { a, b }) => Math.max(most, Math.abs(steps[a] - steps[b]) / ELO_SCALE), 1e-9);
+    const longest = meetings.reduce(
+      (most, { a, b }) => Math.max(most, Math.abs(steps[a] - steps[b]) / ELO_SCALE),
+      1e-9,
+    );
     steps.forEach((step, player) => (elos[player] += (step * Math.log1p(longest)) / longest));
     if (longest > 1e-5) continue;
 

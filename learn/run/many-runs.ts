@@ -41,10 +41,7 @@ function naming(name: string, error: unknown): Error {
 }
 
 /** Refuses what can be refused before any run begins. Gives the rules under which their networks can meet. */
-export async function checkSettings(
-  all: readonly Omit<RunOrder, "out">[],
-  travels: boolean,
-): Promise<void> {
+export async function checkSettings(all: readonly Omit<RunOrder, "out">[], travels: boolean): Promise<void> {
   const variants = new Set<Variant | undefined>();
   for (const { name, settings } of all) {
     try {
@@ -59,8 +56,7 @@ export async function checkSettings(
       throw naming(name, error);
     }
   }
-  if (variants.size > 1)
-    throw new InputError("Networks for Dice Chess and for standard chess can't be compared");
+  if (variants.size > 1) throw new InputError("Networks for Dice Chess and for standard chess can't be compared");
 }
 
 /** Begins each run or carries it on. If one fails, the others save what they have. */

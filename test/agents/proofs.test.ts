@@ -6,7 +6,8 @@ import { expect, test } from "vitest";
 import { picker } from "../support/helpers.js";
 
 const standard = (fen) => Game.fromFen(fen, { variant: "standard" });
-const matesIn = (fen) => new Chess(fen).moves({ verbose: true }).flatMap(({ san, lan }) => (san.endsWith("#") ? [lan] : []));
+const matesIn = (fen) =>
+  new Chess(fen).moves({ verbose: true }).flatMap(({ san, lan }) => (san.endsWith("#") ? [lan] : []));
 const blind = (games) => games.map(() => ({ value: 0 }));
 
 async function search(fen, options) {
@@ -16,14 +17,18 @@ async function search(fen, options) {
   return { move: game.actionToString(action), value, kept: kept.map((one) => game.actionToString(one)).sort() };
 }
 
-test.each(["mcts:simulations=1", "mcts", "mcts:rulesOfThumb=false,simulations=2", "net:simulations=1", "net:simulations=64", "expectimax:nodes=1"])(
-  "%s mates in one",
-  async (name) => {
-    const [agent, game] = [await loadAgent(name, "standard"), standard("6k1/5ppp/8/8/8/8/8/R3K3 w - - 0 1")];
-    expect(game.actionToString(await agent.act(game))).toBe("a1a8");
-    await agent.close?.();
-  },
-);
+test.each([
+  "mcts:simulations=1",
+  "mcts",
+  "mcts:rulesOfThumb=false,simulations=2",
+  "net:simulations=1",
+  "net:simulations=64",
+  "expectimax:nodes=1",
+])("%s mates in one", async (name) => {
+  const [agent, game] = [await loadAgent(name, "standard"), standard("6k1/5ppp/8/8/8/8/8/R3K3 w - - 0 1")];
+  expect(game.actionToString(await agent.act(game))).toBe("a1a8");
+  await agent.close?.();
+});
 
 test.each([
   ["castling", "2rkr3/2p1p3/8/8/8/8/8/R3K3 w Q - 0 1", ["a1d1", "e1c1"]],
@@ -56,7 +61,8 @@ test("in random games it finds every mate in one, and allows none that it can av
       before.undo();
       const after = (move) => new Chess(before.fen()).move(move).after;
       const { move } = await search(before.fen(), { simulations: 64, evaluator: blind });
-      if (matesIn(after(move)).length > 0) expect(new Chess(before.fen()).moves().filter((one) => matesIn(after(one)).length === 0)).toEqual([]);
+      if (matesIn(after(move)).length > 0)
+        expect(new Chess(before.fen()).moves().filter((one) => matesIn(after(one)).length === 0)).toEqual([]);
     }
   }
 });

@@ -158,9 +158,9 @@ describe("a comparison", () => {
     (count, seeds, spreads) => {
       const drawn = world(`${count} ${seeds} ${spreads}`);
       const all = Array.from({ length: 800 }, () => compared(drawn, Array(count).fill(150), spreads, seeds));
-      expect(
-        shareOf(800, (nth) => all[nth].differences.some(({ verdict }) => verdict !== "unclear")),
-      ).toBeLessThan(0.05 + Math.sqrt((0.05 * 0.95) / 800));
+      expect(shareOf(800, (nth) => all[nth].differences.some(({ verdict }) => verdict !== "unclear"))).toBeLessThan(
+        0.05 + Math.sqrt((0.05 * 0.95) / 800),
+      );
       expect(shareOf(800, (nth) => holds(all[nth].variants[0].interval, 150))).toBeGreaterThan(0.93);
     },
   );
@@ -188,7 +188,11 @@ test("a fit ends, at the likeliest ratings, however one-sided the meetings are",
     const { normal, play } = world(seed);
     const truth = Array.from({ length: 3 + (seed % 5) }, () => 1500 * normal());
     const meetings = truth.flatMap((one, a) =>
-      truth.slice(0, a).flatMap((other, b) => (b === a - 1 || normal() > 0 ? [{ a, b, pairs: play(one - other, Math.ceil(Math.exp(3 + normal()))) }] : [])),
+      truth
+        .slice(0, a)
+        .flatMap((other, b) =>
+          b === a - 1 || normal() > 0 ? [{ a, b, pairs: play(one - other, Math.ceil(Math.exp(3 + normal()))) }] : [],
+        ),
     );
     const { elos } = fitRatings(truth.length, meetings, 0);
     // At the maximum each player scores what its rating expects, but for the made-up draws.

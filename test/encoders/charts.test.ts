@@ -40,7 +40,5 @@ test.each([
     ],
   ],
 ])("a chart of %j has only finite numbers", (points) => {
-  expect(drawLineChart("Title", [{ name: "a", points }])).not.toMatch(
-    /NaN|Infinity|∞/,
-  );
+  expect(drawLineChart("Title", [{ name: "a", points }])).not.toMatch(/NaN|Infinity|∞/);
 });
