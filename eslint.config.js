@@ -55,7 +55,7 @@ export default defineConfig(
     },
   },
   // In AssemblyScript an assertion converts between kinds of number, all of which TypeScript takes for one.
-  { files: ["learn/engine/kernels/*.ts"], rules: { "@typescript-eslint/no-unnecessary-type-assertion": "off" } },
+  { files: ["learn/**/kernels/*.ts"], rules: { "@typescript-eslint/no-unnecessary-type-assertion": "off" } },
   ...["core", "encoders", "env"].map((folder) => restrict(folder, NODE, TENSORFLOW)),
   ...["env/vector/threads", "formats", "agents", "cli"].map((folder) => restrict(folder, TENSORFLOW)),
   restrict("platform", CHESS, TENSORFLOW),

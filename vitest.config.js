@@ -12,6 +12,7 @@ const SLOW = [
   "agents/exec",
   "arena/matches",
   "arena/modules",
+  "arena/statistics",
   "arena/uci-engine",
   "arena/verdicts",
   "cli/bad-input",

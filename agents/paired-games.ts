@@ -91,7 +91,8 @@ export function differenceFrom(record: GameRecord, players: readonly string[], s
   const seeded = SeededGame.automatic(play, pairSeed);
   const actions = replayRecord(record).play.actions;
   const agrees = (): boolean => play.actions.every((action, at) => action === actions[at]);
-  for (seeded.begin(); agrees() && play.actions.length < actions.length && !game.result();)
+  seeded.begin();
+  while (agrees() && play.actions.length < actions.length && !game.result())
     seeded.act(actions[play.actions.length]);
   return agrees() ? undefined : "the opening or the rolls are not those of this seed";
 }

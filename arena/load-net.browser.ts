@@ -3,5 +3,5 @@ import { type NetLoader, offered } from "../agents/net-loader.js";
 
 export const loadNetAgent: NetLoader = (...args) => {
   if (offered.loadNetAgent) return offered.loadNetAgent(...args);
-  throw new InputError('In a browser, the agent net needs the line: import "dicechess-env/learn"');
+  throw new InputError(`In a browser, the agent ${args[0]} needs the line: import "dicechess-env/learn"`);
 };

@@ -6,6 +6,7 @@ import { join } from "node:path";
 import { fileURLToPath } from "node:url";
 
 const SOURCE = fileURLToPath(new URL("../learn/engine/kernels", import.meta.url));
+const FOLDERS = [SOURCE, join(SOURCE, "../../models/pairs/kernels")];
 const TARGET = `${SOURCE}.generated.ts`;
 
 const FLAGS = "-O3 --runtime stub --noAssert --importMemory --noExportMemory --enable simd --disableWarning 112";
@@ -34,8 +35,8 @@ async function compile(flags) {
 
 export async function buildKernels() {
   const hash = createHash("sha256").update(createRequire(import.meta.url)("assemblyscript/package.json").version);
-  for (const file of [fileURLToPath(import.meta.url), ...readdirSync(SOURCE).map((name) => join(SOURCE, name))])
-    hash.update(readFileSync(file));
+  const sources = FOLDERS.flatMap((folder) => readdirSync(folder).map((name) => join(folder, name)));
+  for (const file of [fileURLToPath(import.meta.url), ...sources]) hash.update(readFileSync(file));
   const heading = `// Made by build/kernels.js from sources with the hash ${hash.digest("hex")}\n`;
   if (existsSync(TARGET) && readFileSync(TARGET, "utf8").startsWith(heading)) return;
   // A module must say whether its memory is shared between threads.

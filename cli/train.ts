@@ -70,7 +70,7 @@ export function addTrain(program: Command): void {
   const [minutes, steps, games] = goalOptions();
   program
     .command("train")
-    .description("train a policy-value network, by self-play or by imitating games")
+    .description("train a network, by self-play or by imitating games")
     .requiredOption("--out <dir>", "the run's folder, for its config, metrics, curve and checkpoints")
     .addOption(minutes)
     .addOption(steps)
@@ -80,11 +80,11 @@ export function addTrain(program: Command): void {
     .addOption(
       new Option(
         "--algorithm <name>",
-        "learn by self-play, by self-play with search, or from --data (default: ppo)",
+        "learn by self-play, by self-play with search, from --data, or the worth of afterstates (default: ppo)",
       ).choices(ALGORITHMS),
     )
     .addOption(
-      new Option("--network <name>", "the model to build (default: board)").choices(NETWORKS).conflicts("init"),
+      new Option("--network <name>", "the model to build (default: board, or pairs for td)").choices(NETWORKS).conflicts("init"),
     )
     .option("--history <n>", "the positions that an observation shows (default: 1)", wholeNumberFrom(1, MAX_HISTORY))
     .option("--dice-planes", "add 18 planes for the dice to each observation")
@@ -112,7 +112,7 @@ export function addTrain(program: Command): void {
       "threads, which never change what a seed gives (default: one for each core)",
       wholeNumberFrom(0, MAX_WORKERS),
     )
-    .option("--redis <url>", "alphazero: carry the jobs through this Redis, so that other machines can join")
+    .option("--redis <url>", "alphazero and td: carry the jobs through this Redis, so that other machines can join")
     .addOption(jsonOption())
     .addHelpText(
       "after",
@@ -120,6 +120,7 @@ export function addTrain(program: Command): void {
         "train --out runs/first --minutes 10",
         "train --out runs/shaped --experiment shaping.js --set entropyWeight=0.02",
         "train --out runs/copy --algorithm imitate --data games.pgn",
+        "train --out runs/turns --algorithm td",
         "train --out runs/second --algorithm alphazero --init runs/first",
       ),
     )

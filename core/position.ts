@@ -12,6 +12,7 @@ export const KINGSIDE = 2;
 export const CASTLING_RIGHTS = 15;
 const TARGETS_SHIFT = 4;
 const ARRIVALS_SHIFT = 20;
+export const ARRIVALS = 255 << ARRIVALS_SHIFT;
 const RIGHTS_BITS = 0x0fffffff;
 
 // The word that `make` returns holds the old rights, then the role taken, then whether a pawn promoted.
@@ -210,9 +211,13 @@ export class Position {
     this.put((king & 8) | ROOK, to);
   }
 
-  /** Hands over the move. The targets that the mover could have taken lapse. */
+  /** A mask of the rights that outlast this turn. The targets that the mover could have taken lapse. */
+  lastingRights(): number {
+    return CASTLING_RIGHTS | (255 << (TARGETS_SHIFT + (this.turn << 3)));
+  }
+
   switchTurn(): void {
-    this.rights &= CASTLING_RIGHTS | (255 << (TARGETS_SHIFT + (this.turn << 3)));
+    this.rights &= this.lastingRights();
     this.turn ^= 1;
   }
 

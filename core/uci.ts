@@ -21,6 +21,16 @@ export function formatUci(position: Position, move: number): string {
   return squareName(moveFrom(move)) + squareName(moveTo(move)) + (promotion ? SUFFIXES[promotion] : "");
 }
 
+/** Moves that one side makes in a row. */
+export function formatTurn(position: Position, moves: readonly number[], from = 0, texts: string[] = []): string[] {
+  if (from === moves.length) return texts;
+  texts.push(formatUci(position, moves[from]));
+  const undo = position.make(moves[from]);
+  formatTurn(position, moves, from + 1, texts);
+  position.unmake(moves[from], undo);
+  return texts;
+}
+
 /** Reads a move in either letter case, with `e1h1` as castling. It does not judge whether the move is legal. */
 export function parseUci(position: Position, text: string): number {
   const match = /^([a-h][1-8])([a-h][1-8])([nbrq])?$/.exec(text.toLowerCase());

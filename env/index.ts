@@ -11,6 +11,7 @@ export type { Info } from "./aec/roster.js";
 export type { Snapshot } from "./aec/snapshot.js";
 export { type ActionSpace, type BoxSpace, ObservationSpace } from "./aec/spaces.js";
 export { Wrapper } from "./aec/wrapper.js";
+export type { Afterstates } from "./game/afterstates.js";
 export type { Agent, AgentContext } from "./game/agent.js";
 export { kingCaptureChance, legalTurns } from "./game/dice-turns.js";
 export { Game, type GameResult } from "./game/game.js";

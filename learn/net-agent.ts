@@ -4,17 +4,21 @@ import { InputError, within } from "../core/errors.js";
 import type { Seed } from "../core/random.js";
 import { check, numberBetween, pathSchema, wholeNumber } from "../core/schema.js";
 import { type Variant, VARIANTS } from "../core/types.js";
-import type { Agent } from "../env/index.js";
 import { checkLayout } from "../env/options.js";
 import { batchAgent, keepToThisThread, type SeededAgent } from "../agents/agent.js";
+import { MAX_DEPTH } from "../agents/afterstates/best-turns.js";
+import { checkDiceChess, turnAgent } from "../agents/afterstates/turn-agent.js";
 import { seedKey } from "../agents/baselines/random-and-greedy.js";
+import type { NetLoader, Shipped } from "../agents/net-loader.js";
 import { mctsAgent } from "../agents/search/mcts.js";
 import { MAX_SIMULATIONS, pickTuning, type SearchTuning, tuningKeys } from "../agents/search/settings.js";
 import { valueAsScore, withThinking } from "../agents/thinking.js";
 import { backendFor } from "./backend/choose.js";
+import type { NumbersHook } from "./experiment/hooks.js";
 import { loadExperiment } from "./experiment/module.js";
 import { withClassesOf } from "./experiment/own-model.js";
 import { evaluatorOf, forAnyGame, type NetworkEvaluator } from "./network/evaluator.js";
+import { judgeOf } from "./network/judge.js";
 import { disposingOnError, needsThisThread, type Network, openNetwork } from "./network/network.js";
 import { inputKeys, type InputOptions, readInputs } from "./network/reading.js";
 import { notesOf } from "./network/signature.js";
@@ -28,12 +32,15 @@ export interface NetAgentOptions extends InputOptions, Partial<SearchTuning> {
   simulations?: number;
   /** 0, the default, plays the likeliest move, and 1 samples from the policy. */
   temperature?: number;
+  /** For a model with a value alone. 1, the default, picks the best afterstate, and 2 also weighs the opponent's 56 rolls. */
+  depth?: number;
 }
 
 const optionsSchema = v.strictObject({
   ...seedKey,
   simulations: v.optional(wholeNumber(0, MAX_SIMULATIONS)),
   temperature: v.optional(numberBetween(0, 100)),
+  depth: v.optional(wholeNumber(1, MAX_DEPTH)),
   ...v.partial(v.object(tuningKeys)).entries,
   ...inputKeys,
 });
@@ -43,14 +50,19 @@ const namedSchema = v.strictObject({
   step: v.optional(wholeNumber(0)),
 });
 
-function open(
-  model: LayersModel,
-  options: InputOptions,
-  variant?: Variant,
-): { network: Network; evaluator: NetworkEvaluator } {
+const expertSchema = v.pick(optionsSchema, ["seed", "depth"]);
+type NamedOptions = v.InferOutput<typeof namedSchema>;
+
+interface Opened {
+  network: Network;
+  planes?: NumbersHook;
+  evaluator: NetworkEvaluator;
+}
+
+function open(model: LayersModel, options: InputOptions, variant?: Variant): Opened {
   const { signature, planes } = readInputs(model, options, variant);
   const network = openNetwork(model, signature);
-  return { network, evaluator: evaluatorOf(network, planes) };
+  return { network, planes, evaluator: evaluatorOf(network, planes) };
 }
 
 /**
@@ -85,17 +97,32 @@ export function agentOf(
   });
 }
 
-/** An agent that plays a model's likeliest move, or searches with it. It follows later changes to the model's weights. */
+function agentFor({ network, planes, evaluator }: Opened, options: NetAgentOptions, name = "net"): SeededAgent<number | Promise<number>> {
+  const { depth, simulations = 0, temperature = 0 } = options;
+  const playsTurns = network.signature.policyAt < 0 && simulations === 0 && temperature === 0;
+  if (playsTurns) return turnAgent(name, judgeOf(network, planes), depth ?? 1);
+  if (depth === undefined) return Object.assign(agentOf(evaluator, options), { name });
+  throw new InputError(
+    network.signature.policyAt < 0
+      ? "The option depth goes without simulations and temperature"
+      : "The option depth is for a network with a value alone: one with a policy looks ahead with simulations",
+  );
+}
+
+/**
+ * An agent that plays a model's likeliest move, or searches with it. With a value alone, it plays the turn whose afterstate
+ * is worth most. It follows later changes to the model's weights.
+ */
 export function netAgent(model: LayersModel, options: NetAgentOptions = {}): SeededAgent<number | Promise<number>> {
   const checked = check(optionsSchema, options, "options for net");
-  return agentOf(open(model, checked).evaluator, checked);
+  return agentFor(open(model, checked), checked);
 }
 
 async function loadNetwork(
   folder: string,
-  options: v.InferOutput<typeof namedSchema>,
+  options: NamedOptions,
   variant?: Variant,
-): Promise<ReturnType<typeof open>> {
+): Promise<Opened> {
   const experiment = options.experiment === undefined ? {} : await loadExperiment(options.experiment);
   const path = options.step === undefined ? folder : await findStep(folder, options.step);
   const model = await withClassesOf(experiment.model, () => readModel(path));
@@ -105,24 +132,26 @@ async function loadNetwork(
       throw new InputError(`The network ${folder} was trained for the variant "${trainedFor}", not "${variant}"`);
     await backendFor(model, "play");
     const opened = within(folder, () => open(model, { ...options, planes: experiment.planes }, variant));
+    if (opened.network.signature.policyAt < 0) checkDiceChess(variant ?? "dice", "A network with a value alone");
     checkLayout(opened.network.signature.observation.layout, variant ?? "standard");
     return opened;
   });
 }
 
-/** The agent `net:DIR`; with no folder, the shipped network for the variant, or for whichever game it is given. */
-export async function loadNetAgent(folder: string, options: object, variant?: Variant): Promise<Agent> {
-  const checked = check(namedSchema, options, "options for net");
-  const opened: ReturnType<typeof open>[] = [];
-  for (const one of folder ? [folder] : (variant ? [variant] : VARIANTS).map(shippedFolder))
-    opened.push(await loadNetwork(one, checked, variant));
-  const [first, second] = opened.map(({ evaluator }) => evaluator);
+/** The agent `net:DIR`; with no folder, `expert`, or the shipped `net` for the variant or for whichever game it is given. */
+export const loadNetAgent: NetLoader = async (kind, folder, options, variant) => {
+  const checked = check(kind === "expert" ? expertSchema : namedSchema, options, `options for ${kind}`) as NamedOptions;
+  if (kind === "expert") checkDiceChess(variant ?? "dice", "The agent expert");
+  const shipped: readonly Shipped[] = kind === "expert" ? [kind] : variant ? [variant] : VARIANTS;
+  const opened: Opened[] = [];
+  for (const one of folder ? [folder] : shipped.map(shippedFolder)) opened.push(await loadNetwork(one, checked, variant));
+  const [first, second] = opened;
   const byVariant: NetworkEvaluator = (games) =>
-    games.flatMap((game) => (game.variant === VARIANTS[0] ? first : second)([game]));
-  const agent = Object.assign(agentOf(opened.length > 1 ? byVariant : first, checked), {
-    name: folder ? `net:${folder}` : "net",
+    games.flatMap((game) => (game.variant === VARIANTS[0] ? first : second).evaluator([game]));
+  const either = opened.length > 1 ? { ...first, evaluator: byVariant } : first;
+  const agent = Object.assign(agentFor(either, checked, folder ? `net:${folder}` : kind), {
     close: () => opened.forEach(({ network }) => network.model.dispose()),
   });
   const hasModule = checked.experiment !== undefined;
   return keepToThisThread(agent, () => opened.some(({ network }) => needsThisThread(network.compiled, hasModule)));
-}
+};

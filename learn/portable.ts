@@ -5,6 +5,7 @@ export { boardModel, type BoardModelOptions } from "./models/board/board-model.j
 export { fromToHead, type FromToOptions } from "./models/from-to-head.js";
 export { loadModel } from "./storage/load-model.js";
 export { netAgent, type NetAgentOptions, networkEvaluator } from "./net-agent.js";
+export { pairsModel, type PairsModelOptions } from "./models/pairs/pairs-model.js";
 export { resnetModel, type ResnetOptions } from "./models/resnet.js";
 export { smallModel } from "./models/small/small-model.js";
 export type { LegalActions } from "../env/index.js";

@@ -7,10 +7,10 @@ import { countWinningThrows } from "../../core/king-capture.js";
 import { materialLead } from "../../core/material.js";
 import type { Position } from "../../core/position.js";
 import type { Random } from "../../core/random.js";
+import { afterMoves, asOpponent, forEachTurn } from "../../core/turns.js";
 import { KING, PAWN, QUEEN } from "../../core/types.js";
 import type { Budget } from "./budget.js";
 import { findBestReplies, TAKES_KING } from "./gains-by-roll.js";
-import { afterMoves, forEachTurn } from "./whole-turns.js";
 
 /** The lead, in pawns, at which a position is worth tanh(1). */
 const LEAD_SCALE = 16;
@@ -47,15 +47,6 @@ function guessRisk(position: Position, color: number): number {
     if (role === QUEEN) safety *= 1 - OPEN_SQUARE_RISK * countSquares(attacked[0], attacked[1]);
   }
   return 1 - safety;
-}
-
-function asOpponent<T>(position: Position, look: () => T): T {
-  const { rights } = position;
-  position.switchTurn();
-  const seen = look();
-  position.turn ^= 1;
-  position.rights = rights;
-  return seen;
 }
 
 const gains = new Int8Array(ROLL_COUNT);
@@ -98,7 +89,7 @@ export function searchDiceTurn(state: GameState, budget: Budget, random: Random)
     return budget.spend(3, LISTING_SHARE);
   });
   candidates = sieve(position, candidates, budget, KING_SEARCH_SHARE, (candidate) => {
-    const risk = asOpponent(position, () => countWinningThrows(position)) / THROW_COUNT;
+    const risk = asOpponent(position, countWinningThrows) / THROW_COUNT;
     candidate.threat = countWinningThrows(position) / THROW_COUNT;
     budget.spend(2 * KING_SEARCH_NODES);
     return worth(risk, candidate.threat, materialLead(position, us));

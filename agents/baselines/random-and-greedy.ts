@@ -3,9 +3,10 @@ import type { GameState } from "../../core/game-state.js";
 import { materialLead } from "../../core/material.js";
 import type { Random, Seed } from "../../core/random.js";
 import { check, seedSchema } from "../../core/schema.js";
+import { forEachTurn } from "../../core/turns.js";
 import { CHECKMATE } from "../../core/types.js";
 import { seededAgent, type SeededAgent } from "../agent.js";
-import { followPlans, forEachTurn } from "./whole-turns.js";
+import { followPlans } from "./whole-turns.js";
 
 export const seedKey = { seed: v.optional(seedSchema, 0) };
 const optionsSchema = v.strictObject(seedKey);

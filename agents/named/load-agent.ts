@@ -18,7 +18,7 @@ const BASELINES = new Map<string, (options: AgentOptions) => Agent>([
   ["mcts", mctsAgent],
 ]);
 
-export const AGENT_FORMS = `${[...BASELINES.keys()].join(", ")}, net, net:DIR, exec:COMMAND, uci:COMMAND, llm:MODEL, or the path of a module`;
+export const AGENT_FORMS = `${[...BASELINES.keys()].join(", ")}, expert, net, net:DIR, exec:COMMAND, uci:COMMAND, llm:MODEL, or the path of a module`;
 
 export function isOutsideAgent(spec: string): boolean {
   return /^(exec|uci|llm):/.test(spec);
@@ -27,7 +27,7 @@ export function isOutsideAgent(spec: string): boolean {
 /** Whether it runs none but this package's code, and so may be named by a folder. */
 export function isBuiltInAgent(spec: string): boolean {
   const [name] = spec.split(":");
-  return BASELINES.has(name) || (name === "net" && !("experiment" in splitOptions(spec.slice(name.length + 1))[1]));
+  return BASELINES.has(name) || name === "expert" || (name === "net" && !("experiment" in splitOptions(spec.slice(name.length + 1))[1]));
 }
 
 /** Whether it needs nothing but this package, and so may be named by a job from Redis. */
@@ -42,7 +42,8 @@ export async function loadNamedAgent(spec: string, variant: Variant | undefined,
   const rest = spec.slice(name.length + 1);
   const baseline = BASELINES.get(name);
   if (baseline) return baseline(optionsOnly(name, rest));
-  if (name === "net") return loadNet(...splitOptions(rest), variant);
+  if (name === "expert") return loadNet(name, "", optionsOnly(name, rest), variant);
+  if (name === "net") return loadNet(name, ...splitOptions(rest), variant);
   if (isOutsideAgent(`${name}:`)) return loadOutsideAgent(name, rest, variant);
   const module = /^(.*?\.[cm]?[jt]s)(?::(.*))?$/.exec(spec);
   if (module) return loadModuleAgent(module[1], optionsOnly(module[1], module.at(2) ?? "", { toValue: withoutLoss }));

@@ -3,7 +3,9 @@ import { THROW_COUNT } from "../../core/dice.js";
 import { InputError } from "../../core/errors.js";
 import { canWinWith, countWinningThrows } from "../../core/king-capture.js";
 import { check } from "../../core/schema.js";
-import { PASS_ACTION } from "../../encoders/actions.js";
+import { forEachTurn } from "../../core/turns.js";
+import { formatTurn } from "../../core/uci.js";
+import { ACTION_COUNT } from "../../encoders/actions.js";
 import type { GameOptions } from "../options.js";
 import { Game } from "./game.js";
 
@@ -14,19 +16,16 @@ export function legalTurns(dfen: string, options: Pick<GameOptions, "enPassant">
   const game = Game.fromFen(check(dfenSchema, dfen, "DFEN"), options);
   if (game.isChanceNode())
     throw new InputError("legalTurns needs a rolled position, and this DFEN's dice field is empty");
-  const turns: string[][] = [];
-  const extend = (turn: string[]): void => {
-    for (const action of game.legalActions()) {
-      if (action === PASS_ACTION) return;
-      const longer = [...turn, game.actionToString(action)];
-      game.play.advance(action);
-      if (game.play.state.owed === 0 || game.result()) turns.push(longer);
-      else extend(longer);
-      game.undo();
-    }
+  const { state, codec } = game.play;
+  const { position } = state;
+  const turns: { order: number; moves: number[] }[] = [];
+  const note = (moves: readonly number[]): true => {
+    const actions = [0, 1, 2].map((nth) => (nth < moves.length ? codec.encode(moves[nth], position.turn) : 0));
+    turns.push({ order: actions.reduce((order, action) => order * ACTION_COUNT + action), moves: [...moves] });
+    return true;
   };
-  extend([]);
-  return turns;
+  if (!game.result() && !state.mustPass()) forEachTurn(state, note, false);
+  return turns.sort((a, b) => a.order - b.order).map(({ moves }) => formatTurn(position, moves));
 }
 
 /** The exact chance that the side to move can take the king this turn: 0 or 1 once the dice are rolled, 0 after the end. */

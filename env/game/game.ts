@@ -15,6 +15,7 @@ import {
   resolveObservationOptions,
 } from "../options.js";
 import { describeIllegal, isLegalAction, scratchActions, sortedScratch, writeActions } from "./action-rules.js";
+import { Afterstates } from "./afterstates.js";
 import { LoggedGame } from "./logged-game.js";
 import { type Observation, observeLoggedGame } from "./observation.js";
 
@@ -91,6 +92,11 @@ export class Game {
   /** Empty except before a roll. */
   chanceOutcomes(): ChanceOutcome[] {
     return this.isChanceNode() ? listChanceOutcomes() : [];
+  }
+
+  /** Every place where the rest of this turn can end. In Dice Chess the dice must have been rolled. */
+  afterstates(): Afterstates {
+    return new Afterstates(this.clone());
   }
 
   /** Throws, and changes nothing, if the action is not legal. */

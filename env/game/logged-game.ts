@@ -2,7 +2,7 @@ import { formatShortFen } from "../../core/fen.js";
 import { GameState, NO_MOVE, readSaved, SAVED_FIELDS } from "../../core/game-state.js";
 import { Position } from "../../core/position.js";
 import { loadSetup, type Setup } from "../../core/setup.js";
-import { ActionCodec } from "../../encoders/actions.js";
+import { ActionCodec, PASS_ACTION } from "../../encoders/actions.js";
 import { type AgentState, formatAgentState } from "../../encoders/agent-state.js";
 import type { GameConfig } from "../options.js";
 import { advance } from "./action-rules.js";
@@ -54,6 +54,23 @@ export class LoggedGame {
     const at = this.actions.length * UNDO_FIELDS;
     state.restore(undoStack, at, this.codec.isMove(action) ? state.lastMove : NO_MOVE, undoStack[at + SAVED_FIELDS]);
     return true;
+  }
+
+  /** The mover's moves as actions. A turn of none is a pass. */
+  actionsOfTurn(moves: readonly number[]): number[] {
+    const { turn } = this.state.position;
+    return moves.length === 0 ? [PASS_ACTION] : moves.map((move) => this.codec.encode(move, turn));
+  }
+
+  /** Calls `look` after these legal actions, and takes them back. */
+  after<T>(actions: readonly number[], look: () => T): T {
+    const { length } = this.actions;
+    try {
+      for (const action of actions) this.advance(action);
+      return look();
+    } finally {
+      while (this.actions.length > length) this.undo();
+    }
   }
 
   copyFrom(other: LoggedGame): this {

@@ -79,7 +79,7 @@ export function fillObservation(
   return blank;
 }
 
-function framesOf(play: LoggedGame, options: PlaneOptions): Frames | null {
+export function framesOf(play: LoggedGame, options: PlaneOptions): Frames | null {
   if (options.history === 1) return null;
   const frames = scratchFrames();
   const moves = play.countMoves();

@@ -3,13 +3,12 @@ import { untilAborted } from "../../platform/abort.js";
 import type { Pool } from "../../platform/pool.js";
 import { openPool } from "../../platform/thread-pool.js";
 import { backendFor } from "../backend/choose.js";
-import { evaluatorOf } from "../network/evaluator.js";
 import { Interrupt } from "../network/interrupt.js";
 import { needsThisThread } from "../network/network.js";
 import type { ActorTask } from "./actor.js";
 import { type ActorCode, type JobNetwork, openJobNetwork } from "./job-network.js";
 import type { Job, Task } from "./job.js";
-import { playJob } from "./self-play.js";
+import { playJob } from "./play-job.js";
 import { whileServing } from "./served-network.js";
 
 /** Actor threads. They run a job's network themselves, unless only this thread has its back end, its layers or its planes. */
@@ -56,14 +55,11 @@ export class ActorPool {
     return decision;
   }
 
-  /** A hook needs the games themselves, which can't be sent, so then the search runs here too. */
-  private playWith(job: Job, { network, planes }: JobNetwork): Promise<unknown> {
-    if (planes) {
-      const evaluator = evaluatorOf(network, planes);
-      return playJob(job, (games) => this.interrupt.listen().then(() => evaluator(games)));
-    }
+  /** A hook needs the games themselves, which can't be sent, and a judge can't wait: so then all the play is here. */
+  private playWith(job: Job, opened: JobNetwork): Promise<unknown> {
+    if (opened.planes ?? job.td) return playJob(job, opened, this.interrupt);
     // A job that is still queued when the threads close would never settle.
-    return whileServing(network, (served) =>
+    return whileServing(opened.network, (served) =>
       untilAborted(this.threads.run({ job, served }, [served.port]), this.closing.signal),
     );
   }

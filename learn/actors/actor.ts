@@ -1,9 +1,9 @@
 // The one actor: it runs on a worker thread, whichever queue brought the job.
-import type { SelfPlayRecord } from "../../formats/self-play-record.js";
-import { evaluatorOf } from "../network/evaluator.js";
+import type { GameRecord } from "../../formats/record.js";
 import type { Job, Task } from "./job.js";
 import { type JobNetwork, openJobNetwork } from "./job-network.js";
-import { playJob } from "./self-play.js";
+import { playJob } from "./play-job.js";
+import { playWithSearch } from "./self-play.js";
 import { servedEvaluator, type ServedNetwork } from "./served-network.js";
 
 /** The `module` comes from the program that runs the actors, and never from a job. */
@@ -11,13 +11,13 @@ export type ActorTask = (Task & { module?: string }) | { job: Job; served: Serve
 
 let loaded: (JobNetwork & { weights: string }) | null = null;
 
-export default async function act(task: ActorTask): Promise<SelfPlayRecord[]> {
+export default async function act(task: ActorTask): Promise<GameRecord[]> {
   const { job } = task;
-  if ("served" in task) return playJob(job, servedEvaluator(task.served));
+  if ("served" in task) return playWithSearch(job, servedEvaluator(task.served));
   if (loaded?.weights !== job.weights) {
     const next = await openJobNetwork(task, { module: task.module });
     loaded?.network.model.dispose();
     loaded = { ...next, weights: job.weights };
   }
-  return playJob(job, evaluatorOf(loaded.network, loaded.planes));
+  return playJob(job, loaded);
 }

@@ -4,15 +4,14 @@ import { tuningKeys } from "../../agents/search/settings.js";
 import type { ModelFiles } from "../storage/model-files.js";
 import { configKeys } from "../run/config.js";
 
-export const JOB_VERSION = 2;
-
-const { variant, enPassant, maxTurns, simulations, gamesPerJob } = configKeys;
+const { variant, enPassant, maxTurns, simulations, epsilon, gamesPerJob } = configKeys;
 export const runIdSchema = matching(/^[0-9a-f-]{36}$/, "a UUID");
 /** The start of the hash of a model's files. */
 export const weightsSchema = matching(/^[0-9a-f]{16}$/, "16 hexadecimal digits");
 
 const jobSchema = v.object({
-  version: v.picklist([1, JOB_VERSION]),
+  /** Workers of earlier releases would pass over what they don't know, so a job with `search`, `planes` or `td` has 2. */
+  version: v.picklist([1, 2]),
   run: runIdSchema,
   index: wholeNumber(0),
   /** Game `k` of the job has the seed `${seed}/${k}`. */
@@ -22,6 +21,8 @@ const jobSchema = v.object({
   simulations,
   /** Those of the search's other settings that are not the usual ones. */
   search: v.optional(v.partial(v.object(tuningKeys))),
+  /** Given if the games are played by afterstates, and not by search. */
+  td: v.optional(v.object({ epsilon })),
   /** If the network reads a hook's planes: the hash of some, by which a worker knows that it has the same hook. */
   planes: v.optional(v.string()),
   games: gamesPerJob,

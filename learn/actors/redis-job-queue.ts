@@ -153,7 +153,10 @@ export class RedisJobQueue implements JobQueue {
   }
 
   private async noteLongWait(index: number): Promise<void> {
-    if (this.kind === "self-play") return this.notice(`Still waiting for job ${index}. Is a worker running?`);
+    if (this.kind === "self-play") {
+      this.notice(`Still waiting for job ${index}. Is a worker running?`);
+      return;
+    }
     const isIdle = (await this.queue.getActiveCount()) === 0;
     if (isIdle && !this.hasSaidToWait) this.notice("No run is being trained. Is a worker running?");
     this.hasSaidToWait ||= isIdle;

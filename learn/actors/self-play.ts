@@ -1,4 +1,4 @@
-// The games of one job.
+// The games of one job of AlphaZero's.
 import { ChessEnv } from "../../env/index.js";
 import { endingByRule, makeRecord } from "../../formats/record.js";
 import { SCALE, SEARCH_VERSION, type SelfPlayRecord } from "../../formats/self-play-record.js";
@@ -42,7 +42,7 @@ function playSearched({ env, search }: Playing, { action, value, policy }: Searc
 }
 
 /** Plays a job's games side by side, so that each call of the network judges a leaf from every one. */
-export async function playJob(job: Job, evaluator: Evaluator): Promise<SelfPlayRecord[]> {
+export async function playWithSearch(job: Job, evaluator: Evaluator): Promise<SelfPlayRecord[]> {
   const searcher = new Searcher(
     searchSettings({ ...SELF_PLAY_TUNING, ...job.search, simulations: job.simulations }),
     evaluator,

@@ -75,6 +75,8 @@ export interface Algorithm {
   /** As in `LearnerSetup`. */
   trainsLayers: boolean;
   hasActors: boolean;
+  /** If not, its model has a value alone. */
+  learnsPolicy: boolean;
   /** The options that mean nothing to it, and are refused. */
   lacks: ("reward" | "opponents")[];
   mostParts(config: RunConfig): number;

@@ -1,16 +1,31 @@
 // AlphaZero: actors play with search, and the network learns the search's choices and values from a replay buffer.
 import { untilAborted } from "../../platform/abort.js";
+import { readSearchedGame, type SearchedGame } from "../../formats/self-play-record.js";
+import { pickTuning, type SearchTuning } from "../../agents/search/settings.js";
 import { Means } from "../network/means.js";
+import { SELF_PLAY_TUNING } from "../run/config.js";
 import type { Algorithm, Iteration, Run } from "./algorithm.js";
 import { withExplainedVariance } from "./loss.js";
 import { SearchTargets } from "./search-targets.js";
-import { countTargets, SelfPlayJobs } from "./self-play-jobs.js";
+import { countMoves, countTargets, type JobKind, SelfPlayJobs } from "./self-play-jobs.js";
 import { batchNeed, stepTowards } from "./supervised.js";
 
 /** What one position of the replay buffer keeps on JavaScript's heap, with a sixth to spare. */
 const HEAP_BYTES_FOR_POSITION = { dice: 360, standard: 700 };
 
-async function* loop(run: Run, jobs: SelfPlayJobs, buffer: SearchTargets): AsyncGenerator<Iteration> {
+const JOBS: JobKind<SearchedGame> = {
+  read: readSearchedGame,
+  seedOf: ({ record }) => record.search.seed,
+  settingsOf(config) {
+    const unusual = Object.entries(pickTuning(config)).filter(
+      ([key, value]) => value !== SELF_PLAY_TUNING[key as keyof SearchTuning],
+    );
+    return unusual.length > 0 ? { search: Object.fromEntries(unusual) } : {};
+  },
+  jobsForWeights: () => 1,
+};
+
+async function* loop(run: Run, jobs: SelfPlayJobs<SearchedGame>, buffer: SearchTargets): AsyncGenerator<Iteration> {
   const { epochs, batchSize } = run.config;
   const { observation } = run.learner.network.signature;
   for (;;) {
@@ -33,22 +48,20 @@ async function* loop(run: Run, jobs: SelfPlayJobs, buffer: SearchTargets): Async
       replaySize: buffer.size,
       ...seconds,
     };
-    // Only moves have digits.
-    const steps = games.reduce((sum, { record }) => sum + record.steps.filter((step) => /\d/.test(step)).length, 0);
-    yield { steps, games: games.length, figures, isFollowed: jobs.hasMoreOut };
+    yield { steps: countMoves(games), games: games.length, figures, isFollowed: jobs.hasMoreOut };
   }
 }
 
 async function start(run: Run): Promise<AsyncGenerator<Iteration>> {
-  // The buffer is not part of a checkpoint, because the stored games give it back.
   const buffer = new SearchTargets(run.config.replaySize, run.hooks);
-  for (const searched of await SelfPlayJobs.newestStored(run, run.config.replaySize)) buffer.add(searched);
-  return loop(run, await SelfPlayJobs.open(run), buffer);
+  const jobs = await SelfPlayJobs.open(run, JOBS, (games) => games.forEach((searched) => buffer.add(searched)));
+  return loop(run, jobs, buffer);
 }
 
 export const ALPHAZERO: Algorithm = {
   trainsLayers: true,
   hasActors: true,
+  learnsPolicy: true,
   lacks: ["reward", "opponents"],
   mostParts: ({ batchSize }) => batchSize,
   memoryNeeds: (config, positionBytes) => [

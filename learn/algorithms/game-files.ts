@@ -9,9 +9,7 @@ import { type LegalActions, ReplayBuffer } from "../../env/index.js";
 import { filesIn } from "../../formats/batches/game-source.js";
 import {
   readSearchedGame,
-  type SearchedGame,
   type SearchTarget,
-  type SelfPlayRecord,
 } from "../../formats/self-play-record.js";
 import { Positions } from "../network/positions.js";
 import { readRun } from "../run/run-folder.js";
@@ -23,12 +21,12 @@ export function jobFile(run: string, index: number): string {
 }
 
 /** With `count`, the file must hold just so many games. */
-export async function* readSearchedGames(file: string, lambda: number, count?: number): AsyncGenerator<SearchedGame> {
+export async function* readCheckedGames<G>(file: string, read: (record: never, lambda: number) => G, lambda: number, count?: number): AsyncGenerator<G> {
   let found = 0;
   for await (const { number, text } of readLines(file)) {
     found++;
     yield within(`${file}, line ${number}`, () =>
-      readSearchedGame(parseJson(text, "self-play record") as SelfPlayRecord, lambda),
+      read(parseJson(text, "self-play record") as never, lambda),
     );
   }
   if (count === undefined && found === 0) throw new InputError(`There are no self-play games in ${file}`);
@@ -91,7 +89,7 @@ export async function* readSelfPlay(
   const files = await filesIn(check(pathSchema, path, "path"), "self-play games", /\.jsonl(\.gz)?$/i);
   const count = await gamesInJob(files[0]);
   for (const file of files) {
-    for await (const { record, game, targets } of readSearchedGames(file, lambda, count)) {
+    for await (const { record, game, targets } of readCheckedGames(file, readSearchedGame, lambda, count)) {
       const buffer = new ReplayBuffer({ capacity: record.steps.length + 1, seed: 0 });
       const first = buffer.add(game);
       const seen = buffer.observe(

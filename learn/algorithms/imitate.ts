@@ -84,6 +84,7 @@ async function assess(run: Run, { heldOut: { store, positions: count, games } }:
 export const IMITATION: Algorithm = {
   trainsLayers: true,
   hasActors: false,
+  learnsPolicy: true,
   lacks: ["reward", "opponents"],
   mostParts: ({ batchSize }) => batchSize,
   memoryNeeds: (config, positionBytes) => [batchNeed(config, positionBytes)],

@@ -114,6 +114,7 @@ export const PPO: Algorithm = {
   // Or else the ratios would measure dropout and batch statistics, and not the update.
   trainsLayers: false,
   hasActors: false,
+  learnsPolicy: true,
   lacks: [],
   mostParts: ({ batchSize, numEnvs }) => Math.min(batchSize, numEnvs),
   memoryNeeds({ numEnvs, rolloutLength }, positionBytes) {

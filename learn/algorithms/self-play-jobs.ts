@@ -1,39 +1,61 @@
-// AlphaZero's supply of games. Jobs are taken back strictly in order, and each gets the weights of a fixed number of jobs
-// before it, so a run does not depend on how many actors there are, how fast they go, or what carries the jobs.
+// The supply of games from actors. Jobs are taken back strictly in order, and each gets the weights of a fixed number of
+// jobs before it, so a run does not depend on how many actors there are, how fast they go, or what carries the jobs.
 import { existsSync } from "node:fs";
 import { mkdir } from "node:fs/promises";
 import { dirname } from "node:path";
 import { InputError, within } from "../../core/errors.js";
 import { START_FEN } from "../../core/fen.js";
 import { writeWholeFile } from "../../platform/output-file.js";
-import { readSearchedGame, type SearchedGame, type SelfPlayRecord } from "../../formats/self-play-record.js";
-import { pickTuning, type SearchTuning } from "../../agents/search/settings.js";
-import { type Job, JOB_VERSION, type JobQueue } from "../actors/job.js";
+import type { GameRecord } from "../../formats/record.js";
+import type { Job, JobQueue } from "../actors/job.js";
 import { RedisJobQueue } from "../actors/redis-job-queue.js";
 import { openThreadJobQueue } from "../actors/thread-job-queue.js";
 import { planesVersion, weightsVersion } from "../actors/weights-version.js";
-import { type RunConfig, SELF_PLAY_TUNING } from "../run/config.js";
-import { serializeModel } from "../storage/model-files.js";
+import type { RunConfig } from "../run/config.js";
+import { type ModelFiles, serializeModel } from "../storage/model-files.js";
 import type { Run } from "./algorithm.js";
-import { jobFile, readSearchedGames } from "./game-files.js";
+import { jobFile, readCheckedGames } from "./game-files.js";
 
-export class SelfPlayJobs {
+interface CheckedGame {
+  record: GameRecord;
+  targets: { length: number };
+}
+
+/** What differs between the algorithms' jobs. */
+export interface JobKind<G extends CheckedGame> {
+  /** Checks an actor's record, and works out its targets. */
+  read: (record: never, lambda: number) => G;
+  seedOf: (game: G) => string;
+  settingsOf: (config: RunConfig) => Pick<Job, "search" | "td">;
+  /** So many jobs in a row get the same weights. */
+  jobsForWeights: (config: RunConfig) => number;
+}
+
+export class SelfPlayJobs<G extends CheckedGame> {
   /** The first job that has not been handed out. */
   private nextJob = 0;
   private planes: string | undefined;
+  private published: { model: ModelFiles; weights: string } | undefined;
 
   private constructor(
     private readonly run: Run,
+    private readonly kind: JobKind<G>,
     private readonly queue: JobQueue,
   ) {}
 
-  static async open(run: Run): Promise<SelfPlayJobs> {
+  /** The buffer is not part of a checkpoint, because the stored games give it back: `add` is shown them first. */
+  static async open<G extends CheckedGame>(
+    run: Run,
+    kind: JobKind<G>,
+    add: (games: G[]) => void,
+  ): Promise<SelfPlayJobs<G>> {
+    for (const games of await newestStored(run, kind)) add(games);
     const { local, redis, module } = run.actors;
     const queue = await (redis === undefined
       ? openThreadJobQueue(local, { module, planes: run.hooks.planes })
       : RedisJobQueue.open(redis, run.id, "self-play", { workers: local, experiment: module }, run.notice));
     run.onEnd(() => queue.close());
-    return new SelfPlayJobs(run, queue);
+    return new SelfPlayJobs(run, kind, queue);
   }
 
   /** Whether any job is out, or stored, beyond this iteration's. */
@@ -42,33 +64,19 @@ export class SelfPlayJobs {
     return next < this.nextJob || existsSync(jobFile(this.run.out, next));
   }
 
-  /** The games of the last jobs that the run has learned from, oldest first, until they have so many targets. */
-  static async newestStored({ out, config, progress }: Run, targets: number): Promise<SearchedGame[]> {
-    const jobs: SearchedGame[][] = [];
-    for (
-      let job = progress.iteration - 1, held = 0;
-      job >= 0 && held < targets && existsSync(jobFile(out, job));
-      job--
-    ) {
-      jobs.unshift(await readJob(jobFile(out, job), config));
-      held += countTargets(jobs[0]);
-    }
-    return jobs.flat();
-  }
-
   /**
    * The games of this iteration's job; or nothing, at the goal, once the jobs that are out are done. They are stored
    * before the job is released, and read from the store if they are there, so each counts once.
    */
-  async next(): Promise<SearchedGame[] | undefined> {
+  async next(): Promise<G[] | undefined> {
     const { run, queue } = this;
     const index = run.progress.iteration;
     const file = jobFile(run.out, index);
     await run.interrupt.listen();
     if (!run.isAtGoal()) await this.handOut(index);
-    let games: SearchedGame[];
+    let games: G[];
     if (existsSync(file)) {
-      games = await readJob(file, run.config);
+      games = await readJob(file, this.kind, run.config);
     } else {
       if (index >= this.nextJob) return undefined;
       const result = await queue.result(index);
@@ -84,11 +92,15 @@ export class SelfPlayJobs {
     const { run } = this;
     const { jobsInFlight, gamesPerJob } = run.config;
     const end = Math.min(current + jobsInFlight, Math.ceil((run.goal.games ?? Infinity) / gamesPerJob));
-    run.learner.network.weights.publish();
-    const model = await serializeModel(run.learner.model);
+    if (!this.published || current % this.kind.jobsForWeights(run.config) === 0) {
+      run.learner.network.weights.publish();
+      const model = await serializeModel(run.learner.model);
+      this.published = { model, weights: weightsVersion(model) };
+    }
+    const { model, weights } = this.published;
     for (this.nextJob = Math.max(this.nextJob, current); this.nextJob < end; this.nextJob++) {
       if (existsSync(jobFile(run.out, this.nextJob))) continue;
-      await this.queue.submit({ job: { ...this.describeJob(this.nextJob), weights: weightsVersion(model) }, model });
+      await this.queue.submit({ job: { ...this.describeJob(this.nextJob), weights }, model });
     }
   }
 
@@ -100,14 +112,11 @@ export class SelfPlayJobs {
       (_, nth) => fens[(index * games + nth) % fens.length],
     );
     const seed = `${config.seed}/self-play/${index}`;
-    const search = Object.entries(pickTuning(config)).filter(
-      ([key, value]) => value !== SELF_PLAY_TUNING[key as keyof SearchTuning],
-    );
+    const settings = this.kind.settingsOf(config);
     const { planes } = this.run.hooks;
     return {
-      // Workers of earlier releases would pass over what they don't know, so they must refuse such a job.
-      version: search.length > 0 || planes ? JOB_VERSION : 1,
-      ...(search.length > 0 && { search: Object.fromEntries(search) }),
+      version: (settings.search ?? settings.td ?? planes) ? 2 : 1,
+      ...settings,
       ...(planes && { planes: (this.planes ??= planesVersion(planes, variant)) }),
       run: id,
       index,
@@ -119,23 +128,39 @@ export class SelfPlayJobs {
     };
   }
 
-  private checkResult(index: number, result: unknown): SearchedGame[] {
+  private checkResult(index: number, result: unknown): G[] {
     const { games, seed, rules } = this.describeJob(index);
     if (!Array.isArray(result) || result.length !== games) throw new InputError(`expected a list of ${games} games`);
-    return (result as SelfPlayRecord[]).map((record, nth) => {
-      const searched = readSearchedGame(record, this.run.config.lambda);
-      if (record.search.seed === `${seed}/${nth}` && record.variant === rules.variant) return searched;
+    return (result as never[]).map((record, nth) => {
+      const game = this.kind.read(record, this.run.config.lambda);
+      if (this.kind.seedOf(game) === `${seed}/${nth}` && game.record.variant === rules.variant) return game;
       throw new InputError(`game ${nth} is not the one asked for`);
     });
   }
 }
 
-export function countTargets(games: SearchedGame[]): number {
+export function countTargets(games: CheckedGame[]): number {
   return games.reduce((sum, { targets }) => sum + targets.length, 0);
 }
 
-async function readJob(file: string, { lambda, gamesPerJob }: RunConfig): Promise<SearchedGame[]> {
-  const games: SearchedGame[] = [];
-  for await (const searched of readSearchedGames(file, lambda, gamesPerJob)) games.push(searched);
+export function countMoves(games: CheckedGame[]): number {
+  // Only moves have digits.
+  return games.reduce((sum, { record }) => sum + record.steps.filter((step) => /\d/.test(step)).length, 0);
+}
+
+async function readJob<G extends CheckedGame>(file: string, { read }: JobKind<G>, config: RunConfig): Promise<G[]> {
+  const games: G[] = [];
+  for await (const game of readCheckedGames(file, read, config.lambda, config.gamesPerJob)) games.push(game);
   return games;
+}
+
+/** The last jobs that the run has learned from, oldest first, until they fill its buffer. */
+async function newestStored<G extends CheckedGame>({ out, config, progress }: Run, kind: JobKind<G>): Promise<G[][]> {
+  const jobs: G[][] = [];
+  for (let job = progress.iteration - 1, held = 0; job >= 0 && held < config.replaySize; job--) {
+    if (!existsSync(jobFile(out, job))) break;
+    jobs.unshift(await readJob(jobFile(out, job), kind, config));
+    held += countTargets(jobs[0]);
+  }
+  return jobs;
 }

@@ -4,7 +4,7 @@ import * as v from "valibot";
 import { InputError } from "../../core/errors.js";
 import { check } from "../../core/schema.js";
 import type { Placement } from "../compile/compile.js";
-import { isBareBoard } from "../compile/survey.js";
+import { isBareBoard, isBarePairs } from "../compile/survey.js";
 import { type BackendChoice, BACKENDS } from "../run/config.js";
 import { mendGradients } from "./gradients.js";
 import { mendNativeKernels, NATIVE_PACKAGE, tryNative } from "./native.js";
@@ -91,7 +91,7 @@ export async function backendFor(model: LayersModel, use: Use): Promise<Backend>
 /** The engine stands in for the WASM back end, and for the CPU one while that is only the default. */
 export function placementFor(model: LayersModel, use: Use): Placement {
   const backend = tf.getBackend();
-  if (backend === "wasm" || (backend === "cpu" && !hasWasmStarted()) || isBareBoard(model)) return "engine";
+  if (backend === "wasm" || (backend === "cpu" && !hasWasmStarted()) || isBareBoard(model) || isBarePairs(model)) return "engine";
   // Another network may have brought native TensorFlow in, which does not pay for this one.
   const isIncidental = use === "play" && backend === setHere && !requested;
   return isIncidental && !whyNativePays(model) ? "engine" : "TensorFlow.js";

@@ -5,6 +5,7 @@ import { Curve } from "../engine/kernels/codes.js";
 import { Layout } from "../engine/layout.js";
 import type { Value } from "../engine/tape.js";
 import { FromToHead } from "../models/from-to-head.js";
+import { PairsNetwork } from "../models/pairs/pairs-network.js";
 import { placesInPlanes } from "../network/outputs.js";
 import type { PassSize } from "../network/passes.js";
 import type { Signature } from "../network/signature.js";
@@ -19,7 +20,7 @@ import { Penalties } from "./penalties.js";
 import { POOLING_LAYERS } from "./pooling.js";
 import { Program } from "./program.js";
 import { SHAPE_LAYERS } from "./shapes.js";
-import { allLayers, describeLayer, frozenLayers, isBatchNorm, isModel, makesMask, trace } from "./survey.js";
+import { allLayers, isBarePairs, describeLayer, frozenLayers, isBatchNorm, isModel, makesMask, trace } from "./survey.js";
 import { outputShapesOf, throughTensorFlow } from "./tensorflow.js";
 import { shortName } from "./weights.js";
 
@@ -40,6 +41,18 @@ const LEAST_PROBABILITY = 1e-30;
 function logOf(probabilities: Flow): Flow {
   return curved(probabilities, [Curve.Log, LEAST_PROBABILITY]);
 }
+
+function asValue(output: Flow, { valueKind }: Signature): Flow {
+  if (valueKind === "score") return curved(output, [Curve.Line, 2, -1]);
+  return valueKind === "probabilities" ? (output.logits ?? logOf(output)) : output;
+}
+
+/** For a model with a value alone. */
+const EVEN_LOGITS: Flow = {
+  shape: [],
+  inputs: [],
+  run: ({ tape, batch }) => tape.zeros(batch.legal.starts[batch.shape[0]]),
+};
 
 /** The numbers of one pass: few enough to stay near the processor, or at most what fits in 4 GB with its gradients. */
 const [CACHED_ACTIVATIONS, MAX_ACTIVATIONS] = [2 ** 18, 2 ** 25];
@@ -92,6 +105,11 @@ export class CompiledModel {
     return (this.isWhole ? [this.model] : [...this.foreign]).flatMap(allLayers);
   }
 
+  /** The network of a model that is the pairs layer alone, which can judge positions without their planes. */
+  get pairs(): PairsNetwork | undefined {
+    return isBarePairs(this.model) ? [...this.made.values()].find((one) => one instanceof PairsNetwork) : undefined;
+  }
+
   get slowLayersNotice(): string | undefined {
     if (this.placement !== "engine" || this.foreign.size === 0) return undefined;
     const named = [...this.foreign].map(describeLayer);
@@ -115,7 +133,7 @@ export class CompiledModel {
     const most = this.mostRows;
     if (this.inTensorFlow.length > 0) return { rows: this.isWhole ? most : Math.min(64, most), moves: Infinity };
     const cached = 2 ** Math.floor(Math.log2(CACHED_ACTIVATIONS / this.play.activations));
-    return { rows: Math.min(most, 32, Math.max(8, cached)), moves: 512 };
+    return { rows: Math.min(most, 32, Math.max(8, cached)), moves: this.signature.policyAt < 0 ? Infinity : 512 };
   }
 
   /**
@@ -138,8 +156,8 @@ export class CompiledModel {
     outputs ??= this.wholeModel(inputs, isTraining);
     const value = outputs.slice(signature.valueAt, signature.valueAt + 1);
     return new Program([
-      this.legalLogits(outputs[signature.policyAt]),
-      ...value.map((flow) => (signature.valueKind === "probabilities" ? (flow.logits ?? logOf(flow)) : flow)),
+      signature.policyAt < 0 ? EVEN_LOGITS : this.legalLogits(outputs[signature.policyAt]),
+      ...value.map((flow) => asValue(flow, signature)),
       ...(withExtra ? signature.extraOutputs.map(({ at }) => outputs[at]) : []),
     ]);
   }
@@ -155,7 +173,7 @@ export class CompiledModel {
   private wholeModel(inputs: Flow[], isTraining: boolean): Flow[] {
     const { model, frozen, signature } = this;
     const shapes = model.outputs.map(({ shape }) => shape.slice(1) as number[]);
-    const head = model.outputs[signature.policyAt].sourceLayer;
+    const head = signature.policyAt >= 0 && model.outputs[signature.policyAt].sourceLayer;
     const isLast =
       head instanceof FromToHead &&
       head.inboundNodes.length === 1 &&

@@ -1,10 +1,12 @@
-// The two layers that this package adds to TensorFlow.js's.
+// The layers that this package adds to TensorFlow.js's.
 import { ACTION_COUNT } from "../../encoders/actions.js";
 import { gather } from "../engine/operations/rows.js";
 import { BoardLayer } from "../models/board/board-layer.js";
 import { BoardNetwork } from "../models/board/board-network.js";
 import type { BoardShape } from "../models/board/tables.js";
 import { everyAction, FromToHead, type FromToOptions, scoreMoves } from "../models/from-to-head.js";
+import { PairsLayer } from "../models/pairs/pairs-layer.js";
+import { PairsNetwork, type PairsShape } from "../models/pairs/pairs-network.js";
 import {
   type CompileLayer,
   EVERY_PLACE,
@@ -48,4 +50,14 @@ const Board: CompileLayer<BoardShape> = ([planes, dice, mask], { config, layout,
   return [logits, value];
 };
 
-export const OWN_LAYERS: LayerTable = { [FromToHead.className]: FromTo, [BoardLayer.className]: Board };
+const Pairs: CompileLayer<PairsShape> = ([planes], { config, layout, weight, once, isTraining }) => {
+  if (planes.source !== "planes") return undefined;
+  const network = once("pairs", () => new PairsNetwork(config, layout, weight));
+  return { shape: [1], inputs: [], run: ({ tape, batch }) => network.apply(tape, batch, isTraining)[1] };
+};
+
+export const OWN_LAYERS: LayerTable = {
+  [FromToHead.className]: FromTo,
+  [BoardLayer.className]: Board,
+  [PairsLayer.className]: Pairs,
+};

@@ -9,6 +9,7 @@ import {
 } from "@tensorflow/tfjs-layers";
 import { BoardLayer } from "../models/board/board-layer.js";
 import { FromToHead } from "../models/from-to-head.js";
+import { PairsLayer } from "../models/pairs/pairs-layer.js";
 
 export function isModel(layer: layers.Layer): layer is LayersModel {
   return "layers" in layer && "outputs" in layer;
@@ -46,6 +47,10 @@ export function isBareBoard({ layers: all, outputs }: LayersModel): boolean {
   return all.at(-1) instanceof BoardLayer && all.length === 4 && outputs.length === 2;
 }
 
+export function isBarePairs({ layers: all }: LayersModel): boolean {
+  return all.at(-1) instanceof PairsLayer && all.length === 2;
+}
+
 export function isBatchNorm(layer: layers.Layer): boolean {
   return layer.getClassName() === "BatchNormalization";
 }
@@ -64,7 +69,7 @@ export function hasDropout(model: LayersModel): boolean {
 const KNOWN_CLASSES = new Set(
   [layers, initializers, regularizers, constraints]
     .flatMap((makers) => Object.keys(makers))
-    .concat("Model", "Functional", "Sequential", BoardLayer.className, FromToHead.className)
+    .concat("Model", "Functional", "Sequential", BoardLayer.className, FromToHead.className, PairsLayer.className)
     .map((name) => name.toLowerCase()),
 );
 

@@ -3,13 +3,15 @@ import * as v from "valibot";
 import { check } from "../../core/schema.js";
 import { PASS_ACTION } from "../../encoders/actions.js";
 import { Game } from "../../env/index.js";
+import { evaluateByTurns } from "../../agents/afterstates/turn-agent.js";
 import type { Evaluation } from "../../agents/search/search.js";
 import type { NumbersHook } from "../experiment/hooks.js";
+import { judgeOf } from "./judge.js";
 import type { Network } from "./network.js";
 import type { Batch } from "./passes.js";
 import { Positions } from "./positions.js";
 import type { Prediction } from "./prediction.js";
-import { missingPlanes } from "./reading.js";
+import { checkPlanes } from "./reading.js";
 import { batchOfGames } from "./sources.js";
 
 export type NetworkEvaluator = (games: Game[]) => Required<Evaluation>[];
@@ -35,8 +37,11 @@ export function toEvaluations(
 /** For games in which a move is due, which is all that a network is trained on. */
 export function evaluatorOf(network: Network, planes?: NumbersHook): NetworkEvaluator {
   const { signature } = network;
-  if (signature.extraPlanes > 0 && !planes)
-    throw missingPlanes(signature, "name its module, as in net:DIR,experiment=FILE, or give the option planes");
+  if (signature.policyAt < 0) {
+    const judge = judgeOf(network, planes);
+    return (games) => games.map((game) => evaluateByTurns(game, judge));
+  }
+  checkPlanes(signature, planes);
   const positions = new Positions(signature.observation);
   return (games) => {
     const batch = batchOfGames(games, positions, { planes });

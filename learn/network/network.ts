@@ -9,12 +9,12 @@ import { type Batch, type BatchPass, passesOf, type PassSize } from "./passes.js
 import { joinPredictions, type Prediction, readPrediction } from "./prediction.js";
 import type { Signature } from "./signature.js";
 
-/** A policy-value model that is ready to run, seen only through the legal actions of positions. */
+/** A model that is ready to run, seen only through the legal actions of positions. */
 export class Network {
   readonly model: LayersModel;
   readonly signature: Signature;
   readonly passSize: PassSize;
-  private readonly tape: Tape;
+  readonly tape: Tape;
 
   constructor(
     readonly compiled: CompiledModel,

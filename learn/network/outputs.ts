@@ -1,19 +1,22 @@
 // Which of a model's outputs are its policy and its value.
-import type { LayersModel } from "@tensorflow/tfjs-layers";
+import type { LayersModel, SymbolicTensor } from "@tensorflow/tfjs-layers";
 import { ACTION_COUNT, type Layout, PLANE_COUNT } from "../../encoders/actions.js";
+import { isModel } from "../compile/survey.js";
 import { givesProbabilities } from "./probabilities.js";
 
 export interface ModelOutputs {
-  /** Places among the model's outputs. A model with no value has -1. */
+  /** Places among the model's outputs. A model that lacks one of them has -1. */
   readonly policyAt: number;
   readonly valueAt: number;
   /** Whether the policy comes from a softmax, and so gives probabilities in place of logits. */
   readonly givesProbabilities: boolean;
-  /** The last two are of a win, a draw and a loss. */
-  readonly valueKind: "number" | "logits" | "probabilities";
+  /** A number is from -1 to 1, and a score from 0 to 1. The last two are of a win, a draw and a loss. */
+  readonly valueKind: "number" | "score" | "logits" | "probabilities";
   /** The others. A `shape` is that of one position. */
   readonly extraOutputs: readonly { at: number; name: string; shape: number[] }[];
 }
+
+type Places = Pick<ModelOutputs, "policyAt" | "valueAt">;
 
 const ROLES = {
   policy: { shapes: [`${ACTION_COUNT}`, `8,8,${PLANE_COUNT}`], names: [/^policy$/] },
@@ -36,16 +39,30 @@ function choose(model: LayersModel, role: keyof typeof ROLES): { at: number; isG
   return { at: (named ?? fitting.at(0))?.at ?? -1, isGuess: !named && fitting.length > 1 };
 }
 
-/** Nothing, if it has no policy. `maskAt` is the mask's place among its inputs, or -1. */
+function endsInSigmoid({ sourceLayer: layer, tensorIndex, inputs }: SymbolicTensor): boolean {
+  if (isModel(layer)) return endsInSigmoid(layer.outputs[tensorIndex ?? 0]);
+  if (/^(Reshape|Flatten)$/.test(layer.getClassName())) return endsInSigmoid(inputs[0]);
+  const { activation } = layer.getConfig();
+  return typeof activation === "string" && /^(hard_?)?sigmoid$/i.test(activation);
+}
+
+function kindOfValue(model: LayersModel, { policyAt, valueAt }: Places, maskAt: number): ModelOutputs["valueKind"] {
+  if (valueAt < 0) return "number";
+  if (model.outputs[valueAt].shape[1] === 3)
+    return givesProbabilities(model, valueAt, maskAt) ? "probabilities" : "logits";
+  // Released models with a policy have always had their value read as it is.
+  return policyAt < 0 && endsInSigmoid(model.outputs[valueAt]) ? "score" : "number";
+}
+
+/** Nothing, if it has neither. `maskAt` is the mask's place among its inputs, or -1. */
 export function findOutputs(model: LayersModel, maskAt: number): ModelOutputs | undefined {
   const [policyAt, valueAt] = [choose(model, "policy").at, choose(model, "value").at];
-  if (policyAt < 0) return undefined;
-  const isNumber = valueAt < 0 || model.outputs[valueAt].shape[1] === 1;
+  if (policyAt < 0 && valueAt < 0) return undefined;
   return {
     policyAt,
     valueAt,
-    givesProbabilities: givesProbabilities(model, policyAt, maskAt),
-    valueKind: isNumber ? "number" : givesProbabilities(model, valueAt, maskAt) ? "probabilities" : "logits",
+    givesProbabilities: policyAt >= 0 && givesProbabilities(model, policyAt, maskAt),
+    valueKind: kindOfValue(model, { policyAt, valueAt }, maskAt),
     extraOutputs: describeOutputs(model).filter(({ at }) => at !== policyAt && at !== valueAt),
   };
 }

@@ -37,6 +37,14 @@ export function splitPlanes(
   return { shape, observations, extraPlanes };
 }
 
+/** For a model that has no policy, and reads nothing but planes. */
+export function withoutActions(planes: Pick<Batch, "shape" | "observations" | "extraPlanes" | "targets">): Batch {
+  const [rows] = planes.shape;
+  const unread = new Uint8Array(rows);
+  const legal = { actions: new Uint16Array(0), starts: new Uint8Array(rows + 1) };
+  return { ...planes, dice: new Uint8Array(6 * rows), players: unread, halfMoveClocks: unread, legal };
+}
+
 /** The rows from `first` up to `end` of numbers that make so many `rows`. */
 export function someRows(numbers: Float32Array, rows: number, first: number, end: number): Float32Array {
   const width = rows && numbers.length / rows;

@@ -10,18 +10,22 @@ const FROM_HOOKS = ["extraPlanes", "targets"] as const;
 export class Positions {
   private readonly channels: number;
   private readonly size: number;
-  private observations = new Uint8Array(0);
-  private dice = new Uint8Array(0);
-  private players = new Uint8Array(0);
-  private halfMoveClocks = new Uint8Array(0);
+  private observations: Uint8Array;
+  private dice: Uint8Array;
+  private players: Uint8Array;
+  private halfMoveClocks: Uint8Array;
   private actions = new Uint16Array(0);
   private readonly starts = [0];
   private readonly hooked: Partial<Record<(typeof FROM_HOOKS)[number], { width: number; numbers: Float32Array }>> = {};
   private reused: Observation | undefined;
 
-  constructor(private readonly options: PlaneOptions) {
+  /** It begins with room for so many `rows`. */
+  constructor(private readonly options: PlaneOptions, rows = 0) {
     this.channels = countChannels(options);
     this.size = 64 * this.channels;
+    [this.observations, this.dice, this.players, this.halfMoveClocks] = [this.size, 6, 1, 1].map(
+      (width) => new Uint8Array(width * rows),
+    );
   }
 
   get length(): number {
@@ -41,6 +45,13 @@ export class Positions {
       legal = legal.map((action) => translateAction(action, game.layout, options.layout));
     this.add(observation.data, dice, 0, game.player(), game.halfMoveClock());
     this.addActions(legal, 0, legal.length);
+  }
+
+  /** For a model with a value alone, which needs no actions. */
+  addAfterstate(game: Game): void {
+    const { observation, dice } = (this.reused = game.observe(this.options, this.reused));
+    this.add(observation.data, dice, 0, game.player(), game.halfMoveClock());
+    this.addActions(dice, 0, 0);
   }
 
   /** The environment must have these options. */

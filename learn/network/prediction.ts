@@ -44,7 +44,7 @@ export function readPrediction(
     values: given,
   };
   if (extra.length > 0) prediction.extra = extra.map(copyOf);
-  if (signature.valueKind === "number") return prediction;
+  if (signature.valueKind === "number" || signature.valueKind === "score") return prediction;
   const wdl = logSoftmaxRows(given, rowsOfThree(rows));
   const values = Float32Array.from({ length: rows }, (_, row) => Math.exp(wdl[3 * row]) - Math.exp(wdl[3 * row + 2]));
   return { ...prediction, values, wdl };

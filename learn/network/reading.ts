@@ -33,6 +33,12 @@ export function missingPlanes({ extraPlanes }: Signature, advice: string): Input
   );
 }
 
+/** For play. */
+export function checkPlanes(signature: Signature, planes: NumbersHook | undefined): void {
+  if (signature.extraPlanes > 0 && !planes)
+    throw missingPlanes(signature, "name its module, as in net:DIR,experiment=FILE, or give the option planes");
+}
+
 export function readInputs(
   model: LayersModel,
   { planes: hook, history, dicePlanes, layout }: InputOptions,

@@ -14,10 +14,14 @@ import { allLayers } from "../compile/survey.js";
 import { BoardLayer } from "../models/board/board-layer.js";
 import { MOVE_FEATURES, POSITION_FEATURES } from "../models/small/features.js";
 import { FromToHead } from "../models/from-to-head.js";
+import { PairsLayer } from "../models/pairs/pairs-layer.js";
 import { findOutputs, type ModelOutputs } from "./outputs.js";
 
-/** The first two are for models that read hand-made features, or nothing but the 38 planes with the dice. */
-export const ENCODINGS = ["planes-v1", "features-v1", "observation-v1"] as const;
+/**
+ * The first two are for models that read nothing but the 38 planes with the dice, or hand-made features. The last is for
+ * those with a value alone, which is that of an afterstate as in `Judge`.
+ */
+export const ENCODINGS = ["planes-v1", "features-v1", "observation-v1", "afterstate-v1"] as const;
 export type Encoding = (typeof ENCODINGS)[number];
 
 export type InputKind = "planes" | "dice" | "mask" | "moveFeatures" | "positionFeatures";
@@ -153,15 +157,18 @@ export function readSignature(
   const inputs = inputShapes.map(kindOfInput).filter((kind) => kind !== undefined);
   const takesObservation = inputs.includes("planes") && new Set(inputs).size === inputShapes.length;
   const outputs = takesObservation ? findOutputs(model, inputs.indexOf("mask")) : undefined;
-  if (!outputs) {
+  // An afterstate has no moves to mask.
+  if (!outputs || (outputs.policyAt < 0 && inputs.includes("mask"))) {
     const [from, to] = [inputShapes, outputShapes].map((shapes) => shapes.map((shape) => `[${shape}]`).join(" "));
     throw new InputError(
-      `A model must map planes [8,8,channels], with the dice [6] and the mask [${ACTION_COUNT}] if it likes, to logits [${ACTION_COUNT}] or [8,8,73] and a value [1] or [3], and this one maps ${from} → ${to}`,
+      `A model must map planes [8,8,channels], with the dice [6] and the mask [${ACTION_COUNT}] if it likes, to logits [${ACTION_COUNT}] or [8,8,73] and a value [1] or [3]; or, without the mask, to a value alone. This one maps ${from} → ${to}`,
     );
   }
   const channels = tf.util.sizeFromShape(model.inputs[inputs.indexOf("planes")].shape.slice(1) as number[]) / 64;
   const board = allLayers(model).find((layer) => layer instanceof BoardLayer);
-  const { history, dicePlanes, layout, extraPlanes: noted } = board?.shape ?? notesOf(model);
+  const pairs = allLayers(model).find((layer) => layer instanceof PairsLayer);
+  const known = board?.shape ?? (pairs ? { ...observationDefaults({}), ...pairs.shape } : notesOf(model));
+  const { history, dicePlanes, layout, extraPlanes: noted } = known;
   const extraPlanes = counted ?? noted ?? 0;
   const observation = chooseObservation([channels, extraPlanes], { history, dicePlanes, layout }, given, variant);
   const head = allLayers(model).find((layer) => layer instanceof FromToHead);
@@ -172,7 +179,7 @@ export function readSignature(
   const isFirstForm =
     extraPlanes === 0 && `${inputShapes.join(" ")} ${outputShapes.join(" ")}` === `8,8,38 ${ACTION_COUNT} 1`;
   return {
-    encoding: isFirstForm ? "planes-v1" : "observation-v1",
+    encoding: outputs.policyAt < 0 ? "afterstate-v1" : isFirstForm ? "planes-v1" : "observation-v1",
     observation,
     extraPlanes,
     inputs,

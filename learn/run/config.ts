@@ -11,8 +11,8 @@ import { pickTuning, searchSettings, type SearchTuning, tuningKeys } from "../..
 export const BACKENDS = ["auto", "node", "wasm", "cpu"] as const;
 export type BackendChoice = (typeof BACKENDS)[number];
 
-export const ALGORITHMS = ["ppo", "alphazero", "imitate"] as const;
-export const NETWORKS = ["board", "resnet", "small"] as const;
+export const ALGORITHMS = ["ppo", "alphazero", "imitate", "td"] as const;
+export const NETWORKS = ["board", "resnet", "small", "pairs"] as const;
 
 /** They are stored in the run's config.json, which must stay within the limit of a file that is read whole. */
 export const MAX_TRAINING_FENS = 500_000;
@@ -33,7 +33,7 @@ export interface TrainConfig extends ObservationOptions, Partial<SearchTuning> {
   learningRate: number;
   /** Positions in each gradient step. */
   batchSize: number;
-  /** How often each position is trained on: exactly in PPO, and on average in AlphaZero. */
+  /** How often each position is trained on: exactly in PPO, and on average in AlphaZero and TD. */
   epochs: number;
   /** The weight of the value loss beside the policy's. */
   valueWeight: number;
@@ -72,12 +72,14 @@ export interface TrainConfig extends ObservationOptions, Partial<SearchTuning> {
 
   /** AlphaZero: simulations for each move. */
   simulations: number;
-  /** AlphaZero: games in each job, whose leaves share a batch. */
+  /** AlphaZero and TD: games in each job. In AlphaZero their leaves share a batch. */
   gamesPerJob: number;
-  /** AlphaZero: jobs handed out at once. It needs to be about twice the number of actors. */
+  /** AlphaZero and TD: jobs handed out at once. It needs to be about twice the number of actors. */
   jobsInFlight: number;
-  /** AlphaZero: the positions that the replay buffer holds. */
+  /** AlphaZero and TD: the positions that the replay buffer holds. */
   replaySize: number;
+  /** TD: the share of turns that are drawn from the best eight. */
+  epsilon?: number;
 
   /** Imitation: files or folders of PGN, records or self-play data. */
   data?: string[];
@@ -94,6 +96,7 @@ export const SELF_PLAY_TUNING = pickTuning(searchSettings({ noise: 1 })) as Sear
 export const LATER_DEFAULTS = {
   weightDecay: 0,
   parts: 1,
+  epsilon: 0.04,
   data: [] as string[],
   holdOut: 0.05,
   shuffleBuffer: DEFAULT_SHUFFLE_BUFFER,
@@ -107,6 +110,7 @@ export type RunConfig = TrainConfig & typeof LATER_DEFAULTS;
 export const SETTINGS_OF: Record<TrainConfig["algorithm"], string[]> = {
   ppo: ["fens", "epochs", "lambda", "numEnvs", "rolloutLength", "gamma", "clip", "entropyWeight", "rewardScale"],
   imitate: ["data", "holdOut", "shuffleBuffer"],
+  td: ["fens", "epochs", "lambda", "epsilon", "gamesPerJob", "jobsInFlight", "replaySize"],
   alphazero: [
     "fens",
     "epochs",
@@ -156,6 +160,7 @@ export const configKeys = {
   gamesPerJob: wholeNumber(1, 1024),
   jobsInFlight: wholeNumber(1, 4096),
   replaySize: wholeNumber(1, 20_000_000),
+  epsilon: numberBetween(0, 1),
   data: v.array(pathSchema, "a list of paths"),
   holdOut: numberBetween(0, 0.5),
   shuffleBuffer: shuffleBufferSchema,
@@ -201,6 +206,12 @@ const TUNED: Record<TrainConfig["algorithm"], Partial<Record<NetworkKind | "all"
     // In steps this small, adding up four parts of its large tables would take a fifth of the time.
     board: { learningRate: 0.002, valueWeight: 4, maxGradientNorm: 5, weightDecay: 0.05, parts: 2 },
   },
+  td: {
+    all: { learningRate: 0.002, batchSize: 512, epochs: 3, lambda: 0.5, weightDecay: 0.05, evalEvery: 500_000 },
+    pairs: { gamesPerJob: 128 },
+    // Every afterstate of a roll goes through it, so it plays far fewer games.
+    other: { gamesPerJob: 8, batchSize: 128, epochs: 8, replaySize: 20_000, evalEvery: 100_000 },
+  },
   // A game's positions all share one outcome, which is soon learned by heart, so the value gets little weight.
   imitate: {
     board: { learningRate: 0.003, batchSize: 1024, valueWeight: 0.25, weightDecay: 0.5, evalEvery: 1_000_000 },
@@ -210,7 +221,7 @@ const TUNED: Record<TrainConfig["algorithm"], Partial<Record<NetworkKind | "all"
 };
 
 /** More would cost more than a few hundredths of the time, at the default batch sizes. */
-const PARTS: Record<TrainConfig["network"], number> = { board: 4, resnet: 4, small: 2 };
+const PARTS: Record<TrainConfig["network"], number> = { board: 4, resnet: 4, small: 2, pairs: 2 };
 
 export function defaultConfig(
   algorithm: TrainConfig["algorithm"],

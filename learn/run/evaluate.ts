@@ -1,10 +1,12 @@
 import { NOBODY } from "../../core/types.js";
 import { scoreKey } from "../../encoders/score-series.js";
+import { turnAgent } from "../../agents/afterstates/turn-agent.js";
 import { batchingOf, gamesAtOnce, playPairedGames } from "../../agents/paired-games.js";
 import type { Replica, Task } from "../algorithms/algorithm.js";
 import { joinShares, shareOf } from "../engine/threads.js";
 import { agentOf } from "../net-agent.js";
 import { evaluatorOf } from "../network/evaluator.js";
+import { judgeOf } from "../network/judge.js";
 import { Means } from "../network/means.js";
 
 /** By keys such as `vsGreedy`. */
@@ -19,15 +21,20 @@ async function evaluate(
 ): Promise<Scores> {
   const { variant, enPassant, maxTurns, evalGames, evalAgainst } = config;
   const series = { rules: { variant, enPassant, maxTurns }, seed: `${config.seed}/evaluation/${step}` };
-  const evaluator = evaluatorOf(learner.network, hooks.planes);
   let failure: unknown;
-  const network = agentOf((games) => {
-    try {
-      return evaluator(games);
-    } catch (error) {
-      throw (failure ??= error);
-    }
-  });
+  const watched =
+    <Input, Output>(ask: (input: Input) => Output) =>
+    (input: Input): Output => {
+      try {
+        return ask(input);
+      } catch (error) {
+        throw (failure ??= error);
+      }
+    };
+  const judge = learner.network.signature.policyAt < 0 && judgeOf(learner.network, hooks.planes);
+  const network = judge
+    ? turnAgent("net", { ...judge, values: watched(judge.values) }, 1)
+    : agentOf(watched(evaluatorOf(learner.network, hooks.planes)));
   const groups = [];
   for (const name of new Set(evalAgainst)) {
     const pair = [network, await agents.get(name)];

@@ -5,6 +5,7 @@ import type { ObservationOptions } from "../../env/index.js";
 import { countPlanes, readyHooks } from "../experiment/hooks.js";
 import { buildUnderSeed, withClassesOf } from "../experiment/own-model.js";
 import { boardModel } from "../models/board/board-model.js";
+import { pairsModel } from "../models/pairs/pairs-model.js";
 import { resnetModel } from "../models/resnet.js";
 import { smallModel } from "../models/small/small-model.js";
 import { type Checkpoint, loadCheckpoint } from "../storage/checkpoints.js";
@@ -20,6 +21,7 @@ const BUILDERS: Record<TrainConfig["network"], (seed: Seed, seen: Seen) => Layer
   board: (seed, seen) => boardModel({ seed, ...seen }),
   resnet: (seed, seen) => resnetModel({ seed, ...seen, head: "from-to", stemSize: 1, blocks: 1, filters: 40 }),
   small: (seed) => smallModel({ seed }),
+  pairs: (seed, { extraPlanes }) => pairsModel({ seed, extraPlanes }),
 };
 
 export interface FirstModel {
@@ -44,7 +46,7 @@ export async function firstModel(
     const saved = await withClassesOf(model, () => loadCheckpoint(newest));
     return { model: saved.model, saved, isUntried: false };
   }
-  const { network = "board", variant = "dice", seed, history, dicePlanes, layout } = settings;
+  const { algorithm, network = algorithm === "td" ? "pairs" : "board", variant = "dice", seed, history, dicePlanes, layout } = settings;
   if (init !== undefined) return { model: await withClassesOf(model, () => readModel(init)), isUntried: true };
   if (model) return { model: typeof model === "function" ? await buildUnderSeed(model, seed) : model, isUntried: true };
   const extraPlanes = countPlanes(readyHooks({ planes }, variant).planes);

@@ -6,8 +6,8 @@ import { MAX_BATCH_CELLS } from "../../encoders/planes.js";
 export interface MemoryNeed {
   /** Those that decide it. */
   settings: string;
-  /** An array of observations that grows, one batch of them, or objects on JavaScript's heap. */
-  of: "observations" | "batch" | "heap";
+  /** An array of observations that grows, one batch of them, many small arrays of them, or objects on JavaScript's heap. */
+  of: "observations" | "batch" | "chunks" | "heap";
   bytes: number;
 }
 
@@ -25,6 +25,7 @@ export function checkMemory(needs: MemoryNeed[]): void {
   const limits = {
     observations: Math.min(MAX_OBSERVATION_BYTES, memory / 3),
     batch: Math.min(MAX_BATCH_CELLS, memory / 3),
+    chunks: memory / 2,
     heap: 0.9 * getHeapStatistics().heap_size_limit,
   };
   for (const { settings, of, bytes } of needs) {

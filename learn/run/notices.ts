@@ -18,7 +18,7 @@ export function* noticesFor(
   trainedFor: Variant,
 ): Generator<string> {
   const { algorithm, variant, seed } = run.config;
-  const { trainsLayers, hasActors } = ALGORITHM_BY_NAME[algorithm];
+  const { trainsLayers, hasActors, learnsPolicy } = ALGORITHM_BY_NAME[algorithm];
   const { model, signature, compiled } = run.learner.network;
   yield `Back end: ${backend.name} (${backend.why}). Seed: ${seed}.`;
   if (compiled.slowLayersNotice) yield compiled.slowLayersNotice;
@@ -37,7 +37,7 @@ export function* noticesFor(
   yield* noticesOfGuesses(model);
   if (signature.extraOutputs.length > 0 && !options.loss)
     yield `Nothing trains the output ${signature.extraOutputs.map(({ name }) => name).join(" or ")}, which needs the hook loss.`;
-  if (variant === "dice" && !signature.seesDice)
+  if (variant === "dice" && learnsPolicy && !signature.seesDice)
     yield "The network can't see the dice, and knows of them only through the legal moves. Give it dicePlanes, or a second input of shape [6].";
   if (!trainsLayers && hasDropout(model))
     yield "PPO turns dropout and noise layers off, since it must learn from the same policy that played.";

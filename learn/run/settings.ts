@@ -12,13 +12,13 @@ import { checkLayout } from "../../env/options.js";
 import { isBuiltInAgent } from "../../agents/named/load-agent.js";
 import { ALGORITHM_BY_NAME } from "../algorithms/index.js";
 import { PAST, SELF } from "../algorithms/opponents.js";
-import { isBareBoard } from "../compile/survey.js";
+import { isBareBoard, isBarePairs } from "../compile/survey.js";
 import { countPlanes, type Hooks, type ReadyHooks, readyHooks } from "../experiment/hooks.js";
 import { withClassesOf } from "../experiment/own-model.js";
 import { missingPlanes } from "../network/reading.js";
 import { notesOf, readSignature, type Signature } from "../network/signature.js";
 import { readModel } from "../storage/load-model.js";
-import { configKeys, defaultConfig, type RunConfig, type TrainConfig } from "./config.js";
+import { configKeys, defaultConfig, type NetworkKind, type RunConfig, type TrainConfig } from "./config.js";
 import { type JoinedOptions, joinExperiment } from "./experiment.js";
 import { checkMemory } from "./memory.js";
 import { type Goal, readRun, type RunDescription } from "./run-folder.js";
@@ -90,7 +90,7 @@ export function settingsOf(options: JoinedOptions, earlier: RunDescription | und
     throw new InputError(`The algorithm ${settings.algorithm} takes no ${meaningless}, which is for ppo`);
   if (options.targets && !options.loss)
     throw new InputError("The hook targets is for the hook loss, and there is none");
-  if (redis !== undefined && !hasActors) throw new InputError("Only the alphazero algorithm uses Redis");
+  if (redis !== undefined && !hasActors) throw new InputError("Only the algorithms alphazero and td use Redis");
   if (redis !== undefined && options.closures.includes("planes"))
     throw new InputError("Workers can have the hook planes only from an experiment's module, and not from a closure");
   if (workers === 0 && redis === undefined) throw new InputError("Without Redis, training needs at least one worker");
@@ -102,6 +102,11 @@ export function settingsOf(options: JoinedOptions, earlier: RunDescription | und
     );
   if (options.hasStrayModel && init !== undefined) throw new InputError("Give either model or init, not both");
   return settings;
+}
+
+function kindOf(model: LayersModel, { encoding }: Signature): NetworkKind {
+  if (encoding === "features-v1") return "small";
+  return isBareBoard(model) ? "board" : isBarePairs(model) ? "pairs" : "other";
 }
 
 /** Fills in all that was left open, from the model and the defaults. */
@@ -119,15 +124,20 @@ export function completeConfig(
     { history, dicePlanes, layout, extraPlanes: countPlanes(hooks.planes) },
     variant,
   );
-  const { observation, valueAt, encoding, extraPlanes } = signature;
+  const { observation, policyAt, valueAt, extraPlanes } = signature;
   if (extraPlanes > 0 && !hooks.planes)
     throw missingPlanes(signature, `give it, as with ${optionName("experiment", "FILE")}`);
   if (valueAt < 0)
     throw new InputError(
       "A model with only a policy can play, but training needs a value [1] or [3] as a second output",
     );
+  const { learnsPolicy } = ALGORITHM_BY_NAME[algorithm];
+  if (learnsPolicy && policyAt < 0)
+    throw new InputError(`The algorithm ${algorithm} needs a policy, and a model with a value alone is for ${optionName("algorithm", "td")}`);
+  if (!learnsPolicy && policyAt >= 0)
+    throw new InputError(`The algorithm ${algorithm} needs a model with a value alone, such as pairs, and this one has a policy`);
   checkLayout(observation.layout, variant);
-  const kind = settings.network ?? (encoding === "features-v1" ? "small" : isBareBoard(model) ? "board" : "other");
+  const kind = settings.network ?? kindOf(model, signature);
   const config = { ...defaultConfig(algorithm, kind, seed, actors), ...settings, variant, ...observation };
   const positionBytes = 64 * countChannels(observation) + 4 * (64 * extraPlanes + (hooks.targets?.size ?? 0));
   checkMemory(ALGORITHM_BY_NAME[algorithm].memoryNeeds(config, positionBytes));

@@ -27,7 +27,7 @@ export interface Experiment extends Partial<Omit<TrainConfig, "learningRate">>, 
   backend?: BackendChoice;
   /** Threads on this machine. They never change what a seed gives. Default: one for each core. */
   workers?: number;
-  /** AlphaZero: carry the jobs through the Redis at this URL. */
+  /** AlphaZero and TD: carry the jobs through the Redis at this URL. */
   redis?: string;
   /** Aborting it saves a checkpoint and returns. */
   signal?: AbortSignal;

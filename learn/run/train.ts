@@ -123,7 +123,7 @@ export async function trainInFolder(options: JoinedOptions): Promise<TrainResult
 }
 
 /**
- * Trains a policy-value network by self-play or imitation, keeping its config, metrics, curve and checkpoints in one
+ * Trains a network by self-play or imitation, keeping its config, metrics, curve and checkpoints in one
  * folder. Unless the program handles Ctrl-C itself, that saves a checkpoint before the program ends.
  */
 export async function train(options: TrainOptions): Promise<TrainResult> {

@@ -1,7 +1,7 @@
 import { InputError, messageOf } from "../../core/errors.js";
-import type { Variant } from "../../core/types.js";
 import { assetUrl } from "../../platform/asset-url.js";
 import { needsNodeAsync } from "../../platform/needs-node.js";
+import type { Shipped } from "../../agents/net-loader.js";
 import { MANIFEST_FILE, type ModelFolder } from "./manifest.js";
 import { MODEL_FILE, WEIGHTS_FILE } from "./model-files.js";
 
@@ -17,10 +17,15 @@ const SHIPPED: Record<string, Record<string, URL>> = {
     [MODEL_FILE]: new URL("../../models/net-standard/model.json", import.meta.url),
     [WEIGHTS_FILE]: new URL("../../models/net-standard/weights.bin", import.meta.url),
   },
+  "the expert network": {
+    [MANIFEST_FILE]: new URL("../../models/expert/manifest.json", import.meta.url),
+    [MODEL_FILE]: new URL("../../models/expert/model.json", import.meta.url),
+    [WEIGHTS_FILE]: new URL("../../models/expert/weights.bin", import.meta.url),
+  },
 };
 
-export function shippedFolder(variant: Variant): string {
-  return `the ${variant} network`;
+export function shippedFolder(name: Shipped): string {
+  return `the ${name} network`;
 }
 
 export const findStep = needsNodeAsync("The option step", "give the URL of that network's own folder");

@@ -54,7 +54,10 @@ export function Chart(props: ChartProps): VNode {
     const own = (plot.current = new uPlot(options, alignLines(lines), element));
     const observer = new ResizeObserver(() => own.setSize({ width: element.clientWidth, height }));
     observer.observe(element);
-    return () => (observer.disconnect(), own.destroy());
+    return () => {
+ observer.disconnect();
+ own.destroy();
+};
   }, [lines.map(({ color, isDashed }) => `${color} ${isDashed}`).join()]);
   useLayoutEffect(() => plot.current?.setData(alignLines(lines)), [lines, ...span]);
 

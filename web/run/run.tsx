@@ -102,7 +102,10 @@ export function Run({ summary, state, onPlay }: RunProps): VNode {
             label="Along the bottom"
             options={AXES}
             value={axis}
-            onChange={(next) => (setAxis(next), setZoom(undefined))}
+            onChange={(next) => {
+setAxis(next);
+setZoom(undefined);
+}}
           />
           <div class="field">
             <label for="smoothing">Smoothing: {smoothing > 0 ? `over ${smoothing}% of the run` : "none"}</label>

@@ -20,3 +20,7 @@ export {
 export { spreadRows, sumRows } from "./sums";
 export { adam, addPenalty, addUpParts, sumOfSquares } from "./update";
 export { transformBoards } from "./winograd";
+
+// One model brings kernels of its own, which must work in the same memory.
+export { findReach } from "../../models/pairs/kernels/reach";
+export { beginWalk, dropPiece, liftPiece, poolTurns } from "../../models/pairs/kernels/walk";

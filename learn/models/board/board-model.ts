@@ -1,14 +1,12 @@
-import * as tf from "@tensorflow/tfjs-core";
 import { input, type LayersModel, model, type SymbolicTensor } from "@tensorflow/tfjs-layers";
 import * as v from "valibot";
-import { Random, type Seed } from "../../../core/random.js";
+import type { Seed } from "../../../core/random.js";
 import { check } from "../../../core/schema.js";
 import { ACTION_COUNT } from "../../../encoders/actions.js";
 import { countChannels } from "../../../encoders/planes.js";
 import type { ObservationOptions } from "../../../env/index.js";
 import { seedKey } from "../building.js";
 import { boardKeys, BoardLayer } from "./board-layer.js";
-import { describeTables } from "./tables.js";
 
 export interface BoardModelOptions extends ObservationOptions {
   seed?: Seed;
@@ -32,13 +30,6 @@ export function boardModel(options: BoardModelOptions = {}): LayersModel {
     input({ shape: [ACTION_COUNT], name: "mask" }),
   ];
   const outputs = layer.apply(inputs) as SymbolicTensor[];
-  const random = new Random(seed, "weights");
-  tf.tidy(() => {
-    const tables = Object.values(describeTables(layer.shape)).map(([rows, columns, bound]) => {
-      const values = new Float32Array(rows * columns).map(() => bound * (2 * random.fraction() - 1));
-      return tf.tensor2d(values, [rows, columns]);
-    });
-    layer.setWeights(tables);
-  });
+  layer.drawWeights(seed);
   return model({ inputs, outputs, name: "board_network" });
 }
