@@ -8,13 +8,15 @@ import {
   KING_STEPS,
   KNIGHT_STEPS,
   PAWN_ATTACKS,
+  pieceAttacks,
   ROOK_RAYS,
   rookAttacks,
   STEPS,
 } from "./attacks.js";
-import { countSquares, highestSquare, lowestBit, squareHi, squareLo, withoutLowest } from "./bits.js";
-import { diceSpent, generateDiceMoves } from "./dice-moves.js";
-import { countDice, die, EVERY_FACE, handHolds, partsOf, ROLL_WEIGHTS, ROLLS } from "./dice.js";
+import { countSquares, hasSquare, highestSquare, lowestBit, squareHi, squareLo, withoutLowest } from "./bits.js";
+import { addCastlingMoves, addRoleMoves, diceSpent, generateDiceMoves } from "./dice-moves.js";
+import { countDice, die, EVERY_FACE, handHolds, partsOf, ROLL_WEIGHTS, ROLLS, THROW_COUNT } from "./dice.js";
+import { type Attempts, needsEveryMove, tryApproaches } from "./king-approaches.js";
 import { BACK_RANK_HI, BACK_RANK_LO, MoveList } from "./move-list.js";
 import { addEnPassant, addPawnMoves, addPieceMoves } from "./piece-moves.js";
 import type { Position } from "./position.js";
@@ -35,11 +37,22 @@ const posts = new Int32Array(new ArrayBuffer(48));
 const won = new Int32Array(new ArrayBuffer(8));
 /** The dice to search with, or 0 for any roll. */
 let onlyHand = 0;
+/** Past so many winning throws, all are taken to win, which ends the search. */
+let mostThrows = THROW_COUNT;
 
 /** Whether a turn that begins by spending these dice could still show anything new. */
 function isOpen(spent: number): boolean {
   if (onlyHand !== 0) return (won[0] | won[1]) === 0 && handHolds(onlyHand, spent);
   return ((ROLLS_HOLDING[2 * spent] & ~won[0]) | (ROLLS_HOLDING[2 * spent + 1] & ~won[1])) !== 0;
+}
+
+function noteWin(hand: number): void {
+  won[0] |= ROLLS_HOLDING[2 * hand];
+  won[1] |= ROLLS_HOLDING[2 * hand + 1];
+  if (mostThrows < THROW_COUNT && weighWinners() > mostThrows) {
+    won[0] = ROLLS_HOLDING[0];
+    won[1] = ROLLS_HOLDING[1];
+  }
 }
 
 /** Notes the wins that one more die brings, and leaves the king's `posts` filled. */
@@ -60,9 +73,7 @@ function noteCaptures(position: Position, king: number, spent: number): void {
   posts[2 * QUEEN + 1] = posts[2 * BISHOP + 1] | attacked[1];
   for (let role = 0; role < 6; role++) {
     const takers = (posts[2 * role] & position.lo(us, role)) | (posts[2 * role + 1] & position.hi(us, role));
-    if (takers === 0 || !isOpen(spent + die(role))) continue;
-    won[0] |= ROLLS_HOLDING[2 * (spent + die(role))];
-    won[1] |= ROLLS_HOLDING[2 * (spent + die(role)) + 1];
+    if (takers !== 0 && isOpen(spent + die(role))) noteWin(spent + die(role));
   }
 }
 
@@ -85,11 +96,11 @@ function addDiscoveries(position: Position, king: number): void {
   }
 }
 
-function tryMoves(position: Position, king: number, list: MoveList, spentBefore: number): void {
+function tryMoves(position: Position, king: number, list: MoveList, spentBefore: number, later = 0): void {
   for (let index = 0; index < list.count; index++) {
     const move = list.moves[index];
     const spent = spentBefore + diceSpent(position, move);
-    if (moveTo(move) === king || !isOpen(spent)) continue;
+    if (moveTo(move) === king || !isOpen(spent + later)) continue;
     const undo = position.make(move);
     noteCaptures(position, king, spent);
     if (countDice(spent) === 1 && countDice(onlyHand) !== 2) trySecondMoves(position, king, spent);
@@ -122,14 +133,58 @@ function trySecondMoves(position: Position, king: number, spent: number): void {
   tryMoves(position, king, secondMoves, spent);
 }
 
-function search(position: Position, hand: number): void {
+/** Notes the wins of one piece's two or three moves, which need not be made. `posts` must be filled. */
+function noteMarches(position: Position, role: number): void {
+  const us = position.turn;
+  const postsLo = posts[2 * role] & ~position.lo(us, ALL);
+  const postsHi = posts[2 * role + 1] & ~position.hi(us, ALL);
+  if ((postsLo | postsHi) === 0 || !isOpen(2 * die(role))) return;
+  firstMoves.count = 0;
+  addRoleMoves(position, firstMoves, role);
+  for (let index = 0, isFound = !isOpen(3 * die(role)); index < firstMoves.count; index++) {
+    const to = moveTo(firstMoves.moves[index]);
+    if (hasSquare(postsLo, postsHi, to)) {
+ noteWin(2 * die(role));
+ return;
+}
+    if (isFound) continue;
+    // The square that it left is no short cut: from there it would have reached the post at once.
+    pieceAttacks(role, to, position.occupiedLo(), position.occupiedHi());
+    isFound = ((attacked[0] & postsLo) | (attacked[1] & postsHi)) !== 0;
+    if (isFound) noteWin(3 * die(role));
+  }
+}
+
+const ATTEMPTS: Attempts = {
+  isOpen,
+  tryFirst(position, fromLo, fromHi, toLo, toHi, later) {
+    const us = position.turn;
+    fromLo &= position.lo(us, ALL);
+    fromHi &= position.hi(us, ALL);
+    if ((fromLo | fromHi) === 0 || !isOpen(later)) return;
+    const pawnsLo = fromLo & position.lo(us, PAWN);
+    const pawnsHi = fromHi & position.hi(us, PAWN);
+    firstMoves.count = 0;
+    if ((pawnsLo | pawnsHi) !== 0) addPawnMoves(position, firstMoves, pawnsLo, pawnsHi, toLo, toHi);
+    addPieceMoves(position, firstMoves, fromLo ^ pawnsLo, fromHi ^ pawnsHi, toLo, toHi);
+    tryMoves(position, position.kingSquare(us ^ 1), firstMoves, 0, later);
+  },
+};
+
+function search(position: Position, hand: number, most = THROW_COUNT): void {
   const king = position.kingSquare(position.turn ^ 1);
   onlyHand = hand;
+  mostThrows = most;
   won[0] = won[1] = 0;
   noteCaptures(position, king, 0);
   if (countDice(hand) === 1) return;
-  generateDiceMoves(position, firstMoves, hand || EVERY_FACE);
+  for (let role = KNIGHT; role <= KING; role++) noteMarches(position, role);
+  firstMoves.count = 0;
+  const triesAll = needsEveryMove(position);
+  if (triesAll) generateDiceMoves(position, firstMoves, hand || EVERY_FACE);
+  else addCastlingMoves(position, firstMoves);
   tryMoves(position, king, firstMoves, 0);
+  if (!triesAll) tryApproaches(position, king, ATTEMPTS);
 }
 
 /** Whether the mover can take the king with these dice. */
@@ -146,6 +201,7 @@ export function countWinningThrows(position: Position): number {
 }
 
 function weighWinners(): number {
+  if (won[0] === ROLLS_HOLDING[0] && won[1] === ROLLS_HOLDING[1]) return THROW_COUNT;
   let throws = 0;
   for (let half = 0; half < 2; half++)
     for (let rolls = won[half]; rolls !== 0; rolls = withoutLowest(rolls))
@@ -157,8 +213,11 @@ const MEMO_SLOTS = 1 << 14;
 /** In each slot, a 64-bit key and the rolls that win. */
 const memo = new Int32Array(4 * MEMO_SLOTS);
 
-/** The same for a position whose hash is up to date. A search reaches most ends of a turn again and again. */
-export function recallWinningThrows(position: Position): number {
+/**
+ * The same for a position whose hash is up to date. A search reaches most ends of a turn again and again. Any count
+ * above `most` may be given as 216.
+ */
+export function recallWinningThrows(position: Position, most = THROW_COUNT): number {
   const facts = (position.rights << 2) | (position.turn << 1) | +position.adjacentOnly;
   const lo = position.hashLo ^ Math.imul(facts, 0x2c1b3c6d);
   const slot = 4 * ((lo ^ (lo >>> 16)) & (MEMO_SLOTS - 1));
@@ -166,7 +225,8 @@ export function recallWinningThrows(position: Position): number {
     won[0] = memo[slot + 2];
     won[1] = memo[slot + 3];
   } else {
-    search(position, 0);
+    search(position, 0, most);
+    if (weighWinners() > most) return THROW_COUNT;
     memo[slot] = lo;
     memo[slot + 1] = position.hashHi;
     memo[slot + 2] = won[0];

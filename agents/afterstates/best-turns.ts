@@ -47,9 +47,11 @@ function judged({ play }: Game, moves: number[], risk: number, ifSafe: number, i
   return { moves, actions: play.actionsOfTurn(moves), risk, ifSafe, worth: (1 - risk) * ifSafe, isFinal };
 }
 
-function riskOf({ play }: Game, moves: number[]): number {
+/** A risk above `most` may be given as 1. */
+function riskOf({ play }: Game, moves: number[], most = 1): number {
   const { position } = play.state;
-  return afterMoves(position, moves, () => asOpponent(position, recallWinningThrows)) / THROW_COUNT;
+  const count = (): number => recallWinningThrows(position, Math.min(THROW_COUNT, Math.ceil(most * THROW_COUNT)));
+  return afterMoves(position, moves, () => asOpponent(position, count)) / THROW_COUNT;
 }
 
 function endAfter({ play }: Game, moves: number[]): number {
@@ -83,7 +85,8 @@ function sift(game: Game, values: Float32Array, { count, margin }: Filter): Judg
   const consider = (turn: number): void => {
     const moves = turns.movesOf(turn);
     const isDrawn = drawn.size > 0 && drawn.has(turn);
-    const [risk, ifSafe] = [isDrawn ? 0 : riskOf(game, moves), scoreOf(values[turn])];
+    const ifSafe = scoreOf(values[turn]);
+    const risk = isDrawn ? 0 : riskOf(game, moves, least > 0 ? 1 - least / ifSafe : 1);
     if ((1 - risk) * ifSafe <= least) return;
     if (kept.push(judged(game, moves, risk, ifSafe, isDrawn)) > 1) kept.sort(byWorth);
     while (kept.length > count || kept[kept.length - 1].worth < kept[0].worth - margin) kept.pop();

@@ -34,7 +34,7 @@ const KINDS = 12;
 /** One piece lies from 7 files and ranks before another to 7 after it. */
 const SPAN = 15;
 const OFFSETS = SPAN * SPAN;
-const GUESS_UNITS = 32;
+const GUESS_UNITS = 16;
 
 /** A side has many other pieces, and one king. */
 const OTHERS_SCALE = 1 / 4;
@@ -92,14 +92,20 @@ function tanh(tape: Tape, x: Value): Value {
   return activate(tape, x, [Curve.Tanh], true);
 }
 
-/** Adds up the rows of each group's pieces. */
-function pool(tape: Tape, ofPieces: Value, width: number, { rows, starts, pieceCount }: SeenPieces): Value {
-  const plan = new Plan(tape, GROUPS * rows);
+function addHalves(tape: Tape, x: Value): Value {
+  return x.length === 0 ? x : sumOfGroups(tape, x, 2, x.length / 2);
+}
+
+/** Adds up the rows of each group's pieces, of which there may be two `halves`. */
+function pool(tape: Tape, ofPieces: Value, width: number, { rows, starts, pieceCount }: SeenPieces, halves = 1): Value {
+  const plan = new Plan(tape, halves * GROUPS * rows);
   const list = tape.allocate(pieceCount);
   for (let nth = 0, { words } = tape.heap; nth < pieceCount; nth++) words[list + nth] = nth * width;
-  for (let group = 0; group < GROUPS * rows; group++)
-    plan.add(list + starts[group], list + starts[group + 1], ofPieces.at);
-  return sumRows(tape, tape.result(GROUPS * rows * width, ofPieces), width, plan, ofPieces);
+  for (let half = 0; half < halves; half++) {
+    for (let group = 0; group < GROUPS * rows; group++)
+      plan.add(list + starts[group], list + starts[group + 1], ofPieces.at + half * pieceCount * width);
+  }
+  return sumRows(tape, tape.result(plan.rows * width, ofPieces), width, plan, ofPieces);
 }
 
 export class PairsNetwork implements EngineNetwork {
@@ -140,9 +146,12 @@ export class PairsNetwork implements EngineNetwork {
     const dense = (x: Value, weights: Value, addend: Value): Value =>
       product(tape, x, weights, weights.length / hidden, hidden, addend);
     const halves = relu(tape, this.sumPairs(tape, seen));
-    const ofPieces = halves.length === 0 ? halves : sumOfGroups(tape, halves, 2, halves.length / 2);
-    const pooled = pool(tape, ofPieces, WIDTH, seen);
-    if (without === "all") return tanh(tape, this.guessFrom(tape, pooled));
+    const pooledHalves = pool(tape, halves, WIDTH, seen, 2);
+    const [ofPieces, pooled] = [addHalves(tape, halves), addHalves(tape, pooledHalves)];
+    const guesses = this.guessFrom(tape, pooledHalves);
+    const shares = tape.fromFloats(Float32Array.from({ length: 2 * seen.rows }, (_, nth) => (corrected?.[nth % seen.rows] === 0 ? +(nth < seen.rows) : 0.5)));
+    const guess = addHalves(tape, multiply(tape, guesses, shares));
+    if (without === "all") return tanh(tape, guess);
     if (without === "rolls") seen.wholes.fill(0);
 
     const wholes = tape.fromFloats(seen.wholes.subarray(0, seen.rows * WHOLE.size));
@@ -153,7 +162,7 @@ export class PairsNetwork implements EngineNetwork {
     if (extraPlanes) units = dense(tape.fromFloats(extraPlanes.map((cell) => CELL_SCALE * cell)), tables.extraWeights, units);
     let correction = product(tape, relu(tape, units), tables.outcome, hidden, 1);
     if (corrected) correction = multiply(tape, correction, tape.fromFloats(corrected));
-    return tanh(tape, add(tape, this.guessFrom(tape, pooled), correction));
+    return tanh(tape, add(tape, guess, correction));
   }
 
   /** The guess alone, for the end of each of the mover's turns. It restarts the tape. */

@@ -20,5 +20,5 @@ export enum Place {
 export const FACT_COUNT = 24;
 
 /** In floats: one board with its pieces' sums, and the room that the walk needs. */
-export const BOARD_SIZE = 64 + 32 * 2 * WIDTH;
+export const BOARD_SIZE = 64 + 32 * WIDTH;
 export const WALK_ROOM = 7 * BOARD_SIZE;

@@ -6,7 +6,7 @@ import { BOARD_SIZE, GROUPS, Place, WIDTH } from "./codes";
 // A board is the number of its pieces, then the pieces, and then the sums of each.
 const PIECES: usize = 4;
 const SUMS: usize = 256;
-const HALF: usize = 4 * WIDTH;
+const ROW: usize = 4 * WIDTH;
 const POOLED: usize = 4 * WIDTH * GROUPS;
 const BOARD: usize = 4 * BOARD_SIZE;
 
@@ -27,7 +27,7 @@ function pieceIn(board: usize, slot: usize): usize {
 }
 
 function sumsOf(board: usize, slot: usize): usize {
-  return board + SUMS + 2 * HALF * slot;
+  return board + SUMS + ROW * slot;
 }
 
 function slotOn(board: usize, square: usize): usize {
@@ -40,7 +40,7 @@ function changeVector(to: usize, from: usize, row: usize, adds: bool): void {
   v128.store(to, adds ? add(v128.load(from), v128.load(row)) : sub(v128.load(from), v128.load(row)));
 }
 
-function changeHalf(to: usize, from: usize, row: usize, adds: bool): void {
+function changeRow(to: usize, from: usize, row: usize, adds: bool): void {
   changeVector(to, from, row, adds);
   changeVector(to + 16, from + 16, row + 16, adds);
   changeVector(to + 32, from + 32, row + 32, adds);
@@ -51,29 +51,27 @@ function changeHalf(to: usize, from: usize, row: usize, adds: bool): void {
 export function liftPiece(to: usize, from: usize, lifted: usize): void {
   const gone = pieceIn(from, lifted);
   const seen = place(gone, Place.Seen);
-  const mirrored = place(gone, Place.Seen + 1);
   const count = load<usize>(from) - 1;
   for (let slot: usize = 0; slot < count; slot++) {
     const source = slot + <usize>(slot >= lifted);
     const piece = pieceIn(from, source);
     store<usize>(to + 4 * slot, piece, PIECES);
-    changeHalf(sumsOf(to, slot), sumsOf(from, source), place(piece, Place.Seer) + seen, false);
-    changeHalf(sumsOf(to, slot) + HALF, sumsOf(from, source) + HALF, place(piece, Place.Seer + 1) + mirrored, false);
+    changeRow(sumsOf(to, slot), sumsOf(from, source), place(piece, Place.Seer) + seen, false);
   }
   store<usize>(to, count);
 }
 
 /** The sums of a piece that joins a board. Its row for itself is its kind's bias. */
-function sumHalf(to: usize, board: usize, piece: usize, half: i32): void {
-  const seer = place(piece, Place.Seer + half);
-  const square = place(piece, Place.SquareRow + half);
-  const itself = seer + place(piece, Place.Seen + half);
+function sumAnew(to: usize, board: usize, piece: usize): void {
+  const seer = place(piece, Place.Seer);
+  const square = place(piece, Place.SquareRow);
+  const itself = seer + place(piece, Place.Seen);
   let a = add(v128.load(square), v128.load(itself));
   let b = add(v128.load(square, 16), v128.load(itself, 16));
   let c = add(v128.load(square, 32), v128.load(itself, 32));
   let d = add(v128.load(square, 48), v128.load(itself, 48));
   for (let slot: usize = 0, count = load<usize>(board); slot < count; slot++) {
-    const row = seer + place(pieceIn(board, slot), Place.Seen + half);
+    const row = seer + place(pieceIn(board, slot), Place.Seen);
     a = add(a, v128.load(row));
     b = add(b, v128.load(row, 16));
     c = add(c, v128.load(row, 32));
@@ -88,16 +86,13 @@ function sumHalf(to: usize, board: usize, piece: usize, half: i32): void {
 /** The two boards may be one. */
 export function dropPiece(to: usize, from: usize, added: usize): void {
   const seen = place(added, Place.Seen);
-  const mirrored = place(added, Place.Seen + 1);
   const count = load<usize>(from);
   for (let slot: usize = 0; slot < count; slot++) {
     const piece = pieceIn(from, slot);
     store<usize>(to + 4 * slot, piece, PIECES);
-    changeHalf(sumsOf(to, slot), sumsOf(from, slot), place(piece, Place.Seer) + seen, true);
-    changeHalf(sumsOf(to, slot) + HALF, sumsOf(from, slot) + HALF, place(piece, Place.Seer + 1) + mirrored, true);
+    changeRow(sumsOf(to, slot), sumsOf(from, slot), place(piece, Place.Seer) + seen, true);
   }
-  sumHalf(sumsOf(to, count), from, added, 0);
-  sumHalf(sumsOf(to, count) + HALF, from, added, 1);
+  sumAnew(sumsOf(to, count), from, added);
   store<usize>(to + 4 * count, added, PIECES);
   store<usize>(to, count + 1);
 }
@@ -107,32 +102,27 @@ function relu(sums: v128): v128 {
   return i32x4.max_s(sums, zero());
 }
 
-function poolVector(group: usize, sums: usize, row: usize, mirrored: usize): void {
-  const both = add(relu(add(v128.load(sums), v128.load(row))), relu(add(v128.load(sums, HALF), v128.load(mirrored))));
-  v128.store(group, add(v128.load(group), both));
+function poolVector(group: usize, sums: usize, row: usize): void {
+  v128.store(group, add(v128.load(group), relu(add(v128.load(sums), v128.load(row)))));
 }
 
 /** Pools the board as it would be with one more piece, and leaves it as it is. */
 function poolWith(out: usize, board: usize, added: usize): void {
   const seen = place(added, Place.Seen);
-  const seenMirrored = place(added, Place.Seen + 1);
   const count = load<usize>(board);
   for (let at: usize = 0; at < POOLED; at += 16) v128.store(out + at, zero());
   const own = sumsOf(board, count);
-  sumHalf(own, board, added, 0);
-  sumHalf(own + HALF, board, added, 1);
-  for (let at: usize = 0; at < HALF; at += 16)
-    v128.store(out + place(added, Place.Group) + at, add(relu(v128.load(own + at)), relu(v128.load(own + at, HALF))));
+  sumAnew(own, board, added);
+  for (let at: usize = 0; at < ROW; at += 16) v128.store(out + place(added, Place.Group) + at, relu(v128.load(own + at)));
   for (let slot: usize = 0; slot < count; slot++) {
     const piece = pieceIn(board, slot);
     const group = out + place(piece, Place.Group);
     const sums = sumsOf(board, slot);
     const row = place(piece, Place.Seer) + seen;
-    const mirrored = place(piece, Place.Seer + 1) + seenMirrored;
-    poolVector(group, sums, row, mirrored);
-    poolVector(group + 16, sums + 16, row + 16, mirrored + 16);
-    poolVector(group + 32, sums + 32, row + 32, mirrored + 32);
-    poolVector(group + 48, sums + 48, row + 48, mirrored + 48);
+    poolVector(group, sums, row);
+    poolVector(group + 16, sums + 16, row + 16);
+    poolVector(group + 32, sums + 32, row + 32);
+    poolVector(group + 48, sums + 48, row + 48);
   }
 }
 
