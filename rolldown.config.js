@@ -41,6 +41,7 @@ const NODE_ENTRIES = {
   "run-worker": "learn/run/run-worker.ts",
   "lock-keeper-worker": "learn/actors/lock-keeper.ts",
   "thinker-worker": "arena/uci/thinker-worker.ts",
+  "analysis-worker": "arena/analysis/analysis-worker.ts",
   "match-worker": "arena/match-worker.ts",
 };
 

@@ -7,6 +7,7 @@ export { loadAgent } from "./load-agent.js";
 export { match, type MatchOptions, roundRobin, type RoundRobinResult } from "./match.js";
 export { rate, type RateOptions, type RateResult } from "./rate.js";
 export type { Rating } from "./rating-list.js";
+export type { Adjusted } from "./analysis/adjusted-score.js";
 export type { Sprt } from "./statistics/sprt.js";
 export { readRecords, type RecordLine, RecordWriter } from "../formats/record-files.js";
 export { recordToPgn } from "../formats/pgn/write.js";

@@ -7,6 +7,8 @@ import { Game, type GameOptions } from "../env/index.js";
 import { RecordLog } from "../formats/record-log.js";
 import type { GameRecord } from "../formats/record.js";
 import { byColor, differenceFrom } from "../agents/paired-games.js";
+import { AdjustedScore } from "./analysis/adjusted-score.js";
+import { Analyst } from "./analysis/analyst.js";
 import { listRatings, type Rating } from "./rating-list.js";
 import { fitRatings } from "./statistics/ratings.js";
 import { testSequentially } from "./statistics/sprt.js";
@@ -24,6 +26,10 @@ export interface MatchOptions extends Omit<GameOptions, "layout"> {
   workers?: number;
   /** Stop as soon as the first agent's lead in Elo is known to be the first of these, H0, or the second, H1. */
   sprt?: readonly [elo0: number, elo1: number];
+  /** Dice Chess: also give the score without the luck of the dice, as `adjusted`. */
+  luck?: boolean;
+  /** The network that judges that luck: `"expert"` (the default), `"net:DIR"`, or an agent from `netAgent`. */
+  judge?: Entrant;
   /** A new JSON Lines file to write the games to. */
   record?: string;
   /** Carry on from the games that are in `record`, which must be of this match. The seed is by default theirs. */
@@ -52,6 +58,8 @@ const optionsSchema = v.strictObject({
       v.check(([low, high]) => low < high, "the lower rating first"),
     ),
   ),
+  luck: v.optional(v.boolean(), false),
+  judge: v.optional(entrantSchema),
   record: v.optional(pathSchema),
   resume: v.optional(v.boolean(), false),
   onGame: v.optional(functionSchema<(record: GameRecord) => void>()),
@@ -66,7 +74,7 @@ export function countGames({ fens, sprt }: MatchOptions): number {
 }
 
 /** Takes the games that the log has, and plays the rest. */
-async function playOut(tally: Tally, venue: Venue, log: RecordLog | undefined, options: MatchOptions): Promise<void> {
+async function playOut(tally: Tally, luck: AdjustedScore | undefined, venue: Venue, log: RecordLog | undefined, options: MatchOptions): Promise<void> {
   const { fens, sprt, games = countGames(options), onGame } = options;
   const { pairing } = tally;
   const isOver = (): boolean => {
@@ -86,10 +94,12 @@ async function playOut(tally: Tally, venue: Venue, log: RecordLog | undefined, o
       starts,
     });
   };
-  for (let record; !isOver() && (record = await log?.nextStored(checkStored));) {
+  const take = async (record: GameRecord): Promise<void> => {
     tally.add(record);
+    await luck?.add(record, tally.games % 2 === 0 && tally.repeatsInRow === 0);
     onGame?.(record);
-  }
+  };
+  for (let record; !isOver() && (record = await log?.nextStored(checkStored));) await take(record);
   if (isOver()) return;
 
   // The games of a job may depend on each other, so one that was cut off is played again from its start.
@@ -97,8 +107,7 @@ async function playOut(tally: Tally, venue: Venue, log: RecordLog | undefined, o
   for await (const [, record] of venue.play([{ pairing, first: number, end: games, fens }])) {
     if (number++ < tally.games) continue;
     log?.write(record);
-    tally.add(record);
-    onGame?.(record);
+    await take(record);
     if (isOver()) return;
   }
 }
@@ -107,7 +116,7 @@ async function playOut(tally: Tally, venue: Venue, log: RecordLog | undefined, o
 export async function roundRobin(agents: readonly Entrant[], options: MatchOptions = {}): Promise<RoundRobinResult> {
   const entrants = check(v.pipe(v.array(entrantSchema), v.minLength(2, "at least two")), agents, "agents");
   const checked = check(optionsSchema, options, "match options");
-  const { variant = "dice", enPassant, maxTurns, fens, sprt, record, resume, workers, onNotice } = checked;
+  const { variant = "dice", enPassant, maxTurns, fens, sprt, luck, judge, record, resume, workers, onNotice } = checked;
   const rules = { variant, enPassant, maxTurns };
   fens?.forEach((fen, index) =>
     within(`fens[${index}]`, () => {
@@ -115,6 +124,8 @@ export async function roundRobin(agents: readonly Entrant[], options: MatchOptio
     }),
   );
   if (sprt && entrants.length > 2) throw new InputError("A sequential test is between two agents");
+  if (luck && variant !== "dice") throw new InputError(`${optionName("luck")} is for Dice Chess: standard chess has no dice`);
+  if (judge !== undefined && !luck) throw new InputError(`${optionName("judge")} is for ${optionName("luck", true)}`);
   if (resume && record === undefined)
     throw new InputError(`${optionName("resume")} needs the file to carry on, in ${optionName("record")}`);
   const names = nameEntrants(entrants);
@@ -129,19 +140,26 @@ export async function roundRobin(agents: readonly Entrant[], options: MatchOptio
 
   const venue = new Venue(workers);
   let log: RecordLog | undefined;
+  let analyst: Analyst | undefined;
+  const matches: MatchResult[] = [];
   try {
     for (const { tally } of meetings) await venue.admit(tally.pairing);
+    if (luck) analyst = await Analyst.open(judge, 1, workers);
     if (record !== undefined) log = new RecordLog(record, resume);
-    for (const { tally } of meetings) await playOut(tally, venue, log, checked);
+    for (const { tally } of meetings) {
+      const adjusted = analyst && new AdjustedScore(analyst);
+      await playOut(tally, adjusted, venue, log, checked);
+      matches.push({
+        ...tally.result(),
+        ...(sprt && { sprt: testSequentially(tally.pairs, sprt) }),
+        ...(adjusted && { adjusted: await adjusted.result() }),
+      });
+    }
     if (!sprt) await log?.nextStored(() => "it has more games than are asked for");
   } finally {
-    await Promise.all([log?.close(), venue.close()]);
+    await Promise.all([log?.close(), venue.close(), analyst?.close()]);
   }
 
-  const matches = meetings.map(({ tally, pairs }) => ({
-    ...tally.result(),
-    ...(sprt && { sprt: testSequentially(pairs, sprt) }),
-  }));
   for (const line of matches.flatMap((result) => describeRepeats(result) ?? [])) onNotice?.(line);
   const standings = names.map((agent) => {
     const scores = matches

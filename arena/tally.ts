@@ -3,6 +3,8 @@ import type { Variant } from "../core/types.js";
 import { type GameRecord, type ModelUsage, whiteScore } from "../formats/record.js";
 import { addUsage, noUsage } from "../agents/game-report.js";
 import { byColor } from "../agents/paired-games.js";
+import type { Adjusted } from "./analysis/adjusted-score.js";
+import { Repeats } from "./statistics/repeats.js";
 import { type Estimate, estimateScore, PAIR_SCORES, sumOverPairs } from "./statistics/score.js";
 import type { Sprt } from "./statistics/sprt.js";
 import type { Pairing } from "./table.js";
@@ -24,20 +26,9 @@ export interface MatchResult extends Estimate {
   /** For each language model that played. `invalidRate` is the share of its replies that played no move. */
   usage?: (ModelUsage & { agent: string; invalidRate: number })[];
   sprt?: Sprt;
+  /** With the option `luck`. */
+  adjusted?: Adjusted;
 }
-
-/** 53 bits of two multiplicative hashes. Among a million pairs, two agree by chance once in 18,000 matches. */
-function fingerprint(text: string): number {
-  let [low, high] = [0x811c9dc5, 0x9e3779b9];
-  for (let at = 0; at < text.length; at++) {
-    low = Math.imul(low ^ text.charCodeAt(at), 0x01000193);
-    high = Math.imul(high ^ (high >>> 15) ^ text.charCodeAt(at), 0x85ebca6b);
-  }
-  return (high >>> 11) * 2 ** 32 + (low >>> 0);
-}
-
-/** The most that a set can hold is twice this. Repeats show long before. */
-const MOST_REMEMBERED = 2 ** 23;
 
 export function describeRepeats({ agents, games, distinctGames }: MatchResult): string | undefined {
   if (distinctGames === games) return undefined;
@@ -55,7 +46,7 @@ export class Tally {
   private readonly reasons: MatchResult["reasons"] = {};
   private readonly forfeits = new Map<string, MatchResult["forfeits"][number]>();
   private readonly usage: (ModelUsage | undefined)[] = [];
-  private readonly seen = new Set<number>();
+  private readonly repeats = new Repeats();
   private firstOfPair = { score: 0, course: "" };
 
   constructor(readonly pairing: Pairing) {}
@@ -105,10 +96,7 @@ export class Tally {
   }
 
   private addPair(points: number, course: string): void {
-    const key = fingerprint(course);
-    this.repeatsInRow = this.seen.has(key) ? this.repeatsInRow + 1 : 0;
-    if (this.repeatsInRow > 0) return;
-    if (this.seen.size < MOST_REMEMBERED) this.seen.add(key);
-    this.pairs[2 * points]++;
+    this.repeatsInRow = this.repeats.isNew(course) ? 0 : this.repeatsInRow + 1;
+    if (this.repeatsInRow === 0) this.pairs[2 * points]++;
   }
 }

@@ -70,17 +70,9 @@ export class Venue {
 
   /** The games of admitted pairings, in order, each with its stretch. */
   async *play<S extends Stretch>(stretches: readonly S[]): AsyncGenerator<[S, GameRecord]> {
-    const count = stretches.reduce(
-      (sum, { pairing, first, end }) => sum + Math.ceil((end - first) / this.jobSize(pairing)),
-      0,
-    );
     const lanes = stretches.some(({ pairing }) => this.staysHere(pairing)) ? this.workers : 4 * this.workers;
-    const jobs = this.jobsOf(stretches);
-    const runNext = async (): Promise<[S, GameRecord[]]> => {
-      const [stretch, job] = jobs.next().value as [S, GameJob];
-      return [stretch, await this.run(job)];
-    };
-    for await (const [stretch, records] of inOrder(count, lanes, runNext))
+    const run = async ([stretch, job]: [S, GameJob]): Promise<[S, GameRecord[]]> => [stretch, await this.run(job)];
+    for await (const [stretch, records] of inOrder(this.jobsOf(stretches), lanes, run))
       for (const record of records) yield [stretch, record];
   }
 

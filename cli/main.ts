@@ -4,6 +4,7 @@ import { Command, CommanderError } from "commander";
 import { InputError, messageOf } from "../core/errors.js";
 import { nameOptionsAsFlags } from "../core/option-names.js";
 import { errorCode, fileError } from "../platform/text-files.js";
+import { addAnalyse } from "./analyse.js";
 import { addCompare } from "./compare.js";
 import { addMatch } from "./match.js";
 import { say, USER_MISTAKE } from "./output.js";
@@ -49,6 +50,7 @@ for (const add of [
   addMatch,
   addRate,
   addReplay,
+  addAnalyse,
   addPlay,
   addWeb,
   addTrain,

@@ -10,6 +10,7 @@ import {
   example,
   fensOption,
   jsonOption,
+  judgeOption,
   maxTurnsOption,
   seedOption,
   variantOption,
@@ -42,11 +43,19 @@ function describeUsage({ usage = [] }: MatchResult): string[] {
   });
 }
 
+function describeAdjusted({ adjusted }: MatchResult): string[] {
+  if (!adjusted) return [];
+  const { score, interval, varianceRatio } = adjusted;
+  const gain = varianceRatio ? `, as exact as ${varianceRatio.toFixed(1)} times the games` : "";
+  return [`Without luck ${score.toFixed(3)} (95%: ${interval[0].toFixed(3)} to ${interval[1].toFixed(3)})${gain}`];
+}
+
 function describeMatch(result: MatchResult): string[] {
   const { agents, wins, draws, losses, score, interval, elo } = result;
   return [
     `${agents[0]} against ${agents[1]}: ${wins} won, ${draws} drawn, ${losses} lost`,
     `Score ${score.toFixed(3)} (95%: ${interval[0].toFixed(3)} to ${interval[1].toFixed(3)}), Elo ${elo < 0 ? "" : "+"}${Math.round(elo)}`,
+    ...describeAdjusted(result),
     `Endings: ${describeCounts(result.reasons)}`,
     ...describeUsage(result),
     ...describeForfeits(result),
@@ -122,6 +131,8 @@ export function addMatch(program: Command): void {
     .option("--record <file>", "write the games to a new JSON Lines file")
     .option("--resume", "carry on from the games that are in --record, by default with their seed")
     .option("--sprt <elo0,elo1>", "stop as soon as it is known which of these is the first agent's lead", parseBounds)
+    .option("--luck", "Dice Chess: also give the score without the luck of the dice")
+    .addOption(judgeOption())
     .addOption(jsonOption())
     .addHelpText(
       "after",

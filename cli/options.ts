@@ -65,6 +65,10 @@ export function fensOption(use: string): Option {
   );
 }
 
+export function judgeOption(): Option {
+  return new Option("--judge <name>", "the network that judges turns and rolls, such as net:DIR (default: expert)");
+}
+
 export function jsonOption(): Option {
   return new Option("--json", "print the result as one JSON object");
 }

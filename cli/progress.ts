@@ -8,7 +8,7 @@ function describeWait(seconds: number): string {
   return seconds < 100 ? `${Math.ceil(seconds)} s` : `${Math.round(seconds / 60)} min`;
 }
 
-/** Runs `work` under a bar on standard error, which is drawn only on a terminal. With no unit, it shows no count. */
+/** Runs `work` under a bar on standard error, which is drawn only on a terminal. With no unit, it shows no count, and with no finite total only that. */
 export async function withProgress<T>(
   total: number,
   unit: string,
@@ -23,7 +23,7 @@ export async function withProgress<T>(
     const share = Math.min(1, latest / total);
     const bar = "█".repeat(Math.round(BAR_CELLS * share)).padEnd(BAR_CELLS, "░");
     const wait = share > 0 && `${describeWait(((drawnAt - began) / 1000) * (1 / share - 1))} left`;
-    const parts = [`${bar} ${Math.floor(100 * share)}%`, ...(unit ? [`${latest}/${total} ${unit}`, wait] : []), note];
+    const parts = total === Infinity ? [`${latest} ${unit}`, note] : [`${bar} ${Math.floor(100 * share)}%`, ...(unit ? [`${latest}/${total} ${unit}`, wait] : []), note];
     // A line that wrapped could not be drawn over.
     stderr.write(
       CLEAR_LINE +

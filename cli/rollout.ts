@@ -66,10 +66,12 @@ async function rollout(flags: RolloutFlags): Promise<void> {
     finalFen: "",
   };
   const pool = workers > 1 ? await openPool<RolloutJob, RolloutPart>("rollout", Math.min(workers, games)) : null;
-  const run = async (job: number): Promise<RolloutPart> =>
-    pool?.run(jobAt(job * jobSize)) ?? playRollouts(jobAt(job * jobSize));
+  function* jobs(): Generator<RolloutJob> {
+    for (let first = 0; first < games; first += jobSize) yield jobAt(first);
+  }
+  const run = async (job: RolloutJob): Promise<RolloutPart> => pool?.run(job) ?? playRollouts(job);
   await withProgress(games, "games", async (update) => {
-    for await (const part of inOrder(Math.ceil(games / jobSize), pool ? 4 * workers : 1, run)) {
+    for await (const part of inOrder(jobs(), pool ? 4 * workers : 1, run)) {
       addPart(total, part);
       update(total.games);
     }

@@ -7,6 +7,7 @@ import { type Variant, VARIANTS } from "../core/types.js";
 import { checkLayout } from "../env/options.js";
 import { batchAgent, keepToThisThread, type SeededAgent } from "../agents/agent.js";
 import { MAX_DEPTH } from "../agents/afterstates/best-turns.js";
+import { judgeByRolls, withJudge } from "../agents/afterstates/judge.js";
 import { checkDiceChess, turnAgent } from "../agents/afterstates/turn-agent.js";
 import { seedKey } from "../agents/baselines/random-and-greedy.js";
 import type { NetLoader, Shipped } from "../agents/net-loader.js";
@@ -32,7 +33,7 @@ export interface NetAgentOptions extends InputOptions, Partial<SearchTuning> {
   simulations?: number;
   /** 0, the default, plays the likeliest move, and 1 samples from the policy. */
   temperature?: number;
-  /** For a model with a value alone. 1, the default, picks the best afterstate, and 2 also weighs the opponent's 56 rolls. */
+  /** Dice Chess: 1 plays the turn with the best afterstate, and 2 also weighs the opponent's 56 rolls. A model with a value alone has 1 by default. */
   depth?: number;
 }
 
@@ -99,14 +100,12 @@ export function agentOf(
 
 function agentFor({ network, planes, evaluator }: Opened, options: NetAgentOptions, name = "net"): SeededAgent<number | Promise<number>> {
   const { depth, simulations = 0, temperature = 0 } = options;
-  const playsTurns = network.signature.policyAt < 0 && simulations === 0 && temperature === 0;
-  if (playsTurns) return turnAgent(name, judgeOf(network, planes), depth ?? 1);
-  if (depth === undefined) return Object.assign(agentOf(evaluator, options), { name });
-  throw new InputError(
-    network.signature.policyAt < 0
-      ? "The option depth goes without simulations and temperature"
-      : "The option depth is for a network with a value alone: one with a policy looks ahead with simulations",
-  );
+  const [hasPolicy, playsMoves] = [network.signature.policyAt >= 0, simulations > 0 || temperature > 0];
+  if (depth !== undefined && playsMoves) throw new InputError("The option depth goes without simulations and temperature");
+  const judge = hasPolicy ? judgeByRolls(forAnyGame(evaluator), evaluator) : judgeOf(network, planes);
+  const agent =
+    playsMoves || (hasPolicy && depth === undefined) ? agentOf(evaluator, options) : turnAgent(name, judge, depth ?? 1);
+  return withJudge(Object.assign(agent, { name }), { judge, depth: depth ?? 1 });
 }
 
 /**
@@ -133,6 +132,7 @@ async function loadNetwork(
     await backendFor(model, "play");
     const opened = within(folder, () => open(model, { ...options, planes: experiment.planes }, variant));
     if (opened.network.signature.policyAt < 0) checkDiceChess(variant ?? "dice", "A network with a value alone");
+    if (options.depth !== undefined) checkDiceChess(variant ?? "dice", "The option depth");
     checkLayout(opened.network.signature.observation.layout, variant ?? "standard");
     return opened;
   });

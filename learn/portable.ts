@@ -1,6 +1,8 @@
 // The part of the entry that runs in a browser too.
 export type { BackendChoice, TrainConfig } from "./run/config.js";
 export { type Backend, useBackend } from "./backend/choose.js";
+export { analyseGame, type AnalysisOptions } from "./analyse-game.js";
+export type { GameAnalysis, TurnAnalysis } from "../agents/afterstates/analysis.js";
 export { boardModel, type BoardModelOptions } from "./models/board/board-model.js";
 export { fromToHead, type FromToOptions } from "./models/from-to-head.js";
 export { loadModel } from "./storage/load-model.js";

@@ -8,21 +8,28 @@ export interface Pool<Job, Result> {
   close(): Promise<void>;
 }
 
-/** Runs `work` on 0 … `count` - 1 with up to `lanes` under way, and yields the results in order. */
-export async function* inOrder<Result>(
-  count: number,
+/** Runs `work` on each item with up to `lanes` under way, and yields the results in order. */
+export async function* inOrder<Item, Result>(
+  items: Iterable<Item> | AsyncIterable<Item>,
   lanes: number,
-  work: (index: number) => Promise<Result>,
+  work: (item: Item) => Promise<Result>,
 ): AsyncGenerator<Result> {
   const started: Promise<Result>[] = [];
-  for (let next = 0; next < count || started.length > 0;) {
-    while (next < count && started.length < lanes) {
-      const result = work(next++);
-      // A failure is reported when its turn comes, not as an unhandled rejection before that.
-      result.catch(() => undefined);
-      started.push(result);
+  let failure: { error: unknown } | undefined;
+  // What came before a fault in the items is still good.
+  async function* sound(): AsyncGenerator<Item> {
+    try {
+      yield* items;
+    } catch (error) {
+      failure = { error };
     }
-    yield await started[0];
-    void started.shift();
   }
+  for await (const item of sound()) {
+    const result = work(item);
+    // A failure is reported when its turn comes, not as an unhandled rejection before that.
+    result.catch(() => undefined);
+    if (started.push(result) === lanes) yield await (started.shift() as Promise<Result>);
+  }
+  for (const result of started) yield await result;
+  if (failure) throw failure.error;
 }

@@ -6,7 +6,7 @@ import { FIFTY_MOVES, KING_CAPTURE } from "../../core/types.js";
 import { OUTCOME_ACTIONS } from "../../encoders/actions.js";
 import type { Game } from "../../env/game/game.js";
 import { winningMoves } from "../baselines/whole-turns.js";
-import type { Judge } from "./judge.js";
+import type { EachAfterstate, Judge } from "./judge.js";
 
 export const MAX_DEPTH = 2;
 
@@ -58,12 +58,12 @@ function endAfter({ play }: Game, moves: number[]): number {
   return play.after(play.actionsOfTurn(moves), () => play.state.end);
 }
 
-function valuesOf(game: Game, judge: Judge, count: number, movesOf: (nth: number) => number[]): Float32Array {
+function each(game: Game, count: number, movesOf: (nth: number) => number[]): EachAfterstate {
   const { play } = game;
-  return judge.values((look) => {
+  return (look) => {
     const show = (): void => look(game, play.state.position);
     for (let nth = 0; nth < count; nth++) play.after(play.actionsOfTurn(movesOf(nth)), show);
-  });
+  };
 }
 
 function winningTurn(game: Game): number[] {
@@ -109,15 +109,13 @@ function atDepth1(game: Game, judge: Judge, wanted: Filter): JudgedTurn[] {
   if (win.length > 0) return [judged(game, win, 0, 1, true)];
   const { state } = game.play;
   turns.fill(state);
-  if (!judge.guess || turns.count === 1) {
-    const values = valuesOf(game, judge, turns.count, (turn) => turns.movesOf(turn));
-    return sift(game, values, wanted);
-  }
-  const likely = sift(game, judge.guess(state.position, turns), {
+  const all = each(game, turns.count, (turn) => turns.movesOf(turn));
+  if (!judge.guess || turns.count === 1) return sift(game, judge.values(all), wanted);
+  const likely = sift(game, judge.guess(all, state.position, turns), {
     count: wanted.count - 1 + AFTER_GUESS.count,
     margin: wanted.margin + AFTER_GUESS.margin,
   });
-  valuesOf(game, judge, likely.length, (nth) => likely[nth].moves).forEach((value, nth) => {
+  judge.values(each(game, likely.length, (nth) => likely[nth].moves)).forEach((value, nth) => {
     if (!likely[nth].isFinal) likely[nth] = judged(game, likely[nth].moves, likely[nth].risk, scoreOf(value));
   });
   const [{ worth: best }] = likely.sort(byWorth);
@@ -163,7 +161,7 @@ export function chooseTurn(game: Game, judge: Judge, depth: number): number[] {
 export function judgeTurn(game: Game, judge: Judge, moves: number[], depth = 1): JudgedTurn {
   const end = endAfter(game, moves);
   if (end === KING_CAPTURE || end === FIFTY_MOVES) return judged(game, moves, 0, end === KING_CAPTURE ? 1 : 0.5, true);
-  const [value] = valuesOf(game, judge, 1, () => moves);
+  const [value] = judge.values(each(game, 1, () => moves));
   const turn = judged(game, moves, riskOf(game, moves), scoreOf(value));
   return depth === 1 ? turn : deepen(game, judge, turn);
 }

@@ -50,7 +50,7 @@ export function judgeOf(network: Network, planes?: NumbersHook): Judge {
     return values;
   };
   return {
-    guess: (position, turns) => {
+    guess: (_, position, turns) => {
       weights.update();
       return pairs.guess(tape, position, turns);
     },

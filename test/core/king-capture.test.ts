@@ -1,8 +1,13 @@
-import { Game, kingCaptureChance, START_FEN } from "dicechess-env";
+import { Game, kingCaptureChance, START_FEN, VectorEnv } from "dicechess-env";
 import { expectimaxAgent, greedyAgent, mctsAgent } from "dicechess-env/agents";
 import { expect, test } from "vitest";
+import { diceSpent, generateDiceMoves } from "../../core/dice-moves.js";
+import { countDice, EVERY_FACE, handHolds, ROLLS as HANDS } from "../../core/dice.js";
 import { parseFen } from "../../core/fen.js";
-import { countWinningThrows, recallWinningThrows } from "../../core/king-capture.js";
+import { countWinningThrows, recallWinningThrows, rollWins } from "../../core/king-capture.js";
+import { MoveList } from "../../core/move-list.js";
+import { afterMoves } from "../../core/turns.js";
+import { KING, moveTo } from "../../core/types.js";
 import { bruteForceTurns } from "../support/brute-force.js";
 import { picker } from "../support/helpers.js";
 import { crampedPosition, withRoll } from "../support/positions.js";
@@ -20,6 +25,36 @@ test("the chance equals brute force over all 56 rolls", () => {
       winning.reduce((sum, [, chance]) => sum + chance, 0),
       12,
     );
+  }
+});
+
+/** Every sequence of moves, with none of the search's short cuts. The moves themselves are held to brute force elsewhere. */
+function winningHands(position, lists, spent = 0, hands = new Set<number>()) {
+  const list = lists[countDice(spent)];
+  generateDiceMoves(position, list, EVERY_FACE);
+  for (const move of list.moves.slice(0, list.count)) {
+    const hand = spent + diceSpent(position, move);
+    if (position.roleAt(moveTo(move)) === KING) hands.add(hand);
+    else if (countDice(hand) < 3) afterMoves(position, [move], () => winningHands(position, lists, hand, hands));
+  }
+  return hands;
+}
+
+test("the rolls that win are those of a search without short cuts, and a limit only rounds a count up", () => {
+  const [pick, lists] = [picker(5), [0, 1, 2].map(() => new MoveList())];
+  const env = new VectorEnv({ numEnvs: 1, seed: 5, masks: false });
+  env.reset();
+  for (let count = 0; count < 120 * Number(process.env.SOAK ?? 1); count++) {
+    env.step(env.sampleActions());
+    const fen = count % 3 === 0 ? env.game(0).fen() : crampedPosition(pick);
+    const position = Object.assign(parseFen(fen, "dice"), { adjacentOnly: pick([false, true]) });
+    const hands = [...winningHands(position, lists)];
+    const wanted = Array.from(HANDS, (roll) => hands.some((hand) => handHolds(roll, hand)));
+    const throws = countWinningThrows(position);
+    expect(wanted.map((_, roll) => rollWins(roll)).join(), fen).toBe(wanted.join());
+    const most = pick([0, 1, 16, 91]);
+    expect(throws > most ? [throws, 216] : [throws], fen).toContain(recallWinningThrows(position, most));
+    expect(recallWinningThrows(position), fen).toBe(throws);
   }
 });
 

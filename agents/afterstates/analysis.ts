@@ -1,0 +1,102 @@
+// Telling skill from luck, turn by turn.
+import { formatDice } from "../../core/dice.js";
+import { InputError } from "../../core/errors.js";
+import { TurnList } from "../../core/turns.js";
+import { formatTurn } from "../../core/uci.js";
+import { ROLL_OF_ACTION } from "../../encoders/actions.js";
+import type { Game } from "../../env/game/game.js";
+import { bestTurns, type JudgedTurn, judgeTurn, meanOverRolls } from "./best-turns.js";
+import type { Judging } from "./judge.js";
+
+export interface TurnAnalysis {
+  /** 0 for White and 1 for Black. */
+  player: number;
+  /** As in `PNQ`. */
+  roll: string;
+  /** UCI moves. A pass has none. */
+  played: string[];
+  best: string[];
+  /** The best turn's worth less the played one's. A worth is the mover's expected score, from 0 to 1. */
+  loss: number;
+  /** The best worth for this roll, less the mean of that over all rolls. It is always judged at depth 1. */
+  luck: number;
+  /** Of the turn that was played. */
+  worth: number;
+  /** Whether it counts for the error rate: there was more than one afterstate, and the game did not break off first. */
+  isChoice: boolean;
+}
+
+export interface GameAnalysis {
+  turns: TurnAnalysis[];
+}
+
+/** Two orders of the same moves may differ by rounding. */
+const NO_LOSS = 1e-6;
+
+export function refuseStandardChess(): never {
+  throw new InputError("Analysis tells skill from luck in Dice Chess, and does not cover standard chess");
+}
+
+/** The roll that fell is judged in just the same way as the other 55, or luck would not have a mean of zero. */
+function luckOf(game: Game, { judge }: Judging, action: number): number {
+  let fallen = 0;
+  const mean = meanOverRolls(game, (roll) => {
+    const [{ worth }] = bestTurns(game, judge);
+    if (roll === ROLL_OF_ACTION[action]) fallen = worth;
+    return worth;
+  });
+  return fallen - mean;
+}
+
+/** A turn that the game broke off in counts as the best that begins so. */
+function judgePlayed(game: Game, { judge, depth }: Judging, moves: number[], isWhole: boolean): JudgedTurn {
+  if (isWhole) return judgeTurn(game, judge, moves, depth);
+  return game.play.after(moves.length > 0 ? game.play.actionsOfTurn(moves) : [], () => bestTurns(game, judge, depth)[0]);
+}
+
+/** For a game at any point: each turn since its start. */
+export function* analyseTurns(played: Game, judging: Judging): Generator<TurnAnalysis> {
+  if (played.variant !== "dice") refuseStandardChess();
+  const game = played.withoutTurnLimit();
+  const { play } = game;
+  const { state, codec } = play;
+  const actions = play.actions.slice();
+  while (play.undo());
+  for (let next = 0; next < actions.length;) {
+    game.playOn();
+    const [player, turns] = [game.player(), state.turns];
+    const luck = game.isChanceNode() ? luckOf(game, judging, actions[next]) : 0;
+    if (game.isChanceNode()) play.advance(actions[next++]);
+    const roll = formatDice(state.position.dice);
+    const [first, isOver] = [next, (): boolean => state.turns > turns || game.result() !== null];
+    const isWhole = play.after([], () => {
+      while (next < actions.length && !isOver()) play.advance(actions[next++]);
+      return isOver();
+    });
+    const taken = actions.slice(first, next);
+    const moves = taken.flatMap((action) => (codec.isMove(action) ? codec.decode(action, player) : []));
+    const [best] = bestTurns(game, judging.judge, judging.depth);
+    const { worth } = best.moves.join() === moves.join() && isWhole ? best : judgePlayed(game, judging, moves, isWhole);
+    const loss = best.worth - worth > NO_LOSS ? best.worth - worth : 0;
+    const texts = [moves, loss > 0 || !isWhole ? best.moves : moves].map((some) => formatTurn(state.position, some));
+    const isChoice = isWhole && new TurnList().fill(state).count > 1;
+    yield { player, roll, played: texts[0], best: texts[1], loss, luck, worth, isChoice };
+    for (const action of taken) play.advance(action);
+  }
+}
+
+/** What a side had from the dice, less what the other side had. */
+export function netLuck({ turns }: GameAnalysis, side: number): number {
+  return turns.reduce((sum, { player, luck }) => sum + (player === side ? luck : -luck), 0);
+}
+
+/** From what loss a turn has each name, worst first. */
+export const FAULTS = [
+  { name: "blunder", mark: "??", least: 0.16 },
+  { name: "mistake", mark: "?", least: 0.08 },
+  { name: "doubtful", mark: "?!", least: 0.04 },
+] as const;
+
+export function faultOf({ loss }: Pick<TurnAnalysis, "loss">): (typeof FAULTS)[number] | undefined {
+  return FAULTS.find(({ least }) => loss >= least);
+}

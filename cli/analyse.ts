@@ -1,0 +1,164 @@
+import { once } from "node:events";
+import { statSync } from "node:fs";
+import { availableParallelism } from "node:os";
+import type { Command } from "commander";
+import { escapeControls, InputError, oneLine } from "../core/errors.js";
+import { inOrder } from "../platform/pool.js";
+import { headingOf, type StoredGame } from "../formats/played-game.js";
+import { readGames } from "../formats/read-games.js";
+import { faultOf, refuseStandardChess, type TurnAnalysis } from "../agents/afterstates/analysis.js";
+import { MAX_DEPTH } from "../agents/afterstates/best-turns.js";
+import { Analyst } from "../arena/analysis/analyst.js";
+import { type PlacedTurn, type PlayerSummary, PlayerTally } from "../arena/analysis/player-tally.js";
+import { Repeats } from "../arena/statistics/repeats.js";
+import { example, jsonOption, judgeOption, wholeNumberFrom, workersOption } from "./options.js";
+import { CLEAR_LINE, formatTable, say, USER_MISTAKE } from "./output.js";
+import { withProgress } from "./progress.js";
+
+interface AnalyseFlags {
+  judge?: string;
+  depth?: number;
+  game?: number;
+  summary?: boolean;
+  workers: number;
+  json?: boolean;
+}
+
+interface Listed {
+  number: number;
+  line: number;
+  game: StoredGame;
+}
+
+function hundredths(share: number, isSigned = false): string {
+  const text = (100 * share).toFixed(1).replace(/^-(0\.0)$/, "$1");
+  return isSigned && Number(text) > 0 ? `+${text}` : text;
+}
+
+function movesOf(moves: string[]): string {
+  return moves.join(" ") || "pass";
+}
+
+function describeGame({ number, game }: Listed, turns: TurnAnalysis[]): string[] {
+  const { white, black, ending } = headingOf(game);
+  const rows = turns.map((turn, nth) => [
+    `${String(nth + 1).padStart(3)} ${"WB"[turn.player]} ${turn.roll} ${movesOf(turn.played)}`,
+    hundredths(turn.luck, true),
+    hundredths(turn.worth),
+    turn.loss > 0 ? `${faultOf(turn)?.mark ?? ""} ${hundredths(turn.loss)}` : "",
+    turn.loss > 0 ? movesOf(turn.best) : "",
+  ]);
+  const title = oneLine(`Game ${number}: ${white} against ${black}, ${ending}`);
+  return [title, ...formatTable([["    Roll and turn", "Luck", "Worth", "Loss", "Best"], ...rows]), ""];
+}
+
+function describeWorst({ name, worst }: PlayerSummary): string[] {
+  const lineOf = ({ game, turn, roll, played, best, loss }: PlacedTurn): string =>
+    `  game ${game}, turn ${turn}: ${roll} ${movesOf(played)} lost ${hundredths(loss)}; best was ${movesOf(best)}`;
+  return worst.length === 0 ? [] : ["", `The worst turns of ${oneLine(name)}:`, ...worst.map(lineOf)];
+}
+
+function describePlayers(players: PlayerSummary[]): string[] {
+  const rows = players.map(({ name, games, turns, errorRate, interval, luck }) => [
+    oneLine(name),
+    String(games),
+    String(turns),
+    hundredths(luck, true),
+    hundredths(errorRate),
+    interval.map((end) => hundredths(end)).join(" to "),
+  ]);
+  return [
+    ...formatTable([["Player", "Games", "Choices", "Luck a game", "Error rate", "95%"], ...rows]),
+    "All figures are in hundredths of a win. The error rate is the mean loss of a turn with a choice.",
+    ...players.flatMap(describeWorst),
+  ];
+}
+
+/** It waits for a slow reader, so that memory stays flat. */
+async function print(text: string): Promise<void> {
+  if (process.stderr.isTTY && process.stdout.isTTY) process.stderr.write(CLEAR_LINE);
+  if (!process.stdout.write(escapeControls(text))) await once(process.stdout, "drain");
+}
+
+/** Reading a game takes a thousandth of the time of analysing it, so a file is read twice for the sake of the bar. */
+async function countForBar(path: string, only?: number): Promise<number> {
+  if (only !== undefined) return 1;
+  if (!process.stderr.isTTY || !statSync(path, { throwIfNoEntry: false })?.isFile()) return Infinity;
+  let count = 0;
+  for await (const { game } of readGames(path)) {
+    if (game && !game.record) break;
+    count += +(game?.variant === "dice");
+  }
+  return count || Infinity;
+}
+
+async function* diceGamesIn(path: string, only: number | undefined, errors: object[]): AsyncGenerator<Listed> {
+  let [number, found, standard] = [0, 0, 0];
+  for await (const { line, game, error } of readGames(path)) {
+    if (++number < (only ?? 0)) continue;
+    if (!game) {
+      errors.push({ line, error });
+      say(`error: ${path}, line ${line}: ${oneLine(error)}`);
+      process.exitCode = USER_MISTAKE;
+    } else if (game.variant === "dice") {
+      found++;
+      yield { number, line, game };
+    } else if (++standard && !game.record) {
+      // PGN holds nothing else.
+      break;
+    }
+    if (number === only) break;
+  }
+  if (found === 0 && standard > 0) refuseStandardChess();
+  if (standard > 0) say(`Analysis is for Dice Chess alone. Games of standard chess left out: ${standard}`);
+  if (found + errors.length === 0)
+    throw new InputError(only === undefined ? `${path} holds no games` : `${path} has no game ${only}, only ${number}`);
+}
+
+async function analyse(path: string, { judge, depth, game: only, summary, workers, json }: AnalyseFlags): Promise<void> {
+  const [errors, tallies, repeats] = [[] as object[], new Map<string, PlayerTally>(), new Repeats()];
+  let analyst: Promise<Analyst> | undefined;
+  let [done, repeated] = [0, 0];
+  const analysed = inOrder(diceGamesIn(path, only, errors), 4 * workers, async (listed) => {
+    analyst ??= Analyst.open(judge, depth, workers);
+    return { listed, ...(await (await analyst).analyse(listed.game)) };
+  });
+  await withProgress(await countForBar(path, only), "games", async (update) => {
+    for await (const { listed, turns } of analysed) {
+      const { number, line, game } = listed;
+      const { white, black } = headingOf(game);
+      const isNew = repeats.isNew(JSON.stringify([white, black, game.start, game.steps]));
+      const placed = turns.map((turn, nth) => ({ game: number, turn: nth + 1, ...turn }));
+      for (const name of isNew ? new Set([white, black]) : []) {
+        if (!tallies.has(name)) tallies.set(name, new PlayerTally());
+        tallies.get(name)?.add(placed.filter(({ player }) => [white, black][player] === name));
+      }
+      repeated += +!isNew;
+      const entry = { game: number, line, white, black, result: game.result, turns };
+      if (json && !summary) await print((done === 0 ? '{"games":[' : ",") + JSON.stringify(entry));
+      else if (!summary) await print(`${describeGame(listed, turns).join("\n")}\n`);
+      update(++done);
+    }
+  }).finally(() => analyst?.then((opened) => opened.close(), () => undefined));
+  if (repeated > 0) say(`Games that repeat an earlier one move for move count once. Repeats: ${repeated}`);
+  const players = Array.from(tallies, ([name, tally]) => tally.summary(name));
+  const opening = done > 0 && !summary ? "" : '{"games":[';
+  if (json) await print(`${opening}],${JSON.stringify({ players, errors }).slice(1)}\n`);
+  else if (done > 0) await print(`${describePlayers(players).join("\n")}\n`);
+}
+
+export function addAnalyse(program: Command): void {
+  program
+    .command("analyse")
+    .alias("analyze")
+    .description("tell skill from luck in Dice Chess games: each turn's loss and luck, and each player's error rate")
+    .argument("<file>", "records from match --record; - is standard input")
+    .addOption(judgeOption())
+    .option("--depth <n>", "2 also weighs the opponent's 56 rolls, at several times the cost (default: 1)", wholeNumberFrom(1, MAX_DEPTH))
+    .option("--game <n>", "only this game, counting from 1", wholeNumberFrom(1))
+    .option("--summary", "only the players, without each game's turns")
+    .addOption(workersOption().default(availableParallelism(), "one for each core"))
+    .addOption(jsonOption())
+    .addHelpText("after", example("analyse games.jsonl --summary", "analyse games.jsonl --game 3 --depth 2"))
+    .action(analyse);
+}
