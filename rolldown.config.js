@@ -68,7 +68,7 @@ function pageScript(input, name, format, ...plugins) {
 
 const STYLES = [
   "node_modules/uplot/dist/uPlot.min.css",
-  ...["page", "board", "inside", "run"].map((name) => `web/styles/${name}.css`),
+  ...["page", "board", "inside", "review", "run"].map((name) => `web/styles/${name}.css`),
 ];
 
 export default defineConfig([

@@ -6,11 +6,13 @@ import { escapeControls, InputError, oneLine } from "../core/errors.js";
 import { inOrder } from "../platform/pool.js";
 import { headingOf, type StoredGame } from "../formats/played-game.js";
 import { readGames } from "../formats/read-games.js";
-import { faultOf, refuseStandardChess, type TurnAnalysis } from "../agents/afterstates/analysis.js";
+import { refuseStandardChess, type TurnAnalysis } from "../agents/afterstates/analysis.js";
 import { MAX_DEPTH } from "../agents/afterstates/best-turns.js";
+import { faultOf } from "../agents/afterstates/faults.js";
 import { Analyst } from "../arena/analysis/analyst.js";
 import { type PlacedTurn, type PlayerSummary, PlayerTally } from "../arena/analysis/player-tally.js";
 import { Repeats } from "../arena/statistics/repeats.js";
+import { points, signedPoints } from "../web/parts/numbers.js";
 import { example, jsonOption, judgeOption, wholeNumberFrom, workersOption } from "./options.js";
 import { CLEAR_LINE, formatTable, say, USER_MISTAKE } from "./output.js";
 import { withProgress } from "./progress.js";
@@ -30,11 +32,6 @@ interface Listed {
   game: StoredGame;
 }
 
-function hundredths(share: number, isSigned = false): string {
-  const text = (100 * share).toFixed(1).replace(/^-(0\.0)$/, "$1");
-  return isSigned && Number(text) > 0 ? `+${text}` : text;
-}
-
 function movesOf(moves: string[]): string {
   return moves.join(" ") || "pass";
 }
@@ -43,9 +40,9 @@ function describeGame({ number, game }: Listed, turns: TurnAnalysis[]): string[]
   const { white, black, ending } = headingOf(game);
   const rows = turns.map((turn, nth) => [
     `${String(nth + 1).padStart(3)} ${"WB"[turn.player]} ${turn.roll} ${movesOf(turn.played)}`,
-    hundredths(turn.luck, true),
-    hundredths(turn.worth),
-    turn.loss > 0 ? `${faultOf(turn)?.mark ?? ""} ${hundredths(turn.loss)}` : "",
+    signedPoints(turn.luck),
+    points(turn.worth),
+    turn.loss > 0 ? `${faultOf(turn)?.mark ?? ""} ${points(turn.loss)}` : "",
     turn.loss > 0 ? movesOf(turn.best) : "",
   ]);
   const title = oneLine(`Game ${number}: ${white} against ${black}, ${ending}`);
@@ -54,7 +51,7 @@ function describeGame({ number, game }: Listed, turns: TurnAnalysis[]): string[]
 
 function describeWorst({ name, worst }: PlayerSummary): string[] {
   const lineOf = ({ game, turn, roll, played, best, loss }: PlacedTurn): string =>
-    `  game ${game}, turn ${turn}: ${roll} ${movesOf(played)} lost ${hundredths(loss)}; best was ${movesOf(best)}`;
+    `  game ${game}, turn ${turn}: ${roll} ${movesOf(played)} lost ${points(loss)}; best was ${movesOf(best)}`;
   return worst.length === 0 ? [] : ["", `The worst turns of ${oneLine(name)}:`, ...worst.map(lineOf)];
 }
 
@@ -63,9 +60,9 @@ function describePlayers(players: PlayerSummary[]): string[] {
     oneLine(name),
     String(games),
     String(turns),
-    hundredths(luck, true),
-    hundredths(errorRate),
-    interval.map((end) => hundredths(end)).join(" to "),
+    signedPoints(luck),
+    points(errorRate),
+    interval.map((end) => points(end)).join(" to "),
   ]);
   return [
     ...formatTable([["Player", "Games", "Choices", "Luck a game", "Error rate", "95%"], ...rows]),

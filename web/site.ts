@@ -3,6 +3,8 @@ import type { Variant } from "../core/types.js";
 import { type GameLog, headingOf, type StoredGame } from "../formats/played-game.js";
 
 export const MAX_GAMES = 100_000;
+/** The name of the network that reviews games, unless another is chosen. */
+export const EXPERT = "expert";
 export const RUNS_SUMMARY_URL = "run/summary.json";
 
 export type ShownGame = GameLog & ReturnType<typeof headingOf>;

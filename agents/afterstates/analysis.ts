@@ -54,15 +54,15 @@ function judgePlayed(game: Game, { judge, depth }: Judging, moves: number[], isW
   return game.play.after(moves.length > 0 ? game.play.actionsOfTurn(moves) : [], () => bestTurns(game, judge, depth)[0]);
 }
 
-/** For a game at any point: each turn since its start. */
-export function* analyseTurns(played: Game, judging: Judging): Generator<TurnAnalysis> {
+/** For a game at any point: each turn since its start, or since the one that begins after so many steps. */
+export function* analyseTurns(played: Game, judging: Judging, firstStep = 0): Generator<TurnAnalysis> {
   if (played.variant !== "dice") refuseStandardChess();
   const game = played.withoutTurnLimit();
   const { play } = game;
   const { state, codec } = play;
   const actions = play.actions.slice();
-  while (play.undo());
-  for (let next = 0; next < actions.length;) {
+  while (play.actions.length > firstStep) play.undo();
+  for (let next = firstStep; next < actions.length;) {
     game.playOn();
     const [player, turns] = [game.player(), state.turns];
     const luck = game.isChanceNode() ? luckOf(game, judging, actions[next]) : 0;
@@ -90,13 +90,3 @@ export function netLuck({ turns }: GameAnalysis, side: number): number {
   return turns.reduce((sum, { player, luck }) => sum + (player === side ? luck : -luck), 0);
 }
 
-/** From what loss a turn has each name, worst first. */
-export const FAULTS = [
-  { name: "blunder", mark: "??", least: 0.16 },
-  { name: "mistake", mark: "?", least: 0.08 },
-  { name: "doubtful", mark: "?!", least: 0.04 },
-] as const;
-
-export function faultOf({ loss }: Pick<TurnAnalysis, "loss">): (typeof FAULTS)[number] | undefined {
-  return FAULTS.find(({ least }) => loss >= least);
-}

@@ -29,8 +29,8 @@ export interface Filter {
   margin: number;
 }
 
-const AFTER_GUESS: Filter = { count: +(process.env.GC ?? 4), margin: +(process.env.GM ?? 0.04) };
-const FOR_DEPTH_2: Filter = { count: +(process.env.DC ?? 8), margin: +(process.env.DM ?? 0.05) };
+const AFTER_GUESS: Filter = { count: 4, margin: 0.04 };
+const FOR_DEPTH_2: Filter = { count: 8, margin: 0.05 };
 const ONLY_THE_BEST: Filter = { count: 1, margin: 0 };
 
 const turns = new TurnList();

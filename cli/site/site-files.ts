@@ -3,10 +3,9 @@ import { existsSync, statSync } from "node:fs";
 import { readFile } from "node:fs/promises";
 import { basename, join, resolve } from "node:path";
 import { InputError, oneLine } from "../../core/errors.js";
-import { VARIANTS } from "../../core/types.js";
 import { packageFile, SHIPPED_MODELS } from "../../platform/package-files.js";
 import { readGames } from "../../formats/read-games.js";
-import { MAX_GAMES, type Network, type Site, toShownGame } from "../../web/site.js";
+import { EXPERT, MAX_GAMES, type Network, type Site, toShownGame } from "../../web/site.js";
 import { say } from "../output.js";
 import { buildPage } from "./page.js";
 import { MODEL_FILES } from "./watched-run.js";
@@ -50,9 +49,8 @@ export async function gatherSite(paths: readonly string[], isLive: boolean): Pro
     else if (!isFolder || MODEL_FILES.some((name) => existsSync(join(path, name)))) await addModel(site, files, path);
     else await runs.add(path);
   }
-  for (const variant of VARIANTS) {
-    const url = SHIPPED_MODELS[variant];
-    site.networks.push({ name: "net", variant, url });
+  for (const [kind, url] of Object.entries(SHIPPED_MODELS)) {
+    site.networks.push({ name: kind === EXPERT ? kind : "net", variant: kind === "standard" ? kind : "dice", url });
     for (const name of MODEL_FILES) files.set(`${url}/${name}`, () => readFile(packageFile(`${url}/${name}`)));
   }
   for (const name of BUILT_FILES) files.set(name, () => readFile(packageFile(`dist/web/${name}`)));

@@ -3,10 +3,12 @@ import type { VNode } from "preact";
 export interface Arrow {
   /** In UCI. */
   move: string;
-  kind: "before" | "after" | "hint";
+  kind: "before" | "after" | "hint" | "played" | "tried";
   /** From 0 to 1. */
   weight: number;
   label?: string;
+  /** Its place in a turn. */
+  order?: number;
 }
 
 /** In hundredths of a square. */
@@ -37,6 +39,18 @@ export function Arrows({ arrows, isFlipped }: { arrows: readonly Arrow[]; isFlip
             transform={`translate(${x} ${y}) rotate(${(180 * angle) / Math.PI})`}
             d={`M24 ${-half}H${neck}V${-barb}L${length - 4} 0L${neck} ${barb}V${half}H24z`}
           />
+        );
+      })}
+      {placed.toReversed().map(({ kind, order, x, y, length, angle }) => {
+        // The two turns that are drawn together may share a move.
+        const along = length * (kind === "played" ? 0.36 : 0.62);
+        return (
+          order && (
+            <g class={`label ${kind}`} transform={`translate(${x + along * Math.cos(angle)} ${y + along * Math.sin(angle)})`}>
+              <circle r="16" />
+              <text dy="8">{order}</text>
+            </g>
+          )
         );
       })}
       {placed.toReversed().map(

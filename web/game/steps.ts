@@ -39,3 +39,10 @@ export function lastTurnMoves(steps: readonly Step[], count: number): string[] {
   const taken = steps.slice(0, count).filter(({ kind }) => kind === "move");
   return taken.filter(({ turnStart }) => turnStart === taken.at(-1)?.turnStart).map(({ text }) => text);
 }
+
+/** The steps of the turn that the board is in, once `count` steps are taken. */
+export function turnAt(steps: readonly Step[], count: number): { start: number; steps: Step[] } {
+  const start = count === 0 ? 0 : steps[count - 1].turnStart;
+  const isShown = count > 0 || steps.at(0)?.kind !== "roll";
+  return { start, steps: isShown ? steps.filter(({ turnStart }) => turnStart === start) : [] };
+}

@@ -28,6 +28,7 @@ interface InsideProps extends LensProps {
 
 const SIMULATIONS = [16, 64, 256, 1024, 4096].map((count) => [count, String(count)] as const);
 const ARROWS = [
+  ["turns", "Whole turns, if reviewed"],
   ["after", "After search"],
   ["before", "Before search"],
   ["none", "None"],
@@ -100,7 +101,7 @@ export function Inside(props: InsideProps): VNode {
       {lens.isOn ? (
         <>
           <Settings {...props} />
-          <TopMoves judged={judged} isDue={isMoveDue(game)} />
+          <TopMoves judged={judged} isDue={isMoveDue(game)} played={log.steps.at(step)} />
           <ValueGraph log={log} step={step} network={networkOf(lens, networks, log.variant)} onStep={onStep} />
           {game.variant === "dice" && !game.result() && <KingRisks {...props} />}
           <Planes game={game} />

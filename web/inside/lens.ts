@@ -14,10 +14,11 @@ export interface Lens {
   /** Default: the first network for the variant. */
   judge?: Network | "material";
   simulations: number;
-  arrows: "before" | "after" | "none";
+  /** `turns` draws a reviewed turn beside the best, and elsewhere is `after`. */
+  arrows: "turns" | "before" | "after" | "none";
 }
 
-export const DEFAULT_LENS: Lens = { isOn: true, simulations: SEARCH_SIMULATIONS, arrows: "after" };
+export const DEFAULT_LENS: Lens = { isOn: true, simulations: SEARCH_SIMULATIONS, arrows: "turns" };
 export const TOP_MOVES = 5;
 const LEAST_FOR_ARROW = 0.02;
 
@@ -39,7 +40,8 @@ export function topMoves({ moves }: Judgement, by: "before" | "after"): JudgedMo
   return moves.toSorted((a, b) => b[by] - a[by]).slice(0, TOP_MOVES);
 }
 
-export function arrowsOf({ isOn, arrows: kind }: Lens, judgement?: Judgement): Arrow[] {
+export function arrowsOf({ isOn, arrows }: Lens, judgement?: Judgement): Arrow[] {
+  const kind = arrows === "turns" ? "after" : arrows;
   if (!isOn || kind === "none" || !judgement) return [];
   return topMoves(judgement, kind)
     .filter((move, rank) => rank === 0 || move[kind] >= LEAST_FOR_ARROW)

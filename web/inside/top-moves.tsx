@@ -1,14 +1,15 @@
 import type { VNode } from "preact";
 import { percent, signed } from "../parts/numbers.js";
 import type { Judgement, Reply } from "../thinking/questions.js";
-import { topMoves } from "./lens.js";
+import { TOP_MOVES, topMoves } from "./lens.js";
 
 const STAGES = ["before", "after"] as const;
 
-function MoveTable({ judgement }: { judgement: Judgement }): VNode {
+function MoveTable({ judgement, played }: { judgement: Judgement; played?: string }): VNode {
   const [[favourite], best] = STAGES.map((stage) => topMoves(judgement, stage));
-  // The move that was likeliest before search stays, even if search turns it down.
-  const rows = best.includes(favourite) ? best : [...best.slice(0, -1), favourite];
+  // The move that was likeliest before search stays, and so does the one that was played, even if search turns them down.
+  const others = judgement.moves.filter((one) => (one === favourite || one.move === played) && !best.slice(0, -2).includes(one));
+  const rows = [...best.filter((one) => !others.includes(one)).slice(0, TOP_MOVES - others.length), ...others].sort((a, b) => b.after - a.after);
   return (
     <table id="top-moves">
       <thead>
@@ -21,7 +22,9 @@ function MoveTable({ judgement }: { judgement: Judgement }): VNode {
       <tbody>
         {rows.map((row) => (
           <tr>
-            <th>{row.san}</th>
+            <th>
+{row.san}{row.move === played && <span class="note"> played</span>}
+</th>
             {STAGES.map((stage) => (
               <td class={`bar ${stage}`} style={{ "--share": `${100 * row[stage]}%` }}>
                 {percent(row[stage])}
@@ -42,7 +45,7 @@ function MoveTable({ judgement }: { judgement: Judgement }): VNode {
   );
 }
 
-export function TopMoves({ judged, isDue }: { judged?: Reply<"judge">; isDue: boolean }): VNode {
+export function TopMoves({ judged, isDue, played }: { judged?: Reply<"judge">; isDue: boolean; played?: string }): VNode {
   if (judged?.error)
     return (
       <p class="top-moves problem" role="alert">
@@ -52,7 +55,7 @@ export function TopMoves({ judged, isDue }: { judged?: Reply<"judge">; isDue: bo
   return (
     <div class="top-moves">
       {judged?.answer ? (
-        <MoveTable judgement={judged.answer} />
+        <MoveTable judgement={judged.answer} played={played} />
       ) : (
         <p class="note">{isDue ? "Thinking…" : "The likeliest moves show here when a move is due."}</p>
       )}

@@ -23,7 +23,7 @@ export function ValueGraph({ log, step, network, onStep }: ValueGraphProps): VNo
   return (
     <>
       <h3>The value over the game, before search</h3>
-      <div class="value-graph">
+      <div class="graph">
         <span>+1 White wins</span>
         <svg
           id="value-graph"

@@ -1,4 +1,4 @@
-import type { VNode } from "preact";
+import type { ComponentChildren, VNode } from "preact";
 import { useLayoutEffect, useRef } from "preact/hooks";
 import type { Step } from "../game/steps.js";
 
@@ -7,6 +7,8 @@ interface MoveListProps {
   /** How many of them are taken on the board. */
   shown: number;
   onPick: (shown: number) => void;
+  /** What follows the turn that begins at this step. */
+  marksOf?: (turnStart: number) => ComponentChildren;
 }
 
 /** A row for each turn in Dice Chess, and for each full move in standard chess. */
@@ -20,7 +22,7 @@ function rowsOf(steps: readonly Step[]): number[][] {
   return rows;
 }
 
-export function MoveList({ steps, shown, onPick }: MoveListProps): VNode {
+export function MoveList({ steps, shown, onPick, marksOf }: MoveListProps): VNode {
   const list = useRef<HTMLDivElement>(null);
   // Only the list scrolls, where scrollIntoView would move the page too.
   useLayoutEffect(() => {
@@ -44,6 +46,7 @@ export function MoveList({ steps, shown, onPick }: MoveListProps): VNode {
               {steps[index].san}
             </button>
           ))}
+          {marksOf && <i onClick={() => onPick(row[0] + 1)}>{marksOf(row[0])}</i>}
         </div>
       ))}
     </div>

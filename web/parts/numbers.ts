@@ -11,3 +11,13 @@ export function signed(value: number): string {
 export function formatCount(value: number): string {
   return Math.round(value).toLocaleString("en-US");
 }
+
+/** In hundredths of a win. */
+export function points(share: number, digits = 1): string {
+  return (100 * share).toFixed(digits);
+}
+
+export function signedPoints(share: number, digits = 1): string {
+  const size = points(Math.abs(share), digits);
+  return Number(size) === 0 ? size : `${share < 0 ? "−" : "+"}${size}`;
+}

@@ -84,11 +84,11 @@ export function NewGame({ duel, networks, onNew, onChange }: NewGameProps): VNod
       <button
         id="play-on"
         type="button"
-        title="Go on with this game, with this side and opponent"
+        title="Keep the position, and go on with the side and the opponent chosen here"
         disabled={variant !== duel.log.variant}
         onClick={() => onChange({ ...duel, color, opponent })}
       >
-        Switch now
+        Apply to this game
       </button>
     </form>
   );

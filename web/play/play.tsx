@@ -6,12 +6,15 @@ import { Board } from "../board/board.js";
 import { Status } from "../board/status.js";
 import { type Duel, isPersons, lastOwnMove, withSteps } from "../game/duel.js";
 import { linkTo } from "../game/link.js";
-import { describeSteps, isMoveDue, lastTurnMoves } from "../game/steps.js";
+import { describeSteps, isMoveDue, lastTurnMoves, turnAt } from "../game/steps.js";
 import { Inside, type LensProps } from "../inside/inside.js";
 import { arrowsOf, askJudgement } from "../inside/lens.js";
 import { Choice, VARIANT_NAMES } from "../parts/choice.js";
 import { MoveList } from "../parts/move-list.js";
 import { useKeys } from "../parts/use-keys.js";
+import { TurnLine } from "../review/turn-line.js";
+import { arrowsOfTurn } from "../review/turn-table.js";
+import { usualReviewer } from "../review/use-review.js";
 import { useReply } from "../thinking/use-reply.js";
 import { NewGame } from "./new-game.js";
 import { Promotion } from "./promotion.js";
@@ -26,9 +29,9 @@ interface PlayProps extends LensProps {
 
 /** In milliseconds, before each step that is not the person's. */
 const PAUSES = [
-  [1200, "Slowly"],
-  [500, "Soon"],
-  [0, "At once"],
+  [1200, "1.2 seconds"],
+  [500, "Half a second"],
+  [0, "No pause"],
 ] as const;
 
 function linkToReplay({ log, color, opponent }: Duel, step: number): string {
@@ -58,8 +61,13 @@ export function Play({ duel, onChange, onNew, ...lensProps }: PlayProps): VNode 
     game !== live ? "This is an earlier position. Choose the last move to play on." : isMine ? undefined : waiting;
   const input = useMoveInput(game, log.enPassant, refusal, take);
 
-  const { reply } = useReply(lens.isOn || wantsHint ? askJudgement(lens, networks, { log, step, game }) : undefined);
-  const hint = wantsHint ? reply?.answer?.moves.find(({ move }) => move === reply.answer.best) : undefined;
+  const adviser = wantsHint && log.variant === "dice" ? usualReviewer(networks) : undefined;
+  const advice = useReply(adviser && { kind: "turns", log, depth: 2, network: adviser.network.url }).reply;
+  const { reply } = useReply(lens.isOn || (wantsHint && !adviser) ? askJudgement(lens, networks, { log, step, game }) : undefined);
+  const move = wantsHint && !adviser ? reply?.answer?.moves.find((one) => one.move === reply.answer.best) : undefined;
+  const hint = advice?.answer?.[0] ?? (move && { moves: [move.move], san: move.san });
+  // While a roll is new, the turn before it is what a player wants to see.
+  const turn = turnAt(steps, steps.at(step - 1)?.kind === "roll" && isMoveDue(game) ? Math.max(0, step - 1) : step);
   const undoTo = lastOwnMove(duel, steps);
   useKeys({
     ArrowLeft: () => look(step - 1),
@@ -93,18 +101,14 @@ export function Play({ duel, onChange, onNew, ...lensProps }: PlayProps): VNode 
           fen={game.fen()}
           isFlipped={(color === 1) !== isTurned}
           marked={lastTurnMoves(steps, step)}
-          arrows={hint ? [{ move: hint.move, kind: "hint", weight: 1 }] : arrowsOf(lens, reply?.answer)}
+          arrows={hint ? arrowsOfTurn({ ...hint, kind: "hint" }) : arrowsOf(lens, reply?.answer)}
           handling={input.handling}
         >
-          {input.promotion && (
-            <Promotion
-              color={game.player()}
-              onChoose={(letter) => (letter ? input.attempt(`${input.promotion}${letter}`) : input.handling.select())}
-            />
-          )}
+          <Promotion color={game.player()} input={input} />
         </Board>
+        <TurnLine steps={turn.steps} shown={step - turn.start} />
         <p id="message" role="status">
-          {problem ?? input.message ?? (wantsHint && (hint ? `Hint: ${hint.san}` : (reply?.error ?? "Thinking…")))}
+          {problem ?? input.message ?? (wantsHint && (hint ? `Hint: ${hint.san}` : ((advice ?? reply)?.error ?? "Thinking…")))}
         </p>
         <div class="buttons">
           <button id="undo" disabled={undoTo < 0} onClick={() => onChange(withSteps(duel, log.steps.slice(0, undoTo)))}>
@@ -131,17 +135,26 @@ export function Play({ duel, onChange, onNew, ...lensProps }: PlayProps): VNode 
             />
           </form>
         </div>
+        <div class="buttons">
+          <a id="review" class={live.result() ? "main" : undefined} href={linkToReplay(duel, game === live && live.result() ? 0 : step)}>
+            {log.variant === "dice" ? "Review this game" : "Open as a replay"}
+          </a>
+        </div>
         <code id="fen">{game.fen()}</code>
       </section>
       <section class="side">
+        {log.variant === "dice" && (
+          <ul id="rules">
+            <li>Each turn, three dice show kinds of piece. You make one move for each die, in any order.</li>
+            <li>You must use as many dice as you can. If none of those pieces can move, you pass.</li>
+            <li>There is no check: you win by taking the king.</li>
+          </ul>
+        )}
         <NewGame duel={duel} networks={networks} onNew={onNew} onChange={onChange} />
         <h2>Moves</h2>
         <MoveList steps={steps} shown={step} onPick={look} />
         <div class="fields">
-          <Choice id="pace" label="Rolls and replies come" options={PAUSES} value={pause} onChange={setPause} />
-          <a id="review" href={linkToReplay(duel, step)}>
-            Open as a replay
-          </a>
+          <Choice id="pace" label="Pause before each roll and reply" options={PAUSES} value={pause} onChange={setPause} />
         </div>
       </section>
       <Inside {...lensProps} log={log} step={step} game={game} judged={reply} onStep={look} />

@@ -2,6 +2,7 @@ import type { VNode } from "preact";
 import { useLayoutEffect, useRef } from "preact/hooks";
 import { Piece } from "../board/piece.js";
 import { roleName } from "../game/squares.js";
+import type { MoveInput } from "./use-move-input.js";
 
 interface PromotionProps {
   color: number;
@@ -9,7 +10,7 @@ interface PromotionProps {
   onChoose: (letter?: string) => void;
 }
 
-export function Promotion({ color, onChoose }: PromotionProps): VNode {
+function Dialog({ color, onChoose }: PromotionProps): VNode {
   const dialog = useRef<HTMLDivElement>(null);
   useLayoutEffect(() => {
     const before = document.activeElement as HTMLElement | null;
@@ -32,4 +33,10 @@ export function Promotion({ color, onChoose }: PromotionProps): VNode {
       ))}
     </div>
   );
+}
+
+/** It shows while a pawn's move waits for its piece. */
+export function Promotion({ color, input: { promotion, attempt, handling } }: { color: number; input: MoveInput }): VNode | null {
+  if (!promotion) return null;
+  return <Dialog color={color} onChoose={(letter) => (letter ? attempt(promotion + letter) : handling.select())} />;
 }

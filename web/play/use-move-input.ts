@@ -14,7 +14,7 @@ interface Pending {
   message?: string;
 }
 
-interface MoveInput extends Omit<Pending, "game"> {
+export interface MoveInput extends Omit<Pending, "game"> {
   handling: Handling;
   /** For a move in UCI or SAN. It returns whether the move was played. */
   attempt: (text: string) => boolean;

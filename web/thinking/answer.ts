@@ -2,10 +2,20 @@
 import { messageOf } from "../../core/errors.js";
 import { type Game, policyToMoves } from "../../env/index.js";
 import { gameAfter } from "../../formats/played-game.js";
+import { bestTurns } from "../../agents/afterstates/best-turns.js";
+import type { Judge } from "../../agents/afterstates/judge.js";
 import { evaluateMaterial } from "../../agents/search/mcts.js";
 import { type Evaluator, loadAgent, searchGames } from "../../arena/index.js";
 import { isMoveDue } from "../game/steps.js";
 import type { Answer, Question, Reply } from "./questions.js";
+import { listTurns, reviewTurn } from "./whole-turns.js";
+
+export interface OpenNetwork {
+  evaluator: Evaluator;
+  judge: Judge;
+  /** With a value alone it plays whole turns, and its search is depth 2. */
+  playsTurns: boolean;
+}
 
 function forWhite(game: Game, value: number): number {
   return game.player() === 0 ? value : -value;
@@ -43,10 +53,16 @@ async function valuesOf({ log }: Question<"values">, evaluator: Evaluator): Prom
   return result ? [...values, [log.steps.length, result.rewards[0]]] : values;
 }
 
-async function answer(question: Question, evaluator: Evaluator): Promise<Answer> {
+async function answer(question: Question, network?: OpenNetwork): Promise<Answer> {
+  if (question.kind === "review" || question.kind === "turns") {
+    if (!network) throw new Error("Whole turns are judged by a network");
+    return question.kind === "review" ? reviewTurn(question, network.judge) : listTurns(question, network.judge);
+  }
+  const evaluator = network?.evaluator ?? evaluateMaterial;
   if (question.kind === "values") return valuesOf(question, evaluator);
   if (question.kind === "judge") return judge(gameAfter(question.log, question.step), evaluator, question.simulations);
   const game = gameAfter(question.log);
+  if (network?.playsTurns) return game.actionToString(bestTurns(game, network.judge, question.simulations ? 2 : 1)[0].actions[0]);
   if (question.baseline === undefined) return (await judge(game, evaluator, question.simulations ?? 0)).best;
   const agent = await loadAgent(question.baseline);
   await agent.reset?.(question.seed);
@@ -54,11 +70,11 @@ async function answer(question: Question, evaluator: Evaluator): Promise<Answer>
 }
 
 /** The page asks one question at a time. */
-export function answerQuestions(openNetwork?: (url: string) => Promise<Evaluator>): void {
+export function answerQuestions(openNetwork?: (url: string) => Promise<OpenNetwork>): void {
   const reply = async (question: Question): Promise<Reply> => {
     try {
       const network = question.network === undefined ? undefined : await openNetwork?.(question.network);
-      return { answer: await answer(question, network ?? evaluateMaterial) };
+      return { answer: await answer(question, network) };
     } catch (error) {
       return { error: messageOf(error) };
     }

@@ -1,5 +1,6 @@
 // What the page asks its worker. A missing `network` means judging by material.
 import type { GameLog } from "../../formats/played-game.js";
+import type { TurnAnalysis } from "../../agents/afterstates/analysis.js";
 
 export interface JudgedMove {
   move: string;
@@ -16,6 +17,15 @@ export interface Judgement {
   value: { before: number; after: number };
 }
 
+/** A whole turn, in UCI and as people write it, with the mover's expected score. */
+export interface ShownTurn {
+  moves: string[];
+  san: string;
+  worth: number;
+}
+
+export type ReviewedTurn = TurnAnalysis & { playedSan: string; bestSan: string };
+
 interface Asked {
   log: GameLog;
   /** The URL of its folder. */
@@ -26,6 +36,10 @@ export interface Exchanges {
   /** The move to play at the end of the log. */
   act: [Asked & { baseline?: string; simulations?: number; seed: string }, string];
   judge: [Asked & { step: number; simulations: number }, Judgement];
+  /** The log's last turn, which begins after `step` steps. */
+  review: [Asked & { step: number; depth: number }, ReviewedTurn];
+  /** The best few ways to finish the turn at the end of the log, best first. */
+  turns: [Asked & { depth: number }, ShownTurn[]];
   /** White's value after each number of steps at which a move is due, or the game is over. */
   values: [Asked, [step: number, value: number][]];
 }

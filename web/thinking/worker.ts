@@ -1,22 +1,26 @@
 import type { LayersModel } from "@tensorflow/tfjs-layers";
-import { loadModel, networkEvaluator } from "../../learn/index.js";
-import type { Evaluator } from "../../arena/index.js";
-import { answerQuestions } from "./answer.js";
+import { asJudge } from "../../agents/afterstates/named-judge.js";
+import { loadModel, netAgent, networkEvaluator } from "../../learn/index.js";
+import { readSignature } from "../../learn/network/signature.js";
+import { answerQuestions, type OpenNetwork } from "./answer.js";
 
 const NETWORKS_KEPT = 6;
 
 /** The one used longest ago comes first. */
-const opened = new Map<string, { model: LayersModel; evaluator: Evaluator }>();
+const opened = new Map<string, OpenNetwork & { model: LayersModel }>();
+
+function open(model: LayersModel): OpenNetwork & { model: LayersModel } {
+  const { judge } = asJudge(netAgent(model));
+  return { model, evaluator: networkEvaluator(model), judge, playsTurns: readSignature(model).policyAt < 0 };
+}
 
 answerQuestions(async (url) => {
-  const kept = opened.get(url);
-  const model = kept?.model ?? (await loadModel(url));
-  const evaluator = kept?.evaluator ?? networkEvaluator(model);
+  const kept = opened.get(url) ?? open(await loadModel(url));
   opened.delete(url);
-  opened.set(url, { model, evaluator });
+  opened.set(url, kept);
   for (const [old, network] of [...opened].slice(0, -NETWORKS_KEPT)) {
     network.model.dispose();
     opened.delete(old);
   }
-  return evaluator;
+  return kept;
 });
