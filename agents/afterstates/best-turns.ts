@@ -34,6 +34,9 @@ const FOR_DEPTH_2: Filter = { count: 8, margin: 0.05 };
 const ONLY_THE_BEST: Filter = { count: 1, margin: 0 };
 
 const turns = new TurnList();
+let rivals = new Float64Array(0);
+/** More than any roll has turns. */
+const TURN_NUMBERS = 2 ** 26;
 
 function scoreOf(value: number): number {
   return Math.max(0, Math.min(1, (1 - value) / 2));
@@ -95,11 +98,14 @@ function sift(game: Game, values: Float32Array, { count, margin }: Filter): Judg
   let first = 0;
   for (let turn = 1; turn < turns.count; turn++) if (values[turn] < values[first]) first = turn;
   consider(first);
-  const rivals: number[] = [];
-  for (let turn = 0; turn < turns.count; turn++) if (turn !== first && scoreOf(values[turn]) > least) rivals.push(turn);
-  for (const turn of rivals.sort((a, b) => values[a] - values[b])) {
-    if (scoreOf(values[turn]) <= least) break;
-    consider(turn);
+  // Each rival's number rides in the low bits of its value, so that a typed array's own sort can order them.
+  let rivalCount = 0;
+  if (rivals.length < turns.count) rivals = new Float64Array(2 * turns.count);
+  for (let turn = 0, most = 1 - 2 * least; turn < turns.count; turn++)
+    if (values[turn] < most && turn !== first) rivals[rivalCount++] = Math.floor(TURN_NUMBERS * (1 - scoreOf(values[turn]))) * TURN_NUMBERS + turn;
+  for (const key of rivals.subarray(0, rivalCount).sort()) {
+    if (scoreOf(values[key % TURN_NUMBERS]) <= least) break;
+    consider(key % TURN_NUMBERS);
   }
   return kept;
 }

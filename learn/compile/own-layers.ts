@@ -6,7 +6,8 @@ import { BoardNetwork } from "../models/board/board-network.js";
 import type { BoardShape } from "../models/board/tables.js";
 import { everyAction, FromToHead, type FromToOptions, scoreMoves } from "../models/from-to-head.js";
 import { PairsLayer } from "../models/pairs/pairs-layer.js";
-import { PairsNetwork, type PairsShape } from "../models/pairs/pairs-network.js";
+import { PairsNetwork } from "../models/pairs/pairs-network.js";
+import type { PairsShape } from "../models/pairs/tables.js";
 import {
   type CompileLayer,
   EVERY_PLACE,

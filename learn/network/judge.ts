@@ -3,6 +3,7 @@ import type { Game } from "../../env/index.js";
 import type { Judge } from "../../agents/afterstates/judge.js";
 import type { NumbersHook } from "../experiment/hooks.js";
 import { SeenPieces } from "../models/pairs/seen-pieces.js";
+import { TurnGuesser } from "../models/pairs/turn-guesser.js";
 import type { Network } from "./network.js";
 import { withHooks } from "./passes.js";
 import { Positions } from "./positions.js";
@@ -32,13 +33,17 @@ function fromPlanes(network: Network, planes?: NumbersHook): Judge["values"] {
   };
 }
 
+/** Each takes memory that only goes with its network. */
+const guessers = new WeakMap<Network, TurnGuesser>();
+
 /** For a model with a value alone. It follows whatever has been assigned to the model's weights. */
 export function judgeOf(network: Network, planes?: NumbersHook): Judge {
   const { signature, compiled, tape, weights } = network;
   const { pairs } = compiled;
   checkPlanes(signature, planes);
   if (!pairs) return { values: fromPlanes(network, planes) };
-  const seen = new SeenPieces();
+  const [seen, guesser] = [new SeenPieces(), guessers.get(network) ?? new TurnGuesser(pairs, weights.parameters)];
+  guessers.set(network, guesser);
   const fromPieces: Judge["values"] = (forEach) => {
     seen.clear();
     forEach((_, position) => seen.add(position));
@@ -52,7 +57,7 @@ export function judgeOf(network: Network, planes?: NumbersHook): Judge {
   return {
     guess: (_, position, turns) => {
       weights.update();
-      return pairs.guess(tape, position, turns);
+      return guesser.guess(position, turns);
     },
     values: planes ? fromPlanes(network, planes) : fromPieces,
   };

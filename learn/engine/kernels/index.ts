@@ -23,4 +23,4 @@ export { transformBoards } from "./winograd";
 
 // One model brings kernels of its own, which must work in the same memory.
 export { findReach } from "../../models/pairs/kernels/reach";
-export { beginWalk, dropPiece, liftPiece, poolTurns } from "../../models/pairs/kernels/walk";
+export { beginWalk, dropPiece, largestSize, liftPiece, poolTurns, roundRows } from "../../models/pairs/kernels/walk";

@@ -9,12 +9,13 @@ import type { Value } from "../../engine/tape.js";
 import { splitPlanes, withoutActions } from "../../network/passes.js";
 import { extraPlanesKey } from "../building.js";
 import { EngineLayer, type TableShapes } from "../engine-layer.js";
-import { describeTables, PairsNetwork, type PairsShape } from "./pairs-network.js";
+import { PairsNetwork } from "./pairs-network.js";
+import { describeTables, type PairsShape } from "./tables.js";
 
 export const PAIRS_CHANNELS = countChannels(observationDefaults({}));
 
 const sizeSchema = v.pipe(wholeNumber(4, 512), v.multipleOf(4, "a multiple of 4"));
-export const pairsKeys = { width: v.optional(sizeSchema, 32), hidden: v.optional(sizeSchema, 32), ...extraPlanesKey, without: v.optional(v.string(), "") };
+export const pairsKeys = { width: v.optional(sizeSchema, 32), hidden: v.optional(sizeSchema, 32), ...extraPlanesKey };
 const configSchema = v.object({ ...pairsKeys, name: v.optional(v.string()), trainable: v.optional(v.boolean()) });
 
 /** From the planes of an afterstate to its value. */

@@ -6,19 +6,19 @@ export const WIDTH = 16;
 /** Each side's king, and its other pieces. */
 export const GROUPS = 4;
 
-/** For each piece on each square, a constant table has these addresses. Each of the first three has its mirror's after it. */
+/** For each piece on each square, a table has these addresses. */
 export enum Place {
   /** This piece's row for another lies at its `Seer` plus the other's `Seen`. */
-  Seer = 0,
-  Seen = 2,
-  SquareRow = 4,
-  Group = 6,
-  Size = 8,
+  Seer,
+  Seen,
+  SquareRow,
+  Group,
+  Size,
 }
 
 /** A piece's facts are bits: by role, whether an enemy can take it in one move, two or three, and whether a friend guards it. */
 export const FACT_COUNT = 24;
 
-/** In floats: one board with its pieces' sums, and the room that the walk needs. */
-export const BOARD_SIZE = 64 + 32 * WIDTH;
-export const WALK_ROOM = 7 * BOARD_SIZE;
+/** In floats: one board of the walk, with its pieces' sums at half a float each, and the room for all boards. */
+export const BOARD_SIZE = 64 + 16 * WIDTH;
+export const WALK_ROOM = 7 * BOARD_SIZE + 2 * WIDTH;
