@@ -67,6 +67,8 @@ const FUNCTIONS = {
   replayRecord: () => [record],
   roundRobin: () => [["random", "random"], options({ games: 2 })],
   searchGames: () => [[game()], options({ simulations: 1 })],
+  analyseGame: () => [game(), options()],
+  pairsModel: () => [options({ width: 4 })],
   estimateAdvantages: () => [[], 1, 1],
   Learner: null,
   "Learner.open": () => [model, options()],

@@ -5,20 +5,20 @@ import * as v from "valibot";
 import { InputError } from "../../core/errors.js";
 import { check } from "../../core/schema.js";
 import { BLACK_CHANNEL, CLOCK_CHANNEL, countChannels } from "../../encoders/planes.js";
-import type { Game } from "../../env/index.js";
+import type { Afterstates, Game } from "../../env/index.js";
 import type { PositionHooks } from "../experiment/hooks.js";
 import { encodeFeatures } from "../models/small/encode-features.js";
 import { MOVE_FEATURES, POSITION_FEATURES } from "../models/small/features.js";
 import { isBatched, isGameList, legalActionsOf, listOf, type ObservationSource } from "../tensors.js";
-import { type Batch, splitPlanes, withHooks } from "./passes.js";
+import { type Batch, splitPlanes, withHooks, withoutActions } from "./passes.js";
 import { spreadLegal } from "./policy.js";
 import { Positions } from "./positions.js";
 import { joined } from "./prediction.js";
 import { inputKeys, type InputOptions, missingPlanes, readInputs } from "./reading.js";
 import type { InputKind, Signature } from "./signature.js";
 
-/** A list of games, which are observed as the model needs; or whatever `toTensor` takes. */
-export type Source = readonly Game[] | ObservationSource;
+/** A list of games, or afterstates, which are observed as the model needs; or whatever `toTensor` takes. */
+export type Source = readonly Game[] | Afterstates | ObservationSource;
 
 interface Observed extends Pick<Batch, "players" | "halfMoveClocks"> {
   planes: Uint8Array | Float32Array;
@@ -74,6 +74,10 @@ function batchOfObserved(source: ObservationSource, { observation, extraPlanes }
   };
 }
 
+function isAfterstates(source: unknown): source is Afterstates {
+  return typeof Reflect.get(Object(source), "risk") === "function";
+}
+
 export function batchOfGames(games: readonly Game[], positions: Positions, hooks: PositionHooks): Batch {
   positions.clear();
   for (const game of games) positions.addGame(game);
@@ -84,6 +88,10 @@ export function batchFrom(source: Source, signature: Signature, hooks: PositionH
   let batch: Batch;
   if (isGameList(source)) {
     batch = batchOfGames(source, new Positions(signature.observation), hooks);
+  } else if (isAfterstates(source)) {
+    if (signature.policyAt >= 0) throw new InputError("Afterstates are for a model with a value alone");
+    const planes = splitPlanes(source.observe(signature.observation), countChannels(signature.observation), 0);
+    batch = withHooks(withoutActions(planes), hooks, (row) => source.game(row));
   } else {
     const seen = batchOfObserved(source, signature);
     batch = withHooks(seen, { ...hooks, ...(seen.extraPlanes && { planes: undefined }) }, (row) => {

@@ -39,6 +39,7 @@ test.each([
   ["dice", "net", "0", "click", {}],
   ["standard", "net, with search", "1", "click", { colorScheme: "dark" }],
   ["dice", "expectimax", "1", "tap", PHONE],
+  ["dice", "expert, with search", "0", "click", {}],
 ])("a whole game of %s against %s as side %s, by %s", async (variant, opponent, color, press, options) => {
   const page = await openPage((await startWeb()).url, options);
   await page.check("#see-inside");
