@@ -20,15 +20,20 @@ export class Ratio {
     return this.sum / (this.count || 1);
   }
 
-  /** Of the ratio. One unit tells nothing of it. */
+  /** Units of unequal size tell as much as fewer equal ones would (Kish's effective number), and one tells nothing. */
+  private get freedom(): number {
+    return this.count ** 2 / (this.products.counts || 1) - 1;
+  }
+
+  /** Of the ratio. */
   get variance(): number {
-    const { units, value, count, products } = this;
+    const { freedom, value, count, products } = this;
     const squares = Math.max(0, products.sums - 2 * value * products.both + value * value * products.counts);
-    return units < 2 ? Infinity : (squares * units) / (units - 1) / count ** 2;
+    return freedom <= 0 ? Infinity : (squares * (freedom + 1)) / freedom / count ** 2;
   }
 
   /** Half of its 95% interval, by Student's t. */
   get margin(): number {
-    return this.units < 2 ? Infinity : jStat.studentt.inv(0.975, this.units - 1) * Math.sqrt(this.variance);
+    return this.freedom <= 0 ? Infinity : jStat.studentt.inv(0.975, Math.max(1, this.freedom)) * Math.sqrt(this.variance);
   }
 }

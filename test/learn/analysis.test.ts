@@ -43,7 +43,7 @@ test.each([
   ["a judge that likes to lose pieces", () => materialModel(-0.2)],
   ["a network with a policy", () => "net"],
 ])("luck has a mean of zero over the 56 rolls under %s, even if the game breaks off at the roll", async (name, judgeOf) => {
-  const [game, judge] = [Game.fromFen(name.includes("policy") ? "k7/8/8/8/8/p7/P1p5/K7 w - - 0 1 -" : ENDING), judgeOf()];
+  const [game, judge] = [Game.fromFen(name === "expert" ? ENDING : "k7/8/8/8/8/p7/P1p5/K7 w - - 0 1 -"), judgeOf()];
   const [lucks, outcomes] = [[], game.chanceOutcomes()];
   for (const { action } of outcomes) {
     const [turn] = (await analyseGame(play(game.clone(), game.actionToString(action)), { judge })).turns;

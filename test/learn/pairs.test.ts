@@ -55,7 +55,7 @@ test("the sums along the walk are those made anew, through captures, castling, p
   const fens = [
     "r3k2r/8/8/8/8/8/8/R3K2R b KQkq - 0 1 rrk",
     "1n2k3/P1P5/8/3pP3/8/8/8/4K3 w - d6 0 1 PPN",
-    ...Array.from({ length: 60 }, () => withRoll(crampedPosition(pick), pick)),
+    ...Array.from({ length: 100 }, () => withRoll(crampedPosition(pick), pick)),
   ];
   let checked = 0;
   for (const fen of fens) {

@@ -41,7 +41,8 @@ test("actors record the best afterstate's worth, and play it unless they explore
       const [worths, afterstates] = [materialWorths(game), game.afterstates()];
       const played = worths.find((_, index) => afterstates.game(index).fen().startsWith(`${end} `));
       const { throws, scores } = record.td;
-      if (turn < scores.length) expect(((1 - throws[turn] / 216) * scores[turn]) / 1e4).toBeCloseTo(Math.max(...worths), 3);
+      // A game's last afterstate keeps the network's own score, even where the limit of turns makes it a draw.
+      if (turn < scores.length - 1) expect(((1 - throws[turn] / 216) * scores[turn]) / 1e4).toBeCloseTo(Math.max(...worths), 3);
       if (record.td.explored.includes(turn)) explored++;
       else expect(played).toBeCloseTo(Math.max(...worths), 5);
       game.undo();
@@ -63,7 +64,7 @@ test("a seed gives the same run on any number of workers, and after an interrupt
 
 test.each([
   ["pairs", undefined, 1024, 0.72],
-  ["a tanh of one's own", ownModel, 400, 0.62],
+  ["a tanh of one's own", () => ownModel(), 400, 0.62],
   ["a sigmoid of one's own", () => ownModel("sigmoid"), 400, 0.62],
 ])("%s learns", async (_, model, games, least) => {
   const { model: trained } = await train({ out: tempFolder(), algorithm: "td", model, games, seed: 1, evalGames: 0 });
@@ -74,7 +75,7 @@ test("the hooks see afterstates, and give the same run from a module on threads 
   const file = tempModule(`import * as tf from "@tensorflow/tfjs-core";
     const afterstate = (game) => { if (!game.isChanceNode() && !game.result() && game.steps().length > 3) throw new Error("rolled"); return game; };
     export default {
-      planes: (game) => Array(64).fill(afterstate(game).player()),
+      planes: (game) => Array(64).fill(game.player()),
       targets: (game) => afterstate(game).player(),
       loss: ({ values, targets }) => tf.mean(tf.square(tf.sub(values, tf.reshape(targets, [-1])))),
       learningRate: () => 0.01,

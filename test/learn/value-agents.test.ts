@@ -37,7 +37,7 @@ test.each([
 
 test("depth 2 takes the best mean over the opponent's rolls, among the turns that depth 1 finds close", () => {
   const agent = netAgent(materialModel(0.01), { depth: 2 });
-  const game = Game.fromFen("k7/p7/1p6/2p5/8/1N6/8/7K w - - 0 1 NQQ");
+  const game = Game.fromFen("7k/p7/1p6/2p5/8/1N6/8/7K w - - 0 1 NQQ");
   const [afterstates, shallow] = [game.afterstates(), materialWorths(game, 0.01)];
   const deep = shallow.map((_, index) => 1 - overRolls(afterstates.game(index), (rolled) => Math.max(...materialWorths(rolled, 0.01))));
   expect(deep.indexOf(Math.max(...deep))).not.toBe(shallow.indexOf(Math.max(...shallow)));
