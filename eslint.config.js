@@ -1,7 +1,9 @@
 import js from "@eslint/js";
 import { defineConfig } from "eslint/config";
+import regexp from "eslint-plugin-regexp";
 import globals from "globals";
 import ts from "typescript-eslint";
+import { noImportCircles } from "./build/no-import-circles.js";
 import { publicMembersOnly } from "./build/public-members-only.js";
 
 const LAYERS = ["core", "platform", "encoders", "env", "formats", "agents", "learn", "arena", "web", "cli"];
@@ -46,7 +48,15 @@ export default defineConfig(
     files: [...LAYERS, "examples"].map((folder) => `${folder}/**/*.{ts,tsx}`),
     extends: [ts.configs.strictTypeChecked],
     languageOptions: { parserOptions: { projectService: true } },
+    plugins: {
+      regexp,
+      project: { rules: { "no-import-circles": noImportCircles, "public-members-only": publicMembersOnly } },
+    },
     rules: {
+      "project/no-import-circles": "error",
+      // Most of our regular expressions meet users' text, so none may take more than linear time on any.
+      "regexp/no-super-linear-backtracking": ["error", { report: "potential" }],
+      "regexp/no-super-linear-move": ["error", { ignorePartial: false }],
       "@typescript-eslint/explicit-function-return-type": ["error", { allowExpressions: true }],
       "@typescript-eslint/no-confusing-void-expression": ["error", { ignoreArrowShorthand: true }],
       "@typescript-eslint/restrict-template-expressions": ["error", { allowNumber: true }],
@@ -66,7 +76,6 @@ export default defineConfig(
   { ...restrict("web", INSIDE_ENV), files: ["web/thinking/worker.ts"] },
   {
     files: ["learn", "arena", "web"].map((folder) => `${folder}/**/*.{ts,tsx}`),
-    plugins: { project: { rules: { "public-members-only": publicMembersOnly } } },
     rules: { "project/public-members-only": "error" },
   },
 );

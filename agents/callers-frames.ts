@@ -1,7 +1,7 @@
 import { oneLine } from "../core/errors.js";
 
 /** The build puts this module into a folder inside `dist`. */
-const OWN_FOLDER = import.meta.url.replace(/[^/]*\/[^/]*$/, "");
+const OWN_FOLDER = new URL("..", import.meta.url).href;
 
 /** The lines of an error's stack that are in the code of whoever wrote the agent, and so the same on every thread. */
 export function callersFrames(error: unknown): string[] {

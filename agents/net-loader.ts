@@ -4,6 +4,9 @@ import type { Agent } from "../env/game/agent.js";
 /** The networks in the package: `net` for each variant, and `expert`. */
 export type Shipped = Variant | "expert";
 
+/** Their folders under `models`. */
+export const SHIPPED_NAMES: Record<Shipped, string> = { dice: "net", standard: "net-standard", expert: "expert" };
+
 export type NetLoader = (kind: "net" | "expert", folder: string, options: object, variant?: Variant) => Promise<Agent>;
 
 /**

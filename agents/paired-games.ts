@@ -92,7 +92,6 @@ export function differenceFrom(record: GameRecord, players: readonly string[], s
   const actions = replayRecord(record).play.actions;
   const agrees = (): boolean => play.actions.every((action, at) => action === actions[at]);
   seeded.begin();
-  while (agrees() && play.actions.length < actions.length && !game.result())
-    seeded.act(actions[play.actions.length]);
+  while (agrees() && play.actions.length < actions.length && !game.result()) seeded.act(actions[play.actions.length]);
   return agrees() ? undefined : "the opening or the rolls are not those of this seed";
 }

@@ -74,7 +74,13 @@ export function countGames({ fens, sprt }: MatchOptions): number {
 }
 
 /** Takes the games that the log has, and plays the rest. */
-async function playOut(tally: Tally, luck: AdjustedScore | undefined, venue: Venue, log: RecordLog | undefined, options: MatchOptions): Promise<void> {
+async function playOut(
+  tally: Tally,
+  luck: AdjustedScore | undefined,
+  venue: Venue,
+  log: RecordLog | undefined,
+  options: MatchOptions,
+): Promise<void> {
   const { fens, sprt, games = countGames(options), onGame } = options;
   const { pairing } = tally;
   const isOver = (): boolean => {
@@ -124,7 +130,8 @@ export async function roundRobin(agents: readonly Entrant[], options: MatchOptio
     }),
   );
   if (sprt && entrants.length > 2) throw new InputError("A sequential test is between two agents");
-  if (luck && variant !== "dice") throw new InputError(`${optionName("luck")} is for Dice Chess: standard chess has no dice`);
+  if (luck && variant !== "dice")
+    throw new InputError(`${optionName("luck")} is for Dice Chess: standard chess has no dice`);
   if (judge !== undefined && !luck) throw new InputError(`${optionName("judge")} is for ${optionName("luck", true)}`);
   if (resume && record === undefined)
     throw new InputError(`${optionName("resume")} needs the file to carry on, in ${optionName("record")}`);

@@ -4,8 +4,8 @@ import { freshSeed, type Seed } from "../core/random.js";
 import { check, functionSchema } from "../core/schema.js";
 import type { Variant } from "../core/types.js";
 import type { MatchOptions } from "./match.js";
-import { listRatings, type Rated, type Rating } from "./rating-list.js";
-import { networksOfRuns, storeRatings } from "./run-ratings.js";
+import { listRatings, type Rating } from "./rating-list.js";
+import { networksOfRuns, type Player, storeRatings } from "./run-ratings.js";
 import { chooseMeetings, type Fit, fitRatings, type Meeting } from "./statistics/ratings.js";
 import type { Entrant, Pairing } from "./table.js";
 import { describeRepeats, type MatchResult, Tally } from "./tally.js";
@@ -29,10 +29,6 @@ export interface RateResult {
   ratings: Rating[];
   /** Of those who met. */
   matches: MatchResult[];
-}
-
-export interface Player extends Rated {
-  entrant: Entrant;
 }
 
 const optionsSchema = v.strictObject({

@@ -11,9 +11,12 @@ import { readTextFile } from "../platform/text-files.js";
 import { drawLineChart } from "../encoders/line-chart.js";
 import { splitOptions } from "../agents/named/agent-options.js";
 import { isComparison, readComparison, runsOf } from "./compare/folder.js";
-import type { Player } from "./rate.js";
-import type { Rating } from "./rating-list.js";
+import type { Rated, Rating } from "./rating-list.js";
 import type { Entrant } from "./table.js";
+
+export interface Player extends Rated {
+  entrant: Entrant;
+}
 
 export const RATINGS_FILE = "ratings.json";
 const [FORMAT, VERSION] = ["dicechess-env/ratings", 1];

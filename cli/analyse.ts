@@ -112,7 +112,10 @@ async function* diceGamesIn(path: string, only: number | undefined, errors: obje
     throw new InputError(only === undefined ? `${path} holds no games` : `${path} has no game ${only}, only ${number}`);
 }
 
-async function analyse(path: string, { judge, depth, game: only, summary, workers, json }: AnalyseFlags): Promise<void> {
+async function analyse(
+  path: string,
+  { judge, depth, game: only, summary, workers, json }: AnalyseFlags,
+): Promise<void> {
   const [errors, tallies, repeats] = [[] as object[], new Map<string, PlayerTally>(), new Repeats()];
   let analyst: Promise<Analyst> | undefined;
   let [done, repeated] = [0, 0];
@@ -136,7 +139,12 @@ async function analyse(path: string, { judge, depth, game: only, summary, worker
       else if (!summary) await print(`${describeGame(listed, turns).join("\n")}\n`);
       update(++done);
     }
-  }).finally(() => analyst?.then((opened) => opened.close(), () => undefined));
+  }).finally(() =>
+    analyst?.then(
+      (opened) => opened.close(),
+      () => undefined,
+    ),
+  );
   if (repeated > 0) say(`Games that repeat an earlier one move for move count once. Repeats: ${repeated}`);
   const players = Array.from(tallies, ([name, tally]) => tally.summary(name));
   const opening = done > 0 && !summary ? "" : '{"games":[';
@@ -151,7 +159,11 @@ export function addAnalyse(program: Command): void {
     .description("tell skill from luck in Dice Chess games: each turn's loss and luck, and each player's error rate")
     .argument("<file>", "records from match --record; - is standard input")
     .addOption(judgeOption())
-    .option("--depth <n>", "2 also weighs the opponent's 56 rolls, at several times the cost (default: 1)", wholeNumberFrom(1, MAX_DEPTH))
+    .option(
+      "--depth <n>",
+      "2 also weighs the opponent's 56 rolls, at several times the cost (default: 1)",
+      wholeNumberFrom(1, MAX_DEPTH),
+    )
     .option("--game <n>", "only this game, counting from 1", wholeNumberFrom(1))
     .option("--summary", "only the players, without each game's turns")
     .addOption(workersOption().default(availableParallelism(), "one for each core"))

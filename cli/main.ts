@@ -18,6 +18,8 @@ import { addUci } from "./uci.js";
 import { addWeb } from "./web.js";
 import { addWorker } from "./worker.js";
 
+let isFinished = false;
+
 function printError(message: string): void {
   // A mistyped flag is echoed back, and could hold a URL with a password.
   message = message.replace(/(:\/\/)\S*@/g, "$1***@");
@@ -28,6 +30,7 @@ function printError(message: string): void {
 }
 
 process.stdout.on("error", (error) => {
+  isFinished = true;
   // A reader such as `head` may leave early.
   if (errorCode(error) === "EPIPE") process.exit();
   printError(fileError("write", "to standard output", error).message);
@@ -60,6 +63,12 @@ for (const add of [
 ])
   add(program);
 
+process.on("exit", (status) => {
+  if (isFinished || status !== 0) return;
+  printError("The command was ended before it finished: did an agent or a hook call process.exit?");
+  process.exitCode = 1;
+});
+
 try {
   await program.parseAsync();
 } catch (error) {
@@ -73,6 +82,7 @@ try {
   }
 }
 
+isFinished = true;
 // An agent's module may have left a timer or a socket open.
 await Promise.all(
   [process.stdout, process.stderr].map((stream) => new Promise((flushed) => stream.write("", flushed))),

@@ -17,7 +17,7 @@ export function parseSeed(text: string): Seed {
 }
 
 function parseMinutes(text: string): number {
-  if (/^\d*\.?\d+$/.test(text) && Number(text) > 0) return Number(text);
+  if (/^(\d*\.)?\d+$/.test(text) && Number(text) > 0) return Number(text);
   throw new InvalidArgumentError("Expected a number above 0.");
 }
 

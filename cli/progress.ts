@@ -23,7 +23,10 @@ export async function withProgress<T>(
     const share = Math.min(1, latest / total);
     const bar = "█".repeat(Math.round(BAR_CELLS * share)).padEnd(BAR_CELLS, "░");
     const wait = share > 0 && `${describeWait(((drawnAt - began) / 1000) * (1 / share - 1))} left`;
-    const parts = total === Infinity ? [`${latest} ${unit}`, note] : [`${bar} ${Math.floor(100 * share)}%`, ...(unit ? [`${latest}/${total} ${unit}`, wait] : []), note];
+    const parts =
+      total === Infinity
+        ? [`${latest} ${unit}`, note]
+        : [`${bar} ${Math.floor(100 * share)}%`, ...(unit ? [`${latest}/${total} ${unit}`, wait] : []), note];
     // A line that wrapped could not be drawn over.
     stderr.write(
       CLEAR_LINE +

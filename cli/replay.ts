@@ -10,11 +10,12 @@ import { printResult, say, USER_MISTAKE } from "./output.js";
 import { buildSinglePage } from "./site/page.js";
 
 const PAGE: FileKind = { name: "a web page", begins: /^<(!doctype html|html)/i };
-const PGN: FileKind = { name: "PGN", begins: /^((%|;).*\s+|\{[^}"]*\}\s*)*(\[\s*\w+\s+"|1\s*\.\s*[a-hN])/ };
+const PGN: FileKind = { name: "PGN", begins: /^([%;].*[\r\n]\s*|\{[^}"]*\}\s*)*(\[\s*\w+\s+"|1\s*\.\s*[a-hN])/ };
 
 interface Export {
   file: OutputFile;
-  render: (games: StoredGame[]) => string | Promise<string>;
+  /** `places` are theirs in the file, from 0. */
+  render: (games: StoredGame[], places: number[]) => string | Promise<string>;
 }
 
 interface ReplayFlags {
@@ -33,7 +34,7 @@ function describeGame(game: StoredGame, number: number): string {
 }
 
 async function replayInto(path: string, outputs: Export[], { game, json }: ReplayFlags): Promise<void> {
-  const kept: StoredGame[] = [];
+  const [kept, places]: [StoredGame[], number[]] = [[], []];
   const errors: { line: number; error: string }[] = [];
   let games = 0;
   let number = 0;
@@ -46,13 +47,14 @@ async function replayInto(path: string, outputs: Export[], { game, json }: Repla
     }
     games++;
     if (outputs.length === 0 && !json) console.log(describeGame(read, number));
+    if (outputs.length > 0) places.push(number - 1);
     if (outputs.length > 0 && kept.push(read) > MAX_GAMES)
       throw new InputError("At most 100,000 games can be exported at once");
   }
   if (errors.length > 0) process.exitCode = USER_MISTAKE;
   else if (games === 0)
     throw new InputError(game === undefined ? `${path} holds no games` : `${path} has no game ${game}, only ${number}`);
-  const texts = games > 0 ? await Promise.all(outputs.map(async ({ render }) => render(kept))) : [];
+  const texts = games > 0 ? await Promise.all(outputs.map(async ({ render }) => render(kept, places))) : [];
   for (const [nth, text] of texts.entries()) await outputs[nth].file.replaceWith(text);
   const written =
     games > 0 && outputs.length > 0 ? `; wrote ${outputs.map(({ file }) => file.path).join(" and ")}` : "";
@@ -68,7 +70,10 @@ async function replay(path: string, flags: ReplayFlags): Promise<void> {
   try {
     if (html !== undefined) outputs.push({ file: new OutputFile(html, PAGE), render: buildSinglePage });
     if (pgn !== undefined)
-      outputs.push({ file: new OutputFile(pgn, PGN), render: (games) => games.map(gameToPgn).join("\n") });
+      outputs.push({
+        file: new OutputFile(pgn, PGN),
+        render: (games, places) => games.map((game, nth) => gameToPgn(game, places[nth])).join("\n"),
+      });
     await replayInto(path, outputs, flags);
   } finally {
     for (const { file } of outputs) file.close();

@@ -84,7 +84,9 @@ export function addTrain(program: Command): void {
       ).choices(ALGORITHMS),
     )
     .addOption(
-      new Option("--network <name>", "the model to build (default: board, or pairs for td)").choices(NETWORKS).conflicts("init"),
+      new Option("--network <name>", "the model to build (default: board, or pairs for td)")
+        .choices(NETWORKS)
+        .conflicts("init"),
     )
     .option("--history <n>", "the positions that an observation shows (default: 1)", wholeNumberFrom(1, MAX_HISTORY))
     .option("--dice-planes", "add 18 planes for the dice to each observation")

@@ -1,6 +1,16 @@
 // The first moves that can play a part in taking the king: those of pawns that come near it, and those that clear another
 // piece's way. A turn that wastes its first move wins without it too.
-import { attacked, BETWEEN, BISHOP_RAYS, KING_STEPS, KNIGHT_STEPS, PAWN_ATTACKS, pieceAttacks, ROOK_RAYS, STEPS } from "./attacks.js";
+import {
+  attacked,
+  BETWEEN,
+  BISHOP_RAYS,
+  KING_STEPS,
+  KNIGHT_STEPS,
+  PAWN_ATTACKS,
+  pieceAttacks,
+  ROOK_RAYS,
+  STEPS,
+} from "./attacks.js";
 import { countSquares, forwardHi, forwardLo, hasSquare, highestSquare, sideways, squareHi, squareLo } from "./bits.js";
 import { die } from "./dice.js";
 import type { Position } from "./position.js";

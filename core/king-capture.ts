@@ -144,9 +144,9 @@ function noteMarches(position: Position, role: number): void {
   for (let index = 0, isFound = !isOpen(3 * die(role)); index < firstMoves.count; index++) {
     const to = moveTo(firstMoves.moves[index]);
     if (hasSquare(postsLo, postsHi, to)) {
- noteWin(2 * die(role));
- return;
-}
+      noteWin(2 * die(role));
+      return;
+    }
     if (isFound) continue;
     // The square that it left is no short cut: from there it would have reached the post at once.
     pieceAttacks(role, to, position.occupiedLo(), position.occupiedHi());

@@ -1,23 +1,26 @@
 // A file's kind is told from its beginning, and never from its name. Any good line there will do, since the first may be bad.
-import { InputError } from "../core/errors.js";
-import { readMovePattern } from "../encoders/san.js";
-import { findFenColumn } from "./positions/table.js";
+import { isCommentLine } from "./lines.js";
+import { patternOf } from "./pgn/game-builder.js";
+import { findColumn } from "./positions/table.js";
 
 export type DataKind = "records" | "pgn" | "table" | "fens" | "empty";
 
 const LINES_LOOKED_AT = 500;
-
-export function isCommentLine(line: string): boolean {
-  return /^\s*(#|\/\/)/.test(line);
-}
+/** The headings of a table of moves are among its first so many lines. */
+const TITLE_LINES = 10;
 
 function isFenLike(line: string): boolean {
   return /^["'`“‘]?\w{0,12}(\/\w{0,12}){3}/.test(line) && !/^[\w/]*[,;]/.test(line);
 }
 
+function isRecordLike(line: string): boolean {
+  const hasSteps = /"steps":\s*\[/.test(line) && line.includes('"result"');
+  return line.startsWith("{") && (hasSteps || line.includes('"dicechess-env/game"'));
+}
+
 function beginsWithMoves(text: string): boolean {
   const [word = ""] = /[^\s{}()]+/.exec(text.replace(/\{[^{}]*\}|^[%;].*/gm, " ").replace(/^\s*\d+[\s.…]+/, "")) ?? [];
-  return readMovePattern(word) !== undefined;
+  return patternOf(word) !== undefined;
 }
 
 function describeOther(head: string, lines: string[]): string {
@@ -26,7 +29,7 @@ function describeOther(head: string, lines: string[]): string {
   if (lines[0].startsWith("<")) return "HTML or XML";
   if (/^(\{\s*("|$)|\[\s*([[{"\d]|$))/.test(lines[0])) return "JSON, but not game records";
   return lines.slice(0, 3).every((line) => /\S[,;\t]\S/.test(line))
-    ? "a table with no column headed FEN"
+    ? "a table with no column headed FEN, EPD, PGN, UCI or Moves"
     : "text with no position or game in it";
 }
 
@@ -41,10 +44,12 @@ const DESCRIPTIONS = {
 export function detectKind(head: string, wanted: DataKind[]): DataKind | { seems: string } {
   const all = head.split(/[\r\n]+/).map((line) => line.trim());
   const lines = all.filter((line) => line !== "" && !isCommentLine(line)).slice(0, LINES_LOOKED_AT);
-  const hasHeadings = (line: string): boolean => findFenColumn(line) !== undefined;
+  const hasHeadings = (line: string): boolean => findColumn(line)?.holds === "fens";
   const [firstFen, header] = [isFenLike, hasHeadings].map((test) => lines.findIndex(test));
   let kind: keyof typeof DESCRIPTIONS | undefined;
-  if (lines.some((line) => /^\{.*"(dicechess-env\/game|steps":\s*\[.*"result)"/.test(line))) kind = "records";
+  if (lines.some((line) => isRecordLike(line))) kind = "records";
+  // Its cells may hold tags, on lines of their own.
+  else if (wanted.includes("table") && firstFen < 0 && all.slice(0, TITLE_LINES).some(findColumn)) kind = "table";
   else if (lines.some((line) => /^\[\s*\w+\s*"/.test(line))) kind = "pgn";
   // All lines count here, since a first column may be headed "#".
   else if (firstFen < 0 ? all.some(hasHeadings) : header >= 0 && header < firstFen) kind = "table";
@@ -55,19 +60,4 @@ export function detectKind(head: string, wanted: DataKind[]): DataKind | { seems
     kind = "pgn";
   if (kind && wanted.includes(kind)) return kind;
   return { seems: kind ? DESCRIPTIONS[kind] : describeOther(head, lines) };
-}
-
-export interface BadLine {
-  line: number;
-  error: string;
-}
-
-/** Gives a fault of the input as a bad line, so that reading can go on. */
-export function atLine<T>(line: number, read: () => T): (T & { line: number }) | BadLine {
-  try {
-    return { line, ...read() };
-  } catch (error) {
-    if (error instanceof InputError) return { line, error: error.message };
-    throw error;
-  }
 }

@@ -1,5 +1,6 @@
 import { linesOf, type TextStream } from "../platform/text-files.js";
-import { atLine, type BadLine, type DataKind, isCommentLine } from "./file-kind.js";
+import { type DataKind } from "./file-kind.js";
+import { atLine, type BadLine, isCommentLine } from "./lines.js";
 import { openDataFile } from "./open-data-file.js";
 import { PgnScanner } from "./pgn/scanner.js";
 import type { PlayedGame, StoredGame } from "./played-game.js";
@@ -10,7 +11,7 @@ export type GameLine =
 
 export async function* playedGamesOf(kind: DataKind, stream: TextStream): AsyncGenerator<PlayedGame | BadLine> {
   if (kind === "pgn") {
-    const scanner = new PgnScanner();
+    const scanner = PgnScanner.for(stream.head);
     for await (const chunk of stream.read("windows-1252")) yield* scanner.scan(chunk);
     yield* scanner.scan();
     return;

@@ -1,6 +1,7 @@
 import { check, pathSchema } from "../core/schema.js";
 import { linesOf, openText } from "../platform/text-files.js";
-import { atLine, detectKind } from "./file-kind.js";
+import { detectKind } from "./file-kind.js";
+import { atLine } from "./lines.js";
 import { readRecordLine } from "./record-line.js";
 import { RecordLog } from "./record-log.js";
 import { checkRecordForm, type GameRecord } from "./record.js";
@@ -12,7 +13,7 @@ export type RecordLine =
 export async function* readRecords(path: string): AsyncGenerator<RecordLine> {
   const stream = await openText(check(pathSchema, path, "path"));
   const kind = detectKind(stream.head, ["records"]);
-  if (typeof kind === "object" && !/^\s*\{"/m.test(stream.head)) {
+  if (typeof kind === "object" && !/^[\t \ufeff]*\{"/m.test(stream.head)) {
     stream.close();
     yield { line: 1, error: `The file should hold game records, and seems to be ${kind.seems}` };
     return;

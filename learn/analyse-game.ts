@@ -4,7 +4,12 @@ import { check, wholeNumber } from "../core/schema.js";
 import { nextTurnOfLoop } from "../platform/next-turn.js";
 import { type Agent, Game } from "../env/index.js";
 import { type GameRecord, replayRecord } from "../formats/record.js";
-import { analyseTurns, type GameAnalysis, refuseStandardChess, type TurnAnalysis } from "../agents/afterstates/analysis.js";
+import {
+  analyseTurns,
+  type GameAnalysis,
+  refuseStandardChess,
+  type TurnAnalysis,
+} from "../agents/afterstates/analysis.js";
 import { MAX_DEPTH } from "../agents/afterstates/best-turns.js";
 import { asJudge, DEFAULT_JUDGE, loadJudge } from "../agents/afterstates/named-judge.js";
 import { loadNetAgent, netAgent } from "./net-agent.js";
@@ -19,7 +24,10 @@ export interface AnalysisOptions {
 const optionsSchema = v.strictObject({
   judge: v.optional(
     v.custom<NonNullable<AnalysisOptions["judge"]>>(
-      (input) => typeof input === "string" || input instanceof LayersModel || typeof Reflect.get(Object(input), "act") === "function",
+      (input) =>
+        typeof input === "string" ||
+        input instanceof LayersModel ||
+        typeof Reflect.get(Object(input), "act") === "function",
       "a network's name, a LayersModel or an agent",
     ),
     DEFAULT_JUDGE,

@@ -93,15 +93,24 @@ export function agentOf(
         return games[row].legalActions()[scores.indexOf(Math.max(...scores))];
       }),
   );
-  return withThinking(agent, async (game, { report }) => {
-    report({ line: [await agent.act(game)], depth: 1, nodes: 1, score: valueAsScore(evaluator([game])[0].value) });
+  return withThinking(agent, async (game, { actions, lineCount, report }) => {
+    const [{ logits, value }, legal, chosen] = [evaluator([game])[0], game.legalActions(), await agent.act(game)];
+    const liking = (action: number): number => (action === chosen ? Infinity : logits[legal.indexOf(action)]);
+    const ranked = [...actions].sort((a, b) => liking(b) - liking(a));
+    for (let rank = 1; rank <= lineCount; rank++)
+      report({ line: [ranked[rank - 1]], depth: 1, nodes: 1, score: valueAsScore(value), rank });
   });
 }
 
-function agentFor({ network, planes, evaluator }: Opened, options: NetAgentOptions, name = "net"): SeededAgent<number | Promise<number>> {
+function agentFor(
+  { network, planes, evaluator }: Opened,
+  options: NetAgentOptions,
+  name = "net",
+): SeededAgent<number | Promise<number>> {
   const { depth, simulations = 0, temperature = 0 } = options;
   const [hasPolicy, playsMoves] = [network.signature.policyAt >= 0, simulations > 0 || temperature > 0];
-  if (depth !== undefined && playsMoves) throw new InputError("The option depth goes without simulations and temperature");
+  if (depth !== undefined && playsMoves)
+    throw new InputError("The option depth goes without simulations and temperature");
   const judge = hasPolicy ? judgeByRolls(forAnyGame(evaluator), evaluator) : judgeOf(network, planes);
   const agent =
     playsMoves || (hasPolicy && depth === undefined) ? agentOf(evaluator, options) : turnAgent(name, judge, depth ?? 1);
@@ -117,11 +126,7 @@ export function netAgent(model: LayersModel, options: NetAgentOptions = {}): See
   return agentFor(open(model, checked), checked);
 }
 
-async function loadNetwork(
-  folder: string,
-  options: NamedOptions,
-  variant?: Variant,
-): Promise<Opened> {
+async function loadNetwork(folder: string, options: NamedOptions, variant?: Variant): Promise<Opened> {
   const experiment = options.experiment === undefined ? {} : await loadExperiment(options.experiment);
   const path = options.step === undefined ? folder : await findStep(folder, options.step);
   const model = await withClassesOf(experiment.model, () => readModel(path));
@@ -144,7 +149,8 @@ export const loadNetAgent: NetLoader = async (kind, folder, options, variant) =>
   if (kind === "expert") checkDiceChess(variant ?? "dice", "The agent expert");
   const shipped: readonly Shipped[] = kind === "expert" ? [kind] : variant ? [variant] : VARIANTS;
   const opened: Opened[] = [];
-  for (const one of folder ? [folder] : shipped.map(shippedFolder)) opened.push(await loadNetwork(one, checked, variant));
+  for (const one of folder ? [folder] : shipped.map(shippedFolder))
+    opened.push(await loadNetwork(one, checked, variant));
   const [first, second] = opened;
   const byVariant: NetworkEvaluator = (games) =>
     games.flatMap((game) => (game.variant === VARIANTS[0] ? first : second).evaluator([game]));

@@ -1,5 +1,6 @@
 // The part of the entry that runs in a browser too.
 export type { BackendChoice, TrainConfig } from "./run/config.js";
+export { type AssetUrls, setAssetUrls } from "../platform/asset-url.js";
 export { type Backend, useBackend } from "./backend/choose.js";
 export { analyseGame, type AnalysisOptions } from "./analyse-game.js";
 export type { GameAnalysis, TurnAnalysis } from "../agents/afterstates/analysis.js";

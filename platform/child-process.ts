@@ -1,41 +1,66 @@
 import { type ChildProcessByStdio, spawn } from "node:child_process";
 import { once } from "node:events";
+import type { Socket } from "node:net";
 import type { Readable, Writable } from "node:stream";
-import { onExit } from "signal-exit";
 import { parseArgsStringToArgv } from "string-argv";
-import { InputError } from "../core/errors.js";
+import { InputError, oneLine } from "../core/errors.js";
 import { wholeNumber } from "../core/schema.js";
+import { onExit } from "./on-exit.js";
 import { fileError } from "./text-files.js";
 
 /** Milliseconds, up to what a timer can hold. */
 export const timeoutSchema = wholeNumber(1, 2 ** 31 - 1);
 
 const MAX_UNREAD_CHARACTERS = 1_000_000;
+const MAX_LAST_WORDS = 8000;
 const GRACE_MILLISECONDS = 200;
 const HAS_PROCESS_GROUPS = process.platform !== "win32";
+
+/** The program ended while an answer was due. */
+export class ExitError extends Error {
+  constructor(
+    message: string,
+    readonly lastWords: string,
+  ) {
+    super(message);
+  }
+}
+
+/** The line of a program's standard error that most likely names the cause. The frames of a stack are indented. */
+function findCause(errorOutput: string): string {
+  const lines = errorOutput.split(/[\r\n]/).filter((line) => /^\S/.test(line));
+  return oneLine(lines.findLast((line) => /error|exception/i.test(line)) ?? lines.at(-1) ?? "").slice(0, 300);
+}
 
 /** A child process spoken to in lines. It never passes through a shell, and never outlives this process. */
 export class Child {
   private unread = "";
-  private fault: string | null = null;
+  private errorOutput = "";
+  private fault: Error | null = null;
   private wake: (() => void) | null = null;
   private readonly exited: Promise<unknown>;
 
-  private constructor(private readonly child: ChildProcessByStdio<Writable, Readable, null>) {
+  private constructor(private readonly child: ChildProcessByStdio<Writable, Readable, Readable>) {
     const stopWatching = onExit(() => this.kill());
     this.exited = new Promise((resolve) => child.once("exit", resolve)).then(() => {
       // What it started goes with it. That also closes the pipe, after any last words.
       this.kill();
       stopWatching();
     });
-    child.on("close", (code, signal) => this.fail(`The program exited (${signal ?? `status ${code}`})`));
+    child.on("close", (code, signal) =>
+      this.fail(new ExitError(`The program exited (${signal ?? `status ${code}`})`, findCause(this.errorOutput))),
+    );
+    child.stderr.setEncoding("utf8").on("data", (chunk: string) => {
+      process.stderr.write(chunk);
+      this.errorOutput = (this.errorOutput + chunk).slice(-MAX_LAST_WORDS);
+    });
     // A write to a dead child fails; its exit is the better report.
     child.stdin.on("error", () => undefined);
     child.stdout.setEncoding("utf8").on("data", (chunk: string) => {
       this.unread += chunk;
       if (this.unread.length > MAX_UNREAD_CHARACTERS) {
         this.unread = "";
-        this.fail("The program wrote over 1 MB that is no reply");
+        this.fail(new Error("The program wrote over 1 MB that is no reply"));
         child.stdout.destroy();
       }
       this.wake?.();
@@ -46,7 +71,7 @@ export class Child {
   static async start(command: string): Promise<Child> {
     const [program, ...args] = parseArgsStringToArgv(command);
     if (!program) throw new InputError("The agent's command is empty");
-    const child = spawn(program, args, { stdio: ["pipe", "pipe", "inherit"], detached: HAS_PROCESS_GROUPS });
+    const child = spawn(program, args, { stdio: "pipe", detached: HAS_PROCESS_GROUPS });
     await once(child, "spawn").catch((error: unknown) => Promise.reject(fileError("run", program, error)));
     return new Child(child);
   }
@@ -62,7 +87,7 @@ export class Child {
     // If this thread was kept busy, the answer may be waiting in the pipe: let it be read first.
     let expiry: NodeJS.Immediate | undefined;
     const timer = setTimeout(
-      () => (expiry = setImmediate(() => this.fail(`No answer came within ${milliseconds} ms`))),
+      () => (expiry = setImmediate(() => this.fail(new Error(`No answer came within ${milliseconds} ms`)))),
       milliseconds,
     );
     try {
@@ -73,7 +98,7 @@ export class Child {
           const answer = text === "" ? undefined : read(text);
           if (answer !== undefined) return answer;
         }
-        if (this.fault !== null) throw new Error(this.fault);
+        if (this.fault !== null) throw this.fault;
         await new Promise<void>((resolve) => (this.wake = resolve));
       }
     } finally {
@@ -82,16 +107,18 @@ export class Child {
     }
   }
 
-  /** Closes its input, gives it a moment to leave, and then ends it. */
-  async stop(): Promise<void> {
-    this.child.stdin.end();
+  /** Closes its input, after any `farewell`, gives it a moment to leave, and then ends it. */
+  async stop(farewell = ""): Promise<void> {
+    this.child.stdin.end(farewell);
     const timer = setTimeout(() => this.kill(), GRACE_MILLISECONDS);
     await this.exited;
     clearTimeout(timer);
     this.child.stdout.destroy();
+    // Its last words may still be on their way.
+    (this.child.stderr as Socket).unref();
   }
 
-  private fail(fault: string): void {
+  private fail(fault: Error): void {
     this.fault ??= fault;
     this.wake?.();
   }
@@ -114,6 +141,7 @@ export class Supervisor {
   constructor(
     private readonly command: string,
     private readonly greet?: (child: Child) => Promise<void>,
+    private readonly farewell?: string,
   ) {}
 
   async use<T>(talk: (child: Child) => Promise<T>): Promise<T> {
@@ -144,6 +172,6 @@ export class Supervisor {
   private async dismiss(): Promise<void> {
     const { child } = this;
     this.child = null;
-    await child?.stop();
+    await child?.stop(this.farewell);
   }
 }

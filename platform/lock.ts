@@ -59,6 +59,8 @@ function claim(path: string, own: string): string | null {
       writeFileSync(path, own, { flag: "wx" });
       return null;
     } catch (error) {
+      // It may have been made, but not signed.
+      if (["EFBIG", "ENOSPC", "EDQUOT"].includes(errorCode(error))) rmSync(path, { force: true });
       if (errorCode(error) !== "EEXIST") throw error;
     }
     try {

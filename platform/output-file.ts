@@ -1,4 +1,5 @@
 // The one way to open a file that a user has named for output.
+import { randomUUID } from "node:crypto";
 import {
   appendFileSync,
   closeSync,
@@ -13,11 +14,11 @@ import {
   rmSync,
   statSync,
 } from "node:fs";
-import { appendFile } from "node:fs/promises";
+import { appendFile, open, rename } from "node:fs/promises";
 import { dirname, resolve } from "node:path";
-import writeFileAtomic from "write-file-atomic";
 import { InputError } from "../core/errors.js";
 import { takeLock } from "./lock.js";
+import { onExit } from "./on-exit.js";
 import { fileError } from "./text-files.js";
 
 /** What is being written, and how to know an earlier file of that kind by its beginning. */
@@ -58,11 +59,30 @@ function readHead(path: string): string {
     .replace(/^(\xef\xbb\xbf|\xff\xfe|\xfe\xff)?\s*/, "");
 }
 
+/** Not by write-file-atomic, which takes a write that a full disk has cut short for a whole one. */
+async function replaceFile(path: string, content: string | Uint8Array): Promise<void> {
+  const [draft, old] = [`${path}.${randomUUID().slice(0, 8)}`, statSync(path, { throwIfNoEntry: false })];
+  const file = await open(draft, "wx", old?.mode);
+  const removeDraft = (): void => rmSync(draft, { force: true });
+  const stopWatching = onExit(removeDraft);
+  try {
+    await file.writeFile(content);
+    // Not every user may give a file away, nor does every disk keep modes.
+    if (old) await Promise.allSettled([file.chown(old.uid, old.gid), file.chmod(old.mode)]);
+    await file.sync();
+    await file.close();
+    await rename(draft, path);
+  } finally {
+    await file.close();
+    stopWatching();
+    removeDraft();
+  }
+}
+
 /** Writes the whole file or leaves the old one. A special file is written in place. */
 export async function writeWholeFile(path: string, content: string | Uint8Array): Promise<void> {
-  const data = typeof content === "string" ? content : Buffer.from(content.buffer, content.byteOffset, content.length);
   try {
-    await (isSpecial(path) ? appendFile(path, data) : writeFileAtomic(followLinks(path), data));
+    await (isSpecial(path) ? appendFile(path, content) : replaceFile(followLinks(path), content));
   } catch (error) {
     throw fileError("write", path, error);
   }

@@ -15,6 +15,8 @@ const FILE_PROBLEMS: Partial<Record<string, string>> = {
   EROFS: "the disk is read-only",
   ELOOP: "its links go round in a circle",
   ENOSPC: "the disk is full",
+  EDQUOT: "the disk quota is used up",
+  EFBIG: "it would be larger than the system allows (see ulimit -f)",
 };
 
 export function errorCode(error: unknown): string {

@@ -20,18 +20,40 @@ export async function openPool<Job, Result>(
     teardown,
     execArgv: threadFlags(),
   });
-  // A thread that fails outside a job, as at its start, would otherwise leave the queued jobs waiting for ever.
+  // Tinypool would leave jobs waiting for ever if a thread fails outside a job, as at its start, or exits.
   const waiting = new Set<(error: unknown) => void>();
+  let [death, isClosing]: [Error | undefined, boolean] = [undefined, false];
   pool.on("error", (error) => waiting.forEach((reject) => reject(error)));
+  const watched = new WeakSet<object>();
+  const watch = (thread: (typeof pool.threads)[number]): void => {
+    watched.add(thread);
+    // After an error, which is reported, the pool starts another thread.
+    let hasFailed = false;
+    thread.on("error", () => (hasFailed = true));
+    thread.on("exit", (code: number) => {
+      if (hasFailed || isClosing) return;
+      death ??= new Error(`A worker thread exited with status ${code}: did an agent or a hook call process.exit?`);
+      waiting.forEach((reject) => reject(death));
+    });
+  };
+  const watchAll = (): void => pool.threads.filter((thread) => !watched.has(thread)).forEach(watch);
+  watchAll();
   return {
     run: (job, transferList) =>
       new Promise<Result>((resolve, reject) => {
+        if (death) throw death;
+        watchAll();
         waiting.add(reject);
         void pool
           .run(job, { transferList })
           .then(resolve, reject)
           .finally(() => waiting.delete(reject));
       }),
-    close: () => pool.destroy(),
+    async close() {
+      isClosing = true;
+      // The pool would wait for a dead thread's teardown and exit.
+      if (death) await Promise.all(pool.threads.map((thread) => thread.terminate()));
+      else await pool.destroy();
+    },
   };
 }

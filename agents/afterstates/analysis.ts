@@ -51,7 +51,10 @@ function luckOf(game: Game, { judge }: Judging, action: number): number {
 /** A turn that the game broke off in counts as the best that begins so. */
 function judgePlayed(game: Game, { judge, depth }: Judging, moves: number[], isWhole: boolean): JudgedTurn {
   if (isWhole) return judgeTurn(game, judge, moves, depth);
-  return game.play.after(moves.length > 0 ? game.play.actionsOfTurn(moves) : [], () => bestTurns(game, judge, depth)[0]);
+  return game.play.after(
+    moves.length > 0 ? game.play.actionsOfTurn(moves) : [],
+    () => bestTurns(game, judge, depth)[0],
+  );
 }
 
 /** For a game at any point: each turn since its start, or since the one that begins after so many steps. */
@@ -89,4 +92,3 @@ export function* analyseTurns(played: Game, judging: Judging, firstStep = 0): Ge
 export function netLuck({ turns }: GameAnalysis, side: number): number {
   return turns.reduce((sum, { player, luck }) => sum + (player === side ? luck : -luck), 0);
 }
-

@@ -102,7 +102,8 @@ function sift(game: Game, values: Float32Array, { count, margin }: Filter): Judg
   let rivalCount = 0;
   if (rivals.length < turns.count) rivals = new Float64Array(2 * turns.count);
   for (let turn = 0, most = 1 - 2 * least; turn < turns.count; turn++)
-    if (values[turn] < most && turn !== first) rivals[rivalCount++] = Math.floor(TURN_NUMBERS * (1 - scoreOf(values[turn]))) * TURN_NUMBERS + turn;
+    if (values[turn] < most && turn !== first)
+      rivals[rivalCount++] = Math.floor(TURN_NUMBERS * (1 - scoreOf(values[turn]))) * TURN_NUMBERS + turn;
   for (const key of rivals.subarray(0, rivalCount).sort()) {
     if (scoreOf(values[key % TURN_NUMBERS]) <= least) break;
     consider(key % TURN_NUMBERS);

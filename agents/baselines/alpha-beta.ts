@@ -4,7 +4,7 @@ import type { Position } from "../../core/position.js";
 import type { Random } from "../../core/random.js";
 import { inCheck } from "../../core/standard-moves.js";
 import { CHECKMATE, EMPTY, KING, moveFrom, ONGOING, PAWN, QUEEN, ROOK } from "../../core/types.js";
-import type { Thought } from "../thinking.js";
+import { pliesAsScore, type Thought } from "../thinking.js";
 import type { Budget } from "./budget.js";
 
 const MATE = 100_000;
@@ -62,13 +62,15 @@ function orderedMoves(state: GameState, gainsOnly: boolean): number[] {
 
 export interface Watcher {
   maxDepth: number;
-  /** Hears of the best line after each depth, and of a better one found in a depth that was not finished. */
-  onLine(moves: number[], depth: number, score: Thought["score"]): void;
+  lineCount: number;
+  isCandidate(move: number): boolean;
+  /** Hears of the best lines after each depth, and of a better one found in a depth that was not finished. */
+  onLine(moves: number[], depth: number, score: Thought["score"], rank: number): void;
 }
 
 function describeScore(score: number): Thought["score"] {
   const plies = MATE - Math.abs(score);
-  return plies <= MAX_PLY ? { mate: Math.sign(score) * Math.ceil(plies / 2) } : { centipawns: score };
+  return plies <= MAX_PLY ? pliesAsScore(Math.sign(score) * plies) : { centipawns: score };
 }
 
 /** Iterative deepening with a capture search at the leaves. The first ply is always finished, whatever the budget. */
@@ -109,20 +111,27 @@ export function searchStandardMove(state: GameState, budget: Budget, random: Ran
     move,
     order: moveGain(position, move) + random.fraction(),
   }));
-  const moves = roots.sort((a, b) => b.order - a.order).map(({ move }) => move);
+  const moves = roots
+    .sort((a, b) => b.order - a.order)
+    .map(({ move }) => move)
+    .filter((move) => watcher?.isCandidate(move) ?? true);
   for (let depth = 1, isOver = false; !isOver; depth++) {
-    let alpha = -2 * MATE;
-    let best: number[] | undefined;
-    for (const move of [...moves]) {
-      const score = scoreOf(move, depth, alpha, 2 * MATE);
-      if ((isOver = depth > 1 && !budget.spend(0))) break;
-      if (score <= alpha) continue;
-      alpha = score;
-      best = watcher && [move, ...lines[1]];
-      moves.unshift(...moves.splice(moves.indexOf(move), 1));
+    let areAllMates = true;
+    for (let found = 0; found < (watcher?.lineCount ?? 1) && !isOver; found++) {
+      let alpha = -2 * MATE;
+      let best: number[] | undefined;
+      for (const move of moves.slice(found)) {
+        const score = scoreOf(move, depth, alpha, 2 * MATE);
+        if ((isOver = depth > 1 && !budget.spend(0))) break;
+        if (score <= alpha) continue;
+        alpha = score;
+        best = watcher && [move, ...lines[1]];
+        moves.splice(found, 0, ...moves.splice(moves.indexOf(move), 1));
+      }
+      if (best) watcher?.onLine(best, depth, describeScore(alpha), found + 1);
+      areAllMates &&= Math.abs(alpha) > MATE - MAX_PLY;
     }
-    if (best) watcher?.onLine(best, depth, describeScore(alpha));
-    isOver ||= Math.abs(alpha) > MATE - MAX_PLY || depth === Math.min(MAX_PLY - 1, watcher?.maxDepth ?? Infinity);
+    isOver ||= areAllMates || depth === Math.min(MAX_PLY - 1, watcher?.maxDepth ?? Infinity);
   }
   return moves[0];
 }

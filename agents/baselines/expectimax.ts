@@ -37,12 +37,15 @@ export function expectimaxAgent(options: ExpectimaxOptions = {}): SeededAgent {
     const allowed = new Budget(limits.nodes ?? own.nodes ?? Infinity, own.time ?? Infinity, limits.shouldStop);
     const { turn } = state.position;
     searchStandardMove(state, allowed, new Random(seed, "thinking"), {
-      maxDepth: limits.depth ?? Infinity,
-      onLine: (moves, depth, score) =>
+      maxDepth: limits.depth ?? 2 * (limits.mate ?? Infinity),
+      lineCount: limits.lineCount,
+      isCandidate: (move) => limits.actions.includes(codec.encode(move, turn)),
+      onLine: (moves, depth, score, rank) =>
         limits.report({
           line: moves.map((move, ply) => codec.encode(move, turn ^ (ply & 1))),
           depth,
           score,
+          rank,
           nodes: allowed.spent,
         }),
     });

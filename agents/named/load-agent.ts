@@ -27,7 +27,11 @@ export function isOutsideAgent(spec: string): boolean {
 /** Whether it runs none but this package's code, and so may be named by a folder. */
 export function isBuiltInAgent(spec: string): boolean {
   const [name] = spec.split(":");
-  return BASELINES.has(name) || name === "expert" || (name === "net" && !("experiment" in splitOptions(spec.slice(name.length + 1))[1]));
+  return (
+    BASELINES.has(name) ||
+    name === "expert" ||
+    (name === "net" && !("experiment" in splitOptions(spec.slice(name.length + 1))[1]))
+  );
 }
 
 /** Whether it needs nothing but this package, and so may be named by a job from Redis. */

@@ -40,6 +40,10 @@ const completionSchema = v.object({
   ),
 });
 
+/** Each server has its own words for an answer that it gave up on, such as `abort` or `insufficient_system_resource`. */
+const BROKE_OFF = /error|abort|cancel|fail|interrupt|overload|resource|time_?out|unavailable/i;
+const RAN_OUT = /length|max_tokens|context_window/i;
+
 function parseOrUndefined(body: string): unknown {
   try {
     return JSON.parse(body);
@@ -68,7 +72,7 @@ function readChoice(json: unknown, body: string): Completion | { fault: string }
   if (error) return { fault: `the answer holds an error: ${JSON.stringify(error)}` };
   if (!choice) return { fault: `the answer has no choices: ${body}` };
   const { message, finish_reason: reason } = choice;
-  if (reason === "error") return { fault: 'the answer has the finish_reason "error"' };
+  if (BROKE_OFF.test(reason ?? "")) return { fault: `the answer has the finish_reason ${JSON.stringify(reason)}` };
   if (!message && !reason) return { fault: `the answer has no message: ${body}` };
   const content = message?.content ?? "";
   const parts = typeof content === "string" ? [{ type: "text", text: content }] : content;
@@ -76,7 +80,7 @@ function readChoice(json: unknown, body: string): Completion | { fault: string }
   if (reason === "content_filter") return { text, flaw: "filtered" };
   if (message?.refusal || reason === "refusal" || parts.some(({ type }) => type === "refusal"))
     return { text: text || (message?.refusal ?? ""), flaw: "refused" };
-  return reason === "length" ? { text, flaw: "cut off" } : { text };
+  return RAN_OUT.test(reason ?? "") ? { text, flaw: "cut off" } : { text };
 }
 
 /** The body of an answer with status 200. A fault is the endpoint's, and not the model's. */

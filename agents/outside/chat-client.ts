@@ -69,7 +69,7 @@ export class ChatClient {
       throw new InputError("OPENAI_BASE_URL must hold no password: use OPENAI_API_KEY");
     if (/[^\x20-\x7e]/.test(this.#key))
       throw new InputError("OPENAI_API_KEY holds a character that no header can carry");
-    this.url.pathname = this.url.pathname.replace(/\/*$/, "/chat/completions");
+    this.url.pathname = this.url.pathname.replace(/(?<!\/)\/*$/, "/chat/completions");
   }
 
   /** Throws a `MatchError` if the endpoint refuses or stays down, since that is not the model's doing. */

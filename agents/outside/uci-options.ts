@@ -10,17 +10,17 @@ function checkValue(name: string, declaration: string, value: string): string | 
     choices.find((choice) => choice.toLowerCase() === value.toLowerCase()) ?? refuse(choices.join(" or "));
   const [type] = declaration.split(/\s/);
   if (type === "check") return oneOf(["true", "false"]);
-  if (type === "combo") return oneOf(declaration.split(/\s+var\s+/).slice(1));
+  if (type === "combo") return oneOf(declaration.split(" var ").slice(1));
   if (type === "button")
     return ["", "true"].includes(value) ? undefined : refuse("true or no value, since it is a button");
   if (type !== "spin") return value;
-  const [min, max] = ["min", "max"].map((end) => new RegExp(`\\s${end}\\s+(-?\\d+)`).exec(declaration)?.[1]);
+  const [min, max] = ["min", "max"].map((end) => new RegExp(` ${end} (-?\\d+)`).exec(declaration)?.[1]);
   const fits =
     /^-?\d+$/.test(value) && Number(value) >= Number(min ?? -Infinity) && Number(value) <= Number(max ?? Infinity);
   return fits ? value : refuse(min && max ? `${min} to ${max}` : "a whole number");
 }
 
-/** `offered` holds what follows the word `type` in each option's declaration, by name. */
+/** `offered` holds what follows the word `type` in each option's declaration, by name, with single spaces. */
 export function setOptionCommands(offered: Map<string, string>, settings: Record<string, unknown>): string[] {
   const nameOf = (key: string): string | undefined =>
     [...offered.keys()].find((name) => name.toLowerCase() === key.toLowerCase());

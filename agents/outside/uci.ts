@@ -23,7 +23,7 @@ const optionsSchema = v.looseObject({
 async function handshake(child: Child, settings: Record<string, unknown>, timeout: number): Promise<void> {
   const offered = new Map<string, string>();
   await child.ask("uci", timeout, (line) => {
-    const option = /^option\s+name\s+(.+?)\s+type\s+(.*)/.exec(line);
+    const option = /^option name (.+?) type (.*)/.exec(line.replace(/\s+/g, " "));
     if (option) offered.set(option[1], option[2]);
     return line === "uciok" || undefined;
   });
@@ -41,12 +41,15 @@ export async function uciAgent(command: string, options: object): Promise<Agent>
   const go = `go ${limits.flat().join(" ") || `nodes ${DEFAULT_NODES}`}`;
   let hasStarted = false;
   // An engine that does not start has played no game, so it must not be scored as losing them.
-  const supervisor = new Supervisor(command, (child) =>
-    handshake(child, settings, timeout).catch((error: unknown) => {
-      if (error instanceof InputError) throw error;
-      const message = `The engine ${quote(command)} did not answer uci with uciok, and isready with readyok: ${messageOf(error)}`;
-      throw hasStarted ? new MatchError(message) : new InputError(message);
-    }),
+  const supervisor = new Supervisor(
+    command,
+    (child) =>
+      handshake(child, settings, timeout).catch((error: unknown) => {
+        if (error instanceof InputError) throw error;
+        const message = `The engine ${quote(command)} did not answer uci with uciok, and isready with readyok: ${messageOf(error)}`;
+        throw hasStarted ? new MatchError(message) : new InputError(message);
+      }),
+    "quit\n",
   );
   await supervisor.open();
   hasStarted = true;

@@ -5,7 +5,7 @@ import { check, functionSchema } from "../../core/schema.js";
 import { type Game, gamesSchema } from "../../env/game/game.js";
 import { batchAgent, seededAgent, type SeededAgent } from "../agent.js";
 import { seedKey } from "../baselines/random-and-greedy.js";
-import { type Think, valueAsScore, withThinking } from "../thinking.js";
+import { pliesAsScore, type Think, valueAsScore, withThinking } from "../thinking.js";
 import type { Evaluation, SearchResult } from "./search.js";
 import { type Evaluator, Searcher, startSearch } from "./searcher.js";
 import { MAX_SIMULATIONS, type SearchSettings, settingKeys } from "./settings.js";
@@ -49,21 +49,32 @@ export async function searchGames(games: readonly Game[], options: SearchOptions
 const FIRST_SIMULATIONS = 16;
 /** It bounds the tree's memory. */
 const MOST_SIMULATIONS_UNASKED = 1 << 18;
+/** A mate in one more move takes about sixteen times the simulations. */
+const ROUNDS_FOR_MOVE_TO_MATE = 4;
 
 /** The root shares out a budget that it must know beforehand, so this searches again and again with twice as much. */
 function thinkingByDoubling(settings: SearchSettings, evaluator: Evaluator, seed: Seed, ownBudget?: number): Think {
-  return async (game, { nodes, depth, keepsOwnBudget, shouldStop, report }) => {
+  return async (game, { nodes, depth, mate, actions, lineCount, keepsOwnBudget, shouldStop, report }) => {
     const budget = nodes ?? (keepsOwnBudget ? ownBudget : undefined);
     const last = Math.min(MAX_SIMULATIONS, budget ?? MOST_SIMULATIONS_UNASKED);
+    const lastRound = depth ?? (mate && ROUNDS_FOR_MOVE_TO_MATE * mate);
     for (let simulations = Math.min(last, FIRST_SIMULATIONS), round = 1, spent = 0; ; round++) {
-      const search = startSearch(game.clone(), { ...settings, simulations }, new Random(seed, "thinking"));
-      while (search.advance()) {
-        if (round > 1 && shouldStop()) return;
-        search.evaluated((await evaluator([search.game]))[0]);
+      let [left, areAllProven] = [actions, true];
+      for (let rank = 1; rank <= lineCount; rank++) {
+        const random = new Random(seed, "thinking");
+        const search = startSearch(game.clone(), { ...settings, simulations }, random, undefined, left);
+        while (search.advance()) {
+          if ((round > 1 || rank > 1) && shouldStop()) return;
+          search.evaluated((await evaluator([search.game]))[0]);
+        }
+        const [line, plies] = [search.bestLine(), search.provenLength()];
+        spent += Math.min(simulations, search.tree.visits[0]);
+        const score = plies === 0 ? valueAsScore(search.result().value) : pliesAsScore(plies);
+        report({ line, depth: round, nodes: spent, score, rank });
+        areAllProven &&= plies !== 0 && plies < 2 * (mate ?? Infinity);
+        left = left.filter((action) => action !== line[0]);
       }
-      spent += simulations;
-      report({ line: search.bestLine(), depth: round, nodes: spent, score: valueAsScore(search.result().value) });
-      if (simulations === last || round === depth) return;
+      if (areAllProven || simulations === last || round === lastRound) return;
       simulations = budget !== undefined && !keepsOwnBudget ? last : Math.min(last, 2 * simulations);
     }
   };

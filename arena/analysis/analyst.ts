@@ -35,7 +35,11 @@ export class Analyst {
   }
 
   /** The judge is loaded here first, so that a mistake in its name shows at once. */
-  static async open(judge: string | Agent = DEFAULT_JUDGE, depth: number | undefined, workers: number): Promise<Analyst> {
+  static async open(
+    judge: string | Agent = DEFAULT_JUDGE,
+    depth: number | undefined,
+    workers: number,
+  ): Promise<Analyst> {
     const agent = typeof judge === "string" ? await loadJudge(judge, loadNetAgent) : judge;
     asJudge(agent);
     return new Analyst(judge, agent, depth, isKeptToThisThread(agent) ? 1 : workers);

@@ -32,9 +32,15 @@ export class PlayerTally {
   add(turns: PlacedTurn[]): void {
     const losses = turns.flatMap(({ isChoice, loss }) => (isChoice ? loss : []));
     for (const loss of losses) this.byTurn.add(loss);
-    if (losses.length > 0) this.byGame.add(losses.reduce((sum, loss) => sum + loss), losses.length);
+    if (losses.length > 0)
+      this.byGame.add(
+        losses.reduce((sum, loss) => sum + loss),
+        losses.length,
+      );
     this.luck.add(turns.reduce((sum, { luck }) => sum + luck, 0));
-    this.worst = [...this.worst, ...turns.filter(({ loss }) => loss > 0)].sort((a, b) => b.loss - a.loss).slice(0, WORST_KEPT);
+    this.worst = [...this.worst, ...turns.filter(({ loss }) => loss > 0)]
+      .sort((a, b) => b.loss - a.loss)
+      .slice(0, WORST_KEPT);
   }
 
   summary(name: string): PlayerSummary {

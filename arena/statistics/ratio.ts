@@ -34,6 +34,8 @@ export class Ratio {
 
   /** Half of its 95% interval, by Student's t. */
   get margin(): number {
-    return this.freedom <= 0 ? Infinity : jStat.studentt.inv(0.975, Math.max(1, this.freedom)) * Math.sqrt(this.variance);
+    return this.freedom <= 0
+      ? Infinity
+      : jStat.studentt.inv(0.975, Math.max(1, this.freedom)) * Math.sqrt(this.variance);
   }
 }

@@ -30,9 +30,20 @@ export function readPosition(words: string[]): Game {
   return game;
 }
 
+/** The legal ones among the moves of `searchmoves`, or else all legal actions. */
+export function allowedActions(game: Game, searchMoves: string[]): number[] {
+  const legal = game.legalActions();
+  const named = searchMoves.map((move) => move.toLowerCase());
+  const allowed = legal.filter((action) => named.includes(game.actionToString(action)));
+  return allowed.length > 0 ? allowed : legal;
+}
+
 export interface SearchRequest {
   nodes?: number;
   depth?: number;
+  mate?: number;
+  /** In UCI: the moves to choose from, or none for all. */
+  searchMoves: string[];
   /** Whether the answer must wait for `stop`. */
   isInfinite: boolean;
   /** Whether the GUI has left it to the engine how much to think. */
@@ -52,13 +63,16 @@ export function readGo(words: string[], mover: number, overhead: number): Search
     const value = words.includes(name) ? Number.parseInt(words[words.indexOf(name) + 1]) : NaN;
     return Number.isNaN(value) ? undefined : value;
   };
-  const [nodes, depth, mate, movesToGo] = ["nodes", "depth", "mate", "movestogo"]
+  const [nodes, depth, mate] = ["nodes", "depth", "mate"]
     .map((name) => numberAfter(name))
     .map((count) => (count === undefined ? undefined : Math.max(1, count)));
+  // Some GUIs send 0 for a clock that must last the whole game.
+  const movesToGo = Math.max(0, numberAfter("movestogo") ?? 0) || MOVES_EXPECTED;
+  const searchMoves = words.includes("searchmoves") ? words.filter((word) => /^([a-h][1-8]){2}/i.test(word)) : [];
   const [clock, increment = 0, moveTime] = [`${"wb"[mover]}time`, `${"wb"[mover]}inc`, "movetime"].map(numberAfter);
   const isInfinite = words.includes("infinite") || words.includes("ponder");
   const keepsOwnBudget = !isInfinite && (nodes ?? depth ?? mate ?? moveTime) === undefined;
-  const request = { nodes, depth: depth ?? (mate && 2 * mate), isInfinite, keepsOwnBudget };
+  const request = { nodes, depth, mate, searchMoves, isInfinite, keepsOwnBudget };
   if (isInfinite) return { ...request, aim: Infinity, limit: Infinity };
   const limit = Math.max(1, Math.min((moveTime ?? Infinity) - overhead / 2, 0.6 * ((clock ?? Infinity) - overhead)));
   const share =
@@ -66,6 +80,6 @@ export function readGo(words: string[], mover: number, overhead: number): Search
       ? keepsOwnBudget
         ? DEFAULT_MILLISECONDS
         : Infinity
-      : clock / (movesToGo ?? MOVES_EXPECTED) + 0.75 * increment - overhead;
+      : clock / movesToGo + 0.75 * increment - overhead;
   return { ...request, aim: Math.max(1, Math.min(limit, moveTime ?? share)), limit };
 }

@@ -3,11 +3,11 @@ import { messageOf, oneLine } from "../../core/errors.js";
 import type { Seed } from "../../core/random.js";
 import type { Game } from "../../env/index.js";
 import { greedyAgent } from "../../agents/baselines/random-and-greedy.js";
-import { readCommand, readGo, readPosition, type SearchRequest } from "./commands.js";
+import { allowedActions, readCommand, readGo, readPosition, type SearchRequest } from "./commands.js";
+import { EngineOptions } from "./options.js";
 import { type AnyThinker, openThinker } from "./thinker-thread.js";
 import { type Info, plainInfo, type Task } from "./thinker.js";
 
-const OVERHEAD = { name: "Move Overhead", default: 30, most: 5000 };
 const NO_MOVE = "0000";
 /** How long an agent has to answer once it has been told to stop. */
 const GRACE_MILLISECONDS = 20;
@@ -29,10 +29,10 @@ class Search {
   }
 }
 
-function describe({ depth, nodes, score, line }: Info, milliseconds: number): string {
+function describe({ depth, nodes, score, line, rank }: Info, milliseconds: number, lineCount: number): string {
   const scored = "mate" in score ? `mate ${score.mate}` : `cp ${score.centipawns}`;
   const rate = Math.round((1000 * nodes) / Math.max(1, milliseconds));
-  return `info depth ${depth} score ${scored} nodes ${nodes} nps ${rate} time ${milliseconds} pv ${line.join(" ")}`;
+  return `info depth ${depth}${lineCount > 1 ? ` multipv ${rank}` : ""} score ${scored} nodes ${nodes} nps ${rate} time ${milliseconds} pv ${line.join(" ")}`;
 }
 
 /** An agent as a UCI engine. Searches run one after another, and every other command is dealt with as it comes. */
@@ -42,7 +42,7 @@ export class UciEngine {
     game: readPosition(["startpos"]),
   };
   private game = 0;
-  private overhead = OVERHEAD.default;
+  private readonly options = new EngineOptions();
   private readonly searches = new Set<Search>();
   private queue: Promise<void> = Promise.resolve();
   private thinker: Promise<AnyThinker>;
@@ -76,7 +76,7 @@ export class UciEngine {
     const { name, words = [] } = readCommand(line) ?? {};
     if (name === "uci") this.introduce();
     if (name === "isready") this.send("readyok");
-    if (name === "setoption") this.setOption(words.join(" "));
+    if (name === "setoption") this.remark(this.options.set(words));
     if (name === "ucinewgame") this.game++;
     if (name === "position") this.setPosition(words);
     if (name === "go") this.go(words);
@@ -87,17 +87,12 @@ export class UciEngine {
   private introduce(): void {
     this.send(`id name dicechess-env ${oneLine(this.name)}`);
     this.send("id author the dicechess-env authors");
-    this.send(`option name ${OVERHEAD.name} type spin default ${OVERHEAD.default} min 0 max ${OVERHEAD.most}`);
+    EngineOptions.declarations().forEach((line) => this.send(line));
     this.send("uciok");
   }
 
-  private setOption(text: string): void {
-    const value = new RegExp(`^name ${OVERHEAD.name} value (\\d+)$`, "i").exec(text)?.[1];
-    if (value !== undefined) this.overhead = Math.min(OVERHEAD.most, Number(value));
-  }
-
-  private remark(text: string): void {
-    this.send(`info string ${oneLine(text)}`);
+  private remark(text?: string): void {
+    if (text !== undefined) this.send(`info string ${oneLine(text)}`);
   }
 
   /** After a bad position there is none, since a move for the last one would be wrong. */
@@ -112,14 +107,15 @@ export class UciEngine {
 
   private go(words: string[]): void {
     const { position, game } = this;
-    const search = new Search(readGo(words, position?.game.player() ?? 0, this.overhead));
+    const search = new Search(readGo(words, position?.game.player() ?? 0, this.options.get("Move Overhead")));
+    const lineCount = this.options.get("MultiPV");
     this.searches.add(search);
     this.queue = this.queue.then(async () => {
       const { request, began, stopFlag } = search;
       const result = position?.game.result();
       if (result) this.send(`info depth 0 score ${result.reason === "checkmate" ? "mate" : "cp"} 0`);
       const task = position &&
-        !result && { ...request, position: position.words, game, stopAt: began + request.aim, stopFlag };
+        !result && { ...request, position: position.words, game, lineCount, stopAt: began + request.aim, stopFlag };
       const { move, thinking } = task
         ? await this.think(search, task, position.game)
         : { move: NO_MOVE, thinking: undefined };
@@ -136,8 +132,8 @@ export class UciEngine {
     let isDue = false;
     const onInfo = (info: Info): void => {
       if (isDue) return;
-      move = info.line[0];
-      this.send(describe(info, Date.now() - search.began));
+      if (info.rank === 1) move = info.line[0];
+      this.send(describe(info, Date.now() - search.began, task.lineCount));
     };
     const thinking = this.thinker
       .then((thinker) => thinker.think(task, onInfo))
@@ -155,7 +151,7 @@ export class UciEngine {
     clearTimeout(timer);
     if (move === undefined) {
       this.remark("The agent did not answer in time, so this move is greedy's");
-      onInfo(plainInfo(game, greedyAgent().act(game.clone())));
+      onInfo(plainInfo(game, greedyAgent().act(game.clone()), allowedActions(game, task.searchMoves)));
     }
     isDue = true;
     return { move: move ?? NO_MOVE, thinking };

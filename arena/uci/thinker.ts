@@ -4,10 +4,11 @@ import type { Seed } from "../../core/random.js";
 import type { Agent, Game } from "../../env/index.js";
 import { thinkingOf, type Thought } from "../../agents/thinking.js";
 import { loadAgent } from "../load-agent.js";
-import { readPosition, type SearchRequest } from "./commands.js";
+import { allowedActions, readPosition, type SearchRequest } from "./commands.js";
 
 /** A search as plain data, so that it can go to another thread. */
-export interface Task extends Pick<SearchRequest, "nodes" | "depth" | "keepsOwnBudget"> {
+export interface Task extends Pick<SearchRequest, "nodes" | "depth" | "mate" | "searchMoves" | "keepsOwnBudget"> {
+  lineCount: number;
   /** The words of the last `position`. */
   position: string[];
   /** The number of the game, which seeds the agent. */
@@ -21,13 +22,23 @@ export interface Task extends Pick<SearchRequest, "nodes" | "depth" | "keepsOwnB
 /** A thought with its line in UCI. */
 export type Info = Omit<Thought, "line"> & { line: string[] };
 
-/** For an agent that gives only a move: the material after it. */
-export function plainInfo(game: Game, action: number): Info {
+/** By the material after it. */
+function describeMove(game: Game, action: number): Info {
   const after = game.clone();
   after.apply(action);
   const lead = materialLead(parseFen(after.fen(), "standard"), game.player());
   const score = after.result()?.reason === "checkmate" ? { mate: 1 } : { centipawns: 100 * lead };
-  return { line: [game.actionToString(action)], depth: 1, nodes: 1, score };
+  return { line: [game.actionToString(action)], depth: 1, nodes: 1, score, rank: 1 };
+}
+
+/** For an agent that gives only a move. It can't be told of `searchmoves`, so the richest of those may stand in for it. */
+export function plainInfo(game: Game, action: number, allowed: number[]): Info {
+  const chosen = describeMove(game, action);
+  if (allowed.includes(action)) return chosen;
+  const worth = ({ score }: Info): number => ("mate" in score ? Infinity : score.centipawns);
+  return allowed
+    .map((one) => describeMove(game, one))
+    .reduce((best, info) => (worth(info) > worth(best) ? info : best));
 }
 
 function spell(game: Game, actions: number[]): string[] {
@@ -59,20 +70,26 @@ export class Thinker {
   async think(task: Task, onInfo: (info: Info) => void): Promise<void> {
     const { agent } = this;
     const game = readPosition(task.position);
+    const actions = allowedActions(game, task.searchMoves);
     if (this.game !== task.game) await agent.reset?.(`${this.seed}/${(this.game = task.game)}`);
     const think = thinkingOf(agent);
     if (think) {
       await think(game.clone(), {
         ...task,
+        actions,
+        lineCount: Math.min(task.lineCount, actions.length),
         shouldStop: () => Atomics.load(task.stopFlag, 0) === 1 || Date.now() >= task.stopAt,
-        report: (thought) => onInfo({ ...thought, line: spell(game, thought.line) }),
+        report: (thought) => {
+          const { score } = describeMove(game, thought.line[0]);
+          onInfo({ ...thought, ...("mate" in score && { score }), line: spell(game, thought.line) });
+        },
       });
       return;
     }
     for (let asks = 1; ; asks++) {
       const answer = await agent.act(game.clone(), { drawOffered: false });
       if (typeof answer !== "string" || asks === MOST_ASKS) {
-        onInfo(plainInfo(game, answer as number));
+        onInfo(plainInfo(game, answer as number, actions));
         return;
       }
     }

@@ -3,6 +3,9 @@ import { packageFile } from "../../platform/package-files.js";
 import type { StoredGame } from "../../formats/played-game.js";
 import { type Site, toShownGame } from "../../web/site.js";
 
+/** By URL from the page. A file that has gone gives nothing. */
+export type SiteFiles = Map<string, () => Promise<string | Uint8Array | undefined>>;
+
 /** ndarray compiles its accessors, which needs `unsafe-eval`. */
 const POLICY =
   "default-src 'none'; base-uri 'none'; form-action 'none'; img-src data:; style-src 'unsafe-inline'; script-src 'unsafe-eval'";

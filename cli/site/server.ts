@@ -3,7 +3,8 @@ import { createServer, type IncomingMessage, type Server } from "node:http";
 import { extname } from "node:path";
 import { InputError, messageOf } from "../../core/errors.js";
 import { errorCode } from "../../platform/text-files.js";
-import { FRONT_PAGE, type SiteFiles } from "./site-files.js";
+import type { SiteFiles } from "./page.js";
+import { FRONT_PAGE } from "./site-files.js";
 
 export const LOOPBACK = "127.0.0.1";
 export const USUAL_PORT = 8064;

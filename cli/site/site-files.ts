@@ -3,16 +3,14 @@ import { existsSync, statSync } from "node:fs";
 import { readFile } from "node:fs/promises";
 import { basename, join, resolve } from "node:path";
 import { InputError, oneLine } from "../../core/errors.js";
-import { packageFile, SHIPPED_MODELS } from "../../platform/package-files.js";
+import { packageFile } from "../../platform/package-files.js";
+import { SHIPPED_NAMES } from "../../agents/net-loader.js";
 import { readGames } from "../../formats/read-games.js";
 import { EXPERT, MAX_GAMES, type Network, type Site, toShownGame } from "../../web/site.js";
 import { say } from "../output.js";
-import { buildPage } from "./page.js";
+import { buildPage, type SiteFiles } from "./page.js";
 import { MODEL_FILES } from "./watched-run.js";
 import { WatchedRuns } from "./watched-runs.js";
-
-/** By URL from the page. A file that has gone gives nothing. */
-export type SiteFiles = Map<string, () => Promise<string | Uint8Array | undefined>>;
 
 export const FRONT_PAGE = "index.html";
 
@@ -49,7 +47,8 @@ export async function gatherSite(paths: readonly string[], isLive: boolean): Pro
     else if (!isFolder || MODEL_FILES.some((name) => existsSync(join(path, name)))) await addModel(site, files, path);
     else await runs.add(path);
   }
-  for (const [kind, url] of Object.entries(SHIPPED_MODELS)) {
+  for (const [kind, name] of Object.entries(SHIPPED_NAMES)) {
+    const url = `models/${name}`;
     site.networks.push({ name: kind === EXPERT ? kind : "net", variant: kind === "standard" ? kind : "dice", url });
     for (const name of MODEL_FILES) files.set(`${url}/${name}`, () => readFile(packageFile(`${url}/${name}`)));
   }

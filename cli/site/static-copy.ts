@@ -4,7 +4,8 @@ import { InputError } from "../../core/errors.js";
 import { takeLock } from "../../platform/lock.js";
 import { writeWholeFile } from "../../platform/output-file.js";
 import { fileError } from "../../platform/text-files.js";
-import { FRONT_PAGE, type SiteFiles } from "./site-files.js";
+import type { SiteFiles } from "./page.js";
+import { FRONT_PAGE } from "./site-files.js";
 
 const OUR_MARK = '<meta name="generator" content="dicechess-env"';
 const UNFINISHED = `<!doctype html>${OUR_MARK} /><title>Unfinished</title>This copy was not finished. Write it again.\n`;

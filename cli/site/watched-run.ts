@@ -9,7 +9,7 @@ import { RATINGS_FILE, readRatings } from "../../arena/run-ratings.js";
 import type { RunSummary, Samples } from "../../web/site.js";
 import { formatCount } from "../output.js";
 import { MetricsFollower } from "./metrics-follower.js";
-import type { SiteFiles } from "./site-files.js";
+import type { SiteFiles } from "./page.js";
 
 export const MODEL_FILES = ["manifest.json", "model.json", "weights.bin"];
 

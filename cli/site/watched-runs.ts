@@ -2,7 +2,7 @@
 import { basename, dirname, join, resolve } from "node:path";
 import { isComparison, readComparison, runsOf } from "../../arena/compare/folder.js";
 import { RUNS_SUMMARY_URL, type RunsSummary } from "../../web/site.js";
-import type { SiteFiles } from "./site-files.js";
+import type { SiteFiles } from "./page.js";
 import { WatchedRun, withoutFolders } from "./watched-run.js";
 
 interface Listed {

@@ -7,17 +7,19 @@ import { TurnList } from "../../core/turns.js";
 import { ONGOING } from "../../core/types.js";
 import { type CellsOf, type Dtype, DTYPES, MAX_BATCH_CELLS, PlaneWriter } from "../../encoders/planes.js";
 import { checkLayout, observationDefaults, observationKeys, type ObservationOptions } from "../options.js";
-import type { Game } from "./game.js";
 import type { LoggedGame } from "./logged-game.js";
 import { framesOf } from "./observation.js";
 
 const optionsSchema = v.strictObject({ ...observationKeys, dtype: v.optional(v.picklist(DTYPES), "uint8") });
 
-/**
- * Where the game can stand when the mover's turn is over, before the next roll. Turns that end with the same pieces,
- * castling rights and en passant targets count once. It does not change when its game does.
- */
-export class Afterstates {
+/** What this needs of `Game`, whose file imports this one. */
+interface Playable<Game> {
+  /** @internal */
+  readonly play: LoggedGame;
+  clone(): Game;
+}
+
+export class AfterstateList<Game extends Playable<Game>> {
   private readonly turns = new TurnList();
   private readonly play: LoggedGame;
 
@@ -63,7 +65,9 @@ export class Afterstates {
     checkLayout(planes.layout, play.config.variant);
     const writer = PlaneWriter.of(planes, dtype);
     if (length * writer.size > MAX_BATCH_CELLS)
-      throw new InputError(`These ${length} observations would pass ${MAX_BATCH_CELLS} cells: observe each game(index)`);
+      throw new InputError(
+        `These ${length} observations would pass ${MAX_BATCH_CELLS} cells: observe each game(index)`,
+      );
     const cells = new (dtype === "uint8" ? Uint8Array : Float32Array)(length * writer.size);
     for (let index = 0; index < length; index++) {
       play.after(this.actions(index), () => {

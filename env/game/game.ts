@@ -15,7 +15,7 @@ import {
   resolveObservationOptions,
 } from "../options.js";
 import { describeIllegal, isLegalAction, scratchActions, sortedScratch, writeActions } from "./action-rules.js";
-import { Afterstates } from "./afterstates.js";
+import { AfterstateList } from "./afterstates.js";
 import { LoggedGame } from "./logged-game.js";
 import { type Observation, observeLoggedGame } from "./observation.js";
 
@@ -190,3 +190,9 @@ export class Game {
 
 export const gameSchema = v.custom<Game>((input) => input instanceof Game, "a Game");
 export const gamesSchema = v.array(gameSchema, "an array of games");
+
+/**
+ * Where the game can stand when the mover's turn is over, before the next roll. Turns that end with the same pieces,
+ * castling rights and en passant targets count once. It does not change when its game does.
+ */
+export class Afterstates extends AfterstateList<Game> {}

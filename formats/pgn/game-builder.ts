@@ -7,7 +7,7 @@ import { EMPTY, WHITE } from "../../core/types.js";
 import { formatUci } from "../../core/uci.js";
 import { ActionCodec } from "../../encoders/actions.js";
 import { describeMiss, findMove, type MovePattern, NO_SUCH_MOVE, readMovePattern } from "../../encoders/san.js";
-import { atLine, type BadLine } from "../file-kind.js";
+import { atLine, type BadLine } from "../lines.js";
 import type { PlayedGame, StoredGame } from "../played-game.js";
 
 /** The longest game that the rules allow has 17,697. */
@@ -20,6 +20,8 @@ const RESULTS = new Map<string, StoredGame["result"]>([
   ...["1/2-1/2", "½-½", "1/2"].map((text) => [text, "1/2-1/2"] as const),
   ["*", "*"],
 ]);
+
+const DOUBLE_FORFEIT = /^0[-–]0$/;
 
 export function readResult(word: string): StoredGame["result"] | undefined {
   return RESULTS.get(word.replace("–", "-"));
@@ -35,11 +37,14 @@ const MAX_PATTERNS = 50_000;
 /** By move, with bit 14 for a promotion. */
 const uciTexts = new Array<string | undefined>(1 << 15);
 
+/** Such as the = or +- of an annotator, where it touches its move. */
+const EVALUATION_MARK = /(?<=[\p{L}\p{N}])[^\p{L}\p{N}]+$/u;
+
 export function patternOf(word: string): MovePattern | undefined {
   let pattern = patterns.get(word);
   if (pattern) return pattern;
   if (patterns.size === MAX_PATTERNS) patterns.clear();
-  pattern = readMovePattern(word, true);
+  pattern = readMovePattern(word, true) ?? readMovePattern(word.replace(EVALUATION_MARK, ""), true);
   // A slice of a chunk would keep all of it alive.
   if (pattern) patterns.set(Array.from(word).join(""), pattern);
   return pattern;
@@ -57,6 +62,8 @@ export class GameBuilder {
   private steps: string[] = [];
   private actions: number[] = [];
   private fault: BadLine | undefined;
+  /** The line of a 0-0 that is castling if anything follows it, and else the result of a double forfeit. */
+  private zerosLine = 0;
 
   constructor() {
     // That also lets a game go on past a draw that nobody claimed.
@@ -101,6 +108,17 @@ export class GameBuilder {
   /** `pattern` is missing if the word is no move. */
   addMove(word: string, pattern: MovePattern | undefined, line: number): void {
     this.beginMovetext(line);
+    this.takeZerosAsCastling();
+    if (DOUBLE_FORFEIT.test(word) && DOUBLE_FORFEIT.test(this.tags.get("Result")?.trim() ?? "")) this.zerosLine = line;
+    else this.play(word, pattern, line);
+  }
+
+  private takeZerosAsCastling(): void {
+    if (this.zerosLine > 0) this.play("0-0", patternOf("0-0"), this.zerosLine);
+    this.zerosLine = 0;
+  }
+
+  private play(word: string, pattern: MovePattern | undefined, line: number): void {
     if (this.fault) return;
     const { state } = this;
     const { position } = state;
@@ -129,8 +147,10 @@ export class GameBuilder {
   }
 
   /** Gives the game, and is ready for the next. The result in the tags counts before the one after the moves. */
-  finish(marked: StoredGame["result"] = "*"): PlayedGame | BadLine {
+  finish(marked?: StoredGame["result"]): PlayedGame | BadLine {
     this.beginMovetext(this.line);
+    if (marked) this.takeZerosAsCastling();
+    this.zerosLine = 0;
     const { line, start, steps, actions, tags, fault } = this;
     this.line = 0;
     this.hasMovetext = false;
@@ -138,7 +158,7 @@ export class GameBuilder {
     if (fault) return fault;
     const tagged = readResult(tags.get("Result")?.trim() ?? "") ?? "*";
     const end = formatFen(this.state.position, "standard");
-    const result = tagged === "*" ? marked : tagged;
+    const result = tagged === "*" ? (marked ?? "*") : tagged;
     return {
       line,
       actions,

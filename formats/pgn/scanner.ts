@@ -1,6 +1,6 @@
 // Cuts PGN into tags, moves and what is passed over, a chunk at a time. After a fault it goes on to the next game.
 import { quote } from "../../core/errors.js";
-import type { BadLine } from "../file-kind.js";
+import type { BadLine } from "../lines.js";
 import type { PlayedGame, StoredGame } from "../played-game.js";
 import { GameBuilder, patternOf, readResult } from "./game-builder.js";
 
@@ -8,6 +8,7 @@ const MAX_TAG_CHARACTERS = 10_000;
 const MAX_COMMENT_CHARACTERS = 1_000_000;
 const MAX_NESTING = 1000;
 const MAX_WORD_CHARACTERS = 100;
+const LONGEST_WHOLE_HEAD = 30_000;
 
 /** In place of a position: the chunk ends before the thing that is being read does. */
 const NEEDS_MORE = -1;
@@ -29,6 +30,8 @@ const PROPER_TAG = new RegExp(String.raw`^\[\s*([\w+#=:-]+)\s*"((?:[^"\\]|\\.)*)
 const SLOPPY_TAG = /^\[\s*([\w+#=:-]+)\s*"(.*?)"[ \t]*\](?=[ \t]*(?:$|\[\s*\w+\s*"|\d+\.))/;
 /** Where chess.js wraps a line, it can leave out the space between a move and the next one's number. */
 const RUN_INTO_NUMBER = /([a-h][1-8]|[QRBNO+#])\d+\.+$/;
+/** Another tag, or the moves, may follow on the line. */
+const BAD_TAG_END = /\][ \t]*(\[|1\.)/;
 const TAG_LINE = /\n\[\w+ ".*"\]/;
 
 export class PgnScanner {
@@ -45,6 +48,31 @@ export class PgnScanner {
   private afterResult = false;
   /** While it is set, all up to the next of these characters is dropped. */
   private skippingTo = "";
+
+  /** Whether a tag, a move number or a result has come. */
+  private isMarkedUp = false;
+
+  /** Until one has, the end of a line may end a game. */
+  constructor(private readonly endsAtLines = false) {}
+
+  /**
+   * For a file that begins with `head`. Bare moves are a game to a line if each line is a legal game; or if most are,
+   * and the whole is not.
+   */
+  static for(head: string): PgnScanner {
+    const [byLines, whole] = [new PgnScanner(true), new PgnScanner()];
+    const lines = byLines.scanWhole(head);
+    if (byLines.isMarkedUp) return whole;
+    // The last line of a long head is cut off.
+    if (head.length > LONGEST_WHOLE_HEAD) lines.pop();
+    const countGood = (games: object[]): number => games.filter((game) => !("error" in game)).length;
+    const good = countGood(lines);
+    return new PgnScanner(good === lines.length || (2 * good > lines.length && countGood(whole.scanWhole(head)) === 0));
+  }
+
+  scanWhole(text: string): (PlayedGame | BadLine)[] {
+    return [...this.scan(text), ...this.scan()];
+  }
 
   /** The games that end in this chunk. With none, it is the end of the file. */
   scan(chunk?: string): (PlayedGame | BadLine)[] {
@@ -66,6 +94,7 @@ export class PgnScanner {
     const kind = kindOf(code);
     if (kind === SPACE) {
       if (code === 0x0a) this.line++;
+      if (code === 0x0a && this.endsAtLines && !this.isMarkedUp && this.depth === 0) this.endGame();
       this.atLineStart ||= code === 0x0a;
       return at + 1;
     }
@@ -129,22 +158,24 @@ export class PgnScanner {
     if (lineEnd < 0 && near.length < MAX_TAG_CHARACTERS && !this.isLast) return NEEDS_MORE;
     const rest = lineEnd < 0 ? near : near.slice(0, lineEnd);
     const tag = PROPER_TAG.exec(rest) ?? SLOPPY_TAG.exec(rest);
-    if (!tag && game.hasMovetext && !(this.atLineStart && /^\[\w+ "/.test(rest))) {
+    if (!tag && game.hasMovetext && !(this.atLineStart && /^\[\w[^"\]]*"/.test(rest))) {
       if (this.depth === 0) game.fail(this.line, `${quote(rest)} is not a move`);
       return at + 1;
     }
+    this.isMarkedUp = true;
     // Some games repeat a tag of their own, but one that has no moves is followed by the next game's first tag.
     const name = tag?.[1] ?? "";
     const isNext =
       name === "Event" ? game.hasTag(name) || game.hasFailed() : name === this.firstTag && game.hasTag(name);
     if (game.hasMovetext || isNext) this.endGame();
     if (!tag) {
-      game.fail(
-        this.line,
-        rest.length === MAX_TAG_CHARACTERS ? "a tag is over 10,000 characters long" : `${quote(rest)} is not a tag`,
-      );
-      this.skippingTo = "\n";
-      return at + 1;
+      if (rest.length === MAX_TAG_CHARACTERS) game.fail(this.line, "a tag is over 10,000 characters long");
+      // Without these two the moves would be read in another game than theirs.
+      else if (/^\[\W*(fen|variant)\b/i.test(rest)) game.fail(this.line, `${quote(rest)} is not a tag`);
+      else game.line ||= this.line;
+      const end = rest.search(BAD_TAG_END);
+      if (end < 0) this.skippingTo = "\n";
+      return at + Math.max(0, end) + 1;
     }
     this.depth = 0;
     if (game.line === 0) this.firstTag = tag[1];
@@ -175,6 +206,7 @@ export class PgnScanner {
       this.takeWord(text.slice(at, end));
       return end;
     }
+    this.isMarkedUp = true;
     // Games need neither tags nor a result, so a line that begins with White's first move begins a game.
     const isFirst = this.atLineStart && /^1\.(?! ?[.…])/.test(text.slice(at, at + 4));
     if (isFirst && this.game.hasMovetext && (this.depth === 0 || this.afterResult)) this.endGame();
@@ -189,6 +221,7 @@ export class PgnScanner {
     }
     const pattern = patternOf(word) ?? patternOf(word.replace(RUN_INTO_NUMBER, "$1"));
     const result = pattern ? undefined : readResult(word);
+    this.isMarkedUp ||= result !== undefined;
     if (result) this.endGame(result);
     else if (pattern || !/^(e\.?p\.?[+#!?]*|N|(?!--|@@)[^\p{L}\p{N}]+)$/u.test(word))
       game.addMove(word, pattern, this.line);

@@ -1,14 +1,14 @@
 import { InputError, oneLine } from "../../core/errors.js";
 import { START_FEN } from "../../core/fen.js";
+import { check, wholeNumber } from "../../core/schema.js";
 import { WHITE } from "../../core/types.js";
 import { formatSan } from "../../encoders/san.js";
 import type { Game } from "../../env/game/game.js";
 import { replayGame, type StoredGame } from "../played-game.js";
 import { type GameRecord, replayRecord } from "../record.js";
 
-/** Not every reader knows PGN's escapes, so the two characters that need them are replaced. */
 function tag([name, value]: [string, string]): string {
-  return `[${name} "${oneLine(value).replaceAll('"', "'").replaceAll("\\", "/")}"]`;
+  return `[${name} "${oneLine(value).replace(/["\\]/g, "\\$&")}"]`;
 }
 
 /** The standard's own words. Every other end is "normal". */
@@ -18,7 +18,7 @@ const TERMINATIONS: Partial<Record<GameRecord["reason"], string>> = {
   forfeit: "rules infraction",
 };
 
-/** Every exported game has these, first and in this order. */
+/** Every exported game has these, first and in this order. Any others follow in ASCII order. */
 const SEVEN_TAGS: StoredGame["tags"] = {
   Event: "?",
   Site: "?",
@@ -40,25 +40,30 @@ function writePgn(game: Game, result: string, given: StoredGame["tags"]): string
     words.push(formatSan(state, play.codec.decode(action, turn)));
   });
   const start = game.startFen();
-  const tags = {
+  const tags: StoredGame["tags"] = {
     ...SEVEN_TAGS,
     ...given,
     Result: result,
     ...(start === START_FEN ? { SetUp: undefined, FEN: undefined } : { SetUp: "1", FEN: start }),
   };
-  const lines = Object.entries(tags).flatMap(([name, value]) => (value === undefined ? [] : tag([name, value])));
+  const others = Object.keys(tags).filter((name) => !Object.hasOwn(SEVEN_TAGS, name));
+  const lines = [...Object.keys(SEVEN_TAGS), ...others.sort()].flatMap((name) => {
+    const value = tags[name];
+    return value === undefined ? [] : tag([name, value]);
+  });
   return `${lines.join("\n")}\n\n${[...words, result].join(" ").replace(/(.{1,79})(?: |$)/g, "$1\n")}`;
 }
 
-/** A standard game as PGN. */
-export function recordToPgn(record: GameRecord): string {
+/** A standard game as PGN. `index` is its place in its match, from 0, and each pair of games is a round. */
+export function recordToPgn(record: GameRecord, index = 0): string {
+  const round = String((check(wholeNumber(0), index, "index") >> 1) + 1);
   const game = replayRecord(record);
   const { white, black, result, reason } = record;
   const ending = { Termination: TERMINATIONS[reason] ?? "normal", TerminationDetails: reason };
-  return writePgn(game, result, { Event: "dicechess-env match", White: white, Black: black, ...ending });
+  return writePgn(game, result, { Event: "dicechess-env match", Round: round, White: white, Black: black, ...ending });
 }
 
 /** The main line and the tags. */
-export function gameToPgn(game: StoredGame): string {
-  return game.record ? recordToPgn(game.record) : writePgn(replayGame(game), game.result, game.tags);
+export function gameToPgn(game: StoredGame, index: number): string {
+  return game.record ? recordToPgn(game.record, index) : writePgn(replayGame(game), game.result, game.tags);
 }

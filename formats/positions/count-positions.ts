@@ -1,8 +1,8 @@
 import { statSync } from "node:fs";
 import { linesOf } from "../../platform/text-files.js";
-import { isCommentLine } from "../file-kind.js";
+import { isCommentLine } from "../lines.js";
 import { openDataFile } from "../open-data-file.js";
-import { readFenColumn } from "./table.js";
+import { readRows } from "./table.js";
 
 /**
  * Whether a file is sure to hold over `limit` positions, told without parsing one, which is many times as quick. A pipe
@@ -13,7 +13,7 @@ export async function holdsMoreThan(path: string, limit: number): Promise<boolea
   const { kind, stream } = await openDataFile(path, ["fens", "table", "pgn", "records"], "positions or games");
   const lines = linesOf(stream, "windows-1252");
   let count = 0;
-  for await (const some of kind === "table" ? readFenColumn(lines) : lines) {
+  for await (const some of kind === "table" ? readRows(lines) : lines) {
     for (const { text } of some) if (kind === "pgn" ? text.startsWith("[Event ") : !isCommentLine(text)) count++;
     if (count > limit) return true;
   }

@@ -3,11 +3,11 @@ import { formatFen, parseFen } from "../../core/fen.js";
 import { check, functionSchema } from "../../core/schema.js";
 import { type Variant, VARIANTS } from "../../core/types.js";
 import { linesOf } from "../../platform/text-files.js";
-import { atLine, isCommentLine } from "../file-kind.js";
+import { atLine, isCommentLine } from "../lines.js";
 import { openDataFile } from "../open-data-file.js";
 import { playedGamesOf } from "../read-games.js";
-import { fenOfLine } from "./epd.js";
-import { readFenColumn } from "./table.js";
+import { positionOfLine } from "./position-of-line.js";
+import { readRows } from "./table.js";
 
 export type PositionLine =
   { line: number; fen: string; error?: undefined } | { line: number; fen?: undefined; error: string };
@@ -54,11 +54,12 @@ export async function* readPositions(path: string, options: ReadPositionsOptions
     }
   } else {
     const lines = linesOf(stream, "windows-1252");
-    for await (const some of kind === "table" ? readFenColumn(lines) : lines) {
-      for (const { number, text } of some) {
+    for await (const some of kind === "table" ? readRows(lines) : lines) {
+      for (const line of some) {
+        const { number, text } = line;
         if (text.length > MAX_LINE_CHARACTERS)
           yield { line: number, error: "The line is over 100,000 characters long" };
-        else if (!isCommentLine(text)) yield atLine(number, () => normalise(fenOfLine(text)));
+        else if (!isCommentLine(text)) yield atLine(number, () => positionOfLine(line, normalise));
       }
     }
   }

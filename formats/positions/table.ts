@@ -1,6 +1,6 @@
 // CSV and TSV. CSV libraries take a quote that is never closed to run on through the rows after it, and those must not be lost.
 import type { Line } from "../../platform/text-files.js";
-import { isCommentLine } from "../file-kind.js";
+import { isCommentLine } from "../lines.js";
 
 const SEPARATORS = [",", ";", "\t"];
 /** A quoted cell may have line breaks, but not more than this. */
@@ -24,28 +24,48 @@ function splitRow(text: string, separator: string, literally: boolean): string[]
   return cells;
 }
 
+/** In the order in which they count. */
+const HEADINGS = { fen: "fens", dfen: "fens", epd: "fens", pgn: "moves", uci: "moves", moves: "moves" } as const;
+
+export interface Column {
+  separator: string;
+  index: number;
+  name: string;
+  holds: "fens" | "moves";
+}
+
 /** For the row of headings. */
-export function findFenColumn(line: string): { separator: string; column: number } | undefined {
-  if (!/fen/i.test(line)) return undefined;
-  for (const separator of SEPARATORS) {
-    const column = splitRow(line, separator, true)?.findIndex((cell) => /^"?d?fen"?$/i.test(cell)) ?? -1;
-    if (column >= 0) return { separator, column };
+export function findColumn(line: string): Column | undefined {
+  if (!/fen|epd|pgn|uci|moves/i.test(line)) return undefined;
+  const rows = SEPARATORS.map(
+    (separator) => splitRow(line, separator, true)?.map((cell) => cell.replaceAll('"', "")) ?? [],
+  );
+  for (const [heading, holds] of Object.entries(HEADINGS)) {
+    for (const [nth, cells] of rows.entries()) {
+      const index = cells.findIndex((cell) => cell.toLowerCase() === heading);
+      if (index >= 0) return { separator: SEPARATORS[nth], index, name: cells[index], holds };
+    }
   }
   return undefined;
 }
 
-/** The cell of each row in the column headed FEN or DFEN. */
-export async function* readFenColumn(chunks: AsyncIterable<Line[]>): AsyncGenerator<Line[]> {
-  let heading: ReturnType<typeof findFenColumn>;
+/** Its `text` is the cell that tells the position. */
+export interface Row extends Line {
+  cells: string[];
+  column: Column;
+}
+
+export async function* readRows(chunks: AsyncIterable<Line[]>): AsyncGenerator<Row[]> {
+  let heading: Column | undefined;
   let waiting: Line[] = [];
-  const takeRows = (linesToKeep: number): Line[] => {
-    const found: Line[] = [];
+  const takeRows = (linesToKeep: number): Row[] => {
+    const found: Row[] = [];
     let first = 0;
     for (; first < waiting.length - linesToKeep; first++) {
       const { number, text } = waiting[first];
-      if (isCommentLine(text) && !findFenColumn(text)) continue;
+      if (isCommentLine(text) && !findColumn(text)) continue;
       if (!heading) {
-        heading = findFenColumn(text);
+        heading = findColumn(text);
         continue;
       }
       let [row, cells, last] = [text, splitRow(text, heading.separator, false), first];
@@ -53,7 +73,7 @@ export async function* readFenColumn(chunks: AsyncIterable<Line[]>): AsyncGenera
         cells = splitRow((row += `\n${waiting[last].text}`), heading.separator, false);
       if (cells) first = last;
       cells ??= splitRow(text, heading.separator, true) ?? [];
-      if (cells.some(Boolean)) found.push({ number, text: cells.at(heading.column) ?? "" });
+      if (cells.some(Boolean)) found.push({ number, text: cells.at(heading.index) ?? "", cells, column: heading });
     }
     waiting = waiting.slice(first);
     return found;

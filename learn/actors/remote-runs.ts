@@ -10,7 +10,7 @@ import { writeWholeFile } from "../../platform/output-file.js";
 import { hasOwnClasses } from "../compile/survey.js";
 import { joinExperiment, type JoinedOptions } from "../run/experiment.js";
 import { firstModel } from "../run/first-model.js";
-import type { ManyRunsOptions, RunOrder } from "../run/many-runs.js";
+import type { RunOrder } from "../run/run-pool.js";
 import { readRun } from "../run/run-folder.js";
 import { settingsOf } from "../run/settings.js";
 import { readModel } from "../storage/load-model.js";
@@ -38,7 +38,7 @@ export class RemoteRuns {
     private readonly id: string,
   ) {}
 
-  static async open(url: string, { id, workers, onNotice }: ManyRunsOptions): Promise<RemoteRuns> {
+  static async open(url: string, id: string, workers: number, onNotice: (line: string) => void): Promise<RemoteRuns> {
     return new RemoteRuns(await RedisJobQueue.open(url, id, RUN_JOB, { workers }, onNotice), id);
   }
 

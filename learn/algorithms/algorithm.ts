@@ -1,13 +1,13 @@
 // What a run and its algorithm know of each other.
 import type { Random } from "../../core/random.js";
 import type { Variant } from "../../core/types.js";
+import type { JobQueue } from "../actors/job.js";
 import type { Threads } from "../engine/threads.js";
 import type { ReadyHooks } from "../experiment/hooks.js";
 import type { NamedAgents } from "../experiment/named-agents.js";
 import type { Interrupt } from "../network/interrupt.js";
 import type { Learner } from "../network/learner.js";
 import type { RunConfig, TrainConfig } from "../run/config.js";
-import type { History } from "../run/history.js";
 import type { MemoryNeed } from "../run/memory.js";
 import type { HeldOutScores } from "../run/metrics.js";
 import type { Goal } from "../run/run-folder.js";
@@ -43,9 +43,10 @@ export interface Run extends Replica, Surroundings {
   /** It is brought up to date after each iteration. */
   readonly progress: Readonly<Progress>;
   readonly random: Random;
-  readonly history: History;
-  /** For an algorithm that has them: how many run on this machine, and where the others find their jobs. */
-  readonly actors: { local: number; redis?: string; module?: string };
+  /** The steps of the earlier networks that it keeps, oldest first. */
+  readonly history: { readonly steps: number[] };
+  /** For an algorithm that has actors: the way to them, on threads or through Redis. */
+  openJobQueue(): Promise<JobQueue>;
   isAtGoal(): boolean;
   learningRate(): number;
   /** Runs a task on every thread, and gives the main thread's output. */

@@ -7,10 +7,7 @@ import { check, numberBetween, pathSchema, wholeNumber } from "../../core/schema
 import { readLines } from "../../platform/text-files.js";
 import { type LegalActions, ReplayBuffer } from "../../env/index.js";
 import { filesIn } from "../../formats/batches/game-source.js";
-import {
-  readSearchedGame,
-  type SearchTarget,
-} from "../../formats/self-play-record.js";
+import { readSearchedGame, type SearchTarget } from "../../formats/self-play-record.js";
 import { Positions } from "../network/positions.js";
 import { readRun } from "../run/run-folder.js";
 import { spreadPolicies } from "./search-targets.js";
@@ -21,13 +18,16 @@ export function jobFile(run: string, index: number): string {
 }
 
 /** With `count`, the file must hold just so many games. */
-export async function* readCheckedGames<G>(file: string, read: (record: never, lambda: number) => G, lambda: number, count?: number): AsyncGenerator<G> {
+export async function* readCheckedGames<G>(
+  file: string,
+  read: (record: never, lambda: number) => G,
+  lambda: number,
+  count?: number,
+): AsyncGenerator<G> {
   let found = 0;
   for await (const { number, text } of readLines(file)) {
     found++;
-    yield within(`${file}, line ${number}`, () =>
-      read(parseJson(text, "self-play record") as never, lambda),
-    );
+    yield within(`${file}, line ${number}`, () => read(parseJson(text, "self-play record") as never, lambda));
   }
   if (count === undefined && found === 0) throw new InputError(`There are no self-play games in ${file}`);
   if (found !== (count ?? found))

@@ -8,8 +8,6 @@ import { START_FEN } from "../../core/fen.js";
 import { writeWholeFile } from "../../platform/output-file.js";
 import type { GameRecord } from "../../formats/record.js";
 import type { Job, JobQueue } from "../actors/job.js";
-import { RedisJobQueue } from "../actors/redis-job-queue.js";
-import { openThreadJobQueue } from "../actors/thread-job-queue.js";
 import { planesVersion, weightsVersion } from "../actors/weights-version.js";
 import type { RunConfig } from "../run/config.js";
 import { type ModelFiles, serializeModel } from "../storage/model-files.js";
@@ -50,10 +48,7 @@ export class SelfPlayJobs<G extends CheckedGame> {
     add: (games: G[]) => void,
   ): Promise<SelfPlayJobs<G>> {
     for (const games of await newestStored(run, kind)) add(games);
-    const { local, redis, module } = run.actors;
-    const queue = await (redis === undefined
-      ? openThreadJobQueue(local, { module, planes: run.hooks.planes })
-      : RedisJobQueue.open(redis, run.id, "self-play", { workers: local, experiment: module }, run.notice));
+    const queue = await run.openJobQueue();
     run.onEnd(() => queue.close());
     return new SelfPlayJobs(run, kind, queue);
   }

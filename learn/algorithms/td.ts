@@ -57,7 +57,8 @@ export const TD: Algorithm = {
     { settings: `replaySize ${config.replaySize}`, of: "chunks", bytes: config.replaySize * positionBytes },
   ],
   open({ variant }) {
-    if (variant === "standard") throw new InputError("The algorithm td needs Dice Chess: for standard chess, use alphazero");
+    if (variant === "standard")
+      throw new InputError("The algorithm td needs Dice Chess: for standard chess, use alphazero");
     return { variant: "dice", start };
   },
 };

@@ -91,7 +91,8 @@ export async function backendFor(model: LayersModel, use: Use): Promise<Backend>
 /** The engine stands in for the WASM back end, and for the CPU one while that is only the default. */
 export function placementFor(model: LayersModel, use: Use): Placement {
   const backend = tf.getBackend();
-  if (backend === "wasm" || (backend === "cpu" && !hasWasmStarted()) || isBareBoard(model) || isBarePairs(model)) return "engine";
+  if (backend === "wasm" || (backend === "cpu" && !hasWasmStarted()) || isBareBoard(model) || isBarePairs(model))
+    return "engine";
   // Another network may have brought native TensorFlow in, which does not pay for this one.
   const isIncidental = use === "play" && backend === setHere && !requested;
   return isIncidental && !whyNativePays(model) ? "engine" : "TensorFlow.js";

@@ -2,6 +2,7 @@
 // operation throws. So it ranks below the CPU back end until it is ready, and from then on it starts at once.
 import "@tensorflow/tfjs-backend-cpu";
 import * as tf from "@tensorflow/tfjs-core";
+import { adviseOnAsset } from "../../platform/asset-url.js";
 import "./gradients.js";
 import "./layers.js";
 import "./wasm-kernels.js";
@@ -26,11 +27,18 @@ function removeRethrowers(): void {
   }
 }
 
+function explainFailure(error: unknown): never {
+  const advice = typeof process === "undefined" ? `. If its file was not found, ${adviseOnAsset("wasm")}` : "";
+  // Its loader rejects with an object that is no Error.
+  const { message = String(error) } = error as { message?: string };
+  throw new Error(`TensorFlow.js's WASM back end did not start${advice} (${message})`);
+}
+
 function start(): Promise<tf.KernelBackend> {
   return (starting ??= Promise.resolve(startStock()).then((backend) => {
     removeRethrowers();
     return (started = backend);
-  }));
+  }, explainFailure));
 }
 
 entry.priority = 0;

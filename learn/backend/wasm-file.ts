@@ -2,14 +2,20 @@
 // along a file that is named in this way.
 import { setWasmPaths } from "@tensorflow/tfjs-backend-wasm";
 import * as tf from "@tensorflow/tfjs-core";
-import { assetUrl } from "../../platform/asset-url.js";
+import { bundledAsset, namedAsset } from "../../platform/asset-url.js";
 
-const href = assetUrl(new URL("./tfjs-backend-wasm-simd.wasm", import.meta.url));
+function findWasm(): string {
+  const bundled = (): URL => new URL("./tfjs-backend-wasm-simd.wasm", import.meta.url);
+  return namedAsset("wasm") ?? bundledAsset(bundled) ?? "tfjs-backend-wasm-simd.wasm";
+}
 
 // One file serves: our own kernels need vector instructions anyway, and TensorFlow.js's threads stay off.
 tf.env().set("WASM_HAS_MULTITHREAD_SUPPORT", false);
+// With a getter, the address is worked out when the file is fetched.
 setWasmPaths({
-  "tfjs-backend-wasm.wasm": href,
-  "tfjs-backend-wasm-simd.wasm": href,
-  "tfjs-backend-wasm-threaded-simd.wasm": href,
+  "tfjs-backend-wasm.wasm": "unused",
+  get "tfjs-backend-wasm-simd.wasm"() {
+    return findWasm();
+  },
+  "tfjs-backend-wasm-threaded-simd.wasm": "unused",
 });

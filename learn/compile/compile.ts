@@ -20,7 +20,16 @@ import { Penalties } from "./penalties.js";
 import { POOLING_LAYERS } from "./pooling.js";
 import { Program } from "./program.js";
 import { SHAPE_LAYERS } from "./shapes.js";
-import { allLayers, isBarePairs, describeLayer, frozenLayers, isBatchNorm, isModel, makesMask, trace } from "./survey.js";
+import {
+  allLayers,
+  isBarePairs,
+  describeLayer,
+  frozenLayers,
+  isBatchNorm,
+  isModel,
+  makesMask,
+  trace,
+} from "./survey.js";
 import { outputShapesOf, throughTensorFlow } from "./tensorflow.js";
 import { shortName } from "./weights.js";
 

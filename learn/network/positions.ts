@@ -20,7 +20,10 @@ export class Positions {
   private reused: Observation | undefined;
 
   /** It begins with room for so many `rows`. */
-  constructor(private readonly options: PlaneOptions, rows = 0) {
+  constructor(
+    private readonly options: PlaneOptions,
+    rows = 0,
+  ) {
     this.channels = countChannels(options);
     this.size = 64 * this.channels;
     [this.observations, this.dice, this.players, this.halfMoveClocks] = [this.size, 6, 1, 1].map(

@@ -207,10 +207,10 @@ const TUNED: Record<TrainConfig["algorithm"], Partial<Record<NetworkKind | "all"
     board: { learningRate: 0.002, valueWeight: 4, maxGradientNorm: 5, weightDecay: 0.05, parts: 2 },
   },
   td: {
-    all: { learningRate: 0.002, batchSize: 512, epochs: 3, lambda: 0.5, weightDecay: 0.05, evalEvery: 500_000 },
+    all: { learningRate: 0.0012, batchSize: 512, epochs: 1, lambda: 0.7, weightDecay: 0.05, evalEvery: 500_000 },
     pairs: { gamesPerJob: 128 },
     // Every afterstate of a roll goes through it, so it plays far fewer games.
-    other: { gamesPerJob: 8, batchSize: 128, epochs: 8, replaySize: 20_000, evalEvery: 100_000 },
+    other: { learningRate: 0.002, gamesPerJob: 8, batchSize: 128, epochs: 8, replaySize: 20_000, evalEvery: 100_000 },
   },
   // A game's positions all share one outcome, which is soon learned by heart, so the value gets little weight.
   imitate: {

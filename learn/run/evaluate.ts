@@ -8,9 +8,7 @@ import { agentOf } from "../net-agent.js";
 import { evaluatorOf } from "../network/evaluator.js";
 import { judgeOf } from "../network/judge.js";
 import { Means } from "../network/means.js";
-
-/** By keys such as `vsGreedy`. */
-export type Scores = Partial<Record<`vs${string}`, number>>;
+import type { Scores } from "./metrics.js";
 
 /** Few enough for two threads to get about equal shares of the usual 100 games. */
 const GAMES_AT_ONCE = 18;

@@ -46,7 +46,15 @@ export async function firstModel(
     const saved = await withClassesOf(model, () => loadCheckpoint(newest));
     return { model: saved.model, saved, isUntried: false };
   }
-  const { algorithm, network = algorithm === "td" ? "pairs" : "board", variant = "dice", seed, history, dicePlanes, layout } = settings;
+  const {
+    algorithm,
+    network = algorithm === "td" ? "pairs" : "board",
+    variant = "dice",
+    seed,
+    history,
+    dicePlanes,
+    layout,
+  } = settings;
   if (init !== undefined) return { model: await withClassesOf(model, () => readModel(init)), isUntried: true };
   if (model) return { model: typeof model === "function" ? await buildUnderSeed(model, seed) : model, isUntried: true };
   const extraPlanes = countPlanes(readyHooks({ planes }, variant).planes);

@@ -10,22 +10,10 @@ import { loadExperiment } from "../experiment/module.js";
 import { NamedAgents } from "../experiment/named-agents.js";
 import { withClassesOf } from "../experiment/own-model.js";
 import { Interrupt } from "../network/interrupt.js";
-import { Learner, type LearnerSetup } from "../network/learner.js";
-import type { Signature } from "../network/signature.js";
-import { deserializeModel, type ModelFiles } from "../storage/model-files.js";
-import type { RunConfig } from "./config.js";
+import { Learner } from "../network/learner.js";
+import { deserializeModel } from "../storage/model-files.js";
 import { EVALUATION } from "./evaluate.js";
-import { taskOpener } from "./threads.js";
-
-export interface HelperSetup extends LearnerSetup {
-  count: number;
-  out: string;
-  module: string | undefined;
-  config: RunConfig;
-  backend: "wasm" | "cpu";
-  model: ModelFiles;
-  signature: Signature;
-}
+import { type HelperSetup, taskOpener } from "./threads.js";
 
 const TASKS: Task<never, unknown>[] = [PPO_ITERATION, SUPERVISED_STEP, EVALUATION];
 

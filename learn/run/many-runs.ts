@@ -6,19 +6,8 @@ import { RemoteRuns } from "../actors/remote-runs.js";
 import { toPortable } from "../actors/run-job.js";
 import { joinExperiment } from "./experiment.js";
 import { hasBegun } from "./run-folder.js";
-import { RunPool } from "./run-pool.js";
+import { type RunOrder, RunPool } from "./run-pool.js";
 import { settingsOf, variantOf } from "./settings.js";
-import type { TrainOptions } from "./train-options.js";
-
-/** Plain data: any code lies in the `experiment`. */
-export type RunSettings = Omit<TrainOptions, "out">;
-
-export interface RunOrder {
-  /** For messages. */
-  name: string;
-  out: string;
-  settings: RunSettings;
-}
 
 export interface ManyRunsOptions {
   /** Keeps these runs' jobs apart from others' in a shared Redis. */
@@ -88,7 +77,7 @@ export async function trainMany(orders: readonly RunOrder[], options: ManyRunsOp
   // A run that has begun here is finished here, from its checkpoint.
   const here = orders.filter(({ out }) => redis === undefined || hasBegun(out));
   const away = orders.filter((order) => !here.includes(order));
-  const remote = away.length > 0 ? await RemoteRuns.open(redis as string, options) : undefined;
+  const remote = away.length > 0 ? await RemoteRuns.open(redis as string, options.id, workers, onNotice) : undefined;
   const lanes = Math.min(here.length, Math.max(1, workers));
   const pool = new RunPool(lanes);
   const workThrough = async (): Promise<void> => {

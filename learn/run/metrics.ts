@@ -12,3 +12,6 @@ export interface HeldOutScores {
 /** One line of `metrics.jsonl`. The scores are there when the network was evaluated. */
 export type Metrics = Progress &
   HeldOutScores & { vsRandom?: number; vsGreedy?: number } & Partial<Record<string, number>>;
+
+/** By keys such as `vsGreedy`. */
+export type Scores = Partial<Record<`vs${string}`, number>>;

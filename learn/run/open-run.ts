@@ -4,6 +4,8 @@ import * as tf from "@tensorflow/tfjs-core";
 import * as v from "valibot";
 import { quote } from "../../core/errors.js";
 import { Random } from "../../core/random.js";
+import { RedisJobQueue } from "../actors/redis-job-queue.js";
+import { openThreadJobQueue } from "../actors/thread-job-queue.js";
 import type { Replica, Run, Surroundings, Training } from "../algorithms/algorithm.js";
 import { ALGORITHM_BY_NAME } from "../algorithms/index.js";
 import { type Backend, backendFor, ensureBackend, placementFor, useBackend } from "../backend/choose.js";
@@ -32,7 +34,7 @@ import { hooksIn } from "./train-options.js";
 const FINAL_RATE_SHARE = 0.05;
 
 export interface OpenRun {
-  run: Run & { progress: Progress };
+  run: Run & { progress: Progress; history: History };
   /** As it is stored. */
   description: RunDescription;
   training: Training;
@@ -122,7 +124,16 @@ export async function openRun(options: JoinedOptions, surroundings: Surroundings
       progress,
       random: saved ? Random.fromState(saved.random) : new Random(seed, "training"),
       history: new History(),
-      actors: { local: workers, redis, module: sharing.module },
+      openJobQueue: () =>
+        redis === undefined
+          ? openThreadJobQueue(workers, { module: sharing.module, planes: hooks.planes })
+          : RedisJobQueue.open(
+              redis,
+              description.id,
+              "self-play",
+              { workers, experiment: sharing.module },
+              surroundings.notice,
+            ),
       isAtGoal: () => shareOfGoal(goal, progress) === 1,
       learningRate: () => learningRateAt(shareOfGoal(goal, progress), options, config),
       everywhere: async (task, inputFor) => {

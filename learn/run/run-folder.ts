@@ -16,8 +16,7 @@ import { HOOK_NAMES } from "../experiment/hooks.js";
 import type { Progress } from "../storage/checkpoints.js";
 import { DRAFT } from "../storage/step-folders.js";
 import { configKeys, LATER_DEFAULTS, type RunConfig } from "./config.js";
-import type { Scores } from "./evaluate.js";
-import type { HeldOutScores, Metrics } from "./metrics.js";
+import type { HeldOutScores, Metrics, Scores } from "./metrics.js";
 
 const FORMAT = "dicechess-env/run";
 const VERSION = 1;

@@ -1,7 +1,27 @@
-import { MessageChannel } from "node:worker_threads";
+import { MessageChannel, type MessagePort } from "node:worker_threads";
 import type { Pool } from "../../platform/pool.js";
 import { openPool } from "../../platform/thread-pool.js";
-import type { RunTask } from "./run-worker.js";
+import type { ModelFiles } from "../storage/model-files.js";
+import type { TrainOptions } from "./train-options.js";
+
+/** Plain data: any code lies in the `experiment`. */
+export type RunSettings = Omit<TrainOptions, "out">;
+
+export interface RunOrder {
+  /** For messages. */
+  name: string;
+  out: string;
+  settings: RunSettings;
+}
+
+export interface RunTask {
+  out: string;
+  settings: RunSettings;
+  /** The first weights, if they come from another machine. */
+  model?: ModelFiles;
+  /** It hears the share that is done and any notices, and a message on it interrupts the run. */
+  port: MessagePort;
+}
 
 /** Threads that each train a whole run. They start with the first. */
 export class RunPool {

@@ -1,20 +1,10 @@
 // A thread that trains one whole run at a time.
-import type { MessagePort } from "node:worker_threads";
 import { ensureBackend } from "../backend/choose.js";
-import { deserializeModel, type ModelFiles } from "../storage/model-files.js";
+import { deserializeModel } from "../storage/model-files.js";
 import { joinExperiment } from "./experiment.js";
-import type { RunSettings } from "./many-runs.js";
 import { hasBegun } from "./run-folder.js";
+import type { RunTask } from "./run-pool.js";
 import { trainInFolder } from "./train.js";
-
-export interface RunTask {
-  out: string;
-  settings: RunSettings;
-  /** The first weights, if they come from another machine. */
-  model?: ModelFiles;
-  /** It hears the share that is done and any notices, and a message on it interrupts the run. */
-  port: MessagePort;
-}
 
 /** It begins the run, or carries it on to the goal that it has. Returns whether that was reached. */
 export default async function trainWhole({ out, settings, model, port }: RunTask): Promise<boolean> {

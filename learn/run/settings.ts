@@ -133,9 +133,13 @@ export function completeConfig(
     );
   const { learnsPolicy } = ALGORITHM_BY_NAME[algorithm];
   if (learnsPolicy && policyAt < 0)
-    throw new InputError(`The algorithm ${algorithm} needs a policy, and a model with a value alone is for ${optionName("algorithm", "td")}`);
+    throw new InputError(
+      `The algorithm ${algorithm} needs a policy, and a model with a value alone is for ${optionName("algorithm", "td")}`,
+    );
   if (!learnsPolicy && policyAt >= 0)
-    throw new InputError(`The algorithm ${algorithm} needs a model with a value alone, such as pairs, and this one has a policy`);
+    throw new InputError(
+      `The algorithm ${algorithm} needs a model with a value alone, such as pairs, and this one has a policy`,
+    );
   checkLayout(observation.layout, variant);
   const kind = settings.network ?? kindOf(model, signature);
   const config = { ...defaultConfig(algorithm, kind, seed, actors), ...settings, variant, ...observation };

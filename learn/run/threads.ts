@@ -4,10 +4,23 @@ import { untilAborted } from "../../platform/abort.js";
 import { LockStep } from "../../platform/lock-step.js";
 import type { Replica, Task } from "../algorithms/algorithm.js";
 import type { Threads } from "../engine/threads.js";
-import type { HelperSetup } from "./helper.js";
+import type { LearnerSetup } from "../network/learner.js";
+import type { Signature } from "../network/signature.js";
+import type { ModelFiles } from "../storage/model-files.js";
+import type { RunConfig } from "./config.js";
 
 /** Longer than one thread usually waits for another. A thread that sleeps may wake on a core that is in use. */
 const SPIN_MILLISECONDS = 10;
+
+export interface HelperSetup extends LearnerSetup {
+  count: number;
+  out: string;
+  module: string | undefined;
+  config: RunConfig;
+  backend: "wasm" | "cpu";
+  model: ModelFiles;
+  signature: Signature;
+}
 
 /** Opens each task once for a thread. */
 export function taskOpener(

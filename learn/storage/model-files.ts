@@ -5,6 +5,7 @@ import { InputError, messageOf } from "../../core/errors.js";
 import { parseJson } from "../../core/json.js";
 import { check, matching, wholeNumber } from "../../core/schema.js";
 import { freeze, FROZEN_KEY, frozenSchema, listFrozen } from "./frozen.js";
+import { isFromKeras3, KERAS_3_ADVICE, rewriteKeras3 } from "./keras-3.js";
 import { repairTopology } from "./repair.js";
 
 export const MODEL_FILE = "model.json";
@@ -76,7 +77,9 @@ export async function deserializeModel({ json, weights }: ModelFiles): Promise<L
   const expected = weightSpecs.reduce((sum, spec) => sum + bytesOf(spec), 0);
   if (weights.length !== expected)
     throw new InputError(`the weights have ${weights.length} bytes where ${MODEL_FILE} needs ${expected}`);
+  const isKeras3 = isFromKeras3(modelTopology);
   try {
+    if (isKeras3) rewriteKeras3(modelTopology, weightSpecs);
     repairTopology(modelTopology, weightSpecs);
     const weightData = new Uint8Array(weights).buffer;
     const model = await loadLayersModel(
@@ -86,6 +89,10 @@ export async function deserializeModel({ json, weights }: ModelFiles): Promise<L
     return model;
   } catch (error) {
     const [message] = messageOf(error).split("\n");
+    if (isKeras3)
+      throw new InputError(
+        `${MODEL_FILE} is from Keras 3, and does not load: ${message.replace(/\.$/, "")}. ${KERAS_3_ADVICE}`,
+      );
     const unknown = /^Unknown \w+: [^.]*/.exec(message);
     const why = unknown
       ? `${unknown[0]}; the program must register it with tf.serialization.registerClass, or name the experiment whose module has it`

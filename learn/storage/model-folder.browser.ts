@@ -1,26 +1,26 @@
 import { InputError, messageOf } from "../../core/errors.js";
-import { assetUrl } from "../../platform/asset-url.js";
+import { adviseOnAsset, bundledAsset, namedAsset } from "../../platform/asset-url.js";
 import { needsNodeAsync } from "../../platform/needs-node.js";
-import type { Shipped } from "../../agents/net-loader.js";
+import { type Shipped, SHIPPED_NAMES } from "../../agents/net-loader.js";
 import { MANIFEST_FILE, type ModelFolder } from "./manifest.js";
 import { MODEL_FILE, WEIGHTS_FILE } from "./model-files.js";
 
 /** Bundlers take along a file that is named in exactly this way, and may rename it. */
-const SHIPPED: Record<string, Record<string, URL>> = {
+const SHIPPED: Record<string, Record<string, () => URL>> = {
   "the dice network": {
-    [MANIFEST_FILE]: new URL("../../models/net/manifest.json", import.meta.url),
-    [MODEL_FILE]: new URL("../../models/net/model.json", import.meta.url),
-    [WEIGHTS_FILE]: new URL("../../models/net/weights.bin", import.meta.url),
+    [MANIFEST_FILE]: () => new URL("../../models/net/manifest.json", import.meta.url),
+    [MODEL_FILE]: () => new URL("../../models/net/model.json", import.meta.url),
+    [WEIGHTS_FILE]: () => new URL("../../models/net/weights.bin", import.meta.url),
   },
   "the standard network": {
-    [MANIFEST_FILE]: new URL("../../models/net-standard/manifest.json", import.meta.url),
-    [MODEL_FILE]: new URL("../../models/net-standard/model.json", import.meta.url),
-    [WEIGHTS_FILE]: new URL("../../models/net-standard/weights.bin", import.meta.url),
+    [MANIFEST_FILE]: () => new URL("../../models/net-standard/manifest.json", import.meta.url),
+    [MODEL_FILE]: () => new URL("../../models/net-standard/model.json", import.meta.url),
+    [WEIGHTS_FILE]: () => new URL("../../models/net-standard/weights.bin", import.meta.url),
   },
   "the expert network": {
-    [MANIFEST_FILE]: new URL("../../models/expert/manifest.json", import.meta.url),
-    [MODEL_FILE]: new URL("../../models/expert/model.json", import.meta.url),
-    [WEIGHTS_FILE]: new URL("../../models/expert/weights.bin", import.meta.url),
+    [MANIFEST_FILE]: () => new URL("../../models/expert/manifest.json", import.meta.url),
+    [MODEL_FILE]: () => new URL("../../models/expert/model.json", import.meta.url),
+    [WEIGHTS_FILE]: () => new URL("../../models/expert/weights.bin", import.meta.url),
   },
 };
 
@@ -41,9 +41,15 @@ async function fetchFile(url: URL): Promise<Response | undefined> {
 
 /** `path` is the URL of a folder, or of its `model.json`. */
 export async function findModel(path: string): Promise<ModelFolder | undefined> {
+  const shipped = (Object.keys(SHIPPED_NAMES) as Shipped[]).find((name) => path === shippedFolder(name));
+  const models = namedAsset("models");
   const urlOf = (name: string): URL => {
-    if (Object.hasOwn(SHIPPED, path)) return new URL(assetUrl(SHIPPED[path][name]));
-    const url = new URL(path, location.href);
+    const bundled = shipped && models === undefined ? bundledAsset(SHIPPED[path][name]) : undefined;
+    if (bundled) return new URL(bundled);
+    const url = new URL(
+      shipped ? `${(models ?? "models").replace(/\/$/, "")}/${SHIPPED_NAMES[shipped]}` : path,
+      location.href,
+    );
     url.pathname = `${url.pathname.replace(/\/(model\.json)?$/, "")}/${encodeURIComponent(name)}`;
     return url;
   };
@@ -56,6 +62,7 @@ export async function findModel(path: string): Promise<ModelFolder | undefined> 
     throw new InputError(`there is no ${name}`);
   };
   const kind = (await has(MANIFEST_FILE)) ? "model" : (await has(MODEL_FILE)) && "stock model";
+  if (!kind && shipped) throw new InputError(`Cannot find ${path}: ${adviseOnAsset("models")}`);
   if (!kind) return undefined;
   return {
     path,

@@ -3,15 +3,15 @@ import { existsSync } from "node:fs";
 import { readFile } from "node:fs/promises";
 import { basename, dirname, join } from "node:path";
 import { InputError } from "../../core/errors.js";
-import { packageFile, SHIPPED_MODELS } from "../../platform/package-files.js";
+import { packageFile } from "../../platform/package-files.js";
 import { fileError, readTextFile } from "../../platform/text-files.js";
-import type { Shipped } from "../../agents/net-loader.js";
+import { type Shipped, SHIPPED_NAMES } from "../../agents/net-loader.js";
 import { MANIFEST_FILE, type ModelFolder, OPTIMIZER_FILE } from "./manifest.js";
 import { MODEL_FILE } from "./model-files.js";
 import { keptSteps, listSteps, newestCheckpoint, stepFolder } from "./step-folders.js";
 
 export function shippedFolder(name: Shipped): string {
-  return packageFile(SHIPPED_MODELS[name]);
+  return packageFile(`models/${SHIPPED_NAMES[name]}`);
 }
 
 export function folderAt(path: string): ModelFolder {

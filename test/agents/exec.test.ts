@@ -4,7 +4,7 @@ import { existsSync, readFileSync } from "node:fs";
 import { join } from "node:path";
 import { match } from "dicechess-env/agents";
 import { expect, test, vi } from "vitest";
-import { CLI, ROOT, tempFolder } from "../support/helpers.js";
+import { CLI, cli, ROOT, tempFolder } from "../support/helpers.js";
 
 const command = (...words) =>
   [process.execPath, join(ROOT, "test/support/scripted-child.js"), ...words].map((word) => `"${word}"`).join(" ");
@@ -31,7 +31,7 @@ test.each(["dice", "standard"])("the TypeScript example plays %s", async (varian
 
 test.each([
   ["silent", /No answer came within 300 ms/, ",timeout=300"],
-  ["dying", /exited \(status 3\)/, ""],
+  ["tiring", /exited \(status 3\)/, ""],
   ["nonsense", /not valid JSON.*"hello\\u001b/, ""],
   ["flooding", /over 1 MB/, ""],
   ["illegal", /d1d8.*illegal/, ""],
@@ -72,3 +72,13 @@ test.each(["SIGINT", "SIGTERM", "the end"])("neither a child nor its own child o
   await exit;
   await allEnd(pids);
 });
+
+test.each(["1", "2"])(
+  "on %s workers, a program that ends before any answer is a mistake, told with its last words",
+  (workers) => {
+    const agent = `exec:"${process.execPath}" absent.js`;
+    const { status, stdout, stderr } = cli(["match", "random", agent, "--games", "4", "--workers", workers]);
+    expect([status, stdout]).toEqual([2, ""]);
+    expect(stderr).toMatch(/^error: .*gave no answer.*status 1.*Error: Cannot find module.*absent\.js'$/m);
+  },
+);

@@ -114,6 +114,8 @@ test.each([
     /Provider left/,
   ],
   [answering({ message: { content: "[a2a3]" }, finish_reason: "error" }), /finish_reason "error"/],
+  [answering({ message: { content: "[a2a3]" }, finish_reason: "abort" }), /finish_reason "abort"/],
+  [answering({ message: { content: "" }, finish_reason: "insufficient_system_resource" }), /insufficient_system/],
   [answering(null, { error: { message: "Overloaded" } }), /Overloaded/],
   [answering(null), /no choices/],
   [answering({}), /no message/],

@@ -12,7 +12,7 @@ async function sentFor(options) {
   return readFileSync(log, "utf8").trim().split("\n");
 }
 
-test("options reach the engine as it declared them", async () => {
+test("options reach the engine as it declared them, and it is asked to quit", async () => {
   expect(await sentFor("style=very risky,Clear Hash=,Book=007,nodes=5,Use-NNUE=False,UCI_Elo=1200")).toEqual([
     "Style value Very Risky",
     "Clear Hash",
@@ -20,8 +20,9 @@ test("options reach the engine as it declared them", async () => {
     "Use-NNUE value false",
     "UCI_Elo value 1200",
     "UCI_LimitStrength value true",
+    "quit",
   ]);
-  expect(await sentFor("Book=king's 1.50,Clear Hash=true")).toEqual(["Book value king's 1.50", "Clear Hash"]);
+  expect(await sentFor("Book=king's 1.50,Clear Hash=true")).toEqual(["Book value king's 1.50", "Clear Hash", "quit"]);
 });
 
 test.each([

@@ -28,7 +28,7 @@ test.each(["expectimax", "mcts"])(
   async (agent) => {
     const { child, ask } = engine(agent);
     expect(await ask("nonsense\nsetoption name Hash value 1\njoho uci", /uciok/)).toMatch(
-      /^id name .*\nid author .*\noption .*\nuciok$/,
+      /^info string Hash has no effect.*\nid name .*\nid author .*\n(option .*\n){4}uciok$/,
     );
     const said = await ask("ucinewgame\nposition startpos moves e2e4\ngo nodes 3000");
     const [, line, best] = /info depth \d+ score cp -?\d+ nodes \d+ .* pv (\w+ .*)\nbestmove (\w+)$/.exec(said);
@@ -84,9 +84,21 @@ test.each([
   ["wtime 60000 btime 100 winc 1000", 0, 2720, 35_982],
   ["wtime 60000 btime 100 binc 5000", 1, 42, 42],
   ["wtime 1030 movestogo 1", 0, 600, 600],
+  ["wtime 3000 btime 3000 movestogo 0", 0, 70, 1782],
   ["btime -5", 1, 1, 1],
   ["movetime 500", 0, 485, 485],
   ["nodes 5", 0, Infinity, Infinity],
 ])("go %s for side %i aims at %d ms, and answers by %d", (words, mover, aim, limit) => {
   expect(readGo(words.split(" "), mover, 30)).toMatchObject({ aim, limit });
 });
+
+test.each(["net", "random"])(
+  "%s, which does not search, keeps to searchmoves, and passes over an illegal one",
+  async (agent) => {
+    const { ask } = engine(agent);
+    await ask("setoption name multipv value 2\nposition fen 6k1/5ppp/8/8/8/8/8/R3K3 w - - 0 1\nisready", /readyok/);
+    expect(await ask("go searchmoves h1h8 a1a8 movetime 5000")).toMatch(
+      /^info depth 1 multipv 1 score mate 1 .*\nbestmove a1a8$/,
+    );
+  },
+);

@@ -21,20 +21,25 @@ function checkTurn(game, enPassant, pick) {
   const { moves } = pick(turns);
   moves.forEach((move, played) => {
     const open = turns.filter((turn) => turn.moves.slice(0, played).join() === moves.slice(0, played).join());
-    expect(endsOf(game).join("\n"), `${fen} ${played}`).toBe([...new Set(open.map(({ end }) => end()))].sort().join("\n"));
+    expect(endsOf(game).join("\n"), `${fen} ${played}`).toBe(
+      [...new Set(open.map(({ end }) => end()))].sort().join("\n"),
+    );
     play(game, move);
   });
 }
 
-test.each(["any", "adjacent"])("they are the distinct ends of brute force's turns, from mid-turn too (%s)", (enPassant) => {
-  const pick = picker(`afterstates ${enPassant}`);
-  for (let count = 0; count < 50 * SCALE; count++)
-    checkTurn(Game.fromFen(withRoll(crampedPosition(pick), pick), { enPassant }), enPassant, pick);
-  for (let count = 0; count < SCALE; count++) {
-    const game = Game.fromFen(OPEN_PAWNS, { enPassant, maxTurns: 15 });
-    while (!game.result()) checkTurn(play(game, withRoll("-", pick)), enPassant, pick);
-  }
-});
+test.each(["any", "adjacent"])(
+  "they are the distinct ends of brute force's turns, from mid-turn too (%s)",
+  (enPassant) => {
+    const pick = picker(`afterstates ${enPassant}`);
+    for (let count = 0; count < 50 * SCALE; count++)
+      checkTurn(Game.fromFen(withRoll(crampedPosition(pick), pick), { enPassant }), enPassant, pick);
+    for (let count = 0; count < SCALE; count++) {
+      const game = Game.fromFen(OPEN_PAWNS, { enPassant, maxTurns: 15 });
+      while (!game.result()) checkTurn(play(game, withRoll("-", pick)), enPassant, pick);
+    }
+  },
+);
 
 test("a roll with thousands of turns loses none, and repeats none", () => {
   const fen = "k7/pp6/8/8/3Q4/8/6Q1/K7 w - - 0 1 QQQ";
@@ -47,8 +52,15 @@ test("in standard chess each move gives one, with no risk", () => {
   const fen = "r3k2r/1P4pp/8/3pP3/8/8/8/R3K2R w KQkq d6 0 1";
   const afterstates = Game.fromFen(fen, { variant: "standard" }).afterstates();
   const pieces = (text) => text.split(" ").slice(0, 3).join(" ");
-  expect(all(afterstates).map((game) => pieces(game.fen())).sort()).toEqual(
-    new Chess(fen).moves({ verbose: true }).map(({ after }) => pieces(after)).sort(),
+  expect(
+    all(afterstates)
+      .map((game) => pieces(game.fen()))
+      .sort(),
+  ).toEqual(
+    new Chess(fen)
+      .moves({ verbose: true })
+      .map(({ after }) => pieces(after))
+      .sort(),
   );
   expect(new Set(all(afterstates).map((_, index) => afterstates.risk(index)))).toEqual(new Set([0]));
 });
@@ -80,7 +92,10 @@ test("a turn that draws or takes the king has no risk", () => {
   const drawn = Game.fromFen("k6r/8/8/8/8/8/8/N6K w - - 99 80 NPP").afterstates();
   expect([drawn.game(0).result()?.reason, drawn.risk(0)]).toEqual(["fifty-moves", 0]);
   const wins = Game.fromFen("k6r/8/1N6/8/8/8/8/7K w - - 0 1 NPP").afterstates();
-  expect(all(wins).map((game, index) => [game.result()?.reason, wins.risk(index) > 0])).toContainEqual(["king-capture", false]);
+  expect(all(wins).map((game, index) => [game.result()?.reason, wins.risk(index) > 0])).toContainEqual([
+    "king-capture",
+    false,
+  ]);
   expect(wins.length).toBe(6);
 });
 

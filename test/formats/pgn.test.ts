@@ -190,3 +190,30 @@ test("an export has the standard's Termination and a normalised FEN, and reads b
     tags: { Termination: "adjudication", FEN: OPEN_PAWNS },
   });
 });
+
+const FIANCHETTO = ["1. g3 g6 2. Bg2 Bg7 3. Nf3 Nf6", "g2g3 g7g6 f1g2 f8g7 g1f3 g8f6"];
+
+test.each([
+  ['[White Elo "1500"]\n1. e4\n[White Elo "1"] [Result "0-1"]\n[oops\n1. d4', ["1 e2e4 *", "3 d2d4 0-1"]],
+  [
+    '[FEN 8/8]\n1. e4 *\n[Variant: "atomic" x]\n1. e4 *',
+    [/^1 Bad game/, /^3 Bad game/].map((one) => expect.stringMatching(one)),
+  ],
+  ["1. g3= g6+= 2. Bg2± Bg7+/- 3. Nf3!?∞ *", ["1 g2g3 g7g6 f1g2 f8g7 g1f3 *"]],
+  ["e2e4 e7e5\r\n\r\nd2d4 d7d5", ["1 e2e4 e7e5 *", "3 d2d4 d7d5 *"]],
+  ["e4 e5\nNf3 Nc6\nBb5", ["1 e2e4 e7e5 g1f3 b8c6 f1b5 *"]],
+  ["e4 e5\nd4 d5 1-0", ["1 e2e4 e7e5 d2d4 d7d5 1-0"]],
+  ["e4 e5\ne4 e4\ne4 c5", ["1 e2e4 e7e5 *", expect.stringMatching(/^2 Bad game/), "3 e2e4 c7c5 *"]],
+  [`[Result "0-0"]\n${FIANCHETTO[0]} 0-0\n1. e4`, [`1 ${FIANCHETTO[1]} *`, "3 e2e4 *"]],
+  [`[Result "0-0"]\n${FIANCHETTO[0]} 4. 0-0 0-0 0-0`, [`1 ${FIANCHETTO[1]} e1g1 e8g8 *`]],
+  [`[Result "0-0"]\n${FIANCHETTO[0]} 4. 0-0 *`, [`1 ${FIANCHETTO[1]} e1g1 *`]],
+  [`${FIANCHETTO[0]} 0-0`, [`1 ${FIANCHETTO[1]} e1g1 *`]],
+])("%j", async (text, wanted) => {
+  expect(summary(await read(text))).toEqual(wanted);
+});
+
+test("a long file has a game to a line too, wherever its head is cut", async () => {
+  expect(new Set(summary(await read("e2e4 e7e5 g1f3\n".repeat(9000))).map((one) => one.replace(/^\d+ /, "")))).toEqual(
+    new Set(["e2e4 e7e5 g1f3 *"]),
+  );
+});

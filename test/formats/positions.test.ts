@@ -9,6 +9,7 @@ import { parseJsonLines } from "../conformance/vectors.js";
 import { cli, cliJson, fixture, tempFile, tempFolder } from "../support/helpers.js";
 
 const ENDING = "4k3/8/8/8/8/8/8/R3K3 b Q -";
+const SICILIAN = "rnbqkbnr/pp1ppppp/8/2p5/4P3/8/PPPP1PPP/RNBQKBNR w KQkq c6 0 2";
 const read = async (text, options) =>
   (await all(readPositions(tempFile(text), { variant: "standard", ...options }))).map(
     ({ line, fen, error }) => `${line} ${fen?.replace(ENDING, "…") ?? error}`,
@@ -26,10 +27,34 @@ test.each([
   ],
   [
     `#,"Fen",note\n1,${ENDING},"two\nlines, ""x"""\n2,"${ENDING} 1 2","never closed\n3,,x\n,,\n4,${ENDING},"a, b"`,
-    ["2 … 0 1", "4 … 1 2", bad(5), "7 … 0 1"],
+    ["2 … 0 1", "4 … 1 2", "5 The row has nothing in the column Fen", "7 … 0 1"],
   ],
   [`dfen\n${ENDING}`, ["2 … 0 1"]],
   ["\n# nothing\n", []],
+  [`id;Epd\n1;${ENDING}\n2;"${ENDING} hmvc 3;"`, ["2 … 0 1", "3 … 3 1"]],
+  [`moves,fen\ne4,${ENDING}`, ["2 … 0 1"]],
+  [
+    [" [0.5]", " | 35 | 0.5", ",0.5", "\t1-0", "\tB", ", a sure win"]
+      .map((label) => `${ENDING} 7 50${label}`)
+      .join("\n"),
+    [1, 2, 3, 4, 5, 6].map((line) => `${line} … 7 50`),
+  ],
+  [
+    `${ENDING},a sure win\n${ENDING} [1.0]\n${`${ENDING} 7 50`.replaceAll(" ", "\t")}`,
+    ["1 … 0 1", "2 … 0 1", "3 … 7 50"],
+  ],
+  ["eco\tname\tpgn\nB20\tSicilian\t1. e4 c5", [`2 ${SICILIAN}`]],
+  [
+    'Openings\nMoves,UCI\n2,e2e4 c7c5\n1,e2e5\n2,"[Event ""x""]\n\n1. e4 c5 *"',
+    [`3 ${SICILIAN}`, expect.stringMatching(/^4 Bad game: 1. "e2e5"/), `5 ${SICILIAN}`],
+  ],
+  [
+    `\`\`\`csv\nname,fen,games\na,${ENDING},3\nname,fen,games\nTotal,,3\n\`\`\``,
+    [
+      "3 … 0 1",
+      ...[/^4 .*headings again/, /^5 .*a total row/, /^6 .*a Markdown fence/].map((one) => expect.stringMatching(one)),
+    ],
+  ],
 ])("%j", async (text, wanted) => {
   expect(await read(text)).toEqual(wanted);
 });

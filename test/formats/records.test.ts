@@ -3,10 +3,11 @@ import { once } from "node:events";
 import { existsSync, readFileSync, statSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { Chess } from "chess.js";
+import { parsePgn } from "chessops/pgn";
 import { match, readRecords, recordToPgn, replayRecord } from "dicechess-env/agents";
 import { expect, test, vi } from "vitest";
 import { parseJsonLines } from "../conformance/vectors.js";
-import { CLI, cli, fixture, fixturePath, tempFolder } from "../support/helpers.js";
+import { CLI, cli, fixture, fixturePath, tempFile, tempFolder } from "../support/helpers.js";
 
 const SAMPLE = parseJsonLines(fixture("games-v1.jsonl"));
 
@@ -68,7 +69,7 @@ test("chess.js loads exported PGN, and would write the same moves", async () => 
     result: "1-0",
     reason: "resignation",
   };
-  for (const record of [...records, { ...crowded, white: 'a"]\n[Black "\\' }]) {
+  for (const record of [...records, { ...crowded, white: "a]\n[Black" }]) {
     const pgn = recordToPgn(record);
     const chess = new Chess();
     chess.loadPgn(pgn, { strict: true });
@@ -87,6 +88,30 @@ test("replay exports one game, and never writes over its input", () => {
   const [file, pgn] = ["games.jsonl", "game.pgn"].map((name) => join(tempFolder(), name));
   writeFileSync(file, fixture("games-v1.jsonl"));
   expect(cli(["replay", file, "--game", "3", "--pgn", pgn]).status).toBe(0);
-  expect(readFileSync(pgn, "utf8")).toBe(recordToPgn(SAMPLE[2]));
+  expect(readFileSync(pgn, "utf8")).toBe(recordToPgn(SAMPLE[2], 2));
   expect(cli(["replay", file, "--html", file]).stderr).toMatch(/is not (PGN|a web page)|would overwrite/);
+});
+
+test("exported tags count the pairs, stand in order, and are escaped", async () => {
+  const [white, records] = ['a"]\\ [Black "b', []];
+  const options = { variant: "standard", games: 4, maxTurns: 2, fens: ["4k3/8/8/8/8/8/8/R3K3 b Q -"] };
+  await match("random", "greedy", { ...options, onGame: (record) => records.push({ ...record, white }) });
+  const [file, pgn] = [
+    tempFile(records.map((record) => JSON.stringify(record)).join("\n")),
+    join(tempFolder(), "out.pgn"),
+  ];
+  cli(["replay", file, "--pgn", pgn]);
+  const text = readFileSync(pgn, "utf8");
+  expect(text).toBe(records.map(recordToPgn).join("\n"));
+  const tags = parsePgn(text).map(({ headers }) => Object.fromEntries(headers));
+  expect(tags.map(({ Round, White }) => Round + White)).toEqual([1, 1, 2, 2].map((round) => round + white));
+  expect(Object.keys(tags[0]).slice(7)).toEqual(["FEN", "SetUp", "Termination", "TerminationDetails"]);
+});
+
+test.each([
+  ["% note \n".repeat(400), 2],
+  [`${"% note \r\n".repeat(30)}1. e4 *`, 0],
+])("a file of notes is told from PGN without a search that never ends (%#)", (old, status) => {
+  const file = tempFile(JSON.stringify(SAMPLE[2]));
+  expect(cli(["replay", file, "--pgn", tempFile(old)]).status).toBe(status);
 });

@@ -21,7 +21,14 @@ test("loss and luck are as defined, for both sides, a pass, and the turn that ta
     const end = play(game, moves.join(" ")).fen().split(" ").slice(0, 4).join(" ");
     const worth = worths.find((_, index) => afterstates.game(index).fen().startsWith(end));
     const [loss, luck] = [worth, mean].map((less) => expect.closeTo(Math.max(...worths) - less, 5));
-    return { player, roll: [...roll].sort((a, b) => "PNBRQK".indexOf(a) - "PNBRQK".indexOf(b)).join(""), played: moves.filter((move) => move !== "pass"), loss, luck, isChoice: worths.length > 1 };
+    return {
+      player,
+      roll: [...roll].sort((a, b) => "PNBRQK".indexOf(a) - "PNBRQK".indexOf(b)).join(""),
+      played: moves.filter((move) => move !== "pass"),
+      loss,
+      luck,
+      isChoice: worths.length > 1,
+    };
   });
   const before = game.fen();
   const analysis = await analyseGame(game, { judge: materialModel() });
@@ -32,7 +39,9 @@ test("loss and luck are as defined, for both sides, a pass, and the turn that ta
 test.each([1, 2])("at depth %i a missed king is a blunder, and taking it loses nothing", async (depth) => {
   const rolled = "k7/p7/8/3N4/8/8/P7/7K w - - 0 1 NNQ";
   const [missed, taken] = await Promise.all(
-    ["d5c3 c3b1", "d5c7 c7a8"].map(async (moves) => (await analyseGame(play(Game.fromFen(rolled), moves), { depth })).turns[0]),
+    ["d5c3 c3b1", "d5c7 c7a8"].map(
+      async (moves) => (await analyseGame(play(Game.fromFen(rolled), moves), { depth })).turns[0],
+    ),
   );
   expect([missed.luck, missed.best[1].slice(2), missed.loss > 0.08]).toEqual([0, "a8", true]);
   expect(taken).toMatchObject({ best: ["d5c7", "c7a8"], loss: 0, worth: 1 });
@@ -42,23 +51,28 @@ test.each([
   ["expert", () => "expert"],
   ["a judge that likes to lose pieces", () => materialModel(-0.2)],
   ["a network with a policy", () => "net"],
-])("luck has a mean of zero over the 56 rolls under %s, even if the game breaks off at the roll", async (name, judgeOf) => {
-  const [game, judge] = [Game.fromFen(name === "expert" ? ENDING : "k7/8/8/8/8/p7/P1p5/K7 w - - 0 1 -"), judgeOf()];
-  const [lucks, outcomes] = [[], game.chanceOutcomes()];
-  for (const { action } of outcomes) {
-    const [turn] = (await analyseGame(play(game.clone(), game.actionToString(action)), { judge })).turns;
-    expect([turn.loss, turn.isChoice]).toEqual([0, false]);
-    lucks.push(turn.luck);
-  }
-  expect(Math.max(...lucks)).toBeGreaterThan(1e-3);
-  expect(lucks.reduce((sum, luck, nth) => sum + luck * outcomes[nth].probability, 0)).toBeCloseTo(0, 9);
-});
+])(
+  "luck has a mean of zero over the 56 rolls under %s, even if the game breaks off at the roll",
+  async (name, judgeOf) => {
+    const [game, judge] = [Game.fromFen(name === "expert" ? ENDING : "k7/8/8/8/8/p7/P1p5/K7 w - - 0 1 -"), judgeOf()];
+    const [lucks, outcomes] = [[], game.chanceOutcomes()];
+    for (const { action } of outcomes) {
+      const [turn] = (await analyseGame(play(game.clone(), game.actionToString(action)), { judge })).turns;
+      expect([turn.loss, turn.isChoice]).toEqual([0, false]);
+      lucks.push(turn.luck);
+    }
+    expect(Math.max(...lucks)).toBeGreaterThan(1e-3);
+    expect(lucks.reduce((sum, luck, nth) => sum + luck * outcomes[nth].probability, 0)).toBeCloseTo(0, 9);
+  },
+);
 
 test("expert finds no fault with its own turns, and much with random's; a record does for a game", async () => {
   const records = [];
   await match("expert", "random", { games: 2, seed: 3, onGame: (record) => records.push(record) });
   const { turns } = await analyseGame(records[0]);
-  const [own, other] = [0, 1].map((side) => turns.reduce((sum, { player, loss }) => sum + (player === side ? loss : 0), 0));
+  const [own, other] = [0, 1].map((side) =>
+    turns.reduce((sum, { player, loss }) => sum + (player === side ? loss : 0), 0),
+  );
   expect([own, other > 0.1]).toEqual([0, true]);
   expect((await analyseGame(replayRecord(records[0]))).turns).toEqual(turns);
 });

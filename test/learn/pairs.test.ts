@@ -20,7 +20,9 @@ await useBackend("wasm");
 
 const SHAPE = { width: 8, hidden: 4, extraPlanes: 0 };
 const network = withNoise(pairsModel(SHAPE), 0.2);
-const tables = Object.fromEntries(network.weights.map((weight) => [weight.originalName.split("/").at(-1), weight.read().arraySync()]));
+const tables = Object.fromEntries(
+  network.weights.map((weight) => [weight.originalName.split("/").at(-1), weight.read().arraySync()]),
+);
 const pick = picker("pairs");
 const games = [
   play(Game.fromFen(OPEN_PAWNS), "PPP a2a4 d2d4 h2h4"),
@@ -46,7 +48,9 @@ test("it agrees with the plain network: from planes, as a TensorFlow.js model, a
 
 test("the sums along the walk are those made anew, through captures, castling, promotion and en passant", () => {
   const layout = new Layout(0);
-  const places = Object.fromEntries(Object.entries(tables).map(([name, rows]) => [name, layout.reserve(rows.flat().length)]));
+  const places = Object.fromEntries(
+    Object.entries(tables).map(([name, rows]) => [name, layout.reserve(rows.flat().length)]),
+  );
   const engine = new PairsNetwork(SHAPE, layout, (name) => places[name]);
   const parameters = new Parameters(layout);
   for (const [name, rows] of Object.entries(tables)) parameters.view(places[name]).set(rows.flat());
@@ -65,8 +69,14 @@ test("the sums along the walk are those made anew, through captures, castling, p
     const state = new GameState({ variant: "dice", enPassant: "any", maxTurns: Infinity });
     state.load(parseFen(fen, "dice"));
     const guesses = guesser.guess(state.position, new TurnList().fill(state));
-    const everyFourth = modelInputs(network, ends.flatMap((end) => [end, end, end, end]));
-    const wanted = network.apply(everyFourth, { training: true }).dataSync().filter((_, row) => row % 4 === 3);
+    const everyFourth = modelInputs(
+      network,
+      ends.flatMap((end) => [end, end, end, end]),
+    );
+    const wanted = network
+      .apply(everyFourth, { training: true })
+      .dataSync()
+      .filter((_, row) => row % 4 === 3);
     expect(Math.max(...wanted.map((value, turn) => Math.abs(value - guesses[turn]))), fen).toBeLessThan(5e-4);
     checked += ends.length;
   }
@@ -75,8 +85,12 @@ test("the sums along the walk are those made anew, through captures, castling, p
 
 test("the gradient of every table is the plain network's slope", () => {
   const some = games.slice(0, 4);
-  const plainSum = () => some.reduce((sum, game, row) => sum + valuePlainly(tables, game.fen())[row === 3 ? "guess" : "value"], 0);
-  const { grads } = tf.variableGrads(() => tf.sum(network.apply(modelInputs(network, some), { training: true })), network.weights.map((weight) => weight.read()));
+  const plainSum = () =>
+    some.reduce((sum, game, row) => sum + valuePlainly(tables, game.fen())[row === 3 ? "guess" : "value"], 0);
+  const { grads } = tf.variableGrads(
+    () => tf.sum(network.apply(modelInputs(network, some), { training: true })),
+    network.weights.map((weight) => weight.read()),
+  );
   for (const weight of network.weights) {
     const table = tables[weight.originalName.split("/").at(-1)];
     const slopes = grads[weight.name].dataSync();
@@ -89,7 +103,11 @@ test("the gradient of every table is the plain network's slope", () => {
 });
 
 test("planes that no game could show get a value too", () => {
-  const planes = tf.concat([tf.zeros([1, 8, 8, 20]), tf.ones([1, 8, 8, 20]), tf.round(tf.randomUniform([6, 8, 8, 20], 0, 0.6, "float32", 1))]);
+  const planes = tf.concat([
+    tf.zeros([1, 8, 8, 20]),
+    tf.ones([1, 8, 8, 20]),
+    tf.round(tf.randomUniform([6, 8, 8, 20], 0, 0.6, "float32", 1)),
+  ]);
   expect([...network.predict(planes).dataSync()].filter((value) => Math.abs(value) <= 1)).toHaveLength(8);
 });
 
@@ -98,7 +116,10 @@ test("version 1 of the layer gives what it gave", async () => {
   const folder = tempFolder();
   const length = model.weightsManifest[0].weights.reduce((sum, { shape: [rows, columns] }) => sum + rows * columns, 0);
   writeFileSync(join(folder, "model.json"), JSON.stringify(model));
-  writeFileSync(join(folder, "weights.bin"), Float32Array.from({ length }, (_, at) => ((at * 7919) % 1009) / 2500 - 0.2));
+  writeFileSync(
+    join(folder, "weights.bin"),
+    Float32Array.from({ length }, (_, at) => ((at * 7919) % 1009) / 2500 - 0.2),
+  );
   const learner = await Learner.open(await loadModel(folder));
   expect([...learner.predict(fens.map((fen) => Game.fromFen(fen))).values]).toEqual(near(values, 5));
 });

@@ -12,9 +12,15 @@ import { materialModel, materialWorths } from "../support/value-models.js";
 
 const SMALL = { algorithm: "td", seed: 1, games: 24, gamesPerJob: 4, batchSize: 32, evalGames: 0, workers: 1 };
 const run = (options = {}) => train({ ...SMALL, out: tempFolder(), ...options });
-const gamesOf = (out) => readdirSync(join(out, "games")).flatMap((name) => parseJsonLines(readFileSync(join(out, "games", name), "utf8")));
+const gamesOf = (out) =>
+  readdirSync(join(out, "games")).flatMap((name) => parseJsonLines(readFileSync(join(out, "games", name), "utf8")));
 const ownModel = (activation = "tanh") =>
-  sequential({ layers: [layers.flatten({ inputShape: [8, 8, 20] }), layers.dense({ units: 1, activation, kernelInitializer: "zeros" })] });
+  sequential({
+    layers: [
+      layers.flatten({ inputShape: [8, 8, 20] }),
+      layers.dense({ units: 1, activation, kernelInitializer: "zeros" }),
+    ],
+  });
 
 test("targets follow the formula backwards, stop at an exploring turn, and leave the last afterstate out", () => {
   const [record] = parseJsonLines(fixture("run-td-v1/games/00000000.jsonl"));
@@ -24,7 +30,9 @@ test("targets follow the formula backwards, stop at an exploring turn, and leave
   [td.throws[last - 2], td.scores[last - 2]] = [108, 6000];
   const { targets } = readTdGame({ ...record, td }, 0.25);
   expect(targets).toHaveLength(last);
-  expect([...targets.slice(-3)]).toEqual([1 - 0.5 * 0.6, 1 - (0.75 * 0.2 + 0.25 * 0.4), 1 - 0.75 * 0.8].map((one) => expect.closeTo(one, 9)));
+  expect([...targets.slice(-3)]).toEqual(
+    [1 - 0.5 * 0.6, 1 - (0.75 * 0.2 + 0.25 * 0.4), 1 - 0.75 * 0.8].map((one) => expect.closeTo(one, 9)),
+  );
   expect(() => readTdGame({ ...record, td: { ...td, scores: [] } }, 0.5)).toThrow("Bad td record");
 });
 
@@ -42,7 +50,8 @@ test("actors record the best afterstate's worth, and play it unless they explore
       const played = worths.find((_, index) => afterstates.game(index).fen().startsWith(`${end} `));
       const { throws, scores } = record.td;
       // A game's last afterstate keeps the network's own score, even where the limit of turns makes it a draw.
-      if (turn < scores.length - 1) expect(((1 - throws[turn] / 216) * scores[turn]) / 1e4).toBeCloseTo(Math.max(...worths), 3);
+      if (turn < scores.length - 1)
+        expect(((1 - throws[turn] / 216) * scores[turn]) / 1e4).toBeCloseTo(Math.max(...worths), 3);
       if (record.td.explored.includes(turn)) explored++;
       else expect(played).toBeCloseTo(Math.max(...worths), 5);
       game.undo();
@@ -56,10 +65,17 @@ test("a seed gives the same run on any number of workers, and after an interrupt
   expect([weightsOf(two), two.vsGreedy]).toEqual([weightsOf(one), one.vsGreedy]);
   const [out, stop] = [tempFolder(), new AbortController()];
   const inOrder = { jobsInFlight: 1, replaySize: 150 };
-  const cut = await run({ ...inOrder, out, signal: stop.signal, onMetrics: ({ iteration }) => iteration === 3 && stop.abort() });
+  const cut = await run({
+    ...inOrder,
+    out,
+    signal: stop.signal,
+    onMetrics: ({ iteration }) => iteration === 3 && stop.abort(),
+  });
   expect([cut.interrupted, cut.games]).toEqual([true, 12]);
   expect(weightsOf(await train({ out, resume: true, workers: 1 }))).toBe(weightsOf(await run(inOrder)));
-  expect(Object.keys(metricsOf(out)[0])).toEqual(expect.arrayContaining(["valueLoss", "explainedVariance", "afterstates"]));
+  expect(Object.keys(metricsOf(out)[0])).toEqual(
+    expect.arrayContaining(["valueLoss", "explainedVariance", "afterstates"]),
+  );
 });
 
 test.each([

@@ -17,29 +17,36 @@ function choiceOf(agent, start) {
   const [game, afterstates] = [start.clone(), start.afterstates()];
   do game.apply(agent.act(game));
   while (!game.result() && !game.isChanceNode());
-  return Array.from({ length: afterstates.length }, (_, index) => shortFen(afterstates.game(index))).indexOf(shortFen(game));
+  return Array.from({ length: afterstates.length }, (_, index) => shortFen(afterstates.game(index))).indexOf(
+    shortFen(game),
+  );
 }
 
 // A sigmoid of 2x is the score for which the tanh of x is the value.
 test.each([
   ["tanh", 0.05],
   ["sigmoid", 0.1],
-])("a model with a value alone that ends in a %s plays the afterstate that is worth most, also once saved", async (activation, scale) => {
-  const folder = tempFolder();
-  await saveModel(materialModel(scale, activation), folder);
-  const [agent, pick] = [await loadAgent(`net:${folder}`), picker(activation)];
-  for (let count = 0; count < 60; count++) {
-    const game = Game.fromFen(withRoll(crampedPosition(pick), pick).replace(" 0 1 ", pick([" 0 1 ", " 98 70 "])));
-    const worths = materialWorths(game);
-    expect(worths[choiceOf(agent, game)], game.fen()).toBeCloseTo(Math.max(...worths), 5);
-  }
-});
+])(
+  "a model with a value alone that ends in a %s plays the afterstate that is worth most, also once saved",
+  async (activation, scale) => {
+    const folder = tempFolder();
+    await saveModel(materialModel(scale, activation), folder);
+    const [agent, pick] = [await loadAgent(`net:${folder}`), picker(activation)];
+    for (let count = 0; count < 60; count++) {
+      const game = Game.fromFen(withRoll(crampedPosition(pick), pick).replace(" 0 1 ", pick([" 0 1 ", " 98 70 "])));
+      const worths = materialWorths(game);
+      expect(worths[choiceOf(agent, game)], game.fen()).toBeCloseTo(Math.max(...worths), 5);
+    }
+  },
+);
 
 test("depth 2 takes the best mean over the opponent's rolls, among the turns that depth 1 finds close", () => {
   const agent = netAgent(materialModel(0.01), { depth: 2 });
   const game = Game.fromFen("7k/p7/1p6/2p5/8/1N6/8/7K w - - 0 1 NQQ");
   const [afterstates, shallow] = [game.afterstates(), materialWorths(game, 0.01)];
-  const deep = shallow.map((_, index) => 1 - overRolls(afterstates.game(index), (rolled) => Math.max(...materialWorths(rolled, 0.01))));
+  const deep = shallow.map(
+    (_, index) => 1 - overRolls(afterstates.game(index), (rolled) => Math.max(...materialWorths(rolled, 0.01))),
+  );
   expect(deep.indexOf(Math.max(...deep))).not.toBe(shallow.indexOf(Math.max(...shallow)));
   expect(deep[choiceOf(agent, game)]).toBeCloseTo(Math.max(...deep), 5);
 });
@@ -60,7 +67,13 @@ test("expert is under 5 MB, beats greedy, takes a king, and serves as an opponen
   expect((await match("expert", "greedy", { games: 400, seed: 1 })).score).toBeGreaterThan(0.8);
   for (const name of ["expert:depth=1", "expert:depth=2", "net:depth=1"]) {
     const game = Game.fromFen("k7/p7/8/8/8/2N5/P7/R6K w - - 0 1 NNN");
-    expect(game.afterstates().game(choiceOf(await loadAgent(name, "dice"), game)).result()?.reason, name).toBe("king-capture");
+    expect(
+      game
+        .afterstates()
+        .game(choiceOf(await loadAgent(name, "dice"), game))
+        .result()?.reason,
+      name,
+    ).toBe("king-capture");
   }
   const env = new SingleAgentVectorEnv({ numEnvs: 8, seed: 1, opponent: await loadAgent("expert") });
   await env.reset();

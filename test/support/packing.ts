@@ -16,8 +16,10 @@ export function copyRepository(folder) {
   return folder;
 }
 
-/** Builds and packs the working tree in `folder`, and returns the file. */
+/** Packs a fresh copy of the working tree in `folder`, and returns the file. */
 export function packInto(folder) {
-  run(copyRepository(folder), "npm", "ci", "--prefer-offline", "--ignore-scripts");
-  return join(folder, run(folder, "npm", "pack", "--silent").trim().split("\n").at(-1));
+  return join(
+    folder,
+    run(copyRepository(folder), "npm", "pack", "--silent", "--prefer-offline").trim().split("\n").at(-1),
+  );
 }

@@ -13,11 +13,12 @@ if (manner === "clinging") {
 
 let asked = 0;
 for await (const line of createInterface({ input: process.stdin })) {
-  if (manner === "dying") process.exit(3);
+  if (manner === "dying" || (manner === "tiring" && asked++ > 0)) process.exit(3);
   const state = line.startsWith("{") ? JSON.parse(line) : {};
   const [first = "a1a1"] = state.legal_moves ?? [];
   const move = JSON.stringify({ from: first.slice(0, 2), to: first.slice(2, 4), promotion: first[4] ?? null });
   const answer = {
+    tiring: move,
     nonsense: "hello\u001b[2J",
     flooding: "x".repeat(2e6),
     illegal: '{"from": "d1", "to": "d8"}',

@@ -1,4 +1,4 @@
-// A UCI engine that shakes hands, and dies when it is asked to move. It notes each setoption in the file that its first argument names.
+// A UCI engine that shakes hands, and dies when it is asked to move. It notes each setoption, and quit, in the file that its first argument names.
 import { appendFileSync } from "node:fs";
 import { createInterface } from "node:readline";
 
@@ -15,5 +15,6 @@ for await (const line of createInterface({ input: process.stdin })) {
   if (line === "uci") console.log([...OPTIONS.map((option) => `option name ${option}`), "uciok"].join("\n"));
   if (line === "isready") console.log("readyok");
   if (line.startsWith("go")) process.exit(3);
+  if (line === "quit" && process.argv[2]) appendFileSync(process.argv[2], "quit\n");
   if (line.startsWith("setoption")) appendFileSync(process.argv[2], `${line.replace("setoption name ", "")}\n`);
 }

@@ -8,7 +8,7 @@ import chess
 import chess.engine
 
 commands = json.loads(sys.argv[1])
-INCREMENT = 0.1
+SECONDS, INCREMENT = map(float, sys.argv[2:4])
 complaints = []
 
 
@@ -20,7 +20,7 @@ class Collector(logging.Handler):
 logging.getLogger("chess.engine").addHandler(Collector(logging.WARNING))
 
 engines = [chess.engine.SimpleEngine.popen_uci(command, timeout=60) for command in commands]
-clocks = [5.0, 5.0]
+clocks = [SECONDS, SECONDS]
 board = chess.Board()
 informed = [0, 0]
 while not board.is_game_over() and board.ply() < 200 and min(clocks) > 0:

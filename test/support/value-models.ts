@@ -5,9 +5,17 @@ const PIECE_VALUES = [1, 3, 3, 5, 9, 0];
 
 /** A value alone: the material lead of the side that the planes are seen from, times `scale`. */
 export function materialModel(scale = 0.05, activation = "tanh") {
-  const model = sequential({ layers: [layers.flatten({ inputShape: [8, 8, 20] }), layers.dense({ units: 1, activation })] });
+  const model = sequential({
+    layers: [layers.flatten({ inputShape: [8, 8, 20] }), layers.dense({ units: 1, activation })],
+  });
   const ofCell = [0, 0, 0, 0, 0, 0, 0, ...PIECE_VALUES, ...PIECE_VALUES.map((value) => -value), 0];
-  model.setWeights([tf.tensor2d(Array.from({ length: 1280 }, (_, at) => scale * ofCell[at % 20]), [1280, 1]), tf.zeros([1])]);
+  model.setWeights([
+    tf.tensor2d(
+      Array.from({ length: 1280 }, (_, at) => scale * ofCell[at % 20]),
+      [1280, 1],
+    ),
+    tf.zeros([1]),
+  ]);
   return model;
 }
 

@@ -40,15 +40,34 @@ test("the Python example beats random", async () => {
   expect([result.forfeits, result.score > 0.6]).toEqual([[], true]);
 });
 
+function withPythonChess(script, ...args) {
+  const packages = join(ROOT, "node_modules/.cache/python-chess");
+  if (!existsSync(packages))
+    execFileSync("python3", ["-m", "pip", "install", "--quiet", "--target", packages, "chess==1.11.2"]);
+  const env = { ...process.env, PYTHONPATH: packages };
+  return JSON.parse(execFileSync("python3", [join(ROOT, "test/support", script), ...args], { env }));
+}
+
+test.each(["expectimax", "mcts", "net:simulations=64"])("uci %s serves a bot bridge and an analysis board", (agent) => {
+  const { lines, ...answers } = withPythonChess(
+    "uci_session.py",
+    JSON.stringify([process.execPath, CLI, "uci", agent]),
+  );
+  expect(answers).toEqual({
+    mates: Array(3).fill(["a1a8", 1]),
+    mateInTwo: ["a1a6", 2],
+    mated: ["a8b8", -1],
+    chosen: ["e1d1", "e1e2"].map((move) => [move, null]),
+    played: "e1f1",
+  });
+  expect([lines[0], new Set(lines.map(([move]) => move)).size]).toEqual([["a1a8", 1], 3]);
+});
+
 test.each(["expectimax", "net:simulations=5000"])(
   "python-chess runs a game on the clock between uci %s and Stockfish",
   (agent) => {
-    const packages = join(ROOT, "node_modules/.cache/python-chess");
-    if (!existsSync(packages))
-      execFileSync("python3", ["-m", "pip", "install", "--quiet", "--target", packages, "chess==1.11.2"]);
-    const engines = JSON.stringify([[process.execPath, CLI, "uci", agent], [stockfish.slice(4)]]);
-    const env = { ...process.env, PYTHONPATH: packages };
-    const game = JSON.parse(execFileSync("python3", [join(ROOT, "test/support/timed_game.py"), engines], { env }));
+    const engines = [[process.execPath, CLI, "uci", agent], [stockfish.slice(4)]];
+    const game = withPythonChess("timed_game.py", JSON.stringify(engines), "5", "0.1");
     expect(game).toMatchObject({
       complaints: [],
       valid: true,

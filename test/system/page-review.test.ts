@@ -19,45 +19,77 @@ const shown = (share) => (100 * share).toFixed(1);
 test.each([
   [1360, "light"],
   [375, "dark"],
-])("at %i px a known blunder is marked, drawn beside the best turn, and can be tried again", async (width, colorScheme) => {
-  const { turns } = await analyseGame(play(Game.fromFen(), BLUNDER));
-  const page = await openPage((await startWeb()).url + linkTo("0"), { viewport: { width, height: 740 }, colorScheme });
-  await page.locator("#moves > div").nth(3).locator(".blunder").click();
-  await textOf(page, "#verdict").toMatch(new RegExp(`A blunder, which lost ${shown(turns[3].loss)}. Best was .*Qh4.*Qxe1`));
-  await eventually(() => cellsOf(page, "#turns .played")).toEqual(["Played", "Qe7 Qd8 Nf6", shown(turns[3].worth), shown(turns[3].loss)]);
-  await eventually(() => cellsOf(page, "#turns .hint")).toEqual(["Best", expect.stringContaining("Qxe1"), "100.0", ""]);
-  expect([await countOf(page, ".arrow.played"), await countOf(page, ".arrow.hint")]).toEqual([3, turns[3].best.length]);
-  expect([await countOf(page, "progress"), await countOf(page, "#moves .lucky")]).toEqual([0, turns.filter(({ luck }) => luck >= 0.2).length]);
-  const blunders = [0, 1].map((side) => String(turns.filter(({ player, loss }) => player === side && loss >= 0.16).length));
-  expect((await cellsOf(page, "#summary tr:has(.blunder)")).slice(1)).toEqual(blunders);
-  const skill = turns.reduce((sum, { player, loss }) => sum + (player === 0 ? -loss : loss), 0);
-  expect((await page.textContent(".legend .skill")).replace("−", "-").replace("+", "")).toBe(`Skill ${shown(skill)}`);
-  await textOf(page, "#top-moves").toContain("Qe7 played");
+])(
+  "at %i px a known blunder is marked, drawn beside the best turn, and can be tried again",
+  async (width, colorScheme) => {
+    const { turns } = await analyseGame(play(Game.fromFen(), BLUNDER));
+    const page = await openPage((await startWeb()).url + linkTo("0"), {
+      viewport: { width, height: 740 },
+      colorScheme,
+    });
+    await page.locator("#moves > div").nth(3).locator(".blunder").click();
+    await textOf(page, "#verdict").toMatch(
+      new RegExp(`A blunder, which lost ${shown(turns[3].loss)}. Best was .*Qh4.*Qxe1`),
+    );
+    await eventually(() => cellsOf(page, "#turns .played")).toEqual([
+      "Played",
+      "Qe7 Qd8 Nf6",
+      shown(turns[3].worth),
+      shown(turns[3].loss),
+    ]);
+    await eventually(() => cellsOf(page, "#turns .hint")).toEqual([
+      "Best",
+      expect.stringContaining("Qxe1"),
+      "100.0",
+      "",
+    ]);
+    expect([await countOf(page, ".arrow.played"), await countOf(page, ".arrow.hint")]).toEqual([
+      3,
+      turns[3].best.length,
+    ]);
+    expect([await countOf(page, "progress"), await countOf(page, "#moves .lucky")]).toEqual([
+      0,
+      turns.filter(({ luck }) => luck >= 0.2).length,
+    ]);
+    const blunders = [0, 1].map((side) =>
+      String(turns.filter(({ player, loss }) => player === side && loss >= 0.16).length),
+    );
+    expect((await cellsOf(page, "#summary tr:has(.blunder)")).slice(1)).toEqual(blunders);
+    const skill = turns.reduce((sum, { player, loss }) => sum + (player === 0 ? -loss : loss), 0);
+    expect((await page.textContent(".legend .skill")).replace("−", "-").replace("+", "")).toBe(`Skill ${shown(skill)}`);
+    await textOf(page, "#top-moves").toContain("Qe7 played");
 
-  await page.evaluate(() => scrollTo(0, 0));
-  const { y, height } = await page.locator("#turn").boundingBox();
-  expect(y + height).toBeLessThanOrEqual(740);
-  expect(await page.evaluate(() => document.documentElement.scrollWidth <= innerWidth)).toBe(true);
+    await page.evaluate(() => scrollTo(0, 0));
+    const { y, height } = await page.locator("#turn").boundingBox();
+    expect(y + height).toBeLessThanOrEqual(740);
+    expect(await page.evaluate(() => document.documentElement.scrollWidth <= innerWidth)).toBe(true);
 
-  const before = await page.textContent("#fen");
-  for (const name of ["d8", "h4", "h4", "e1"]) await page.click(square(name));
-  await textOf(page, "#status").toContain("Black wins");
-  await eventually(() => cellsOf(page, "#turns .tried")).toEqual(["Yours", "Qh4 Qxe1", "100.0", ""]);
-  await page.click("#take-back");
-  expect(await page.textContent("#fen")).toBe(before);
-});
+    const before = await page.textContent("#fen");
+    for (const name of ["d8", "h4", "h4", "e1"]) await page.click(square(name));
+    await textOf(page, "#status").toContain("Black wins");
+    await eventually(() => cellsOf(page, "#turns .tried")).toEqual(["Yours", "Qh4 Qxe1", "100.0", ""]);
+    await page.click("#take-back");
+    expect(await page.textContent("#fen")).toBe(before);
+  },
+);
 
 test("a file's games have a total score, and can be filtered by player and result", async () => {
   const records = [];
   const { wins } = await match("greedy", "random", { games: 40, seed: 2, onGame: (record) => records.push(record) });
-  const page = await openPage((await startWeb(tempFile(records.map((record) => JSON.stringify(record)).join("\n")))).url);
+  const page = await openPage(
+    (await startWeb(tempFile(records.map((record) => JSON.stringify(record)).join("\n")))).url,
+  );
   await textOf(page, "#totals").toContain(`greedy ${wins} of 40`);
   await page.selectOption("#result-filter", { label: "Black won" });
   expect(await countOf(page, "#picker option")).toBe(records.filter(({ result }) => result === "0-1").length);
   await page.selectOption("#player-filter", "greedy");
   await page.selectOption("#result-filter", { label: "Lost" });
   const lost = records.flatMap(({ result }, index) => (result === (index % 2 === 0 ? "0-1" : "1-0") ? index : []));
-  expect([lost.length > 1, await countOf(page, "#picker option"), await page.inputValue("#picker")]).toEqual([true, lost.length, `${lost[0]}`]);
+  expect([lost.length > 1, await countOf(page, "#picker option"), await page.inputValue("#picker")]).toEqual([
+    true,
+    lost.length,
+    `${lost[0]}`,
+  ]);
   await page.click("h1");
   await page.keyboard.press("ArrowDown");
   await eventually(() => page.inputValue("#picker")).toBe(`${lost[1]}`);

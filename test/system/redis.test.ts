@@ -297,13 +297,28 @@ test("a worker runs only the module that it was given", async () => {
 test("td gives the same run through Redis as on threads, though a worker is killed", async () => {
   const { workers, through } = await cluster();
   const [remote, local] = [tempFolder(), tempFolder()];
-  const args = ["--algorithm", "td", "--seed", "1", "--games", "160", "--set", "gamesPerJob=8", "jobsInFlight=8", "evalGames=0"];
+  const args = [
+    "--algorithm",
+    "td",
+    "--seed",
+    "1",
+    "--games",
+    "160",
+    "--set",
+    "gamesPerJob=8",
+    "jobsInFlight=8",
+    "evalGames=0",
+  ];
   const run = launch("train", "--out", remote, ...through, ...args);
   await until(() => filesOf(remote).length >= 2);
   workers[0].child.kill("SIGKILL");
   expect(cli(["train", "--out", local, ...args]).status).toBe(0);
   expect((await run.exit)[0], run.stderr).toBe(0);
   expect(gamesOf(remote)).toEqual(gamesOf(local));
-  const versions = new Set(gamesOf(remote).flatMap(parseJsonLines).map(({ td }) => td.weights));
+  const versions = new Set(
+    gamesOf(remote)
+      .flatMap(parseJsonLines)
+      .map(({ td }) => td.weights),
+  );
   expect(versions.size).toBe(7);
 });

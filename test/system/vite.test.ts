@@ -1,9 +1,10 @@
-// The packed package in a project of Vite's, with no settings.
+// The packed package in a project of Vite's, with no settings, and of esbuild's.
 import { spawnSync } from "node:child_process";
 import { cpSync, mkdirSync, mkdtempSync, readdirSync, readFileSync, rmSync, writeFileSync } from "node:fs";
 import { tmpdir } from "node:os";
 import { join } from "node:path";
 import { gzipSync } from "node:zlib";
+import { buildSync } from "esbuild";
 import { publint } from "publint";
 import { createServer, preview } from "vite";
 import { createServer as createOlderServer } from "vite-7";
@@ -106,4 +107,23 @@ test("a page with the agents alone gets no network, and is told how to get one",
   expect(build(root)).toBe("");
   expect(readdirSync(join(root, "dist/assets"))).toEqual([expect.stringMatching(/\.js$/)]);
   expect(await resultsFrom(await preview({ root, preview: LOCAL }))).toContain('import "dicechess-env/learn"');
+});
+
+test.each([
+  ["", /Cannot find the dice network: serve a copy .*setAssetUrls|WASM back end did not start.*setAssetUrls/],
+  [
+    'setAssetUrls({ wasm: "/files/dist/browser/tfjs-backend-wasm-simd.wasm" });',
+    /Cannot find the dice network.*setAssetUrls/,
+  ],
+  ['setAssetUrls({ wasm: "files/dist/browser/tfjs-backend-wasm-simd.wasm", models: "files/models/" });', /^Rxe8$/],
+])("a classic script by esbuild loads, and finds the files or says what to do (%#)", async (setup, wanted) => {
+  const root = join(project, "classic");
+  const program = `import { Game } from "dicechess-env"; import { loadModel, netAgent, setAssetUrls } from "dicechess-env/learn"; ${setup}
+    const game = Game.fromFen("4k3/8/8/8/8/8/8/K3R3 w - - 0 1 R");
+    globalThis.results = loadModel().then(async (model) => game.actionToSan(await netAgent(model).act(game))).catch(String);`;
+  const stdin = { contents: program, resolveDir: project };
+  buildSync({ stdin, bundle: true, platform: "browser", outfile: join(root, "dist/main.js"), logLevel: "error" });
+  writeFileSync(join(root, "dist/index.html"), '<script src="main.js"></script>');
+  cpSync(join(project, "node_modules/dicechess-env"), join(root, "dist/files"), { recursive: true });
+  expect(await resultsFrom(await preview({ root, preview: LOCAL }))).toMatch(wanted);
 });

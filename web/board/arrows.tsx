@@ -46,7 +46,10 @@ export function Arrows({ arrows, isFlipped }: { arrows: readonly Arrow[]; isFlip
         const along = length * (kind === "played" ? 0.36 : 0.62);
         return (
           order && (
-            <g class={`label ${kind}`} transform={`translate(${x + along * Math.cos(angle)} ${y + along * Math.sin(angle)})`}>
+            <g
+              class={`label ${kind}`}
+              transform={`translate(${x + along * Math.cos(angle)} ${y + along * Math.sin(angle)})`}
+            >
               <circle r="16" />
               <text dy="8">{order}</text>
             </g>

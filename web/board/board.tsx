@@ -2,20 +2,9 @@ import type { ComponentChildren, VNode } from "preact";
 import { useRef, useState } from "preact/hooks";
 import { piecesOf, SQUARES } from "../game/squares.js";
 import { type Arrow, Arrows } from "./arrows.js";
+import type { Handling } from "./handling.js";
 import { Piece, pieceName } from "./piece.js";
 import { useDrag } from "./use-drag.js";
-
-/** What a person may do on the board. */
-export interface Handling {
-  /** The squares whose pieces have a legal move. */
-  movable: ReadonlySet<string>;
-  selected?: string;
-  /** Where the selected piece may go, and where it could but for a rule. */
-  targets: ReadonlySet<string>;
-  barred: ReadonlySet<string>;
-  select: (square?: string) => void;
-  press: (square: string) => void;
-}
 
 interface BoardProps {
   fen: string;

@@ -1,5 +1,5 @@
 import { useRef, useState } from "preact/hooks";
-import type { Handling } from "./board.js";
+import type { Handling } from "./handling.js";
 
 /** `x` and `y` are shares of the board. */
 interface Drag {

@@ -4,7 +4,8 @@ import type { Variant } from "../../core/types.js";
 import { nextTurnOfLoop } from "../../platform/next-turn.js";
 import { detectEncoding } from "../../platform/text-encoding.js";
 import { Game } from "../../env/index.js";
-import { atLine, type BadLine, detectKind, isCommentLine } from "../../formats/file-kind.js";
+import { detectKind } from "../../formats/file-kind.js";
+import { atLine, type BadLine, isCommentLine } from "../../formats/lines.js";
 import { PgnScanner } from "../../formats/pgn/scanner.js";
 import { fenOfLine } from "../../formats/positions/epd.js";
 import { gameOfRecordLine } from "../../formats/record-line.js";
@@ -41,7 +42,7 @@ function positionOf(line: string, chosen: Variant): ShownGame {
 }
 
 function* pgnEntries(text: string): Generator<Entry> {
-  const scanner = new PgnScanner();
+  const scanner = PgnScanner.for(text.slice(0, CHUNK));
   for (let at = 0; at < text.length + CHUNK; at += CHUNK) {
     for (const entry of scanner.scan(at < text.length ? text.slice(at, at + CHUNK) : undefined))
       yield "error" in entry ? entry : { shown: toShownGame(entry.game) };

@@ -8,8 +8,12 @@ const STAGES = ["before", "after"] as const;
 function MoveTable({ judgement, played }: { judgement: Judgement; played?: string }): VNode {
   const [[favourite], best] = STAGES.map((stage) => topMoves(judgement, stage));
   // The move that was likeliest before search stays, and so does the one that was played, even if search turns them down.
-  const others = judgement.moves.filter((one) => (one === favourite || one.move === played) && !best.slice(0, -2).includes(one));
-  const rows = [...best.filter((one) => !others.includes(one)).slice(0, TOP_MOVES - others.length), ...others].sort((a, b) => b.after - a.after);
+  const others = judgement.moves.filter(
+    (one) => (one === favourite || one.move === played) && !best.slice(0, -2).includes(one),
+  );
+  const rows = [...best.filter((one) => !others.includes(one)).slice(0, TOP_MOVES - others.length), ...others].sort(
+    (a, b) => b.after - a.after,
+  );
   return (
     <table id="top-moves">
       <thead>
@@ -23,8 +27,9 @@ function MoveTable({ judgement, played }: { judgement: Judgement; played?: strin
         {rows.map((row) => (
           <tr>
             <th>
-{row.san}{row.move === played && <span class="note"> played</span>}
-</th>
+              {row.san}
+              {row.move === played && <span class="note"> played</span>}
+            </th>
             {STAGES.map((stage) => (
               <td class={`bar ${stage}`} style={{ "--share": `${100 * row[stage]}%` }}>
                 {percent(row[stage])}
@@ -45,7 +50,15 @@ function MoveTable({ judgement, played }: { judgement: Judgement; played?: strin
   );
 }
 
-export function TopMoves({ judged, isDue, played }: { judged?: Reply<"judge">; isDue: boolean; played?: string }): VNode {
+export function TopMoves({
+  judged,
+  isDue,
+  played,
+}: {
+  judged?: Reply<"judge">;
+  isDue: boolean;
+  played?: string;
+}): VNode {
   if (judged?.error)
     return (
       <p class="top-moves problem" role="alert">

@@ -63,7 +63,9 @@ export function Play({ duel, onChange, onNew, ...lensProps }: PlayProps): VNode 
 
   const adviser = wantsHint && log.variant === "dice" ? usualReviewer(networks) : undefined;
   const advice = useReply(adviser && { kind: "turns", log, depth: 2, network: adviser.network.url }).reply;
-  const { reply } = useReply(lens.isOn || (wantsHint && !adviser) ? askJudgement(lens, networks, { log, step, game }) : undefined);
+  const { reply } = useReply(
+    lens.isOn || (wantsHint && !adviser) ? askJudgement(lens, networks, { log, step, game }) : undefined,
+  );
   const move = wantsHint && !adviser ? reply?.answer?.moves.find((one) => one.move === reply.answer.best) : undefined;
   const hint = advice?.answer?.[0] ?? (move && { moves: [move.move], san: move.san });
   // While a roll is new, the turn before it is what a player wants to see.
@@ -108,7 +110,9 @@ export function Play({ duel, onChange, onNew, ...lensProps }: PlayProps): VNode 
         </Board>
         <TurnLine steps={turn.steps} shown={step - turn.start} />
         <p id="message" role="status">
-          {problem ?? input.message ?? (wantsHint && (hint ? `Hint: ${hint.san}` : ((advice ?? reply)?.error ?? "Thinking…")))}
+          {problem ??
+            input.message ??
+            (wantsHint && (hint ? `Hint: ${hint.san}` : ((advice ?? reply)?.error ?? "Thinking…")))}
         </p>
         <div class="buttons">
           <button id="undo" disabled={undoTo < 0} onClick={() => onChange(withSteps(duel, log.steps.slice(0, undoTo)))}>
@@ -136,7 +140,11 @@ export function Play({ duel, onChange, onNew, ...lensProps }: PlayProps): VNode 
           </form>
         </div>
         <div class="buttons">
-          <a id="review" class={live.result() ? "main" : undefined} href={linkToReplay(duel, game === live && live.result() ? 0 : step)}>
+          <a
+            id="review"
+            class={live.result() ? "main" : undefined}
+            href={linkToReplay(duel, game === live && live.result() ? 0 : step)}
+          >
             {log.variant === "dice" ? "Review this game" : "Open as a replay"}
           </a>
         </div>
@@ -154,7 +162,13 @@ export function Play({ duel, onChange, onNew, ...lensProps }: PlayProps): VNode 
         <h2>Moves</h2>
         <MoveList steps={steps} shown={step} onPick={look} />
         <div class="fields">
-          <Choice id="pace" label="Pause before each roll and reply" options={PAUSES} value={pause} onChange={setPause} />
+          <Choice
+            id="pace"
+            label="Pause before each roll and reply"
+            options={PAUSES}
+            value={pause}
+            onChange={setPause}
+          />
         </div>
       </section>
       <Inside {...lensProps} log={log} step={step} game={game} judged={reply} onStep={look} />

@@ -36,7 +36,13 @@ function Dialog({ color, onChoose }: PromotionProps): VNode {
 }
 
 /** It shows while a pawn's move waits for its piece. */
-export function Promotion({ color, input: { promotion, attempt, handling } }: { color: number; input: MoveInput }): VNode | null {
+export function Promotion({
+  color,
+  input: { promotion, attempt, handling },
+}: {
+  color: number;
+  input: MoveInput;
+}): VNode | null {
   if (!promotion) return null;
   return <Dialog color={color} onChoose={(letter) => (letter ? attempt(promotion + letter) : handling.select())} />;
 }

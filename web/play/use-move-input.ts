@@ -1,7 +1,7 @@
 import { useMemo, useState } from "preact/hooks";
 import { messageOf } from "../../core/errors.js";
 import type { Game } from "../../env/index.js";
-import type { Handling } from "../board/board.js";
+import type { Handling } from "../board/handling.js";
 import { colorOf, piecesOf } from "../game/squares.js";
 import { unhinderedMoves, whyIllegal } from "../game/why-illegal.js";
 

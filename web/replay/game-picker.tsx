@@ -29,7 +29,11 @@ function totalsOf(games: readonly ShownGame[]): [name: string, points: number, g
     const score = scoreOf(game);
     [game.white, game.black].forEach((name, side) => {
       const [, points, count] = totals.get(name) ?? [name, 0, 0];
-      totals.set(name, [name, points + (score === undefined ? 0 : Math.abs(side - score)), count + +(score !== undefined)]);
+      totals.set(name, [
+        name,
+        points + (score === undefined ? 0 : Math.abs(side - score)),
+        count + +(score !== undefined),
+      ]);
     });
   }
   return [...totals.values()].sort((a, b) => b[2] - a[2] || b[1] - a[1]);
@@ -67,7 +71,9 @@ export function GamePicker({ games, index, onPick }: GamePickerProps): VNode {
   };
   useKeys({ ArrowUp: () => onPick(kept[place - 1]), ArrowDown: () => onPick(kept[place + 1]) });
   const first = Math.max(0, Math.min(kept.length - LISTED, place - LISTED / 2));
-  const scored = totals.filter(([name, , count]) => count > 0 && name === (filter.player ?? name)).slice(0, TOTALS_SHOWN);
+  const scored = totals
+    .filter(([name, , count]) => count > 0 && name === (filter.player ?? name))
+    .slice(0, TOTALS_SHOWN);
   return (
     <section class="games">
       <div class="fields">

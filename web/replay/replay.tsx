@@ -23,4 +23,3 @@ export function Replay(props: ViewerProps): VNode {
     </main>
   );
 }
-

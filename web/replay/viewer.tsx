@@ -74,11 +74,16 @@ export function Viewer({ bookmark, onChange, ownGames, onPlayOn, ...lensProps }:
   const chosen = turn.steps.length > 0 ? review.starts.indexOf(turn.start) : -1;
   const reviewed = (nth: number): ReviewedTurn | undefined => review.turns[nth];
   const isChosen = turn.steps.length > 0 || !game.isChanceNode();
-  const table = useTurnRows({ log, steps, start: turn.start, played: reviewed(chosen), tried }, isChosen ? reviewer : undefined);
+  const table = useTurnRows(
+    { log, steps, start: turn.start, played: reviewed(chosen), tried },
+    isChosen ? reviewer : undefined,
+  );
   // What was played is drawn only while it is still to come, and what was better for as long as the turn is chosen.
   const isAtRoll = !tried && turn.steps.slice(0, step - turn.start).every(({ kind }) => kind === "roll");
   const compared = table.rows.filter((row) =>
-    row === table.drawn ? isAtRoll || row.worth > (table.ofTried ?? table.rows[0]).worth : row.kind === "played" && isAtRoll,
+    row === table.drawn
+      ? isAtRoll || row.worth > (table.ofTried ?? table.rows[0]).worth
+      : row.kind === "played" && isAtRoll,
   );
   const showsTurns = lens.arrows === "turns" && table.rows.some(({ kind }) => kind !== "hint");
 
@@ -139,10 +144,10 @@ export function Viewer({ bookmark, onChange, ownGames, onPlayOn, ...lensProps }:
         </div>
         <div class="buttons">
           {tried && (
-<button id="take-back" class="main" onClick={takeBack}>
-Back to the game
-</button>
-)}
+            <button id="take-back" class="main" onClick={takeBack}>
+              Back to the game
+            </button>
+          )}
           <button id="flip" onClick={() => setFlipped(!isFlipped)}>
             Flip
           </button>
@@ -161,20 +166,36 @@ Back to the game
       </section>
       <section class="side">
         <h2>Moves</h2>
-        <MoveList steps={steps} shown={step} onPick={go} marksOf={(start) => {
-const one = reviewed(review.starts.indexOf(start));
-return one && <Marks turn={one} />;
-}} />
+        <MoveList
+          steps={steps}
+          shown={step}
+          onPick={go}
+          marksOf={(start) => {
+            const one = reviewed(review.starts.indexOf(start));
+            return one && <Marks turn={one} />;
+          }}
+        />
         <p class="note keys">Keys: ← → Home End{games.length > 1 && " · ↑ ↓ for games"}</p>
-<p class="note">Move a piece to try a move of your own.</p>
+        <p class="note">Move a piece to try a move of your own.</p>
       </section>
       <div class="panels">
-      {reviewer && (
-        <ReviewPanel review={review} networks={networks} reviewer={reviewer} onReviewer={setReviewer} chosen={chosen} onPick={(nth) => go(review.starts[nth] + 1)}>
-          {table.rows.length > 0 ? <TurnTable {...table} /> : <p class="note">Choose a turn, to see it beside the best for its roll.</p>}
-        </ReviewPanel>
-      )}
-      <Inside {...lensProps} {...onBoard} judged={reply} onStep={go} />
+        {reviewer && (
+          <ReviewPanel
+            review={review}
+            networks={networks}
+            reviewer={reviewer}
+            onReviewer={setReviewer}
+            chosen={chosen}
+            onPick={(nth) => go(review.starts[nth] + 1)}
+          >
+            {table.rows.length > 0 ? (
+              <TurnTable {...table} />
+            ) : (
+              <p class="note">Choose a turn, to see it beside the best for its roll.</p>
+            )}
+          </ReviewPanel>
+        )}
+        <Inside {...lensProps} {...onBoard} judged={reply} onStep={go} />
       </div>
     </>
   );

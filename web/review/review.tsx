@@ -77,7 +77,9 @@ interface ReviewProps {
 export function ReviewPanel({ review, networks, reviewer, onReviewer, chosen, onPick, children }: ReviewProps): VNode {
   const { starts, turns, error } = review;
   // A run's checkpoint stays on the list for as long as it is chosen.
-  const offered = new Map([...networks, reviewer.network].flatMap((one) => (one.variant === "dice" ? [[one.url, one]] : [])));
+  const offered = new Map(
+    [...networks, reviewer.network].flatMap((one) => (one.variant === "dice" ? [[one.url, one]] : [])),
+  );
   return (
     <section id="game-review">
       <h2>
@@ -105,7 +107,13 @@ export function ReviewPanel({ review, networks, reviewer, onReviewer, chosen, on
           value={reviewer.network.url}
           onChange={(url) => onReviewer({ ...reviewer, network: offered.get(url) as Network })}
         />
-        <Choice id="depth" label="Looking at" options={DEPTHS} value={reviewer.depth} onChange={(depth) => onReviewer({ ...reviewer, depth })} />
+        <Choice
+          id="depth"
+          label="Looking at"
+          options={DEPTHS}
+          value={reviewer.depth}
+          onChange={(depth) => onReviewer({ ...reviewer, depth })}
+        />
       </div>
     </section>
   );

@@ -8,7 +8,8 @@ import { Marks } from "./marks.js";
 
 function describeVerdict(turn: ReviewedTurn): string {
   const luck = `Luck ${signedPoints(turn.luck)}.`;
-  if (turn.loss === 0) return `${luck} ${turn.isChoice ? "The best turn." : turn.playedSan === turn.bestSan ? "There was no choice." : "Nothing is lost so far."}`;
+  if (turn.loss === 0)
+    return `${luck} ${turn.isChoice ? "The best turn." : turn.playedSan === turn.bestSan ? "There was no choice." : "Nothing is lost so far."}`;
   const { name = "slip" } = faultOf(turn) ?? {};
   return `${luck} ${name === "doubtful" ? "Doubtful" : `A ${name}`}, which lost ${points(turn.loss)}. Best was ${turn.bestSan}.`;
 }

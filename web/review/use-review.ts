@@ -45,7 +45,11 @@ export function useReview(log: GameLog, steps: readonly Step[], reviewer: Review
   useEffect(() => {
     const { starts, turns, error } = review;
     if (!reviewer || error !== undefined || turns.length === starts.length) return undefined;
-    const question = askReview(logUpTo(log, starts.at(turns.length + 1) ?? steps.length), starts[turns.length], reviewer);
+    const question = askReview(
+      logUpTo(log, starts.at(turns.length + 1) ?? steps.length),
+      starts[turns.length],
+      reviewer,
+    );
     return thinker.ask(question, (reply) =>
       setLast(reply.answer ? { starts, turns: [...turns, reply.answer] } : { ...review, error: reply.error }),
     );

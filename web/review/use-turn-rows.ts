@@ -41,5 +41,10 @@ export function useTurnRows({ log, steps, start, played, tried }: ChosenTurn, re
     ...rowOf("tried", "Yours", ofTried),
   ];
   const name = picked.log === log && picked.start === start ? picked.name : RANKS[0];
-  return { rows, drawn: rows.find((row) => row.name === name), onDraw: (next) => setPicked({ log, start, name: next }), ofTried };
+  return {
+    rows,
+    drawn: rows.find((row) => row.name === name),
+    onDraw: (next) => setPicked({ log, start, name: next }),
+    ofTried,
+  };
 }

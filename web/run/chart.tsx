@@ -55,9 +55,9 @@ export function Chart(props: ChartProps): VNode {
     const observer = new ResizeObserver(() => own.setSize({ width: element.clientWidth, height }));
     observer.observe(element);
     return () => {
- observer.disconnect();
- own.destroy();
-};
+      observer.disconnect();
+      own.destroy();
+    };
   }, [lines.map(({ color, isDashed }) => `${color} ${isDashed}`).join()]);
   useLayoutEffect(() => plot.current?.setData(alignLines(lines)), [lines, ...span]);
 

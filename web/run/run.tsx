@@ -103,9 +103,9 @@ export function Run({ summary, state, onPlay }: RunProps): VNode {
             options={AXES}
             value={axis}
             onChange={(next) => {
-setAxis(next);
-setZoom(undefined);
-}}
+              setAxis(next);
+              setZoom(undefined);
+            }}
           />
           <div class="field">
             <label for="smoothing">Smoothing: {smoothing > 0 ? `over ${smoothing}% of the run` : "none"}</label>

@@ -62,7 +62,8 @@ async function answer(question: Question, network?: OpenNetwork): Promise<Answer
   if (question.kind === "values") return valuesOf(question, evaluator);
   if (question.kind === "judge") return judge(gameAfter(question.log, question.step), evaluator, question.simulations);
   const game = gameAfter(question.log);
-  if (network?.playsTurns) return game.actionToString(bestTurns(game, network.judge, question.simulations ? 2 : 1)[0].actions[0]);
+  if (network?.playsTurns)
+    return game.actionToString(bestTurns(game, network.judge, question.simulations ? 2 : 1)[0].actions[0]);
   if (question.baseline === undefined) return (await judge(game, evaluator, question.simulations ?? 0)).best;
   const agent = await loadAgent(question.baseline);
   await agent.reset?.(question.seed);

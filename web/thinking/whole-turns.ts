@@ -16,7 +16,10 @@ function spell(start: Game, actionsOrMoves: readonly (number | string)[]): Omit<
     game.apply(action);
     return both;
   });
-  return { moves: texts.flatMap(([move]) => (move === "pass" ? [] : move)), san: texts.map(([, san]) => san).join(" ") };
+  return {
+    moves: texts.flatMap(([move]) => (move === "pass" ? [] : move)),
+    san: texts.map(([, san]) => san).join(" "),
+  };
 }
 
 export function reviewTurn({ log, step, depth }: Question<"review">, judge: Judge): Answer<"review"> {
