@@ -16,6 +16,7 @@ const SLOW = [
   "arena/uci-engine",
   "arena/verdicts",
   "cli/analyse",
+  "cli/export",
   "cli/failures",
   "cli/bad-input",
   "cli/cli",

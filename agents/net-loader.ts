@@ -7,7 +7,12 @@ export type Shipped = Variant | "expert";
 /** Their folders under `models`. */
 export const SHIPPED_NAMES: Record<Shipped, string> = { dice: "net", standard: "net-standard", expert: "expert" };
 
-export type NetLoader = (kind: "net" | "expert", folder: string, options: object, variant?: Variant) => Promise<Agent>;
+export type NetLoader = (
+  kind: "net" | "expert" | "onnx",
+  folder: string,
+  options: object,
+  variant?: Variant,
+) => Promise<Agent>;
 
 /**
  * The browser build's learn entry leaves its loader here. A lazy import would put TensorFlow.js and the shipped

@@ -6,6 +6,7 @@ import { nameOptionsAsFlags } from "../core/option-names.js";
 import { errorCode, fileError } from "../platform/text-files.js";
 import { addAnalyse } from "./analyse.js";
 import { addCompare } from "./compare.js";
+import { addExport } from "./export.js";
 import { addMatch } from "./match.js";
 import { say, USER_MISTAKE } from "./output.js";
 import { addPerft } from "./perft.js";
@@ -22,7 +23,7 @@ let isFinished = false;
 
 function printError(message: string): void {
   // A mistyped flag is echoed back, and could hold a URL with a password.
-  message = message.replace(/(:\/\/)\S*@/g, "$1***@");
+  message = message.replace(/:\/\/\S*/g, (rest) => rest.replace(/^:\/\/.*@/, "://***@"));
   // Only the frames of a user's own hook get lines of their own.
   const [cause, ...frames] = message.replace(/^error: /, "").split(/\n(?= {4}at )/);
   const lines = cause.split("\n").map((line) => line.trim());
@@ -58,6 +59,7 @@ for (const add of [
   addWeb,
   addTrain,
   addCompare,
+  addExport,
   addWorker,
   addUci,
 ])

@@ -2,6 +2,8 @@ import { InvalidArgumentError, Option } from "commander";
 import { freshSeed, type Seed } from "../core/random.js";
 import { EN_PASSANT_RULES, VARIANTS } from "../core/types.js";
 import { MAX_WORKERS } from "../platform/pool.js";
+import { LAYOUTS } from "../encoders/actions.js";
+import { MAX_HISTORY } from "../encoders/frames.js";
 
 export function wholeNumberFrom(min: number, max = Number.MAX_SAFE_INTEGER): (text: string) => number {
   return (text) => {
@@ -29,6 +31,18 @@ export function goalOptions(): Option[] {
       wholeNumberFrom(1),
     ),
     new Option("--games <n>", "stop when a run has this many games").argParser(wholeNumberFrom(1)),
+  ];
+}
+
+export function observationOptions(): Option[] {
+  return [
+    new Option("--history <n>", "the positions that an observation shows (default: 1)").argParser(
+      wholeNumberFrom(1, MAX_HISTORY),
+    ),
+    new Option("--dice-planes", "add 18 planes for the dice to each observation"),
+    new Option("--layout <name>", "the order of the planes and actions; pettingzoo is for standard chess").choices(
+      LAYOUTS,
+    ),
   ];
 }
 

@@ -1,13 +1,19 @@
 import { type Command, Option } from "commander";
 import { VARIANTS } from "../core/types.js";
 import { MAX_WORKERS } from "../platform/pool.js";
-import { LAYOUTS } from "../encoders/actions.js";
-import { MAX_HISTORY } from "../encoders/frames.js";
 import { scoresIn } from "../encoders/score-series.js";
 import type { TrainOptions } from "../learn/index.js";
 import { ALGORITHMS, BACKENDS, MAX_TRAINING_FENS, NETWORKS } from "../learn/run/config.js";
 import type { HeldOutScores } from "../learn/run/metrics.js";
-import { example, fensOption, goalOptions, jsonOption, parseSeed, wholeNumberFrom } from "./options.js";
+import {
+  example,
+  fensOption,
+  goalOptions,
+  jsonOption,
+  observationOptions,
+  parseSeed,
+  wholeNumberFrom,
+} from "./options.js";
 import { formatCount, printResult, say, untilInterrupted } from "./output.js";
 import { withProgress } from "./progress.js";
 import { parseSettings, readConfig, splitSetting } from "./settings.js";
@@ -68,6 +74,7 @@ async function runTraining({ json, ...flags }: TrainFlags): Promise<void> {
 
 export function addTrain(program: Command): void {
   const [minutes, steps, games] = goalOptions();
+  const [history, dicePlanes, layout] = observationOptions();
   program
     .command("train")
     .description("train a network, by self-play or by imitating games")
@@ -88,13 +95,9 @@ export function addTrain(program: Command): void {
         .choices(NETWORKS)
         .conflicts("init"),
     )
-    .option("--history <n>", "the positions that an observation shows (default: 1)", wholeNumberFrom(1, MAX_HISTORY))
-    .option("--dice-planes", "add 18 planes for the dice to each observation")
-    .addOption(
-      new Option("--layout <name>", "the order of the planes and actions; pettingzoo is for standard chess").choices(
-        LAYOUTS,
-      ),
-    )
+    .addOption(history)
+    .addOption(dicePlanes)
+    .addOption(layout)
     .addOption(
       new Option(
         "--backend <name>",
@@ -115,6 +118,7 @@ export function addTrain(program: Command): void {
       wholeNumberFrom(0, MAX_WORKERS),
     )
     .option("--redis <url>", "alphazero and td: carry the jobs through this Redis, so that other machines can join")
+    .option("--tensorboard", "also write the metrics as event files, for tensorboard --logdir")
     .addOption(jsonOption())
     .addHelpText(
       "after",

@@ -2,9 +2,10 @@ import * as v from "valibot";
 import { InputError } from "../core/errors.js";
 import { check, numberBetween } from "../core/schema.js";
 import { WHITE } from "../core/types.js";
-import { isAction } from "../encoders/actions.js";
+import { isAction, type Layout, translateAction } from "../encoders/actions.js";
 import { isLegalAction } from "../env/game/action-rules.js";
 import type { Game } from "../env/game/game.js";
+import type { LegalActions } from "../env/index.js";
 import { type GameRecord, replayRecord, whiteScore } from "./record.js";
 
 export const SEARCH_VERSION = 1;
@@ -93,4 +94,21 @@ export function readSearchedGame(record: SelfPlayRecord, lambda: number): Search
     targets[nth].outcome = signs[nth] * result || 0;
   }
   return { record, game, targets };
+}
+
+/** A target for each of `legal.actions`, from sparse ones in the default layout. */
+export function spreadPolicies(
+  targets: readonly Pick<SearchTarget, "policy">[],
+  { actions, starts }: LegalActions,
+  layout: Layout,
+): Float32Array {
+  const policies = new Float32Array(starts[targets.length]);
+  targets.forEach(({ policy }, row) => {
+    for (let pair = 0; pair < policy.length; pair += 2) {
+      const action = translateAction(policy[pair], "default", layout);
+      for (let at = starts[row]; at < starts[row + 1]; at++)
+        if (actions[at] === action) policies[at] += policy[pair + 1];
+    }
+  });
+  return policies;
 }

@@ -4,6 +4,7 @@ import { InputError, within } from "../core/errors.js";
 import type { Seed } from "../core/random.js";
 import { check, numberBetween, pathSchema, wholeNumber } from "../core/schema.js";
 import { type Variant, VARIANTS } from "../core/types.js";
+import type { Game } from "../env/index.js";
 import { checkLayout } from "../env/options.js";
 import { batchAgent, keepToThisThread, type SeededAgent } from "../agents/agent.js";
 import { MAX_DEPTH } from "../agents/afterstates/best-turns.js";
@@ -12,6 +13,7 @@ import { checkDiceChess, turnAgent } from "../agents/afterstates/turn-agent.js";
 import { seedKey } from "../agents/baselines/random-and-greedy.js";
 import type { NetLoader, Shipped } from "../agents/net-loader.js";
 import { mctsAgent } from "../agents/search/mcts.js";
+import type { Evaluation } from "../agents/search/search.js";
 import { MAX_SIMULATIONS, pickTuning, type SearchTuning, tuningKeys } from "../agents/search/settings.js";
 import { valueAsScore, withThinking } from "../agents/thinking.js";
 import { backendFor } from "./backend/choose.js";
@@ -45,7 +47,7 @@ const optionsSchema = v.strictObject({
   ...v.partial(v.object(tuningKeys)).entries,
   ...inputKeys,
 });
-const namedSchema = v.strictObject({
+export const namedSchema = v.strictObject({
   ...optionsSchema.entries,
   experiment: v.optional(pathSchema),
   step: v.optional(wholeNumber(0)),
@@ -75,7 +77,7 @@ export function networkEvaluator(model: LayersModel, options: InputOptions = {})
 }
 
 export function agentOf(
-  evaluator: NetworkEvaluator,
+  evaluator: (games: Game[]) => Required<Evaluation>[] | Promise<Required<Evaluation>[]>,
   options: NetAgentOptions = {},
 ): SeededAgent<number | Promise<number>> {
   const { seed = 0, simulations = 0, temperature = 0 } = options;
@@ -83,18 +85,22 @@ export function agentOf(
     const searching = mctsAgent({ noise: temperature, ...pickTuning(options), seed, simulations, evaluator });
     return Object.assign(searching, { name: "net" });
   }
-  const agent = batchAgent(
-    "net",
-    seed,
-    (random) => (games) =>
-      evaluator(games).map(({ logits }, row) => {
+  const agent = batchAgent("net", seed, (random) => (games) => {
+    const choose = (evaluations: Required<Evaluation>[]): number[] =>
+      evaluations.map(({ logits }, row) => {
         // The largest logit after Gumbel noise is a sample from the softmax.
         const scores = Array.from(logits, (logit) => logit - temperature * Math.log(-Math.log(random.fraction())));
         return games[row].legalActions()[scores.indexOf(Math.max(...scores))];
-      }),
-  );
+      });
+    const judged = evaluator(games);
+    return Array.isArray(judged) ? choose(judged) : judged.then(choose);
+  });
   return withThinking(agent, async (game, { actions, lineCount, report }) => {
-    const [{ logits, value }, legal, chosen] = [evaluator([game])[0], game.legalActions(), await agent.act(game)];
+    const [{ logits, value }, legal, chosen] = [
+      (await evaluator([game]))[0],
+      game.legalActions(),
+      await agent.act(game),
+    ];
     const liking = (action: number): number => (action === chosen ? Infinity : logits[legal.indexOf(action)]);
     const ranked = [...actions].sort((a, b) => liking(b) - liking(a));
     for (let rank = 1; rank <= lineCount; rank++)

@@ -1,6 +1,6 @@
 import { type ChildProcessByStdio, spawn } from "node:child_process";
 import { once } from "node:events";
-import type { Socket } from "node:net";
+import { Socket } from "node:net";
 import type { Readable, Writable } from "node:stream";
 import { parseArgsStringToArgv } from "string-argv";
 import { InputError, oneLine } from "../core/errors.js";
@@ -115,7 +115,7 @@ export class Child {
     clearTimeout(timer);
     this.child.stdout.destroy();
     // Its last words may still be on their way.
-    (this.child.stderr as Socket).unref();
+    if (this.child.stderr instanceof Socket) this.child.stderr.unref();
   }
 
   private fail(fault: Error): void {

@@ -18,7 +18,7 @@ const BASELINES = new Map<string, (options: AgentOptions) => Agent>([
   ["mcts", mctsAgent],
 ]);
 
-export const AGENT_FORMS = `${[...BASELINES.keys()].join(", ")}, expert, net, net:DIR, exec:COMMAND, uci:COMMAND, llm:MODEL, or the path of a module`;
+export const AGENT_FORMS = `${[...BASELINES.keys()].join(", ")}, expert, net, net:DIR, onnx:FILE, exec:COMMAND, uci:COMMAND, llm:MODEL, or the path of a module`;
 
 export function isOutsideAgent(spec: string): boolean {
   return /^(exec|uci|llm):/.test(spec);
@@ -47,7 +47,7 @@ export async function loadNamedAgent(spec: string, variant: Variant | undefined,
   const baseline = BASELINES.get(name);
   if (baseline) return baseline(optionsOnly(name, rest));
   if (name === "expert") return loadNet(name, "", optionsOnly(name, rest), variant);
-  if (name === "net") return loadNet(name, ...splitOptions(rest), variant);
+  if (name === "net" || name === "onnx") return loadNet(name, ...splitOptions(rest), variant);
   if (isOutsideAgent(`${name}:`)) return loadOutsideAgent(name, rest, variant);
   const module = /^(.*?\.[cm]?[jt]s)(?::(.*))?$/.exec(spec);
   if (module) return loadModuleAgent(module[1], optionsOnly(module[1], module.at(2) ?? "", { toValue: withoutLoss }));

@@ -7,10 +7,9 @@ import { check, numberBetween, pathSchema, wholeNumber } from "../../core/schema
 import { readLines } from "../../platform/text-files.js";
 import { type LegalActions, ReplayBuffer } from "../../env/index.js";
 import { filesIn } from "../../formats/batches/game-source.js";
-import { readSearchedGame, type SearchTarget } from "../../formats/self-play-record.js";
+import { readSearchedGame, type SearchTarget, spreadPolicies } from "../../formats/self-play-record.js";
 import { Positions } from "../network/positions.js";
 import { readRun } from "../run/run-folder.js";
-import { spreadPolicies } from "./search-targets.js";
 
 /** A run keeps each job's games in a file of their own, which is either whole or absent. */
 export function jobFile(run: string, index: number): string {

@@ -1,32 +1,14 @@
 import type { Random } from "../../core/random.js";
-import { type Layout, translateAction } from "../../encoders/actions.js";
 import type { PlaneOptions } from "../../encoders/planes.js";
-import { type LegalActions, ReplayBuffer } from "../../env/index.js";
+import { ReplayBuffer } from "../../env/index.js";
 import { gameBeforeMove, type GameLine, lineOf } from "../../formats/game-line.js";
-import type { SearchedGame, SearchTarget } from "../../formats/self-play-record.js";
+import { type SearchedGame, type SearchTarget, spreadPolicies } from "../../formats/self-play-record.js";
 import type { PositionHooks } from "../experiment/hooks.js";
 import { withHooks } from "../network/passes.js";
 import type { Targets } from "./supervised.js";
 
 /** More than the moves of the longest game that a run can play. */
 const LONGEST_GAME = 20_000;
-
-/** A target for each of `legal.actions`, from sparse ones in the default layout. */
-export function spreadPolicies(
-  targets: readonly SearchTarget[],
-  { actions, starts }: LegalActions,
-  layout: Layout,
-): Float32Array {
-  const policies = new Float32Array(starts[targets.length]);
-  targets.forEach(({ policy }, row) => {
-    for (let pair = 0; pair < policy.length; pair += 2) {
-      const action = translateAction(policy[pair], "default", layout);
-      for (let at = starts[row]; at < starts[row + 1]; at++)
-        if (actions[at] === action) policies[at] += policy[pair + 1];
-    }
-  });
-  return policies;
-}
 
 interface Entry {
   id: number;

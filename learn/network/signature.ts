@@ -68,7 +68,7 @@ function describeShapes(ends: SymbolicTensor[]): string[] {
   return ends.map(({ shape }) => shape.slice(1).join());
 }
 
-function kindOfInput(shape: string): InputKind | undefined {
+export function kindOfInput(shape: string): InputKind | undefined {
   if (shape === "6") return "dice";
   if (shape === String(ACTION_COUNT)) return "mask";
   return /^8,8,\d+$/.test(shape) || Number(shape) % 64 === 0 ? "planes" : undefined;
@@ -92,7 +92,7 @@ function agrees(candidate: PlaneOptions, wanted: ObservationOptions): boolean {
 }
 
 /** The count of channels tells all observations apart, except PettingZoo's from a history of 8. */
-function chooseObservation(
+export function chooseObservation(
   [channels, extraPlanes]: number[],
   known: ObservationOptions,
   given: ObservationOptions,

@@ -17,6 +17,7 @@ import type { Progress } from "../storage/checkpoints.js";
 import { DRAFT } from "../storage/step-folders.js";
 import { configKeys, LATER_DEFAULTS, type RunConfig } from "./config.js";
 import type { HeldOutScores, Metrics, Scores } from "./metrics.js";
+import { EventFile } from "./tensorboard.js";
 
 const FORMAT = "dicechess-env/run";
 const VERSION = 1;
@@ -104,6 +105,7 @@ function isEvaluation(row: Metrics): boolean {
 export class RunFolder {
   private readonly evaluations: Metrics[] = [];
   private evalGames = 0;
+  private events: EventFile | undefined;
 
   private constructor(
     private readonly folder: string,
@@ -136,7 +138,7 @@ export class RunFolder {
   }
 
   /** Writes the config, and the first checkpoint by `save`. Metrics past `step` were lost with their weights, and are dropped. */
-  async begin(run: RunDescription, step: number, save: () => Promise<unknown>): Promise<void> {
+  async begin(run: RunDescription, step: number, save: () => Promise<unknown>, tensorboard?: boolean): Promise<void> {
     this.evalGames = run.config.evalGames;
     await writeWholeFile(
       this.file(STARTING_FILE),
@@ -149,6 +151,7 @@ export class RunFolder {
     await rm(this.file(FAILED_FILE), { force: true });
     const metrics = this.file("metrics.jsonl");
     let kept = "";
+    const rows: Metrics[] = [];
     for await (const { number, text } of existsSync(metrics) ? readLines(metrics) : []) {
       // A kill can cut the last line short.
       const row = text.endsWith("}")
@@ -156,9 +159,11 @@ export class RunFolder {
         : null;
       if (!row || row.step > step) break;
       kept += `${text}\n`;
+      if (tensorboard) rows.push(row);
       if (isEvaluation(row)) this.evaluations.push(row);
     }
     await writeWholeFile(metrics, kept);
+    this.events = await EventFile.open(this.folder, tensorboard, step, rows);
     await this.redraw();
   }
 
@@ -167,6 +172,7 @@ export class RunFolder {
     await appendFile(metrics, `${JSON.stringify(row)}\n`).catch((error: unknown) =>
       Promise.reject(fileError("write", metrics, error)),
     );
+    await this.events?.log(row);
     if (!isEvaluation(row)) return;
     this.evaluations.push(row);
     await this.redraw();
@@ -179,6 +185,7 @@ export class RunFolder {
     if (lines.length === 0) return;
     const row = { ...(JSON.parse(lines.pop() as string) as Metrics), ...figures };
     await writeWholeFile(metrics, [...lines, JSON.stringify(row), ""].join("\n"));
+    await this.events?.log({ step: row.step, ...figures });
     if (isEvaluation(row)) this.evaluations.push(row);
     await this.redraw();
   }

@@ -29,6 +29,8 @@ export interface Experiment extends Partial<Omit<TrainConfig, "learningRate">>, 
   workers?: number;
   /** AlphaZero and TD: carry the jobs through the Redis at this URL. */
   redis?: string;
+  /** Also write the metrics into the folder as TensorBoard's event files. Default: if the run has any already. */
+  tensorboard?: boolean;
   /** Aborting it saves a checkpoint and returns. */
   signal?: AbortSignal;
   /** Called after each iteration, with the share of the goal reached. Training waits for a promise that it returns. */
@@ -65,6 +67,7 @@ export const experimentSchema = v.strictObject({
   backend: v.optional(v.picklist(BACKENDS)),
   workers: v.optional(wholeNumber(0, MAX_WORKERS)),
   redis: v.optional(v.string()),
+  tensorboard: v.optional(v.boolean()),
   signal: v.optional(v.instance(AbortSignal)),
   onMetrics: v.optional(v.function()),
   onNotice: v.optional(v.function()),

@@ -5,9 +5,8 @@ import type { Backend } from "../backend/choose.js";
 import { disposingOnError } from "../network/network.js";
 import { type Progress, saveCheckpoint } from "../storage/checkpoints.js";
 import { EVALUATION } from "./evaluate.js";
-import type { Scores } from "./metrics.js";
 import { type JoinedOptions, joinExperiment } from "./experiment.js";
-import type { HeldOutScores } from "./metrics.js";
+import type { HeldOutScores, Scores } from "./metrics.js";
 import { type OpenRun, openRun } from "./open-run.js";
 import { RunFolder, shareOfGoal } from "./run-folder.js";
 import type { TrainOptions } from "./train-options.js";
@@ -79,7 +78,7 @@ async function runToGoal(options: TrainOptions, opened: OpenRun, folder: RunFold
     weights.update();
   };
 
-  await folder.begin(opened.description, progress.step, save);
+  await folder.begin(opened.description, progress.step, save, options.tensorboard);
   await history.begin(run);
   opened.notices.forEach((line) => run.notice(line));
   await unlessInterrupted(options.signal, async () => {

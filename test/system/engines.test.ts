@@ -1,10 +1,8 @@
-import { execFileSync } from "node:child_process";
-import { existsSync } from "node:fs";
-import { join } from "node:path";
 import { match } from "dicechess-env/agents";
 import { expect, test } from "vitest";
 import { findProgram } from "../support/find-program.js";
-import { CLI, ROOT } from "../support/helpers.js";
+import { CLI } from "../support/helpers.js";
+import { runPython, withPackage } from "../support/python.js";
 
 const stockfish = `uci:${findProgram("stockfish") ?? "stockfish"}`;
 const options = { variant: "standard", games: 6, seed: 1 };
@@ -40,13 +38,7 @@ test("the Python example beats random", async () => {
   expect([result.forfeits, result.score > 0.6]).toEqual([[], true]);
 });
 
-function withPythonChess(script, ...args) {
-  const packages = join(ROOT, "node_modules/.cache/python-chess");
-  if (!existsSync(packages))
-    execFileSync("python3", ["-m", "pip", "install", "--quiet", "--target", packages, "chess==1.11.2"]);
-  const env = { ...process.env, PYTHONPATH: packages };
-  return JSON.parse(execFileSync("python3", [join(ROOT, "test/support", script), ...args], { env }));
-}
+const withPythonChess = (script, ...args) => runPython(script, args, withPackage("chess==1.11.2"));
 
 test.each(["expectimax", "mcts", "net:simulations=64"])("uci %s serves a bot bridge and an analysis board", (agent) => {
   const { lines, ...answers } = withPythonChess(

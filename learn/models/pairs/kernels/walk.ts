@@ -50,7 +50,7 @@ export function liftPiece(to: usize, from: usize, lifted: usize): void {
   const seen = place(gone, Place.Seen);
   const count = load<usize>(from) - 1;
   for (let slot: usize = 0; slot < count; slot++) {
-    const source = slot + <usize>(slot >= lifted);
+    const source = slot + (slot >= lifted ? 1 : 0);
     const piece = pieceIn(from, source);
     store<usize>(to + 4 * slot, piece, PIECES);
     changeRow(sumsOf(to, slot), sumsOf(from, source), place(piece, Place.Seer) + seen, false);
