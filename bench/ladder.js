@@ -12,7 +12,7 @@ const withSearch = (simulations) => [`net:simulations=${simulations}`, `net:${fo
 const BASELINES = ["random", "mcts", "expectimax", "net"];
 const stockfish = findProgram("stockfish") && `uci:${findProgram("stockfish")},nodes=1000,Skill Level=0`;
 const LADDERS = {
-  dice: { games: 5000, agents: [...BASELINES, ...withSearch(64), ...withSearch(256)] },
+  dice: { games: 3000, agents: [...BASELINES, "expert", "expert:depth=2", ...withSearch(256)] },
   standard: { games: 800, agents: [...BASELINES, ...withSearch(64), ...(stockfish ? [stockfish] : [])] },
 };
 

@@ -6,17 +6,16 @@ import { PROJECT } from "./package.js";
 /** Inside node_modules, so that a release finds the same dependencies. */
 const CACHE = join(PROJECT, "node_modules/.cache/dicechess-env");
 
-/** The commit of each version, and the packages that only its build needs. */
-const RELEASES = { "0.1.0": ["1df277c"], "0.2.0": ["4eaf9dc", "wabt@1.0.39"] };
+/** Version 0.2.0, and the package that only its build needs. */
+const [COMMIT, TOOL] = ["4eaf9dc", "wabt@1.0.39"];
 
-/** Builds a release from git's history, once. Returns its folder. */
-export function buildRelease(version) {
-  const [commit, ...tools] = RELEASES[version];
-  const folder = join(CACHE, commit);
+/** Builds the last release from git's history, once. Returns its folder. */
+export function buildRelease() {
+  const folder = join(CACHE, COMMIT);
   if (existsSync(join(folder, "built"))) return folder;
   mkdirSync(folder, { recursive: true });
-  if (tools.length > 0) execFileSync("npm", ["install", "--prefix", CACHE, "--no-save", ...tools], { stdio: "pipe" });
-  const input = execFileSync("git", ["archive", commit], { cwd: PROJECT, maxBuffer: 1e9 });
+  execFileSync("npm", ["install", "--prefix", CACHE, "--no-save", TOOL], { stdio: "pipe" });
+  const input = execFileSync("git", ["archive", COMMIT], { cwd: PROJECT, maxBuffer: 1e9 });
   execFileSync("tar", ["-x"], { cwd: folder, input });
   // The first of its builds is the one for Node.
   writeFileSync(

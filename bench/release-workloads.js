@@ -1,11 +1,7 @@
 // What is timed on both builds. Each entry sets up, and returns its unit of work, which returns how much it did.
-import { join } from "node:path";
-import { BUILD, load } from "./package.js";
-import { RELEASE_FOLDER } from "./release-build.js";
+import { load } from "./package.js";
 import { trainRows } from "./runs.js";
 import { aecGames, vectorSteps } from "./workloads.js";
-
-const RELEASED_NET = join(RELEASE_FOLDER, "models/net");
 
 /** It counts moves, so that builds whose games differ can be compared. */
 async function matchOf(name, games, variant = "dice") {
@@ -27,24 +23,12 @@ async function threadedSteps(numEnvs) {
 const training = (options) => () => async () =>
   (await trainRows({ backend: "wasm", workers: 1, ...options })).at(-1).step;
 
-/** The release always has masks. Games start together, so a large batch needs a while to spread over all stages. */
+/** Games start together, so a large batch needs a while to spread over all stages. */
 function withoutMasks(variant) {
-  const work = vectorSteps({ variant, numEnvs: 4096, ...(BUILD !== RELEASE_FOLDER && { masks: false }) });
+  const work = vectorSteps({ variant, numEnvs: 4096, masks: false });
   for (let batch = 0; batch < 100; batch++) work();
   return work;
 }
-
-const [STEPPING, SEARCH] = [{ must: 1.25 }, { must: 1.5, aim: 2.5 }];
-
-/** By the start of a workload's name. The others must only not be slower. */
-export const TARGETS = {
-  "AEC loop": { ...STEPPING, aim: 1.7 },
-  "VectorEnv, 256 games": { ...STEPPING, aim: 1.8 },
-  "VectorEnv, 4,096 games without masks": { must: 1.6, aim: 2.2 },
-  "match of net with": SEARCH,
-  "self-play": SEARCH,
-  "": { must: 0.95 },
-};
 
 export const WORKLOADS = {
   async perft() {
@@ -64,8 +48,9 @@ export const WORKLOADS = {
   "match of expectimax": () => matchOf("expectimax", 4),
   "match of mcts, dice": () => matchOf("mcts", 4),
   "match of mcts, standard": () => matchOf("mcts", 2, "standard"),
-  "match of net": () => matchOf(`net:${RELEASED_NET}`, 32),
-  "match of net with 64 simulations": () => matchOf(`net:${RELEASED_NET},simulations=64`, 32),
+  "match of net": () => matchOf("net", 32),
+  "match of net with 64 simulations": () => matchOf("net:simulations=64", 32),
+  "match of net with 64 simulations, standard": () => matchOf("net:simulations=64", 2, "standard"),
   "PPO, small": training({ network: "small", steps: 16_384 }),
-  "self-play on one actor": training({ algorithm: "alphazero", init: RELEASED_NET, games: 128 }),
+  "self-play on one actor": training({ algorithm: "alphazero", init: "models/net", games: 64 }),
 };

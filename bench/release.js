@@ -6,7 +6,7 @@ import { fileURLToPath } from "node:url";
 import { median, rate, report } from "./measure.js";
 import { PROJECT } from "./package.js";
 import { buildRelease } from "./release-build.js";
-import { TARGETS, WORKLOADS } from "./release-workloads.js";
+import { WORKLOADS } from "./release-workloads.js";
 
 /** The compiler's luck differs by a tenth from process to process, so new pairs start until both of these are reached. */
 const [LEAST_PAIRS, LEAST_SECONDS] = [3, 40];
@@ -20,7 +20,7 @@ async function rateOf(child, seconds) {
 
 async function ratiosOfPair(name) {
   const children = [];
-  for (const build of [PROJECT, buildRelease("0.1.0")]) {
+  for (const build of [PROJECT, buildRelease()]) {
     const child = fork(fileURLToPath(import.meta.url), [name], { env: { ...process.env, BENCH_BUILD: build } });
     child.on("exit", (status) => status && process.exit(status));
     await once(child, "message");
@@ -43,6 +43,6 @@ if (process.send) {
     const end = performance.now() + 1000 * LEAST_SECONDS;
     for (let pair = 0; pair < LEAST_PAIRS || performance.now() < end; pair++)
       ratios.push(...(await ratiosOfPair(name)));
-    report(name, median(ratios), "×", Object.entries(TARGETS).find(([start]) => name.startsWith(start))[1]);
+    report(name, median(ratios), "×", { must: 0.95 });
   }
 }

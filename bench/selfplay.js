@@ -8,63 +8,70 @@ import { median, report } from "./measure.js";
 import { steadyRate, trainRows } from "./runs.js";
 
 // A run's games don't depend on its actors, so each run here does the very same work.
-const RUN = { algorithm: "alphazero", init: "models/net", backend: "wasm", games: 12 * 32, jobsInFlight: 4 };
+const RUNS = {
+  alphazero: { init: "models/net", games: 12 * 32, jobsInFlight: 4 },
+  td: { init: "models/expert", games: 32 * 128, jobsInFlight: 4 },
+};
 const WARM_JOBS = 2;
 
-const rates = [[], []];
-let jobs;
-const keepJobs = (out) =>
-  (jobs = readdirSync(join(out, "games")).map((name) =>
-    readFileSync(join(out, "games", name), "utf8")
-      .trim()
-      .split("\n")
-      .map(JSON.parse),
-  ));
-for (let round = 0; round < 3; round++) {
-  for (const workers of [1, 2]) {
-    const rows = await trainRows({ ...RUN, workers }, keepJobs);
-    rates[workers - 1].push(steadyRate(rows, "games", WARM_JOBS));
+for (const [algorithm, settings] of Object.entries(RUNS)) {
+  const RUN = { algorithm, backend: "wasm", ...settings };
+  console.log(`  ${algorithm}`);
+  const rates = [[], []];
+  let jobs;
+  const keepJobs = (out) =>
+    (jobs = readdirSync(join(out, "games")).map((name) =>
+      readFileSync(join(out, "games", name), "utf8")
+        .trim()
+        .split("\n")
+        .map(JSON.parse),
+    ));
+  for (let round = 0; round < 3; round++) {
+    for (const workers of [1, 2]) {
+      const rows = await trainRows({ ...RUN, workers }, keepJobs);
+      rates[workers - 1].push(steadyRate(rows, "games", WARM_JOBS));
+    }
   }
-}
-const [one, two] = rates.map(median);
-report("one actor", one, "games/s");
-report("two actors", two, "games/s");
-report("two against one", two / one, "×", { must: 1.6 });
+  const [one, two] = rates.map(median);
+  report("one actor", one, "games/s");
+  report("two actors", two, "games/s");
+  report("two against one", two / one, "×", { must: 1.6 });
 
-if (findProgram("redis-server")) {
-  const server = await startRedis();
-  const client = new Redis(server.url);
-  const read = async () => {
-    const info = await client.info();
-    const [bytesIn, bytesOut, system, user] = [
-      "total_net_input_bytes",
-      "total_net_output_bytes",
-      "used_cpu_sys",
-      "used_cpu_user",
-    ].map((key) => Number(new RegExp(`${key}:([\\d.]+)`).exec(info)[1]));
-    return [bytesIn + bytesOut, system + user];
-  };
-  const before = await read();
-  const rows = await trainRows({ ...RUN, workers: 2, redis: server.url });
-  const [bytes, seconds] = (await read()).map((value, index) => (value - before[index]) / RUN.games);
+  if (findProgram("redis-server")) {
+    const server = await startRedis();
+    const client = new Redis(server.url);
+    const read = async () => {
+      const info = await client.info();
+      const [bytesIn, bytesOut, system, user] = [
+        "total_net_input_bytes",
+        "total_net_output_bytes",
+        "used_cpu_sys",
+        "used_cpu_user",
+      ].map((key) => Number(new RegExp(`${key}:([\\d.]+)`).exec(info)[1]));
+      return [bytesIn + bytesOut, system + user];
+    };
+    const before = await read();
+    const rows = await trainRows({ ...RUN, workers: 2, redis: server.url });
+    const [bytes, seconds] = (await read()).map((value, index) => (value - before[index]) / RUN.games);
 
-  // The learner's limit. In place of any number of actors on other machines, this answers at once with the stored games.
-  const connection = new Redis(server.url, { maxRetriesPerRequest: null });
-  const instant = new Worker("dicechess-env", async ({ data }) => jobs[data.index], { connection, concurrency: 4 });
-  const limits = [[], []];
-  for (let round = 0; round < 5; round++) {
-    for (const parts of [1, 2])
-      limits[parts - 1].push(
-        steadyRate(await trainRows({ ...RUN, parts, workers: 0, redis: server.url }), "games", WARM_JOBS),
-      );
+    // The learner's limit. In place of any number of actors on other machines, this answers at once with the stored games.
+    const connection = new Redis(server.url, { maxRetriesPerRequest: null });
+    const instant = new Worker("dicechess-env", async ({ data }) => jobs[data.index], { connection, concurrency: 4 });
+    const limits = [[], []];
+    for (let round = 0; round < 5; round++) {
+      for (const parts of [1, 2])
+        limits[parts - 1].push(
+          steadyRate(await trainRows({ ...RUN, parts, workers: 0, redis: server.url }), "games", WARM_JOBS),
+        );
+    }
+    await instant.close();
+    for (const link of [client, connection]) link.disconnect();
+    await server.stop();
+    report("two actors through Redis", steadyRate(rows, "games", WARM_JOBS), "games/s");
+    report("Redis traffic for each game, weights included", bytes / 1000, "kB");
+    report("Redis processor time for each game", 1000 * seconds, "ms");
+    report("the learner's limit on one thread", median(limits[0]), "games/s");
+    report("  on two", median(limits[1]), "games/s");
+    report("  which is so many actors", median(limits[1]) / one, "");
   }
-  await instant.close();
-  for (const link of [client, connection]) link.disconnect();
-  await server.stop();
-  report("two actors through Redis", steadyRate(rows, "games", WARM_JOBS), "games/s");
-  report("Redis traffic for each game, weights included", bytes / 1000, "kB");
-  report("Redis processor time for each game", 1000 * seconds, "ms");
-  report("the learner's limit on one thread", median(limits[0]), "games/s");
-  report("  on two", median(limits[1]), "games/s");
-  report("  which is so many actors", median(limits[1]) / one, "");
 }

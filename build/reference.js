@@ -46,39 +46,65 @@ export async function describeApi() {
       commentOf(symbol),
     );
   };
-  const membersOf = (type, prefix) =>
-    type
-      .getProperties()
-      .filter((member) => isOurs(member) && isPublic(member))
-      .map((member) => value(member, prefix));
+  const exportsOf = (file) => checker.getExportsOfModule(checker.getSymbolAtLocation(program.getSourceFile(file)));
+  const resolved = (symbol) => (symbol.flags & ts.SymbolFlags.Alias ? checker.getAliasedSymbol(symbol) : symbol);
+  const shownMembers = (type) => type.getProperties().filter((member) => isOurs(member) && isPublic(member));
+  const types = [...new Set(ENTRIES.flatMap(([, file]) => exportsOf(file).map(resolved)))].filter(
+    ({ flags }) => flags & (ts.SymbolFlags.Class | ts.SymbolFlags.Interface),
+  );
+  // A member is described once: under the type that declares it, or if that is not exported, under the first that has it.
+  const homes = new Map();
+  for (const symbol of types) {
+    for (const {
+      declarations: [node],
+    } of shownMembers(checker.getDeclaredTypeOfSymbol(symbol)))
+      if (!homes.has(node) || symbol.declarations.includes(node.parent)) homes.set(node, symbol);
+  }
+  const membersOf = (symbol) => {
+    const members = shownMembers(checker.getDeclaredTypeOfSymbol(symbol));
+    const homeOf = (member) => homes.get(member.declarations[0]);
+    const borrowed = [...new Set(members.map(homeOf))]
+      .filter((home) => home !== symbol)
+      .map((home) => {
+        const names = members.filter((member) => homeOf(member) === home).map(({ name }) => code(name));
+        const count = [...homes.values()].filter((other) => other === home).length;
+        const link = `[${home.name}](#${isShownAsClass(home) ? "class-" : ""}${home.name.toLowerCase()})`;
+        return names.length === count && count > 3
+          ? `- Those described under ${link}`
+          : `- As under ${link}: ${names.join(", ")}`;
+      });
+    return [...members.filter((member) => homeOf(member) === symbol).map((member) => value(member)), ...borrowed];
+  };
+  const typesOnly = ENTRIES.flatMap(([, file]) => exportsOf(file))
+    .filter(({ declarations: [node] }) => ts.isTypeOnlyExportDeclaration(node))
+    .map(resolved);
+  const isShownAsClass = (symbol) => Boolean(symbol.flags & ts.SymbolFlags.Class) && !typesOnly.includes(symbol);
+  const described = new Set();
 
-  const section = (symbol, isTypeOnly) => {
-    const type = checker.getDeclaredTypeOfSymbol(symbol);
+  const section = (symbol) => {
     const examples = symbol
       .getJsDocTags()
       .filter(({ name }) => name === "example")
       .map(({ text }) => ts.displayPartsToString(text));
-    const isClass = symbol.flags & ts.SymbolFlags.Class && !isTypeOnly;
+    const isClass = isShownAsClass(symbol);
     const statics = isClass ? checker.getTypeOfSymbol(symbol) : undefined;
     const makers = (statics?.getConstructSignatures() ?? []).filter(
       ({ declaration }) => declaration && isOurs({ declarations: [declaration] }),
     );
     const members = [
       ...makers.map((maker) => item(`new ${symbol.name}${call(maker).replace(/\): \w+(<.*>)?$/, ")")}`, "")),
-      ...(statics ? membersOf(statics, `${symbol.name}.`) : []),
-      ...membersOf(type),
+      ...(statics ? shownMembers(statics).map((member) => value(member, `${symbol.name}.`)) : []),
+      ...membersOf(symbol),
     ];
     return [`### ${isClass ? "class " : ""}${symbol.name}`, commentOf(symbol), ...examples, members.join("\n")];
   };
 
   const describeEntry = ([entry, file]) => {
-    const exported = checker.getExportsOfModule(checker.getSymbolAtLocation(program.getSourceFile(file)));
-    const typesOnly = exported
-      .filter(({ declarations: [node] }) => ts.isTypeOnlyExportDeclaration(node))
-      .map(({ name }) => name);
-    const symbols = exported
-      .map((symbol) => (symbol.flags & ts.SymbolFlags.Alias ? checker.getAliasedSymbol(symbol) : symbol))
+    const exported = exportsOf(file)
+      .map(resolved)
       .sort((a, b) => a.name.localeCompare(b.name, "en"));
+    const [again, symbols] = [true, false].map((isKnown) => exported.filter((one) => described.has(one) === isKnown));
+    for (const symbol of symbols) described.add(symbol);
     const having = (flag) => symbols.filter(({ flags }) => flags & flag);
     const alias = (symbol) =>
       item(
@@ -88,13 +114,12 @@ export async function describeApi() {
     const list = (title, lines) => (lines.length > 0 ? [`### ${title}`, lines.join("\n")] : []);
     return [
       `## ${entry}`,
+      again.length > 0 && `As above: ${again.map(({ name }) => code(name)).join(", ")}`,
       ...list(
         "Functions and constants",
         having(ts.SymbolFlags.Function | ts.SymbolFlags.Variable).map((one) => value(one)),
       ),
-      ...[...having(ts.SymbolFlags.Class), ...having(ts.SymbolFlags.Interface)].flatMap((one) =>
-        section(one, typesOnly.includes(one.name)),
-      ),
+      ...[...having(ts.SymbolFlags.Class), ...having(ts.SymbolFlags.Interface)].flatMap(section),
       ...list("Other types", having(ts.SymbolFlags.TypeAlias).map(alias)),
     ];
   };

@@ -19,6 +19,7 @@ import {
   WHITE,
 } from "./types.js";
 
+/** The usual start, for either variant. */
 export const START_FEN = "rnbqkbnr/pppppppp/8/8/8/8/PPPPPPPP/RNBQKBNR w KQkq - 0 1";
 const MAX_FEN_LENGTH = 256;
 

@@ -32,6 +32,7 @@ export function replyToAction(reply: unknown, source: Pick<Game, "stringToAction
   return within("Bad reply", () => source.stringToAction(from + to + (promotion ?? "")));
 }
 
+/** Writes an action, or an answer such as `"resign"`, as a JSON reply, in the position of a `ChessEnv` or `Game`. */
 export function actionToReply(decision: Decision, source: Pick<Game, "actionToString">): AgentReply {
   if (typeof decision === "string") return check(declarationSchema, { action: decision }, "reply");
   check(withMethods<Game>("a ChessEnv or a Game", "actionToString"), source, "source");

@@ -28,6 +28,7 @@ const PRESETS = new Map(
   ]),
 );
 
+/** The ids that `makeTextEnv` takes. */
 export const TEXT_ENV_IDS = [...PRESETS.keys()].sort() as readonly TextEnvId[];
 
 export interface TextEnvOptions {
@@ -181,6 +182,7 @@ export class TextEnv {
   }
 }
 
+/** A game in which players read messages and answer in free text. The options override what the id stands for. */
 export function makeTextEnv(id: TextEnvId, options: TextEnvOptions = {}): TextEnv {
   return new TextEnv(id, options);
 }

@@ -43,9 +43,9 @@ export interface TrainConfig extends ObservationOptions, Partial<SearchTuning> {
   weightDecay?: number;
   /** How far value targets look ahead: 1 uses the result alone, and 0 the next estimate alone. */
   lambda: number;
-  /** Steps between evaluations. There is one at the end too. */
+  /** Moves between evaluations. There is one at the end too. */
   evalEvery: number;
-  /** Games against each. 0 turns evaluation off. */
+  /** An evaluation's games against each opponent. 0 turns evaluation off. */
   evalGames: number;
   /** The agents that evaluations play. Default: `random` and `greedy`. It may change on resuming. */
   evalAgainst?: string[];

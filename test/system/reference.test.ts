@@ -17,3 +17,9 @@ test("--help says what each flag is for, beyond its choices and its default", ()
       expect(text.replace(/\([^]*/, ""), `${command} ${flag}`).toMatch(/\w+\s+\w+|\w{6}/);
   }
 });
+
+test("every function and constant has a description", () => {
+  const lists = read("docs/reference.md").matchAll(/### Functions and constants\n\n((?:- .*\n)+)/g);
+  const lines = [...lists].flatMap(([, list]) => list.trim().split("\n"));
+  expect([lines.length > 40, lines.filter((line) => !line.includes("`: "))]).toEqual([true, []]);
+});
