@@ -93,6 +93,7 @@ const FUNCTIONS = {
   toTensor: () => [game().observe()],
   train: () => [options({ out: tempFolder(), steps: 1, numEnvs: 1, rolloutLength: 1, evalGames: 0 })],
   useBackend: () => ["wasm"],
+  setAssetUrls: () => [options({ models: "models" })],
   // Good arguments would need a Redis.
   startWorker: null,
 };

@@ -28,7 +28,7 @@ interface InsideProps extends LensProps {
 
 const SIMULATIONS = [16, 64, 256, 1024, 4096].map((count) => [count, String(count)] as const);
 const ARROWS = [
-  ["turns", "Whole turns, if reviewed"],
+  ["turns", "Whole turns"],
   ["after", "After search"],
   ["before", "Before search"],
   ["none", "None"],
