@@ -1,6 +1,14 @@
 import { relative } from "node:path";
 import { defineConfig } from "rolldown";
-import { browserTwins, inOneLocale, withFiles, withLicenses, withWasm } from "./build/browser.js";
+import {
+  browserTwins,
+  inAscii,
+  inOneLocale,
+  ndarrayAsModule,
+  withFiles,
+  withLicenses,
+  withWasm,
+} from "./build/browser.js";
 import { inlineHelpers } from "./build/inline-helpers.js";
 import { buildKernels } from "./build/kernels.js";
 
@@ -49,9 +57,10 @@ const NODE_ENTRIES = {
 function library(input, output, groups, ...plugins) {
   return {
     input,
-    external: (id, importer) => importer !== undefined && /^[^./]/.test(id) && !/^\w:/.test(id),
+    external: (id, importer) =>
+      importer !== undefined && /^[^./\0]/.test(id) && !/^\w:/.test(id) && !(id === "ndarray" && output.dir !== "dist"),
     platform: "neutral",
-    plugins: [inlineHelpers(), ...plugins],
+    plugins,
     optimization: { inlineConst: { mode: "all", pass: 3 } },
     output: { cleanDir: true, minifyInternalExports: false, codeSplitting: { groups }, ...output },
   };
@@ -72,13 +81,21 @@ const STYLES = [
 ];
 
 export default defineConfig([
-  library({ ...ENTRIES, ...NODE_ENTRIES }, { dir: "dist", chunkFileNames: "chunks/[name].js" }, [HOT_CODE]),
+  library(
+    { ...ENTRIES, ...NODE_ENTRIES },
+    { dir: "dist", chunkFileNames: "chunks/[name].js" },
+    [HOT_CODE],
+    inlineHelpers(false),
+  ),
   // Its chunks lie in one folder, so that the paths to the WASM file and the models are the same from each.
   library(
     ENTRIES,
     { dir: "dist/browser", chunkFileNames: "[name]-chunk.js" },
     BROWSER_GROUPS,
+    inlineHelpers(true),
     browserTwins(),
+    ndarrayAsModule(),
+    inAscii(),
     withWasm(),
   ),
   pageScript(

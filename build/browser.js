@@ -25,6 +25,34 @@ export function inOneLocale() {
   };
 }
 
+/** A page that names no character set reads a classic script as Windows-1252, and bundlers leave regular expressions as they are. */
+export function inAscii() {
+  const escape = (character) => `\\u${character.charCodeAt(0).toString(16).padStart(4, "0")}`;
+  return {
+    name: "in-ascii",
+    generateBundle(_, bundle) {
+      for (const chunk of Object.values(bundle)) chunk.code &&= chunk.code.replace(/[\u0080-\uffff]/g, escape);
+    },
+  };
+}
+
+/** ndarray is CommonJS, for which a page's bundler would add more code than its two tiny dependencies are worth. */
+export function ndarrayAsModule() {
+  const STAND_INS = {
+    'require("iota-array")': "(length) => Array.from({ length }, (_, at) => at)",
+    'require("is-buffer")': "() => false",
+    "module.exports =": "export default",
+  };
+  const load = (id) => {
+    if (id !== "\0ndarray") return null;
+    const [licence, source] = ["LICENSE", "ndarray.js"].map((name) =>
+      readFileSync(`node_modules/ndarray/${name}`, "utf8"),
+    );
+    return `/*! ndarray\n${licence}*/\n${Object.entries(STAND_INS).reduce((code, [from, to]) => code.replace(from, to), source)}`;
+  };
+  return { name: "ndarray-as-module", load, resolveId: (source) => (source === "ndarray" ? "\0ndarray" : null) };
+}
+
 /** Writes files beside the bundle. Each is the content of the paths listed for it, joined. */
 export function withFiles(files) {
   return {

@@ -74,12 +74,14 @@ function exportCopies(code, program) {
   return edited.toString();
 }
 
-export function inlineHelpers() {
+/** A page's bundler puts all chunks into one scope, where the last two passes would only add bytes. */
+export function inlineHelpers(isForBundlers) {
+  const passes = isForBundlers ? [pasteHelpers] : [pasteHelpers, freezeFunctions, exportCopies];
   return {
     name: "inline-helpers",
     renderChunk(code, chunk) {
       if (!chunk.moduleIds.some((id) => /core[\\/]bits\.ts$/.test(id))) return null;
-      return [pasteHelpers, freezeFunctions, exportCopies].reduce((text, pass) => pass(text, this.parse(text)), code);
+      return passes.reduce((text, pass) => pass(text, this.parse(text)), code);
     },
   };
 }

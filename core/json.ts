@@ -1,4 +1,5 @@
-import { InputError, quote } from "./errors.js";
+import { InputError } from "./errors.js";
+import { describeFault, placeOf } from "./json-fault.js";
 
 export const MAX_JSON_DEPTH = 256;
 
@@ -17,58 +18,14 @@ function findTooDeep(text: string): number {
   return -1;
 }
 
-/** Where text stops being JSON. The engine's own message often does not say. */
-function findFault(text: string): number {
-  let at = 0;
-  const take = (pattern: RegExp): boolean => {
-    pattern.lastIndex = at;
-    if (!pattern.test(text)) return false;
-    at = pattern.lastIndex;
-    return true;
-  };
-  const token = (pattern: RegExp): boolean => take(/[ \t\r\n]*/y) && take(pattern);
-  const string = (): boolean => {
-    if (!token(/"/y)) return false;
-    while (take(/[ !#-[\]-\uffff]+|\\["\\/bfnrt]|\\u[0-9a-fA-F]{4}/y));
-    return take(/"/y);
-  };
-  const list = (item: () => boolean, closing: RegExp): boolean => {
-    if (token(closing)) return true;
-    do if (!item()) return false;
-    while (token(/,/y));
-    return token(closing);
-  };
-  const value = (): boolean => {
-    if (token(/\[/y)) return list(value, /\]/y);
-    if (token(/\{/y)) return list(() => string() && token(/:/y) && value(), /\}/y);
-    return token(/true|false|null|-?(?:0|[1-9]\d*)(?:\.\d+)?(?:[eE][+-]?\d+)?/y) || string();
-  };
-  if (value()) token(/$/y);
-  return at;
-}
-
-/** The line, if there is more than one, and the column. */
-export function describePlace(text: string, at: number): string {
-  let [line, start] = [1, 0];
-  for (const { index, 0: ending } of text.slice(0, at).matchAll(/\r\n?|\n/g))
-    [line, start] = [line + 1, index + ending.length];
-  return `${/[\r\n]/.test(text) ? `line ${line}, ` : ""}column ${at - start + 1}`;
-}
-
 export function parseJson(given: string, what: string): unknown {
   const trimmed = given.trim();
-  const placeOf = (at: number): string => describePlace(given.trimEnd(), at + given.length - given.trimStart().length);
   const tooDeep = trimmed.length > MAX_JSON_DEPTH ? findTooDeep(trimmed) : -1;
   if (tooDeep >= 0)
-    throw new InputError(`Bad ${what}: it nests more than ${MAX_JSON_DEPTH} deep, at ${placeOf(tooDeep)}`);
+    throw new InputError(`Bad ${what}: it nests more than ${MAX_JSON_DEPTH} deep,${placeOf(given, tooDeep)}`);
   try {
     return JSON.parse(trimmed);
-  } catch {
-    const at = findFault(trimmed);
-    const found =
-      at === trimmed.length
-        ? "where it ends"
-        : `which has ${quote(/^.{0,30}/.exec(trimmed.slice(at, at + 30))?.[0] || trimmed[at])}`;
-    throw new InputError(`Bad ${what}: it is not valid JSON at ${placeOf(at)}, ${found}`);
+  } catch (error) {
+    throw new InputError(`Bad ${what}: it is not valid JSON${describeFault(given, error)}`);
   }
 }

@@ -1,6 +1,3 @@
-// The one generator alone, since the others would add a tenth to a page.
-import tychei from "seedrandom/lib/tychei.js";
-
 export type Seed = number | string;
 
 /** The four words of a Tyche-i generator. */
@@ -12,34 +9,32 @@ export interface RandomState {
 }
 
 const RANGE = 1 << 30;
+const WARM_UP_DRAWS = 20;
 
 function rotate(word: number, places: number): number {
   return (word << places) | (word >>> (32 - places));
 }
 
 /**
- * A seeded stream for one purpose: `seedrandom`'s Tyche-i. The library seeds it, and its four words are then stepped
- * here, because the library can't show them without allocating, and a batch notes them at the start of every game.
+ * A seeded stream for one purpose: Tyche-i, with the numbers that `seedrandom` gives. The library can't show its four
+ * words without allocating, and a batch notes them at the start of every game.
  */
 export class Random implements RandomState {
   a = 0;
   b = 0;
-  c = 0;
-  d = 0;
+  c = 0x9e3779b9 | 0;
+  d = 0x517cc1b7;
 
-  constructor(seed: Seed, purpose: string, state?: RandomState) {
-    this.load(state ?? tychei(`${purpose}/${seed}`, { state: true }).state());
+  constructor(seed: Seed, purpose: string) {
+    const text = `${purpose}/${seed}`;
+    for (let at = 0; at < text.length + WARM_UP_DRAWS; at++) {
+      this.b ^= text.charCodeAt(at);
+      this.draw();
+    }
   }
 
-  static fromState(state: RandomState): Random {
-    return new Random("", "", state);
-  }
-
-  private load({ a, b, c, d }: RandomState): void {
-    this.a = a | 0;
-    this.b = b | 0;
-    this.c = c | 0;
-    this.d = d | 0;
+  static fromState({ a, b, c, d }: RandomState): Random {
+    return Object.assign(new Random("", ""), { a: a | 0, b: b | 0, c: c | 0, d: d | 0 });
   }
 
   /** Thirty random bits. Every seed's dice depend on this exact recurrence, which a test holds to the library's. */

@@ -11,7 +11,7 @@ export function useBrowser() {
     browser = await chromium.launch({ executablePath: findProgram("chromium"), args: ["--disable-quic"] });
   });
   afterAll(() => browser.close());
-  return async function openPage(url, options = {}) {
+  return async function openPage(url, { expectsFaults, ...options } = {}) {
     const context = await browser.newContext(options);
     const page = await context.newPage();
     const [faults, requests] = [[], []];
@@ -20,7 +20,7 @@ export function useBrowser() {
     context.on("request", (request) => requests.push(request.url()));
     onTestFinished(async () => {
       await context.close();
-      expect(faults).toEqual([]);
+      if (!expectsFaults) expect(faults).toEqual([]);
       expect(requests.filter((one) => /^https?:/.test(one) && new URL(one).host !== new URL(url).host)).toEqual([]);
     });
     await page.goto(url);

@@ -75,11 +75,11 @@ test.each([
 
 test("a file's games have a total score, and can be filtered by player and result", async () => {
   const records = [];
-  const { wins } = await match("greedy", "random", { games: 40, seed: 2, onGame: (record) => records.push(record) });
+  const { wins } = await match("greedy", "random", { games: 100, seed: 2, onGame: (record) => records.push(record) });
   const page = await openPage(
     (await startWeb(tempFile(records.map((record) => JSON.stringify(record)).join("\n")))).url,
   );
-  await textOf(page, "#totals").toContain(`greedy ${wins} of 40`);
+  await textOf(page, "#totals").toContain(`greedy ${wins} of 100`);
   await page.selectOption("#result-filter", { label: "Black won" });
   expect(await countOf(page, "#picker option")).toBe(records.filter(({ result }) => result === "0-1").length);
   await page.selectOption("#player-filter", "greedy");

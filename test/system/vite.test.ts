@@ -49,9 +49,9 @@ function pageOf(name, program) {
   return root;
 }
 
-async function resultsFrom(server) {
+async function resultsFrom(server, options) {
   onTestFinished(() => server.close());
-  const page = await openPage(server.resolvedUrls.local[0]);
+  const page = await openPage(server.resolvedUrls.local[0], options);
   return page.evaluate(() => globalThis.results);
 }
 
@@ -125,5 +125,5 @@ test.each([
   buildSync({ stdin, bundle: true, platform: "browser", outfile: join(root, "dist/main.js"), logLevel: "error" });
   writeFileSync(join(root, "dist/index.html"), '<script src="main.js"></script>');
   cpSync(join(project, "node_modules/dicechess-env"), join(root, "dist/files"), { recursive: true });
-  expect(await resultsFrom(await preview({ root, preview: LOCAL }))).toMatch(wanted);
+  expect(await resultsFrom(await preview({ root, preview: LOCAL }), { expectsFaults: true })).toMatch(wanted);
 });
