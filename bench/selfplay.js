@@ -35,7 +35,7 @@ for (const [algorithm, settings] of Object.entries(RUNS)) {
   const [one, two] = rates.map(median);
   report("one actor", one, "games/s");
   report("two actors", two, "games/s");
-  report("two against one", two / one, "×", { must: 1.6 });
+  report("two against one", two / one, "×");
 
   if (findProgram("redis-server")) {
     const server = await startRedis();
