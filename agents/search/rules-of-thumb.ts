@@ -29,7 +29,8 @@ export function noRulesOfThumb(random: Random): RulesOfThumb {
 }
 
 /** Standard chess. The root always looks for a mate in one, which no budget may miss. */
-export function lookingForMates({ play: { state, codec } }: Game, isEverywhere: boolean, random: Random): RulesOfThumb {
+export function lookingForMates(game: Game, isEverywhere: boolean, random: Random): RulesOfThumb {
+  const { state, codec } = game.play;
   const { position } = state;
   return {
     ...noRulesOfThumb(random),

@@ -34,7 +34,7 @@ export function* noticesFor(
   if ((options.workers ?? 0) > threads && !hasActors)
     yield `Using ${threads} of the ${options.workers} workers, since ${whyAlone ?? "the setting parts allows no more"}.`;
   else if (options.closures.length > 0 && options.workers !== 1) yield `Learning on one thread, since ${whyAlone}.`;
-  yield* noticesOfGuesses(model);
+  if (signature.encoding !== "features-v1") yield* noticesOfGuesses(model);
   if (signature.extraOutputs.length > 0 && !options.loss)
     yield `Nothing trains the output ${signature.extraOutputs.map(({ name }) => name).join(" or ")}, which needs the hook loss.`;
   if (variant === "dice" && learnsPolicy && !signature.seesDice)

@@ -58,5 +58,5 @@ test("the command learns from a pipe until it runs dry, and needs data", async (
     input: "1. e4 e5 1-0\n1. d4 d5 0-1",
   });
   expect(result).toMatchObject({ step: 2, games: 1, heldOutGames: 1, heldOutLoss: expect.any(Number) });
-  await expect(train({ out: tempFolder(), algorithm: "imitate" })).rejects.toThrow(/give --data/);
+  await expect(train({ out: tempFolder(), algorithm: "imitate" })).rejects.toThrow(/name their files with data/);
 });

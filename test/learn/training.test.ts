@@ -71,7 +71,7 @@ test("steps and a seed repeat exactly, the folder is complete, and no tensor lea
     results.push(await train({ ...QUICK, out, seed, steps: 1024, batchSize: 256, evalGames: 2, evalEvery: 512 }));
   expect(weightsOf(results[1])).toBe(weightsOf(results[0]));
   expect(weightsOf(results[2])).not.toBe(weightsOf(results[0]));
-  expect(readdirSync(one)).toEqual(["checkpoints", "config.json", "curve.svg", "metrics.jsonl"]);
+  expect(readdirSync(one)).toEqual(["checkpoints", "config.json", "curve.svg", "history", "metrics.jsonl"]);
   expect(new Set(metricsOf(one).map(({ tensors }) => tensors)).size).toBe(1);
   expect(readFileSync(join(one, "curve.svg"), "utf8").match(/<circle/g)).toHaveLength(6);
   for (const { model } of results) model.dispose();
