@@ -89,10 +89,8 @@ export function joinPredictions(all: readonly Prediction[]): Prediction {
 }
 
 /** The reverse: a view of one pass's share. */
-export function shareOfPass(
-  { logProbabilities, values, wdl, extra }: Prediction,
-  { firstRow, firstMove, batch }: BatchPass,
-): Prediction {
+export function shareOfPass(whole: Prediction, { firstRow, firstMove, batch }: BatchPass): Prediction {
+  const { logProbabilities, values, wdl, extra } = whole;
   const [rows] = batch.shape;
   const own = (numbers: Float32Array): Float32Array => someRows(numbers, values.length, firstRow, firstRow + rows);
   return {

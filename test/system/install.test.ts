@@ -69,8 +69,8 @@ test.each(Object.entries(SOURCES))(
     const command = (...args) => JSON.parse(run(project, "npx", "--no", "dicechess-env", ...args, "--json"));
     expect(command("rollout", "--games", "4", "--workers", "2").games).toBe(4);
     expect(command("train", "--out", "run", "--steps", "1").step).toBeGreaterThan(0);
-    expect(command("match", "net", "net:run", "--games", "2", "--record", "games.jsonl").forfeits).toEqual([]);
-    expect(command("replay", "games.jsonl", "--html", "games.html").games).toBe(2);
+    expect(command("match", "net", "net:run", "--games", "2", "--record", "two.jsonl").forfeits).toEqual([]);
+    expect(command("replay", "two.jsonl", "--html", "games.html").games).toBe(2);
     expect(command("web", "run", "--out", "site").files).toContain("run/newest/weights.bin");
     const examples = "node_modules/dicechess-env/examples";
     expect(run(project, join(ROOT, "node_modules/.bin/tsc"), "-p", examples, "--showConfig")).toContain(

@@ -69,10 +69,7 @@ test("the page overlays a comparison's variants, with their seeds as bands", asy
   expect(await page.locator("#runs thead th").allTextContents()).toContain("learningRate");
   expect(await page.locator("#runs thead th").allTextContents()).not.toContain("numEnvs");
   expect(await page.locator("#runs tbody tr").count()).toBe(3);
-  await eventually(() => page.evaluate(() => [window.ran, document.documentElement.scrollWidth])).toEqual([
-    undefined,
-    375,
-  ]);
+  expect(await page.evaluate(() => [window.ran, document.documentElement.scrollWidth])).toEqual([undefined, 375]);
   const logged = Object.keys(metricsOf(other).at(-1)).filter((key) => !["step", "iteration", "seconds"].includes(key));
   const charts = await page.locator(".chart").evaluateAll((all) => all.map(({ id }) => id));
   expect(charts).toEqual(expect.arrayContaining([...logged, "elo"]));

@@ -74,6 +74,7 @@ export function figuresFor(keys: Iterable<string>): Figure[] {
 }
 
 export function formatFigure(value: number): string {
+  if (value !== 0 && Math.abs(value) < 1e-5) return value.toExponential(1);
   if (Math.abs(value) >= 1e6) return `${(value / 1e6).toFixed(1)} million`;
   return Math.abs(value) >= 100 ? formatCount(value) : value.toLocaleString("en-US", { maximumSignificantDigits: 3 });
 }
