@@ -13,7 +13,7 @@ const BASELINES = ["random", "mcts", "expectimax", "net"];
 const stockfish = findProgram("stockfish") && `uci:${findProgram("stockfish")},nodes=1000,Skill Level=0`;
 const LADDERS = {
   dice: { games: 3000, agents: [...BASELINES, "expert", "expert:depth=2", ...withSearch(256)] },
-  standard: { games: 800, agents: [...BASELINES, ...withSearch(64), ...(stockfish ? [stockfish] : [])] },
+  standard: { games: 700, agents: [...BASELINES, ...withSearch(64), ...(stockfish ? [stockfish] : [])] },
 };
 
 for (const variant of process.env.VARIANT ? [process.env.VARIANT] : Object.keys(LADDERS)) {
