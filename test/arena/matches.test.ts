@@ -3,13 +3,19 @@ import { join } from "node:path";
 import { match, MatchError, randomAgent } from "dicechess-env/agents";
 import seedrandom from "seedrandom";
 import { expect, test } from "vitest";
-import { estimateScore } from "../../arena/statistics.js";
+import { estimateScore } from "../../arena/statistics/score.js";
 import { cli, cliJson, tempFolder } from "../support/helpers.js";
 
 async function recordsOf(a, b, options) {
   const records = [];
   await match(a, b, { games: 2, seed: 1, ...options, onGame: (record) => records.push(record) });
   return records;
+}
+
+/** From each pair's score. */
+function estimateOf(scores) {
+  const pairs = [0, 0.25, 0.5, 0.75, 1].map((score) => scores.filter((one) => one === score).length);
+  return estimateScore(scores.reduce((sum, one) => sum + one) / scores.length, 2 * scores.length, pairs);
 }
 
 /** Says these things first in each game, and then plays at random. */
@@ -74,7 +80,7 @@ test.each([
         const favour = random() < 0.5 ? luck : -luck;
         return (Number(random() < truth + favour) + Number(random() < truth - favour)) / 2;
       });
-      const [low, high] = estimateScore(scores).interval;
+      const [low, high] = estimateOf(scores).interval;
       if (low <= truth && truth <= high) covered++;
     }
     expect(covered / 3000).toBeGreaterThan(0.935);
@@ -83,8 +89,8 @@ test.each([
 );
 
 test("Elo follows the score, and a sweep stays finite", () => {
-  expect(estimateScore([1, 0.5]).elo).toBeCloseTo(190.85, 1);
-  expect(estimateScore([0, 0, 0, 0, 0])).toMatchObject({ score: 0, elo: 400 * Math.log10(0.05 / 0.95) });
+  expect(estimateOf([1, 0.5]).elo).toBeCloseTo(190.85, 1);
+  expect(estimateOf([0, 0, 0, 0, 0])).toMatchObject({ score: 0, elo: 400 * Math.log10(0.05 / 0.95) });
 });
 
 test.each([
