@@ -58,6 +58,8 @@ for (let color = 0; color < 2; color++) {
 
 const keySource = new Random(0, "zobrist");
 const PIECE_KEYS = Int32Array.from({ length: 2048 }, () => (keySource.below(65536) << 16) | keySource.below(65536));
+// So that taking nothing changes nothing.
+PIECE_KEYS.fill(0, EMPTY << 7, (EMPTY + 1) << 7);
 
 /** All that a DFEN says. It moves pieces without judging the moves. */
 export class Position {
@@ -164,7 +166,7 @@ export class Position {
     let piece = this.squares[from];
     const victim = this.squares[to];
     let undo = this.rights | ((victim & 7) << TAKEN_SHIFT);
-    let rights = this.rights & RIGHTS_KEPT[from] & RIGHTS_KEPT[to];
+    let rights = this.rightsAfter(move);
     if (victim !== EMPTY) this.toggle(victim, to);
     this.remove(piece, from);
     if ((piece & 7) === PAWN) {
@@ -204,6 +206,27 @@ export class Position {
       this.slideRook(piece, (from + to) >> 1, to > from ? from + 3 : from - 4);
     }
     this.rights = undo & RIGHTS_BITS;
+  }
+
+  /** Whether a move changes only its two squares, and adds no right. `hashChange` and `rightsAfter` hold for these. */
+  isPlain(move: number): boolean {
+    const from = moveFrom(move);
+    const to = moveTo(move);
+    if (this.roleAt(from) !== PAWN) return !this.isCastling(move);
+    if (to < 8 || to >= 56 || this.adjacentOnly) return false;
+    return to - from === 8 || from - to === 8 || this.squares[to] !== EMPTY;
+  }
+
+  /** What a plain move does to the hash: to its low word for `half` 0, and to its high word for 1. */
+  hashChange(move: number, half: number): number {
+    const from = (moveFrom(move) << 1) | half;
+    const to = (moveTo(move) << 1) | half;
+    const piece = this.squares[from >> 1] << 7;
+    return PIECE_KEYS[piece | from] ^ PIECE_KEYS[piece | to] ^ PIECE_KEYS[(this.squares[to >> 1] << 7) | to];
+  }
+
+  rightsAfter(move: number): number {
+    return this.rights & RIGHTS_KEPT[moveFrom(move)] & RIGHTS_KEPT[moveTo(move)];
   }
 
   private slideRook(king: number, from: number, to: number): void {

@@ -52,45 +52,68 @@ const met = new MetPositions();
 const lists = [new MoveList(), new MoveList(), new MoveList()];
 
 /** Odd multipliers map different rights and dice to different words. */
-function isNew(position: Position, rights: number, dice: number): boolean {
-  return met.add(position.hashLo ^ Math.imul(rights, 0x2c1b3c6d), position.hashHi ^ Math.imul(dice, 0x297a2d39));
+function isNew(hashLo: number, hashHi: number, rights: number, dice: number): boolean {
+  return met.add(hashLo ^ Math.imul(rights, 0x2c1b3c6d), hashHi ^ Math.imul(dice, 0x297a2d39));
 }
 
-/**
- * Shows `visit` the end of each legal turn, before the move is handed over, until it returns false. A pass is a turn of
- * no moves. Turns with the same afterstate count once, unless `merges` is off. The list of moves is reused.
- */
-export function forEachTurn(
+/** Only the `counted` rights tell positions apart. Most moves lead where others have led, and need never be made. */
+function leadsSomewhereNew(position: Position, move: number, counted: number, dice: number): boolean {
+  if (position.isPlain(move)) {
+    const lo = position.hashLo ^ position.hashChange(move, 0);
+    return isNew(lo, position.hashHi ^ position.hashChange(move, 1), position.rightsAfter(move) & counted, dice);
+  }
+  const undo = position.make(move);
+  const { hashLo, hashHi, rights } = position;
+  position.unmake(move, undo);
+  return isNew(hashLo, hashHi, rights & counted, dice);
+}
+
+/** Shows `arrive` each turn but a pass, with 0 for the moves that it lacks. The `last` of them has not been made. */
+function walk(
   { position, owed }: GameState,
-  visit: (moves: readonly number[]) => boolean,
-  merges = true,
+  merges: boolean,
+  arrive: (first: number, second: number, third: number, last: number) => boolean,
 ): void {
-  const played: number[] = [];
   const king = position.kingSquare(position.turn ^ 1);
   const lasting = position.lastingRights();
-  const extend = (dice: number, stillOwed: number): boolean => {
-    const list = lists[played.length];
+  const extend = (first: number, second: number, dice: number, stillOwed: number): boolean => {
+    const list = lists[+(first !== 0) + +(second !== 0)];
     generateOwedMoves(position, list, dice, stillOwed);
     let goesOn = true;
     for (let index = 0; index < list.count && goesOn; index++) {
       const move = list.moves[index];
-      const spent = diceSpent(position, move);
       const takesKing = moveTo(move) === king;
-      const left = takesKing ? 0 : stillOwed - countDice(spent);
-      const undo = position.make(move);
-      const rights = position.rights & (left > 0 ? -1 : takesKing ? ~ARRIVALS : lasting);
-      if (!merges || isNew(position, rights, left > 0 ? dice - spent : 0)) {
-        played.push(move);
-        goesOn = left > 0 ? extend(dice - spent, left) : visit(played);
-        played.pop();
+      if (takesKing || stillOwed === 1 || (stillOwed === 2 && position.isCastling(move))) {
+        if (merges && !leadsSomewhereNew(position, move, takesKing ? ~ARRIVALS : lasting, 0)) continue;
+        goesOn = arrive(first || move, first && (second || move), second && move, move);
+      } else {
+        const spent = diceSpent(position, move);
+        if (merges && !leadsSomewhereNew(position, move, -1, dice - spent)) continue;
+        const undo = position.make(move);
+        goesOn = extend(first || move, first && move, dice - spent, stillOwed - countDice(spent));
+        position.unmake(move, undo);
       }
-      position.unmake(move, undo);
     }
     return goesOn;
   };
   met.clear();
-  if (owed === 0) visit(played);
-  else extend(position.dice, owed);
+  extend(0, 0, position.dice, owed);
+}
+
+/**
+ * Shows `visit` the end of each legal turn, before the move is handed over, until it returns false. A pass is a turn of
+ * no moves. Turns with the same afterstate count once, unless `merges` is off.
+ */
+export function forEachTurn(state: GameState, visit: (moves: readonly number[]) => boolean, merges = true): void {
+  const { position } = state;
+  if (state.owed === 0) visit([]);
+  else
+    walk(state, merges, (first, second, third, last) => {
+      const undo = position.make(last);
+      const goesOn = visit(third !== 0 ? [first, second, third] : second !== 0 ? [first, second] : [first]);
+      position.unmake(last, undo);
+      return goesOn;
+    });
 }
 
 export const MOVES_IN_TURN = 3;
@@ -104,8 +127,10 @@ export class TurnList {
   /** The game must go on, with its dice rolled. */
   fill(state: GameState): this {
     this.count = 0;
-    if (state.isDice) forEachTurn(state, (moves) => this.add(moves));
-    else for (let legal = state.legalMoves(); this.count < legal.count;) this.add([legal.moves[this.count]]);
+    if (!state.isDice)
+      for (let legal = state.legalMoves(); this.count < legal.count;) this.add(legal.moves[this.count]);
+    else if (state.owed === 0) this.add(0);
+    else walk(state, true, (first, second, third) => this.add(first, second, third));
     return this;
   }
 
@@ -116,10 +141,12 @@ export class TurnList {
     return moves;
   }
 
-  private add(moves: readonly number[]): true {
+  private add(first: number, second = 0, third = 0): true {
     const at = MOVES_IN_TURN * this.count++;
     if (at + MOVES_IN_TURN > this.moves.length) this.moves = withRoom(this.moves, Math.max(256, at + MOVES_IN_TURN));
-    for (let nth = 0; nth < MOVES_IN_TURN; nth++) this.moves[at + nth] = nth < moves.length ? moves[nth] : 0;
+    this.moves[at] = first;
+    this.moves[at + 1] = second;
+    this.moves[at + 2] = third;
     return true;
   }
 }

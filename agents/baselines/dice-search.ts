@@ -26,7 +26,7 @@ const LISTING_SHARE = 0.4;
 const KING_SEARCH_SHARE = 0.7;
 
 interface Candidate {
-  moves: number[];
+  moves: readonly number[];
   value: number;
   threat: number;
 }
@@ -79,13 +79,13 @@ function sieve(
   return candidates.slice(0, judged);
 }
 
-export function searchDiceTurn(state: GameState, budget: Budget, random: Random): number[] {
+export function searchDiceTurn(state: GameState, budget: Budget, random: Random): readonly number[] {
   const { position } = state;
   const us = position.turn;
   let candidates: Candidate[] = [];
   forEachTurn(state, (moves) => {
     const guess = worth(guessRisk(position, us), guessRisk(position, us ^ 1), materialLead(position, us));
-    candidates.push({ moves: [...moves], value: guess + 1e-3 * random.fraction(), threat: 0 });
+    candidates.push({ moves, value: guess + 1e-3 * random.fraction(), threat: 0 });
     return budget.spend(3, LISTING_SHARE);
   });
   candidates = sieve(position, candidates, budget, KING_SEARCH_SHARE, (candidate) => {

@@ -29,7 +29,7 @@ class Best {
     if (score < this.score) return;
     this.ties = score > this.score ? 1 : this.ties + 1;
     this.score = score;
-    if (this.random.below(this.ties) === 0) this.moves = [...moves];
+    if (this.random.below(this.ties) === 0) this.moves = moves;
   }
 }
 

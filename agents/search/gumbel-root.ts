@@ -75,9 +75,8 @@ export class GumbelRoot {
 
   private startRound(): void {
     const each = Math.max(1, Math.floor(this.settings.simulations / (this.rounds * this.candidates.length)));
-    this.queue = Array.from({ length: each }, () => this.candidates)
-      .flat()
-      .reverse();
+    const lastFirst = this.candidates.toReversed();
+    for (let turn = 0; turn < each; turn++) this.queue.push(...lastFirst);
   }
 
   private ranked(children: number[]): number[] {

@@ -1,5 +1,5 @@
-// Gumbel AlphaZero with chance nodes: sequential halving at the root, PUCT below it, and sampled rolls. It uses only
-// the public members of a game, and all else that it knows about one comes through `RulesOfThumb`.
+// Gumbel AlphaZero with chance nodes: sequential halving at the root, PUCT below it, and sampled rolls. It only
+// steps a game and takes steps back, and all else that it knows about one comes through `RulesOfThumb`.
 import { InputError } from "../../core/errors.js";
 import { ROLL_COUNT } from "../../core/dice.js";
 import { MAX_MOVES } from "../../core/move-list.js";
@@ -42,6 +42,8 @@ export class Search {
   private bestOfDepth = 0;
   private root: GumbelRoot | null = null;
   private leafActions: number[] = [];
+  /** How many actions led to the leaf, by which an evaluator that has moved the game is noticed. */
+  private leafLength = 0;
   private winners: number[] = [];
   /** Simulations that an earlier search has run for this one. */
   private inherited = 0;
@@ -85,6 +87,8 @@ export class Search {
   evaluated(evaluation: Evaluation): void {
     const { tree, leafActions, settings, hints } = this;
     const count = leafActions.length;
+    if (this.game.play.actions.length !== this.leafLength)
+      throw new InputError("An evaluator must leave its games as they were: undo each action, or try it on a clone");
     const { value: given = NaN, logits } = (evaluation as Partial<Evaluation> | null) ?? {};
     for (let index = 0; index < count; index++) priors[index] = logits ? settings.priorSharpness * logits[index] : 0;
     if (!(Math.abs(given) <= 1) || (logits?.length ?? count) !== count || Number.isNaN(softmax(priors, count)[0])) {
@@ -168,7 +172,8 @@ export class Search {
         if (this.bestOfDepth === path.length - 1 && this.hints.isInRootTurn()) this.bestOfDepth++;
         node = node === 0 && root ? first : this.selectMove(node);
       }
-      this.game.apply(tree.actions[node]);
+      // The tree holds only legal actions, and `apply` would list the root's again in every simulation.
+      this.game.play.advance(tree.actions[node]);
     }
     this.backUp(tree.ownValues[path[path.length - 1]]);
     return false;
@@ -191,6 +196,7 @@ export class Search {
     } else {
       let winners = this.hints.winningActions(node === 0);
       if (node === 0) this.winners = winners = winners.filter((action) => this.only?.includes(action) ?? true);
+      this.leafLength = game.play.actions.length;
       if (winners.length === 0) return false;
       tree.adopt(node, tree.add(winners[0], 1));
       tree.solve(node, WON - 1);

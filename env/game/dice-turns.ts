@@ -18,10 +18,10 @@ export function legalTurns(dfen: string, options: Pick<GameOptions, "enPassant">
     throw new InputError("legalTurns needs a rolled position, and this DFEN's dice field is empty");
   const { state, codec } = game.play;
   const { position } = state;
-  const turns: { order: number; moves: number[] }[] = [];
+  const turns: { order: number; moves: readonly number[] }[] = [];
   const note = (moves: readonly number[]): true => {
     const actions = [0, 1, 2].map((nth) => (nth < moves.length ? codec.encode(moves[nth], position.turn) : 0));
-    turns.push({ order: actions.reduce((order, action) => order * ACTION_COUNT + action), moves: [...moves] });
+    turns.push({ order: actions.reduce((order, action) => order * ACTION_COUNT + action), moves });
     return true;
   };
   if (!game.result() && !state.mustPass()) forEachTurn(state, note, false);

@@ -158,6 +158,8 @@ test("a bad evaluator, a finished game and bad names are refused", async () => {
     /value from -1 to 1/,
   );
   await expect(searchGames([standard(START_FEN)], { evaluator: () => [] })).rejects.toThrow(/one evaluation/);
+  const meddling = (games) => games.map((game) => (game.apply(game.legalActions()[0]), { value: 0 }));
+  await expect(searchGames([standard(START_FEN)], { evaluator: meddling })).rejects.toThrow(/leave its games/);
   expect(() => greedyAgent().act(play(standard(START_FEN), "f2f3 e7e5 g2g4 d8h4"))).toThrow(/over/);
   for (const [name, cause] of [
     ["gredy", /Unknown agent/],
