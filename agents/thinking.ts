@@ -1,6 +1,6 @@
 // Open-ended thinking, for an agent that plays under a clock: it reports as it goes, and stops when it is told.
-import type { Agent } from "../env/game/agent.js";
 import type { Game } from "../env/game/game.js";
+import { newAbility } from "./ability.js";
 
 export interface Thought {
   /** The best actions found, the first of which is the one to play. */
@@ -31,17 +31,7 @@ export interface ThinkingLimits {
 
 export type Think = (game: Game, limits: ThinkingLimits) => void | Promise<void>;
 
-/** By an agent's `act`, so that a copy whose `act` has been replaced is asked in the usual way. */
-const thinkers = new WeakMap<object, Think>();
-
-export function withThinking<A extends Agent>(agent: A, think: Think): A {
-  thinkers.set(Reflect.get(agent, "act"), think);
-  return agent;
-}
-
-export function thinkingOf(agent: Agent): Think | undefined {
-  return thinkers.get(Reflect.get(agent, "act"));
-}
+export const { give: withThinking, of: thinkingOf } = newAbility<Think>();
 
 /** By the usual rule that a lead of four pawns is odds of ten to one. */
 export function valueAsScore(value: number): Thought["score"] {

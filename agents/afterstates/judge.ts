@@ -2,8 +2,8 @@ import { THROW_COUNT } from "../../core/dice.js";
 import { recallWinningThrows } from "../../core/king-capture.js";
 import type { Position } from "../../core/position.js";
 import type { TurnList } from "../../core/turns.js";
-import type { Agent } from "../../env/game/agent.js";
 import type { Game } from "../../env/game/game.js";
+import { newAbility } from "../ability.js";
 
 /** It plays some afterstates in turn, and shows each to `look`, which must not keep it. */
 export type EachAfterstate = (look: (game: Game, position: Position) => void) => void;
@@ -45,14 +45,5 @@ export interface Judging {
   depth: number;
 }
 
-/** By an agent's `act`, for those that are networks. */
-const judges = new WeakMap<object, Judging>();
-
-export function withJudge<A extends Agent>(agent: A, judging: Judging): A {
-  judges.set(Reflect.get(agent, "act"), judging);
-  return agent;
-}
-
-export function judgingOf(agent: Agent): Judging | undefined {
-  return judges.get(Reflect.get(agent, "act"));
-}
+/** Agents that are networks can judge. */
+export const { give: withJudge, of: judgingOf } = newAbility<Judging>();

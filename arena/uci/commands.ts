@@ -42,7 +42,7 @@ export interface SearchRequest {
   nodes?: number;
   depth?: number;
   mate?: number;
-  /** In UCI: the moves to choose from, or none for all. */
+  /** The words after `searchmoves`, among which are the moves to choose from. */
   searchMoves: string[];
   /** Whether the answer must wait for `stop`. */
   isInfinite: boolean;
@@ -68,7 +68,7 @@ export function readGo(words: string[], mover: number, overhead: number): Search
     .map((count) => (count === undefined ? undefined : Math.max(1, count)));
   // Some GUIs send 0 for a clock that must last the whole game.
   const movesToGo = Math.max(0, numberAfter("movestogo") ?? 0) || MOVES_EXPECTED;
-  const searchMoves = words.includes("searchmoves") ? words.filter((word) => /^([a-h][1-8]){2}/i.test(word)) : [];
+  const searchMoves = words.includes("searchmoves") ? words.slice(words.indexOf("searchmoves") + 1) : [];
   const [clock, increment = 0, moveTime] = [`${"wb"[mover]}time`, `${"wb"[mover]}inc`, "movetime"].map(numberAfter);
   const isInfinite = words.includes("infinite") || words.includes("ponder");
   const keepsOwnBudget = !isInfinite && (nodes ?? depth ?? mate ?? moveTime) === undefined;
