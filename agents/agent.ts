@@ -18,7 +18,7 @@ export class MatchError extends Error {
   override name = "MatchError";
 }
 
-/** A `MatchError` that the user must mend, and so one that reads as an `InputError`, on any thread. */
+/** A `MatchError` that the user must mend, and so one that reads as an `InputError`. */
 export class AgentSetupError extends MatchError {
   override name = "InputError";
 }

@@ -1,10 +1,11 @@
+import { postingErrors } from "../platform/pool-errors.js";
 import { lettingThreadIdle } from "../platform/settling.js";
 import type { GameRecord } from "../formats/record.js";
 import { type GameJob, Table } from "./table.js";
 
 const table = new Table();
 
-export default function playJob(job: GameJob): Promise<GameRecord[]> {
+function playJob(job: GameJob): Promise<GameRecord[]> {
   return lettingThreadIdle(() => table.play(job));
 }
 
@@ -12,3 +13,5 @@ export default function playJob(job: GameJob): Promise<GameRecord[]> {
 export function teardown(): Promise<void> {
   return lettingThreadIdle(() => table.close());
 }
+
+export default postingErrors(playJob);

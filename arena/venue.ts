@@ -9,7 +9,7 @@ import { openPool } from "../platform/thread-pool.js";
 import type { Agent } from "../env/index.js";
 import { gameKeys } from "../env/options.js";
 import type { GameRecord } from "../formats/record.js";
-import { isKeptToThisThread } from "../agents/agent.js";
+import { isKeptToThisThread, MatchError } from "../agents/agent.js";
 import { isOutsideAgent } from "../agents/named/load-agent.js";
 import { type Batching, batchingOf, gamesAtOnce } from "../agents/paired-games.js";
 import { type Entrant, type GameJob, type Pairing, Table } from "./table.js";
@@ -37,6 +37,11 @@ export interface Stretch {
   end: number;
   /** Each pair begins at the next of these, going round. */
   fens?: readonly string[];
+}
+
+/** A `MatchError` from a worker has lost its class. */
+function asOnThisThread(error: unknown): never {
+  throw error instanceof Error && error.name === "MatchError" ? new MatchError(error.message, { cause: error }) : error;
 }
 
 export class Venue {
@@ -96,7 +101,8 @@ export class Venue {
   }
 
   private async run(job: GameJob): Promise<GameRecord[]> {
-    if (!this.staysHere(job)) return (await (this.threads ??= openPool("match", this.workers, "teardown"))).run(job);
+    if (!this.staysHere(job))
+      return (await (this.threads ??= openPool("match", this.workers, "teardown"))).run(job).catch(asOnThisThread);
     const table = this.free.pop() ?? this.tables[this.tables.push(new Table()) - 1];
     // Without this, agents that never wait would keep timers and signal handlers from running.
     await nextTurnOfLoop();

@@ -1,7 +1,7 @@
 #!/usr/bin/env node
 import { createRequire } from "node:module";
 import { Command, CommanderError } from "commander";
-import { InputError, messageOf } from "../core/errors.js";
+import { messageOf } from "../core/errors.js";
 import { nameOptionsAsFlags } from "../core/option-names.js";
 import { errorCode, fileError } from "../platform/text-files.js";
 import { addAnalyse } from "./analyse.js";
@@ -78,9 +78,8 @@ try {
     process.exitCode = error.exitCode === 0 ? 0 : USER_MISTAKE;
   } else {
     printError(messageOf(error));
-    // An error that crossed from a worker thread keeps its name but not its class.
-    process.exitCode =
-      error instanceof InputError || (error instanceof Error && error.name === "InputError") ? USER_MISTAKE : 1;
+    // By its name, since not every such error is of that class.
+    process.exitCode = error instanceof Error && error.name === "InputError" ? USER_MISTAKE : 1;
   }
 }
 

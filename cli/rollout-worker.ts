@@ -1,5 +1,6 @@
 import type { Seed } from "../core/random.js";
 import type { EndReason } from "../core/types.js";
+import { postingErrors } from "../platform/pool-errors.js";
 import { ChessEnv } from "../env/aec/chess-env.js";
 import type { Observation } from "../env/game/observation.js";
 import type { ResetOptions } from "../env/game/reset-options.js";
@@ -29,7 +30,7 @@ export interface RolloutPart extends RolloutTally {
 }
 
 /** Plays random games through the AEC loop. A game depends on the seed and its number alone. */
-export default function playRollouts({ options, seed, first, starts }: RolloutJob): RolloutPart {
+function playRollouts({ options, seed, first, starts }: RolloutJob): RolloutPart {
   const env = new ChessEnv(options);
   const tally: RolloutTally = { games: starts.length, steps: 0, whiteWins: 0, blackWins: 0, draws: 0, reasons: {} };
   let observation: Observation | undefined;
@@ -52,3 +53,5 @@ export default function playRollouts({ options, seed, first, starts }: RolloutJo
   });
   return { ...tally, finalBoard: env.render(), finalFen: env.fen() };
 }
+
+export default postingErrors(playRollouts);

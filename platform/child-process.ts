@@ -20,9 +20,14 @@ const HAS_PROCESS_GROUPS = process.platform !== "win32";
 export class ExitError extends Error {
   constructor(
     message: string,
-    readonly lastWords: string,
+    private readonly lastWords: string,
   ) {
     super(message);
+  }
+
+  /** For a program that never got going. In a game they are left out, so that like forfeits are counted together. */
+  withLastWords(): string {
+    return this.lastWords === "" ? this.message : `${this.message}, and said: ${this.lastWords}`;
   }
 }
 

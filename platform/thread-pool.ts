@@ -1,4 +1,5 @@
 import { workerFile } from "./package-files.js";
+import { receivedError } from "./pool-errors.js";
 import type { Pool } from "./pool.js";
 
 /** Threads inherit the parent's flags, and one of those keeps them from loading any file. */
@@ -6,7 +7,7 @@ export function threadFlags(): string[] | undefined {
   return process.execArgv.some((flag) => flag.startsWith("--input-type")) ? [] : undefined;
 }
 
-/** Threads that each run the default export of a worker entry, and at the end the export named `teardown`. */
+/** Threads that each run the default export of a worker entry, from `postingErrors`, and at the end the export named `teardown`. */
 export async function openPool<Job, Result>(
   name: string,
   workers: number,
@@ -46,6 +47,9 @@ export async function openPool<Job, Result>(
         waiting.add(reject);
         void pool
           .run(job, { transferList })
+          .catch((thrown: unknown) => {
+            throw receivedError(thrown);
+          })
           .then(resolve, reject)
           .finally(() => waiting.delete(reject));
       }),

@@ -22,8 +22,7 @@ export async function execAgent(command: string, options: object): Promise<Agent
   program.agents++;
   const blame = (error: unknown): never => {
     if (program.hasAnswered || !(error instanceof ExitError)) throw error;
-    const said = error.lastWords && `, and said: ${error.lastWords}`;
-    throw new AgentSetupError(`${quote(command)} gave no answer. ${error.message}${said}`);
+    throw new AgentSetupError(`${quote(command)} gave no answer. ${error.withLastWords()}`);
   };
   return {
     name: `exec:${command}`,

@@ -9,9 +9,12 @@ export interface Adjusted {
   score: number;
   /** 95%. */
   interval: [number, number];
-  /** The plain score's variance over this one's: so many times the games would have told as much. */
+  /** The plain score's variance over this one's: so many times the games would have told as much. It needs ten pairs. */
   varianceRatio: number | null;
 }
+
+/** With fewer, a ratio of two variances says nothing. */
+const PAIRS_FOR_RATIO = 10;
 
 /** Takes one pairing's games in order, and analyses them beside the play. */
 export class AdjustedScore {
@@ -48,7 +51,7 @@ export class AdjustedScore {
     return {
       score,
       interval: [Math.min(score, Math.max(0, low)), Math.max(score, Math.min(1, high))],
-      varianceRatio: Number.isFinite(ratio) ? ratio : null,
+      varianceRatio: plain.units >= PAIRS_FOR_RATIO && Number.isFinite(ratio) ? ratio : null,
     };
   }
 }

@@ -1,3 +1,4 @@
+import { postingErrors } from "../../platform/pool-errors.js";
 import type { Agent } from "../../env/index.js";
 import type { GameAnalysis } from "../../agents/afterstates/analysis.js";
 import { loadJudge } from "../../agents/afterstates/named-judge.js";
@@ -7,7 +8,9 @@ import { analyseLog, type AnalysisJob } from "./analyst.js";
 /** All jobs of a pool have the same judge. */
 let agent: Agent | undefined;
 
-export default async function analyse({ log, judge, depth }: AnalysisJob): Promise<GameAnalysis> {
+async function analyse({ log, judge, depth }: AnalysisJob): Promise<GameAnalysis> {
   agent ??= await loadJudge(judge, loadNetAgent);
   return analyseLog(log, agent, depth);
 }
+
+export default postingErrors(analyse);

@@ -1,4 +1,5 @@
 // The one actor: it runs on a worker thread, whichever queue brought the job.
+import { postingErrors } from "../../platform/pool-errors.js";
 import type { GameRecord } from "../../formats/record.js";
 import type { Job, Task } from "./job.js";
 import { type JobNetwork, openJobNetwork } from "./job-network.js";
@@ -11,7 +12,7 @@ export type ActorTask = (Task & { module?: string }) | { job: Job; served: Serve
 
 let loaded: (JobNetwork & { weights: string }) | null = null;
 
-export default async function act(task: ActorTask): Promise<GameRecord[]> {
+async function act(task: ActorTask): Promise<GameRecord[]> {
   const { job } = task;
   if ("served" in task) return playWithSearch(job, servedEvaluator(task.served));
   if (loaded?.weights !== job.weights) {
@@ -21,3 +22,5 @@ export default async function act(task: ActorTask): Promise<GameRecord[]> {
   }
   return playJob(job, loaded);
 }
+
+export default postingErrors(act);

@@ -1,4 +1,5 @@
 // A thread that trains one whole run at a time.
+import { postingErrors } from "../../platform/pool-errors.js";
 import { ensureBackend } from "../backend/choose.js";
 import { deserializeModel } from "../storage/model-files.js";
 import { joinExperiment } from "./experiment.js";
@@ -7,7 +8,7 @@ import type { RunTask } from "./run-pool.js";
 import { trainInFolder } from "./train.js";
 
 /** It begins the run, or carries it on to the goal that it has. Returns whether that was reached. */
-export default async function trainWhole({ out, settings, model, port }: RunTask): Promise<boolean> {
+async function trainWhole({ out, settings, model, port }: RunTask): Promise<boolean> {
   const stop = new AbortController();
   port.on("message", () => stop.abort());
   try {
@@ -36,3 +37,5 @@ export default async function trainWhole({ out, settings, model, port }: RunTask
     port.close();
   }
 }
+
+export default postingErrors(trainWhole);

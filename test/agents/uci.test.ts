@@ -41,6 +41,10 @@ test.each(["silent", "dying"])("a %s program is no engine, and loses no game", a
   await expect(playing).rejects.toMatchObject({ name: "InputError", message: expect.stringMatching(/uciok/) });
 });
 
+test("an engine that can't start is named with its last words", async () => {
+  await expect(loadAgent(command("absent.js", ""), "standard")).rejects.toThrow(/and said: Error: Cannot find module/);
+});
+
 test("an engine that dies in a game forfeits it, and is replaced", async () => {
   const { forfeits } = await match(command("scripted-engine.js", ""), "random", { variant: "standard", games: 2 });
   expect(forfeits).toMatchObject([{ count: 2, reason: "The program exited (status 3)" }]);

@@ -32,6 +32,7 @@ test("it gives the library's turns on any number of workers, and the players' fi
   const [greedy, random] = analysis.players;
   expect(greedy.errorRate).toBeLessThan(random.errorRate);
   expect(result.adjusted.score).toBeCloseTo(result.score - greedy.luck + random.luck, 9);
+  expect(result.adjusted.varianceRatio).toBeNull();
   expect(cli(["analyse", file, "--game", "2"]).stdout).toMatch(
     /^Game 2: random against greedy[^]*Error rate[^]*worst turns of random/,
   );

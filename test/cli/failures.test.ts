@@ -2,7 +2,7 @@
 import { spawnSync } from "node:child_process";
 import { readdirSync, readFileSync } from "node:fs";
 import { dirname, join } from "node:path";
-import { match } from "dicechess-env/agents";
+import { match, MatchError } from "dicechess-env/agents";
 import { expect, test } from "vitest";
 import { CLI, cli, fixturePath, tempFile, tempFolder, tempModule } from "../support/helpers.js";
 
@@ -18,6 +18,17 @@ test("the library's call rejects when a thread exits", async () => {
   await expect(match(tempFile(EXITING, "exit.mjs"), "random", { games: 8, workers: 2 })).rejects.toThrow(
     "thread exited",
   );
+});
+
+test.each([1, 2])("on %i workers, an agent's MatchError reaches the caller as one", async (workers) => {
+  const module = tempModule(`import { MatchError } from "dicechess-env/agents";
+    export default { act() { throw new MatchError("down"); } };`);
+  await expect(match(module, "random", { games: 8, workers })).rejects.toThrow(MatchError);
+});
+
+test("a user's mistake that shows only on a thread has status 2 too", () => {
+  const ended = cli(["compare", "--set", "history=2,3", "network=small", "--steps", "100", "--out", tempFolder()]);
+  expect(ended).toMatchObject({ status: 2, stderr: ONE_LINE("takes no observation options") });
 });
 
 test.each(["alphazero", "td"])("%s ends when an actor's thread exits", (algorithm) => {
