@@ -1,3 +1,4 @@
+// ONLY=TEXT picks the runs whose names hold that text.
 import { readdirSync, readFileSync } from "node:fs";
 import { join } from "node:path";
 import { Worker } from "bullmq";
@@ -9,19 +10,20 @@ import { steadyRate, trainRows } from "./runs.js";
 
 // A run's games don't depend on its actors, so each run here does the very same work.
 const RUNS = {
-  alphazero: { init: "models/net", games: 12 * 32, jobsInFlight: 4 },
-  td: { init: "models/expert", games: 32 * 128, jobsInFlight: 4 },
+  alphazero: { algorithm: "alphazero", init: "models/net", games: 12 * 32 },
+  td: { algorithm: "td", init: "models/expert", games: 32 * 128 },
+  "td at depth 2": { algorithm: "td", depth: 2, init: "models/expert", games: 10 * 16 },
 };
 const WARM_JOBS = 2;
 
-for (const [algorithm, settings] of Object.entries(RUNS)) {
-  const RUN = { algorithm, backend: "wasm", ...settings };
-  console.log(`  ${algorithm}`);
+for (const [name, settings] of Object.entries(RUNS).filter(([one]) => one.includes(process.env.ONLY ?? ""))) {
+  const RUN = { backend: "wasm", jobsInFlight: 4, ...settings };
+  console.log(`  ${name}`);
   const rates = [[], []];
   let jobs;
   const keepJobs = (out) =>
-    (jobs = readdirSync(join(out, "games")).map((name) =>
-      readFileSync(join(out, "games", name), "utf8")
+    (jobs = readdirSync(join(out, "games")).map((file) =>
+      readFileSync(join(out, "games", file), "utf8")
         .trim()
         .split("\n")
         .map(JSON.parse),
@@ -72,6 +74,6 @@ for (const [algorithm, settings] of Object.entries(RUNS)) {
     report("Redis processor time for each game", 1000 * seconds, "ms");
     report("the learner's limit on one thread", median(limits[0]), "games/s");
     report("  on two", median(limits[1]), "games/s");
-    report("  which is so many actors", median(limits[1]) / one, "");
+    report("  which is so many actors", median(limits[1]) / one, "", RUN.algorithm === "td" ? { aim: 30 } : {});
   }
 }

@@ -18,6 +18,8 @@ const tdSchema = v.object({
   scores: v.array(wholeNumber(0, TD_SCALE)),
   /** The numbers of the turns in which another was played. */
   explored: v.array(wholeNumber(0)),
+  /** At depth 2, for the afterstate that was played: that score, by the opponent's best reply to each roll. */
+  deeper: v.optional(v.array(wholeNumber(0, TD_SCALE))),
 });
 
 /** A game record with what the network thought of each turn that did not take the king. */
@@ -36,16 +38,21 @@ export interface TdGame {
 /** Checks a record, and works out its targets by TD(λ), backwards from the last afterstate's own estimate. */
 export function readTdGame(record: TdRecord, lambda: number): TdGame {
   const game = replayRecord(record);
-  const { throws, scores, explored } = check(v.object({ td: tdSchema }), record, "td record").td;
+  const { throws, scores, explored, deeper } = check(v.object({ td: tdSchema }), record, "td record").td;
   const { turns } = game.play.state;
   if (throws.length !== turns || scores.length !== turns)
     throw new InputError(`Bad td record: ${throws.length} risks and ${scores.length} scores for ${turns} turns`);
+  if (deeper && deeper.length !== turns)
+    throw new InputError(`Bad td record: ${deeper.length} deeper scores for ${turns} turns`);
   const targets = new Float64Array(Math.max(0, turns - 1));
   for (let turn = turns - 1; turn > 0; turn--) {
     const estimate = scores[turn] / TD_SCALE;
     // What follows an exploring turn says nothing of the best one.
     const later = turn === turns - 1 || explored.includes(turn) ? estimate : targets[turn];
-    targets[turn - 1] = 1 - (1 - throws[turn] / THROW_COUNT) * ((1 - lambda) * estimate + lambda * later);
+    const survives = 1 - throws[turn] / THROW_COUNT;
+    // The mean over all rolls stands in for the roll that fell, which takes that roll's luck out of the target.
+    const oneTurnOn = deeper ? deeper[turn - 1] / TD_SCALE : 1 - survives * estimate;
+    targets[turn - 1] = oneTurnOn - lambda * survives * (later - estimate);
   }
   return { record, game, targets };
 }

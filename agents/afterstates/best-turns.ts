@@ -138,7 +138,7 @@ export function meanOverRolls(game: Game, bestWorth: (roll: number) => number): 
 }
 
 /** Judges a turn by the opponent's best reply to each roll. */
-function deepen(game: Game, judge: Judge, turn: JudgedTurn): JudgedTurn {
+export function deepen(game: Game, judge: Judge, turn: JudgedTurn): JudgedTurn {
   const worth = game.play.after(turn.actions, () =>
     game.result() ? turn.worth : 1 - meanOverRolls(game, () => atDepth1(game, judge, ONLY_THE_BEST)[0].worth),
   );

@@ -4,7 +4,7 @@ import { tuningKeys } from "../../agents/search/settings.js";
 import type { ModelFiles } from "../storage/model-files.js";
 import { configKeys } from "../run/config.js";
 
-const { variant, enPassant, maxTurns, simulations, epsilon, gamesPerJob } = configKeys;
+const { variant, enPassant, maxTurns, simulations, epsilon, depth, gamesPerJob } = configKeys;
 export const runIdSchema = matching(/^[0-9a-f-]{36}$/, "a UUID");
 /** The start of the hash of a model's files. */
 export const weightsSchema = matching(/^[0-9a-f]{16}$/, "16 hexadecimal digits");
@@ -22,7 +22,7 @@ const jobSchema = v.object({
   /** Those of the search's other settings that are not the usual ones. */
   search: v.optional(v.partial(v.object(tuningKeys))),
   /** Given if the games are played by afterstates, and not by search. */
-  td: v.optional(v.object({ epsilon })),
+  td: v.optional(v.object({ epsilon, depth })),
   /** If the network reads a hook's planes: the hash of some, by which a worker knows that it has the same hook. */
   planes: v.optional(v.string()),
   games: gamesPerJob,

@@ -12,7 +12,7 @@ import { batchNeed, stepTowards } from "./supervised.js";
 const JOBS: JobKind<TdGame> = {
   read: readTdGame,
   seedOf: ({ record }) => record.td.seed,
-  settingsOf: ({ epsilon }) => ({ td: { epsilon } }),
+  settingsOf: ({ epsilon, depth }) => ({ td: { epsilon, depth } }),
   // A job's games are far smaller than the weights, and with many in flight a little more delay changes nothing.
   jobsForWeights: ({ jobsInFlight }) => Math.ceil(jobsInFlight / 4),
 };

@@ -80,6 +80,8 @@ export interface TrainConfig extends ObservationOptions, Partial<SearchTuning> {
   replaySize: number;
   /** TD: the share of turns that are drawn from the best eight. */
   epsilon?: number;
+  /** TD: 2 takes each target from all 56 rolls, and not from the one that fell. Games then teach more, and take far longer. */
+  depth?: number;
 
   /** Imitation: files or folders of PGN, records or self-play data. */
   data?: string[];
@@ -97,6 +99,7 @@ export const LATER_DEFAULTS = {
   weightDecay: 0,
   parts: 1,
   epsilon: 0.04,
+  depth: 1,
   data: [] as string[],
   holdOut: 0.05,
   shuffleBuffer: DEFAULT_SHUFFLE_BUFFER,
@@ -110,7 +113,7 @@ export type RunConfig = TrainConfig & typeof LATER_DEFAULTS;
 export const SETTINGS_OF: Record<TrainConfig["algorithm"], string[]> = {
   ppo: ["fens", "epochs", "lambda", "numEnvs", "rolloutLength", "gamma", "clip", "entropyWeight", "rewardScale"],
   imitate: ["data", "holdOut", "shuffleBuffer"],
-  td: ["fens", "epochs", "lambda", "epsilon", "gamesPerJob", "jobsInFlight", "replaySize"],
+  td: ["fens", "epochs", "lambda", "epsilon", "depth", "gamesPerJob", "jobsInFlight", "replaySize"],
   alphazero: [
     "fens",
     "epochs",
@@ -161,6 +164,7 @@ export const configKeys = {
   jobsInFlight: wholeNumber(1, 4096),
   replaySize: wholeNumber(1, 20_000_000),
   epsilon: numberBetween(0, 1),
+  depth: wholeNumber(1, 2),
   data: v.array(pathSchema, "a list of paths"),
   holdOut: numberBetween(0, 0.5),
   shuffleBuffer: shuffleBufferSchema,
@@ -223,10 +227,12 @@ const TUNED: Record<TrainConfig["algorithm"], Partial<Record<NetworkKind | "all"
 /** More would cost more than a few hundredths of the time, at the default batch sizes. */
 const PARTS: Record<TrainConfig["network"], number> = { board: 4, resnet: 4, small: 2, pairs: 2 };
 
+/** For `pairs` at depth 2, whose games take about fifty times as long. */
+const FOR_DEEP_TARGETS = { gamesPerJob: 16, epochs: 4, batchSize: 128 };
+
 export function defaultConfig(
-  algorithm: TrainConfig["algorithm"],
+  { algorithm, seed, depth }: Pick<TrainConfig, "algorithm" | "seed" | "depth">,
   kind: NetworkKind,
-  seed: Seed,
   actors: number,
 ): RunConfig {
   const network = kind === "other" ? "resnet" : kind;
@@ -260,5 +266,6 @@ export function defaultConfig(
     replaySize: 100_000,
     ...TUNED[algorithm].all,
     ...(TUNED[algorithm][kind] ?? TUNED[algorithm][network]),
+    ...(kind === "pairs" && depth === 2 && FOR_DEEP_TARGETS),
   };
 }

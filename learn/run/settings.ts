@@ -116,7 +116,7 @@ export function completeConfig(
   given: Hooks,
   actors: number,
 ): { signature: Signature; config: RunConfig; hooks: ReadyHooks } {
-  const { history, dicePlanes, layout, algorithm, seed } = settings;
+  const { history, dicePlanes, layout, algorithm } = settings;
   const variant = settings.variant ?? notesOf(model).variant ?? "dice";
   const hooks = readyHooks(given, variant);
   const signature = readSignature(
@@ -142,7 +142,7 @@ export function completeConfig(
     );
   checkLayout(observation.layout, variant);
   const kind = settings.network ?? kindOf(model, signature);
-  const config = { ...defaultConfig(algorithm, kind, seed, actors), ...settings, variant, ...observation };
+  const config = { ...defaultConfig(settings, kind, actors), ...settings, variant, ...observation };
   const positionBytes = 64 * countChannels(observation) + 4 * (64 * extraPlanes + (hooks.targets?.size ?? 0));
   checkMemory(ALGORITHM_BY_NAME[algorithm].memoryNeeds(config, positionBytes));
   const { enPassant, maxTurns, fens } = config;

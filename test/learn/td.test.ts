@@ -1,6 +1,7 @@
 import { cpSync, readdirSync, readFileSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { layers, sequential } from "@tensorflow/tfjs-layers";
+import { Game, kingCaptureChance } from "dicechess-env";
 import { match, replayRecord } from "dicechess-env/agents";
 import { boardModel, netAgent, pairsModel, train } from "dicechess-env/learn";
 import { expect, test } from "vitest";
@@ -8,7 +9,7 @@ import { readTdGame } from "../../formats/td-record.js";
 import { parseJsonLines } from "../conformance/vectors.js";
 import { cli, fixture, fixturePath, runNode, tempFolder, tempModule } from "../support/helpers.js";
 import { metricsOf, weightsOf } from "../support/models.js";
-import { materialModel, materialWorths } from "../support/value-models.js";
+import { materialModel, materialWorths, overRolls } from "../support/value-models.js";
 
 const SMALL = { algorithm: "td", seed: 1, games: 24, gamesPerJob: 4, batchSize: 32, evalGames: 0, workers: 1 };
 const run = (options = {}) => train({ ...SMALL, out: tempFolder(), ...options });
@@ -34,6 +35,36 @@ test("targets follow the formula backwards, stop at an exploring turn, and leave
     [1 - 0.5 * 0.6, 1 - (0.75 * 0.2 + 0.25 * 0.4), 1 - 0.75 * 0.8].map((one) => expect.closeTo(one, 9)),
   );
   expect(() => readTdGame({ ...record, td: { ...td, scores: [] } }, 0.5)).toThrow("Bad td record");
+});
+
+test("at depth 2 a target is the mean over the rolls, and a share of how far the next target lies from its estimate", () => {
+  const [record] = parseJsonLines(fixture("run-td-v1/games/00000000.jsonl"));
+  const last = record.td.scores.length - 1;
+  const td = { ...record.td, explored: [], deeper: record.td.scores.map(() => 0) };
+  [td.throws[last - 1], td.scores[last - 1], td.deeper[last - 1], td.deeper[last - 2]] = [54, 2000, 3000, 7000];
+  expect([...readTdGame({ ...record, td }, 0.5).targets.slice(-2)]).toEqual(
+    [0.7 - 0.5 * 0.75 * (0.3 - 0.2), 0.3].map((one) => expect.closeTo(one, 9)),
+  );
+  expect(() => readTdGame({ ...record, td: { ...td, deeper: [1] } }, 0.5)).toThrow("Bad td record");
+});
+
+test("at depth 2 actors record the opponent's best replies, over the rolls that leave the king", async () => {
+  const out = tempFolder();
+  const fens = ["4k2r/8/8/8/8/8/P7/1N2K3 w - - 0 1"];
+  await run({ out, model: materialModel(), learningRate: 0, games: 4, depth: 2, epsilon: 0.5, maxTurns: 4, fens });
+  let checked = 0;
+  for (const record of gamesOf(out)) {
+    const game = Game.fromFen(record.start);
+    let turn = 0;
+    for (const step of record.steps.slice(0, -1)) {
+      game.apply(game.stringToAction(step));
+      if (!game.isChanceNode()) continue;
+      const worth = 1 - overRolls(game, (rolled) => Math.max(...materialWorths(rolled)));
+      expect(((1 - kingCaptureChance(game.fen())) * record.td.deeper[turn++]) / 1e4).toBeCloseTo(worth, 3);
+      checked++;
+    }
+  }
+  expect(checked).toBeGreaterThan(5);
 });
 
 test("actors record the best afterstate's worth, and play it unless they explore", async () => {
@@ -125,6 +156,11 @@ test.each([
   const out = tempFolder();
   await expect(run({ ...options, out })).rejects.toThrow(words);
   expect(readdirSync(out)).toEqual([]);
+});
+
+test("version 1 of a game at depth 2 is read", () => {
+  const [record] = parseJsonLines(fixture("td-depth-2-v1.jsonl"));
+  expect([...readTdGame(record, 0.7).targets]).toEqual([0.615]);
 });
 
 test("version 1 of a td run plays and goes on", async () => {
