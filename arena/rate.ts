@@ -15,7 +15,7 @@ export interface RateOptions extends Pick<
   MatchOptions,
   "variant" | "enPassant" | "maxTurns" | "seed" | "workers" | "onNotice"
 > {
-  /** In all; an even number. Default: 400 for each that is rated. */
+  /** The total, an even number. Default: 400 for each player. */
   games?: number;
   /** Called after each game. */
   onProgress?: (played: number, total: number) => void;
@@ -27,7 +27,7 @@ export interface RateResult {
   games: number;
   /** Best first. `greedy` is always among them, at 0. */
   ratings: Rating[];
-  /** Of those who met. */
+  /** A match for each two that played each other. */
   matches: MatchResult[];
 }
 

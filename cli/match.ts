@@ -46,7 +46,7 @@ function describeUsage({ usage = [] }: MatchResult): string[] {
 function describeAdjusted({ adjusted }: MatchResult): string[] {
   if (!adjusted) return [];
   const { score, interval, varianceRatio } = adjusted;
-  const gain = varianceRatio ? `, as exact as ${varianceRatio.toFixed(1)} times the games` : "";
+  const gain = varianceRatio ? `, as sure as a plain match of ${varianceRatio.toFixed(1)} times the games` : "";
   return [`Without luck ${score.toFixed(3)} (95%: ${interval[0].toFixed(3)} to ${interval[1].toFixed(3)})${gain}`];
 }
 

@@ -70,7 +70,7 @@ export interface GameRecord {
   usage?: Partial<Record<ColorName, ModelUsage>>;
   /** With the llm option `keepReplies`. */
   replies?: KeptReply[];
-  /** Of the match that it is from. */
+  /** The seed of the match that it is from. */
   seed?: Seed;
 }
 

@@ -31,7 +31,7 @@ import { findStep, shippedFolder } from "./storage/model-folder.js";
 /** With `simulations` it takes the search's other settings too, and `noise` is then by default the `temperature`. */
 export interface NetAgentOptions extends InputOptions, Partial<SearchTuning> {
   seed?: Seed;
-  /** Of tree search, for each move. Default 0: the network alone. */
+  /** Simulations of tree search for each move. Default 0: the network alone. */
   simulations?: number;
   /** 0, the default, plays the likeliest move, and 1 samples from the policy. */
   temperature?: number;

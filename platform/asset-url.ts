@@ -3,9 +3,9 @@ import * as v from "valibot";
 import { check } from "../core/schema.js";
 
 export interface AssetUrls {
-  /** Of a copy of `dist/browser/tfjs-backend-wasm-simd.wasm`. */
+  /** The address of a copy of `dist/browser/tfjs-backend-wasm-simd.wasm`. */
   wasm?: string | URL;
-  /** Of a copy of the folder `models`, which holds the shipped networks. */
+  /** The address of a copy of the folder `models`, which holds the shipped networks. */
   models?: string | URL;
 }
 

@@ -11,7 +11,7 @@ import type { Judging } from "./judge.js";
 export interface TurnAnalysis {
   /** 0 for White and 1 for Black. */
   player: number;
-  /** As in `PNQ`. */
+  /** The dice, as in `PNQ`. */
   roll: string;
   /** UCI moves. A pass has none. */
   played: string[];
@@ -20,7 +20,7 @@ export interface TurnAnalysis {
   loss: number;
   /** The best worth for this roll, less the mean of that over all rolls. It is always judged at depth 1. */
   luck: number;
-  /** Of the turn that was played. */
+  /** The worth of the turn that was played. */
   worth: number;
   /** Whether it counts for the error rate: there was more than one afterstate, and the game did not break off first. */
   isChoice: boolean;

@@ -12,7 +12,7 @@ import { MAX_SIMULATIONS, type SearchSettings, settingKeys } from "./settings.js
 
 export interface SearchOptions extends Partial<SearchSettings> {
   seed?: Seed;
-  /** Default: material, with a taste for captures. */
+  /** Judges the leaves. The default counts material, and tries captures first. */
   evaluator?: Evaluator;
 }
 

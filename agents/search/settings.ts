@@ -8,18 +8,18 @@ export interface SearchSettings {
   simulations: number;
   /** The scale of the Gumbel noise at the root: 1 samples moves as for training, 0 never varies. Default 0.1. */
   noise: number;
-  /** Multiplies the evaluator's logits, or a sure policy would let a small search choose nothing else. Default 0.2. */
+  /** Multiplies the evaluator's logits, since a trained policy is too sure of itself for a small search to overrule. Default 0.2. */
   priorSharpness: number;
-  /** The root considers an eighth as many moves as it has simulations, but at least this many if there are. Default 8. */
+  /** The root tries this many moves, or an eighth of `simulations` if that is more, but never over half of `simulations`. Default 8. */
   minConsidered: number;
   /** At the root, values weigh `(visitOffset + most visits) * valueScale` against logits. Defaults 50 and 0.5. */
   visitOffset: number;
   valueScale: number;
   /** Below the root, the weight of the prior in the PUCT formula. Default 0.25. */
   exploration: number;
-  /** Whether to use what is known about Dice Chess. Default `true`. */
+  /** Whether to work out king captures exactly in Dice Chess, and to look for a mate in one at every leaf in standard chess. Default `true`. */
   rulesOfThumb: boolean;
-  /** With them, the logits that a turn's last move loses if it leaves the king sure to be taken. Default 40. */
+  /** With `rulesOfThumb`, a turn's last move loses this, times the risk that it leaves the king in, from its logit. Default 40. */
   riskWeight: number;
 }
 

@@ -9,7 +9,7 @@ export interface Adjusted {
   score: number;
   /** 95%. */
   interval: [number, number];
-  /** The plain score's variance over this one's: so many times the games would have told as much. It needs ten pairs. */
+  /** The plain score's variance over this one's: a plain match would need this many times the games. It is `null` under ten pairs. */
   varianceRatio: number | null;
 }
 

@@ -10,7 +10,7 @@ import type { Metrics } from "./metrics.js";
 
 /** What an experiment's module exports by default: hooks, and any other settings. */
 export interface Experiment extends Partial<Omit<TrainConfig, "learningRate">>, Hooks {
-  /** Adam's: the first of a line that falls to a twentieth at the goal, or a function of the share of the goal that is done. */
+  /** Adam's rate at the start, which falls in a straight line to a twentieth at the goal; or a function from the share of the goal that is done to the rate. */
   learningRate?: number | ((share: number) => number);
   /** Stop after this long, counted from now. The default, for a new run with no other goal, is 10. */
   minutes?: number;
