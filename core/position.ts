@@ -208,13 +208,9 @@ export class Position {
     this.rights = undo & RIGHTS_BITS;
   }
 
-  /** Whether a move changes only its two squares, and adds no right. `hashChange` and `rightsAfter` hold for these. */
+  /** Whether a move is sure to change only its two squares, and to add no right. */
   isPlain(move: number): boolean {
-    const from = moveFrom(move);
-    const to = moveTo(move);
-    if (this.roleAt(from) !== PAWN) return !this.isCastling(move);
-    if (to < 8 || to >= 56 || this.adjacentOnly) return false;
-    return to - from === 8 || from - to === 8 || this.squares[to] !== EMPTY;
+    return this.roleAt(moveFrom(move)) !== PAWN && !this.isCastling(move);
   }
 
   /** What a plain move does to the hash: to its low word for `half` 0, and to its high word for 1. */
