@@ -8,7 +8,7 @@ import { Redis } from "ioredis";
 import { expect, onTestFinished, test, vi } from "vitest";
 import { parseJsonLines } from "../conformance/vectors.js";
 import { packageWithout } from "../support/bare-package.js";
-import { CLI, cli, ROOT, runNode, tempFolder, tempModule } from "../support/helpers.js";
+import { CLI, cli, fixture, ROOT, runNode, tempFolder, tempModule } from "../support/helpers.js";
 import { freePort, PASSWORD, startRedis } from "../support/redis-server.js";
 
 const JOBS = 14;
@@ -149,6 +149,28 @@ test("a learner's own actors go through Redis too, and a bad job does not stop a
   const out = tempFolder();
   await expectComplete(learner(out, 1, "--redis", redis.url), out, 1);
   expect(await job.getState()).toBe("failed");
+});
+
+test("a worker does the jobs of a released learner, and plays the same games", async () => {
+  const { redis } = await cluster();
+  const connection = new Redis(redis.url, { maxRetriesPerRequest: null });
+  onTestFinished(() => connection.disconnect());
+  const queue = new Queue("dicechess-env", { connection });
+  const samples = parseJsonLines(fixture("jobs-v2.jsonl"));
+  expect(samples.map(({ name, job }) => [name, job.version])).toEqual([
+    ["self-play", 2],
+    ["self-play", 2],
+    ["run", 1],
+  ]);
+  for (const { name, job, weights, games } of samples) {
+    if (job.weights) await connection.hset(`dicechess-env:weights:${job.run}`, weights);
+    const added = await queue.add(name, job);
+    await until(async () => ["completed", "failed"].includes(await added.getState()));
+    const { returnvalue, failedReason } = await queue.getJob(added.id);
+    expect(returnvalue, failedReason).toEqual(
+      games ?? { id: expect.any(String), files: expect.arrayContaining(["config.json"]) },
+    );
+  }
 });
 
 function expectRefused(url, cause) {
