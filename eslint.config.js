@@ -3,13 +3,12 @@ import { defineConfig } from "eslint/config";
 import regexp from "eslint-plugin-regexp";
 import globals from "globals";
 import ts from "typescript-eslint";
-import { noImportCircles } from "./build/no-import-circles.js";
+import { LAYERS } from "./build/folder-order.js";
 import { publicMembersOnly } from "./build/public-members-only.js";
 
-const LAYERS = ["core", "platform", "encoders", "env", "formats", "agents", "learn", "arena", "web", "cli"];
 const NODE = { regex: "^node:|/platform/|/threads/", message: "This code must also run in a browser." };
 const TENSORFLOW = {
-  regex: "^@tensorflow/|/learn/(?!run/config)",
+  regex: "^@tensorflow/|/learn/(?!run/config|algorithms/(index|options)|tfjs/backend-names)",
   allowTypeImports: true,
   message: "Load the learn entry lazily.",
 };
@@ -17,16 +16,10 @@ const INSIDE_ENV = {
   regex: "/env/(?!index|options)|/core/(game-state|setup)",
   message: "Take environments and games from env/index.js, as users do.",
 };
-const CHESS = { regex: "/core/(?!errors|schema)", message: "platform/ knows nothing about chess." };
+const CHESS = { regex: "/core/(?!errors|schema|versioned-json)", message: "platform/ knows nothing about chess." };
 
-function laterLayers(layer) {
-  const later = [...LAYERS.slice(LAYERS.indexOf(layer) + 1), "examples", "test", "bench"];
-  return { regex: `^(\\.\\./)+(${later.join("|")})/`, message: `Imports point towards core: ${LAYERS.join(" < ")}.` };
-}
-
-/** What the files under `folder` may not import, besides the later layers. */
-function restrict(folder, ...barred) {
-  const patterns = [laterLayers(folder.split("/")[0]), ...barred];
+/** What the files under `folder` may not import. The order of the folders is dependency-cruiser's to check. */
+function restrict(folder, ...patterns) {
   return {
     files: [`${folder}/**/*.{ts,tsx}`],
     rules: { "@typescript-eslint/no-restricted-imports": ["error", { patterns }] },
@@ -50,10 +43,9 @@ export default defineConfig(
     languageOptions: { parserOptions: { projectService: true } },
     plugins: {
       regexp,
-      project: { rules: { "no-import-circles": noImportCircles, "public-members-only": publicMembersOnly } },
+      project: { rules: { "public-members-only": publicMembersOnly } },
     },
     rules: {
-      "project/no-import-circles": "error",
       // Most of our regular expressions meet users' text, so none may take more than linear time on any.
       "regexp/no-super-linear-backtracking": ["error", { report: "potential" }],
       "regexp/no-super-linear-move": ["error", { ignorePartial: false }],

@@ -13,16 +13,6 @@ export interface SeededAgent<Answer extends number | Promise<number> = number> e
   reset(seed: Seed): void;
 }
 
-/** Thrown by an agent when the fault is not its own, such as a server that is down. It stops the match unscored. */
-export class MatchError extends Error {
-  override name = "MatchError";
-}
-
-/** A `MatchError` that the user must mend, and so one that reads as an `InputError`. */
-export class AgentSetupError extends MatchError {
-  override name = "InputError";
-}
-
 /** The roll (never an outcome) or the pass, if one is due instead of a move. */
 export function diceStep(game: Game): number | undefined {
   if (!(game instanceof Game)) throw new InputError(`An agent acts on a Game, such as env.game(), got ${quote(game)}`);

@@ -1,4 +1,4 @@
-import { messageOf, oneLine } from "../core/errors.js";
+import { MatchError, messageOf, oneLine } from "../core/errors.js";
 import type { Seed } from "../core/random.js";
 import { NOBODY, ONGOING } from "../core/types.js";
 import { type Agent, type AgentContext, askInBatch, checkAnswer, gameFor } from "../env/game/agent.js";
@@ -6,7 +6,6 @@ import type { Game } from "../env/game/game.js";
 import type { Decision } from "../env/game/json-reply.js";
 import { SeededGame } from "../env/game/seeded-game.js";
 import { type Ending, endingByRule } from "../formats/record.js";
-import { MatchError } from "./agent.js";
 import { callersFrames } from "./callers-frames.js";
 import { gatherReports } from "./game-report.js";
 

@@ -1,12 +1,13 @@
 export type { Agent, AgentContext } from "../env/index.js";
-export { MatchError, type SeededAgent } from "../agents/agent.js";
+export { MatchError } from "../core/errors.js";
+export type { SeededAgent } from "../agents/agent.js";
 export { policyAgent } from "../agents/policy-agent.js";
 export { expectimaxAgent, type ExpectimaxOptions } from "../agents/baselines/expectimax.js";
 export { greedyAgent, randomAgent } from "../agents/baselines/random-and-greedy.js";
 export { loadAgent } from "./load-agent.js";
 export { match, type MatchOptions, roundRobin, type RoundRobinResult } from "./match.js";
 export { rate, type RateOptions, type RateResult } from "./rate.js";
-export type { Rating } from "./rating-list.js";
+export type { Rating } from "./statistics/ratings.js";
 export type { Adjusted } from "./analysis/adjusted-score.js";
 export type { Sprt } from "./statistics/sprt.js";
 export { readRecords, type RecordLine, RecordWriter } from "../formats/record-files.js";

@@ -1,17 +1,17 @@
-import { postingErrors } from "../platform/pool-errors.js";
 import { lettingThreadIdle } from "../platform/settling.js";
+import { packingErrors } from "../platform/thread-errors.js";
 import type { GameRecord } from "../formats/record.js";
-import { type GameJob, Table } from "./table.js";
+import { type GameJob, GameRunner } from "./game-runner.js";
 
-const table = new Table();
+const runner = new GameRunner();
 
 function playJob(job: GameJob): Promise<GameRecord[]> {
-  return lettingThreadIdle(() => table.play(job));
+  return lettingThreadIdle(() => runner.play(job));
 }
 
 /** The pool calls this before it stops the thread. */
 export function teardown(): Promise<void> {
-  return lettingThreadIdle(() => table.close());
+  return lettingThreadIdle(() => runner.close());
 }
 
-export default postingErrors(playJob);
+export default packingErrors(playJob);

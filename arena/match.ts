@@ -9,12 +9,11 @@ import type { GameRecord } from "../formats/record.js";
 import { byColor, differenceFrom } from "../agents/paired-games.js";
 import { AdjustedScore } from "./analysis/adjusted-score.js";
 import { Analyst } from "./analysis/analyst.js";
-import { listRatings, type Rating } from "./rating-list.js";
-import { fitRatings } from "./statistics/ratings.js";
+import type { Entrant, Pairing } from "./game-runner.js";
+import { commonKeys, entrantSchema, nameEntrants, Scheduler } from "./scheduler.js";
+import { fitRatings, listRatings, type Rating } from "./statistics/ratings.js";
 import { testSequentially } from "./statistics/sprt.js";
-import type { Entrant, Pairing } from "./table.js";
 import { describeRepeats, type MatchResult, Tally } from "./tally.js";
-import { entrantSchema, nameEntrants, Venue, venueKeys } from "./venue.js";
 
 export interface MatchOptions extends Omit<GameOptions, "layout"> {
   /** For each two agents; an even number. Default 100, or two for each of `fens`; with `sprt` it is the most, and 100,000. */
@@ -50,7 +49,7 @@ export interface RoundRobinResult {
 
 const elo = numberBetween(-2000, 2000);
 const optionsSchema = v.strictObject({
-  ...venueKeys,
+  ...commonKeys,
   fens: v.optional(v.pipe(fenListSchema(), v.minLength(1, "at least one FEN"))),
   sprt: v.optional(
     v.pipe(
@@ -77,7 +76,7 @@ export function countGames({ fens, sprt }: MatchOptions): number {
 async function playOut(
   tally: Tally,
   luck: AdjustedScore | undefined,
-  venue: Venue,
+  scheduler: Scheduler,
   log: RecordLog | undefined,
   options: MatchOptions,
 ): Promise<void> {
@@ -109,8 +108,8 @@ async function playOut(
   if (isOver()) return;
 
   // The games of a job may depend on each other, so one that was cut off is played again from its start.
-  let number = tally.games - (tally.games % venue.jobSize(pairing));
-  for await (const [, record] of venue.play([{ pairing, first: number, end: games, fens }])) {
+  let number = tally.games - (tally.games % scheduler.jobSize(pairing));
+  for await (const [, record] of scheduler.play([{ pairing, first: number, end: games, fens }])) {
     if (number++ < tally.games) continue;
     log?.write(record);
     await take(record);
@@ -145,17 +144,17 @@ export async function roundRobin(agents: readonly Entrant[], options: MatchOptio
     }),
   );
 
-  const venue = new Venue(workers);
+  const scheduler = new Scheduler(workers);
   let log: RecordLog | undefined;
   let analyst: Analyst | undefined;
   const matches: MatchResult[] = [];
   try {
-    for (const { tally } of meetings) await venue.admit(tally.pairing);
+    for (const { tally } of meetings) await scheduler.prepare(tally.pairing);
     if (luck) analyst = await Analyst.open(judge, 1, workers);
     if (record !== undefined) log = new RecordLog(record, resume);
     for (const { tally } of meetings) {
       const adjusted = analyst && new AdjustedScore(analyst);
-      await playOut(tally, adjusted, venue, log, checked);
+      await playOut(tally, adjusted, scheduler, log, checked);
       matches.push({
         ...tally.result(),
         ...(sprt && { sprt: testSequentially(tally.pairs, sprt) }),
@@ -164,7 +163,7 @@ export async function roundRobin(agents: readonly Entrant[], options: MatchOptio
     }
     if (!sprt) await log?.nextStored(() => "it has more games than are asked for");
   } finally {
-    await Promise.all([log?.close(), venue.close(), analyst?.close()]);
+    await Promise.all([log?.close(), scheduler.close(), analyst?.close()]);
   }
 
   for (const line of matches.flatMap((result) => describeRepeats(result) ?? [])) onNotice?.(line);

@@ -3,13 +3,19 @@ import { InputError } from "../core/errors.js";
 import { freshSeed, type Seed } from "../core/random.js";
 import { check, functionSchema } from "../core/schema.js";
 import type { Variant } from "../core/types.js";
+import type { Entrant, Pairing } from "./game-runner.js";
 import type { MatchOptions } from "./match.js";
-import { listRatings, type Rating } from "./rating-list.js";
 import { networksOfRuns, type Player, storeRatings } from "./run-ratings.js";
-import { chooseMeetings, type Fit, fitRatings, type Meeting } from "./statistics/ratings.js";
-import type { Entrant, Pairing } from "./table.js";
+import { commonKeys, entrantSchema, nameEntrants, Scheduler } from "./scheduler.js";
+import {
+  chooseMeetings,
+  type Fit,
+  fitRatings,
+  type HeadToHead,
+  listRatings,
+  type Rating,
+} from "./statistics/ratings.js";
 import { describeRepeats, type MatchResult, Tally } from "./tally.js";
-import { entrantSchema, nameEntrants, Venue, venueKeys } from "./venue.js";
 
 export interface RateOptions extends Pick<
   MatchOptions,
@@ -32,7 +38,7 @@ export interface RateResult {
 }
 
 const optionsSchema = v.strictObject({
-  ...venueKeys,
+  ...commonKeys,
   onProgress: v.optional(functionSchema<RateOptions["onProgress"]>()),
 });
 
@@ -41,7 +47,8 @@ export const MAX_PLAYERS = 500;
 const GAMES_FOR_PLAYER = 400;
 
 /** The ratings are fitted again about so often, to choose who plays next. A block is the games that two then play. */
-const [ROUNDS, MOST_IN_BLOCK] = [10, 32];
+const ROUNDS = 10;
+const MOST_IN_BLOCK = 32;
 
 /** The last entrant is the anchor. The games don't depend on the workers. */
 export async function playForRatings(
@@ -61,31 +68,33 @@ export async function playForRatings(
   if (count > MAX_PLAYERS) throw new InputError(`At most ${MAX_PLAYERS} can be rated together, and these are ${count}`);
   const games = Math.max(options.games ?? GAMES_FOR_PLAYER * (count - 1), 2 * (count - 1));
   const block = Math.max(2, Math.min(MOST_IN_BLOCK, 2 * Math.floor(games / count / ROUNDS)));
-  const meetings = new Map<number, Meeting & { tally: Tally; planned: number }>();
-  const venue = new Venue(workers);
-  let [planned, played] = [0, 0];
+  const meetings = new Map<number, HeadToHead & { tally: Tally; planned: number }>();
+  const scheduler = new Scheduler(workers);
+  let planned = 0;
+  let played = 0;
   // A chain links all. A run's networks stand in order, so most of its links are close.
   let chosen = players.slice(1).map((_, a) => [a, a + 1]);
   try {
     for (;;) {
-      const stretches = [];
+      const ranges = [];
       for (const [a, b] of chosen.sort((one, other) => one[0] - other[0] || one[1] - other[1])) {
-        const [first, second] = [players[a], players[b]];
+        const first = players[a];
+        const second = players[b];
         const pairing: Pairing = {
           entrants: [first.entrant, second.entrant],
           names: [first.name, second.name],
           rules: { variant, enPassant, maxTurns },
           seed: `${seed}/${a}/${b}`,
         };
-        await venue.admit(pairing);
+        await scheduler.prepare(pairing);
         const tally = meetings.get(a * count + b)?.tally ?? new Tally(pairing);
         const begin = meetings.get(a * count + b)?.planned ?? 0;
         const end = begin + Math.min(block, games - planned);
         meetings.set(a * count + b, { a, b, pairs: tally.pairs, tally, planned: end });
         planned += end - begin;
-        stretches.push({ pairing, first: begin, end, tally });
+        ranges.push({ pairing, first: begin, end, tally });
       }
-      for await (const [{ tally }, record] of venue.play(stretches)) {
+      for await (const [{ tally }, record] of scheduler.play(ranges)) {
         tally.add(record);
         played++;
         onProgress?.(played, games);
@@ -100,7 +109,7 @@ export async function playForRatings(
       return { fit, matches, games };
     }
   } finally {
-    await venue.close();
+    await scheduler.close();
   }
 }
 

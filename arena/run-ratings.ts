@@ -2,33 +2,33 @@
 import { existsSync } from "node:fs";
 import { join } from "node:path";
 import * as v from "valibot";
-import { InputError, messageOf, within } from "../core/errors.js";
-import { parseJson } from "../core/json.js";
-import { check, checkFormat, wholeNumber } from "../core/schema.js";
+import { InputError, messageOf } from "../core/errors.js";
+import { wholeNumber } from "../core/schema.js";
 import type { Variant } from "../core/types.js";
+import { stringifyVersioned } from "../core/versioned-json.js";
 import { writeWholeFile } from "../platform/output-file.js";
-import { readTextFile } from "../platform/text-files.js";
+import { readVersionedFile } from "../platform/text-files.js";
 import { drawLineChart } from "../encoders/line-chart.js";
 import { splitOptions } from "../agents/named/agent-options.js";
 import { isComparison, readComparison, runsOf } from "./compare/folder.js";
-import type { Rated, Rating } from "./rating-list.js";
-import type { Entrant } from "./table.js";
+import type { Entrant } from "./game-runner.js";
+import type { Rated, Rating } from "./statistics/ratings.js";
 
 export interface Player extends Rated {
   entrant: Entrant;
 }
 
 export const RATINGS_FILE = "ratings.json";
-const [FORMAT, VERSION] = ["dicechess-env/ratings", 1];
 
 const ratingsSchema = v.object({
   ratings: v.array(
     v.object({ step: wholeNumber(0), elo: v.number(), interval: v.strictTuple([v.number(), v.number()]) }),
   ),
 });
+const FORMAT = { formats: ["dicechess-env/ratings"], version: 1, what: "ratings", schema: ratingsSchema };
 export type RunRatings = v.InferOutput<typeof ratingsSchema>["ratings"];
 
-/** Nothing, unless the entrant is a folder of a run or a comparison. Any options, as in `runs/a,simulations=8`, are `net`'s. */
+/** The networks that an entrant stands for, if it is a folder of a run or a comparison. Any options, as in `runs/a,simulations=8`, are `net`'s. */
 export async function networksOfRuns(entrant: Entrant): Promise<{ players: Player[]; variant: Variant } | undefined> {
   if (typeof entrant !== "string") return undefined;
   const [folder] = existsSync(entrant) ? [entrant] : splitOptions(entrant);
@@ -37,7 +37,7 @@ export async function networksOfRuns(entrant: Entrant): Promise<{ players: Playe
   if (begun.length === 0) return undefined;
   const [{ readRun }, { keptSteps }] = await Promise.all([
     import("../learn/run/run-folder.js"),
-    import("../learn/storage/step-folders.js"),
+    import("../learn/network/storage/step-folders.js"),
   ]);
   const players: Player[] = [];
   for (const run of begun) {
@@ -58,10 +58,7 @@ export async function storeRatings(all: readonly Rating[], notice?: (line: strin
     const ratings = own.sort((a, b) => a.step - b.step);
     const points = ratings.map(({ step, elo, interval }) => ({ x: step, y: elo, band: interval }));
     try {
-      await writeWholeFile(
-        join(run, RATINGS_FILE),
-        `${JSON.stringify({ format: FORMAT, version: VERSION, ratings }, null, 2)}\n`,
-      );
+      await writeWholeFile(join(run, RATINGS_FILE), stringifyVersioned(FORMAT, { ratings }));
       await writeWholeFile(
         join(run, "rating.svg"),
         drawLineChart("Elo, with greedy at 0 and 95% intervals", [{ name: "rating", points }]),
@@ -73,10 +70,5 @@ export async function storeRatings(all: readonly Rating[], notice?: (line: strin
 }
 
 export async function readRatings(file: string): Promise<RunRatings> {
-  const text = await readTextFile(file);
-  return within(file, () => {
-    const json = parseJson(text, "ratings");
-    checkFormat(json, FORMAT, VERSION, "ratings");
-    return check(ratingsSchema, json, "ratings").ratings;
-  });
+  return (await readVersionedFile(file, FORMAT)).ratings;
 }

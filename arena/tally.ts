@@ -4,10 +4,10 @@ import { type GameRecord, type ModelUsage, whiteScore } from "../formats/record.
 import { addUsage, noUsage } from "../agents/game-report.js";
 import { byColor } from "../agents/paired-games.js";
 import type { Adjusted } from "./analysis/adjusted-score.js";
+import type { Pairing } from "./game-runner.js";
 import { Repeats } from "./statistics/repeats.js";
 import { type Estimate, estimateScore, PAIR_SCORES, sumOverPairs } from "./statistics/score.js";
 import type { Sprt } from "./statistics/sprt.js";
-import type { Pairing } from "./table.js";
 
 /** From the first agent's side. */
 export interface MatchResult extends Estimate {
@@ -15,7 +15,7 @@ export interface MatchResult extends Estimate {
   variant: Variant;
   seed: Seed;
   games: number;
-  /** Those in pairs that repeat no earlier pair. Only they count for intervals and tests. */
+  /** The games in pairs that repeat no earlier pair. Only they count for intervals and tests. */
   distinctGames: number;
   wins: number;
   draws: number;
@@ -38,7 +38,7 @@ export function describeRepeats({ agents, games, distinctGames }: MatchResult): 
 /** Adds up one pairing's games, which come in order. */
 export class Tally {
   games = 0;
-  /** Of the distinct pairs. */
+  /** How many of the distinct pairs had each score. */
   readonly pairs = PAIR_SCORES.map(() => 0);
   /** How many pairs have come since the last new one. */
   repeatsInRow = 0;

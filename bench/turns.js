@@ -1,5 +1,6 @@
 // Training runs in processes of their own that take turns, so that the machine's drift hits all alike.
 import { spawn } from "node:child_process";
+import { once } from "node:events";
 import { mkdtempSync, readSync, rmSync, writeSync } from "node:fs";
 import { tmpdir } from "node:os";
 import { join } from "node:path";
@@ -42,7 +43,8 @@ export async function takeTurns(sides, turns = 9) {
       if (turn > 0) rates[side].push(each.reduce((sum, rate) => sum + rate));
     }
   }
-  for (const { child } of runs.flat()) child.kill();
+  // A child that waits for its turn is blocked in a read, and so can't run the handler of a gentler signal.
+  await Promise.all(runs.flat().map(({ child }) => child.kill("SIGKILL") && once(child, "exit")));
   rmSync(folder, { recursive: true, maxRetries: 3 });
   return rates;
 }

@@ -12,7 +12,8 @@ const TARGET = `${SOURCE}.generated.ts`;
 const FLAGS = "-O3 --runtime stub --noAssert --importMemory --noExportMemory --enable simd --disableWarning 112";
 const SHARING = "--sharedMemory --maximumMemory 65536 --enable threads";
 
-const KERNELS = new Set(readFileSync(join(SOURCE, "index.ts"), "utf8").match(/\w+(?=,| \})/g));
+const ENTRIES = FOLDERS.map((folder) => join(folder, "index.ts"));
+const KERNELS = new Set(ENTRIES.flatMap((entry) => readFileSync(entry, "utf8").match(/\w+(?=,| \})/g)));
 
 /** Every helper is pasted into its kernel, where its constant arguments fold. TypeScript's tools can't read `@inline`. */
 function readInlining(name) {
@@ -24,7 +25,7 @@ function readInlining(name) {
 async function compile(flags) {
   const { main } = await import("assemblyscript/asc");
   const files = {};
-  const args = [join(SOURCE, "index.ts"), "--outFile", "kernels.wasm", "--bindings", "raw", ...flags.split(" ")];
+  const args = [...ENTRIES, "--outFile", "kernels.wasm", "--bindings", "raw", ...flags.split(" ")];
   const { error, stderr } = await main(args, {
     readFile: readInlining,
     writeFile: (name, content) => void (files[name] = content),

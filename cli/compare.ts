@@ -2,12 +2,13 @@ import { availableParallelism } from "node:os";
 import { basename } from "node:path";
 import type { Command } from "commander";
 import { InputError } from "../core/errors.js";
+import { untilInterrupted } from "../platform/interrupts.js";
 import { MAX_WORKERS } from "../platform/pool.js";
 import type { ComparedVariant } from "../arena/compare/compare.js";
 import { MAX_SEEDS } from "../arena/compare/folder.js";
 import { formatElo, formatInterval } from "../arena/compare/report.js";
 import { example, goalOptions, jsonOption, parseSeed, wholeNumberFrom } from "./options.js";
-import { formatTable, printResult, say, untilInterrupted } from "./output.js";
+import { formatTable, printResult, say } from "./output.js";
 import { withProgress } from "./progress.js";
 import { parseSettings, readConfig, splitSetting, splitValues } from "./settings.js";
 
@@ -72,18 +73,20 @@ async function runComparison(
     (minutes ?? steps ?? games) === undefined ? {} : { minutes, steps, games },
   );
   const { compare } = await import("../arena/compare/compare.js");
-  const result = await untilInterrupted("Saving the runs; press Ctrl-C again to quit at once.", (signal) =>
-    withProgress(1, "", (update) =>
-      compare(variants, {
-        ...flags,
-        workers,
-        signal,
-        onNotice: say,
-        onProgress: (stage, share) => update(share, stage),
+  const result = await untilInterrupted(
+    { onInterrupt: () => say("Saving the runs; press Ctrl-C again to quit at once.") },
+    (signal) =>
+      withProgress(1, "", (update) =>
+        compare(variants, {
+          ...flags,
+          workers,
+          signal,
+          onNotice: say,
+          onProgress: (stage, share) => update(share, stage),
+        }),
+      ).catch((error: unknown) => {
+        if (error !== signal.reason) throw error;
       }),
-    ).catch((error: unknown) => {
-      if (error !== signal.reason) throw error;
-    }),
   );
   if (!result) {
     say("Interrupted. The same command carries on.");

@@ -1,5 +1,4 @@
 import { escapeControls } from "../core/errors.js";
-import { ECHO_MILLISECONDS } from "../platform/interrupts.js";
 
 export { formatCount } from "../web/parts/numbers.js";
 
@@ -30,19 +29,4 @@ export const CLEAR_LINE = "\r\x1b[K";
 /** A line on standard error, in place of any bar that is there. */
 export function say(line: string): void {
   console.error((process.stderr.isTTY ? CLEAR_LINE : "") + escapeControls(line));
-}
-
-/** Gives `work` a signal that the first Ctrl-C or termination aborts. The second ends the process. */
-export async function untilInterrupted<T>(notice: string, work: (signal: AbortSignal) => Promise<T>): Promise<T> {
-  const controller = new AbortController();
-  let abortedAt = 0;
-  const interrupt = (): void => {
-    if (controller.signal.aborted && performance.now() - abortedAt > ECHO_MILLISECONDS) process.exit(130);
-    if (controller.signal.aborted) return;
-    abortedAt = performance.now();
-    say(notice);
-    controller.abort();
-  };
-  process.on("SIGINT", interrupt).on("SIGTERM", interrupt);
-  return work(controller.signal).finally(() => process.off("SIGINT", interrupt).off("SIGTERM", interrupt));
 }

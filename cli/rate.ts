@@ -5,7 +5,7 @@ import { VARIANTS } from "../core/types.js";
 import { AGENT_FORMS } from "../agents/named/load-agent.js";
 import { formatElo, formatInterval } from "../arena/compare/report.js";
 import { rate, type RateOptions } from "../arena/rate.js";
-import type { Rating } from "../arena/rating-list.js";
+import type { Rating } from "../arena/statistics/ratings.js";
 import {
   enPassantOption,
   example,

@@ -1,6 +1,6 @@
 import type { Seed } from "../core/random.js";
 import type { EndReason } from "../core/types.js";
-import { postingErrors } from "../platform/pool-errors.js";
+import { packingErrors } from "../platform/thread-errors.js";
 import { ChessEnv } from "../env/aec/chess-env.js";
 import type { Observation } from "../env/game/observation.js";
 import type { ResetOptions } from "../env/game/reset-options.js";
@@ -54,4 +54,4 @@ function playRollouts({ options, seed, first, starts }: RolloutJob): RolloutPart
   return { ...tally, finalBoard: env.render(), finalFen: env.fen() };
 }
 
-export default postingErrors(playRollouts);
+export default packingErrors(playRollouts);

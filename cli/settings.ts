@@ -2,9 +2,9 @@
 import { InputError, quote, within } from "../core/errors.js";
 import { parseJson } from "../core/json.js";
 import { readTextFile } from "../platform/text-files.js";
+import { optionNamed } from "../learn/run/config.js";
 
-const LISTS = ["data", "evalAgainst", "fens"];
-/** Their values are text, even where they look like numbers. */
+/** The settings whose values are text, even where they look like numbers. */
 const PATHS = ["out", "init", "experiment"];
 
 /** JSON if it is that, and else the text itself. */
@@ -17,7 +17,7 @@ function parseValue(key: string, text: string): unknown {
     if (/^[[{]/.test(text))
       throw new InputError(`The value of ${key} is not JSON: ${quote(text)}. Did the shell take its quotes?`);
   }
-  return LISTS.includes(key) && !Array.isArray(value) ? [text] : value;
+  return Array.isArray(optionNamed(key)?.initial) && !Array.isArray(value) ? [text] : value;
 }
 
 export function splitSetting(setting: string): [key: string, text: string] {

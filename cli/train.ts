@@ -1,10 +1,14 @@
 import { type Command, Option } from "commander";
 import { VARIANTS } from "../core/types.js";
+import { untilInterrupted } from "../platform/interrupts.js";
 import { MAX_WORKERS } from "../platform/pool.js";
 import { scoresIn } from "../encoders/score-series.js";
+import type { HeldOutScores } from "../learn/algorithms/algorithm.js";
+import { ALGORITHMS, DEFAULT_ALGORITHM } from "../learn/algorithms/index.js";
+import { MAX_TRAINING_FENS, NETWORKS } from "../learn/algorithms/options.js";
 import type { TrainOptions } from "../learn/index.js";
-import { ALGORITHMS, BACKENDS, MAX_TRAINING_FENS, NETWORKS } from "../learn/run/config.js";
-import type { HeldOutScores } from "../learn/run/metrics.js";
+import { algorithmsWhere, allOptions } from "../learn/run/config.js";
+import { BACKENDS } from "../learn/tfjs/backend-names.js";
 import {
   example,
   fensOption,
@@ -14,7 +18,7 @@ import {
   parseSeed,
   wholeNumberFrom,
 } from "./options.js";
-import { formatCount, printResult, say, untilInterrupted } from "./output.js";
+import { formatCount, printResult, say } from "./output.js";
 import { withProgress } from "./progress.js";
 import { parseSettings, readConfig, splitSetting } from "./settings.js";
 import { readOpenings } from "./starts.js";
@@ -48,20 +52,23 @@ async function gatherOptions({ config, fens: file, set = [], ...flags }: TrainFl
 
 async function runTraining({ json, ...flags }: TrainFlags): Promise<void> {
   const options = await gatherOptions(flags);
-  const result = await untilInterrupted("Saving a checkpoint; press Ctrl-C again to quit at once.", async (signal) => {
-    const { train } = await import("../learn/index.js");
-    return withProgress(1, "", (update) => {
-      let scored = "";
-      const onMetrics: TrainOptions["onMetrics"] = (metrics, share) => {
-        const moves = formatCount(metrics.step);
-        const scores = describeScores(metrics);
-        if (scores) say(`${Math.round(metrics.seconds)} s, ${moves} moves: ${scores}`);
-        for (const last of describeWins(metrics).slice(-1)) scored = ` | at ${moves}: ${last}`;
-        update(share, `${moves} moves${scored}`);
-      };
-      return train({ ...options, signal, onMetrics, onNotice: say });
-    });
-  });
+  const result = await untilInterrupted(
+    { onInterrupt: () => say("Saving a checkpoint; press Ctrl-C again to quit at once.") },
+    async (signal) => {
+      const { train } = await import("../learn/index.js");
+      return withProgress(1, "", (update) => {
+        let scored = "";
+        const onMetrics: TrainOptions["onMetrics"] = (metrics, share) => {
+          const moves = formatCount(metrics.step);
+          const scores = describeScores(metrics);
+          if (scores) say(`${Math.round(metrics.seconds)} s, ${moves} moves: ${scores}`);
+          for (const last of describeWins(metrics).slice(-1)) scored = ` | at ${moves}: ${last}`;
+          update(share, `${moves} moves${scored}`);
+        };
+        return train({ ...options, signal, onMetrics, onNotice: say });
+      });
+    },
+  );
   const { interrupted, step, games, seconds, scoredStep, checkpoint } = result;
   printResult(json, { ...result, model: undefined, out: options.out }, () => [
     `${interrupted ? "Interrupted after" : "Trained on"} ${formatCount(step)} moves of ${formatCount(games)} games, in ${Math.round(seconds)} s`,
@@ -72,10 +79,26 @@ async function runTraining({ json, ...flags }: TrainFlags): Promise<void> {
   ]);
 }
 
+/** The flags that the algorithms declare for their own options. */
+function algorithmFlags(): Option[] {
+  return Object.entries(allOptions()).flatMap(([key, { flag, initial }]) => {
+    if (!flag) return [];
+    const help = `${algorithmsWhere(({ options }) => key in options)}: ${flag[1]}`;
+    if (typeof initial !== "number") return new Option(flag[0], help);
+    return new Option(flag[0], `${help} (default: ${initial})`).argParser(wholeNumberFrom(1));
+  });
+}
+
 export function addTrain(program: Command): void {
   const [minutes, steps, games] = goalOptions();
   const [history, dicePlanes, layout] = observationOptions();
-  program
+  const listed = Object.entries(ALGORITHMS);
+  const summaries = listed.map(([name, { summary }]) => `${name}: ${summary}`).join("; ");
+  const networks = NETWORKS.flatMap((name) => {
+    const users = algorithmsWhere(({ network }) => network === name, ", ");
+    return users ? `${name} for ${users}` : [];
+  });
+  const command = program
     .command("train")
     .description("train a network, by self-play or by imitating games")
     .requiredOption("--out <dir>", "the run's folder, for its config, metrics, curve and checkpoints")
@@ -85,13 +108,12 @@ export function addTrain(program: Command): void {
     .option("--seed <n>", "decides the games and the first weights (default: a random one)", parseSeed)
     .addOption(new Option("--variant <name>", "the game (default: dice)").choices(VARIANTS))
     .addOption(
-      new Option(
-        "--algorithm <name>",
-        "learn by self-play, by self-play with search, from --data, or the worth of afterstates (default: ppo)",
-      ).choices(ALGORITHMS),
+      new Option("--algorithm <name>", `what to learn from. ${summaries} (default: ${DEFAULT_ALGORITHM})`).choices(
+        Object.keys(ALGORITHMS),
+      ),
     )
     .addOption(
-      new Option("--network <name>", "the model to build (default: board, or pairs for td)")
+      new Option("--network <name>", `the model to build (default: ${networks.join("; ")})`)
         .choices(NETWORKS)
         .conflicts("init"),
     )
@@ -109,15 +131,18 @@ export function addTrain(program: Command): void {
     .option("--config <file>", "a JSON object of further settings, as in docs/learning.md")
     .option("--set <key=value...>", "any of those settings, such as batchSize=512 or opponents.greedy=1")
     .option("--experiment <file>", "a module with hooks and settings of your own, as in docs/experiments.md")
-    .addOption(fensOption("start self-play games from these positions"))
-    .option("--data <files...>", "imitate: PGN, records or self-play data, as files or folders; - is standard input")
-    .option("--simulations <n>", "alphazero: the size of the search for each move (default: 32)", wholeNumberFrom(1))
+    .addOption(fensOption("start self-play games from these positions"));
+  for (const option of algorithmFlags()) command.addOption(option);
+  command
     .option(
       "--workers <n>",
       "threads, which never change what a seed gives (default: one for each core)",
       wholeNumberFrom(0, MAX_WORKERS),
     )
-    .option("--redis <url>", "alphazero and td: carry the jobs through this Redis, so that other machines can join")
+    .option(
+      "--redis <url>",
+      `${algorithmsWhere(({ jobKeys }) => jobKeys)}: carry the jobs through this Redis, so that other machines can join`,
+    )
     .option("--tensorboard", "also write the metrics as event files, for tensorboard --logdir")
     .addOption(jsonOption())
     .addHelpText(
@@ -125,9 +150,9 @@ export function addTrain(program: Command): void {
       example(
         "train --out runs/first --minutes 10",
         "train --out runs/shaped --experiment shaping.js --set entropyWeight=0.02",
-        "train --out runs/copy --algorithm imitate --data games.pgn",
-        "train --out runs/turns --algorithm td",
-        "train --out runs/second --algorithm alphazero --init runs/first",
+        ...listed.flatMap(([name, { example: flags }]) =>
+          flags ? `train --out runs/${name} --algorithm ${name} ${flags}` : [],
+        ),
       ),
     )
     .action(runTraining);

@@ -1,8 +1,9 @@
 import { once } from "node:events";
 import type { AddressInfo } from "node:net";
 import { type Command, Option } from "commander";
+import { untilInterrupted } from "../platform/interrupts.js";
 import { example, jsonOption, wholeNumberFrom } from "./options.js";
-import { printResult, untilInterrupted } from "./output.js";
+import { printResult, say } from "./output.js";
 import { LOOPBACK, serveSite, USUAL_PORT } from "./site/server.js";
 import { gatherSite } from "./site/site-files.js";
 import { writeStaticCopy } from "./site/static-copy.js";
@@ -26,7 +27,7 @@ async function web(paths: string[], { port, out, json }: WebFlags): Promise<void
   const server = await serveSite(listFiles, port);
   const bound = (server.address() as AddressInfo).port;
   const url = `http://${LOOPBACK}:${bound}/`;
-  await untilInterrupted("Stopping.", (signal) => {
+  await untilInterrupted({ onInterrupt: () => say("Stopping.") }, (signal) => {
     printResult(json, { url, port: bound }, () => [`Open ${url} in a browser. Ctrl-C stops the server.`]);
     return once(signal, "abort");
   });

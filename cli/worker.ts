@@ -1,8 +1,9 @@
 import { once } from "node:events";
 import type { Command } from "commander";
+import { untilInterrupted } from "../platform/interrupts.js";
 import { MAX_WORKERS } from "../platform/pool.js";
 import { example, jsonOption, wholeNumberFrom } from "./options.js";
-import { printResult, say, untilInterrupted } from "./output.js";
+import { printResult, say } from "./output.js";
 
 async function runWorker({
   json,
@@ -25,10 +26,13 @@ async function runWorker({
       totals.games += games;
     },
   });
-  await untilInterrupted("Finishing the jobs under way; press Ctrl-C again to quit at once.", async (signal) => {
-    await Promise.race([once(signal, "abort"), worker.failure]);
-    await worker.close();
-  });
+  await untilInterrupted(
+    { onInterrupt: () => say("Finishing the jobs under way; press Ctrl-C again to quit at once.") },
+    async (signal) => {
+      await Promise.race([once(signal, "abort"), worker.failure]);
+      await worker.close();
+    },
+  );
   printResult(json, { ...totals, runs: worker.runs, weightFetches: worker.fetches }, () => [
     `Played ${totals.games} games in ${totals.jobs} jobs${worker.runs > 0 ? `, and trained ${worker.runs} runs` : ""}`,
   ]);

@@ -42,3 +42,13 @@ export function within<T>(place: string, read: () => T): T {
 export function oneLine(text: string): string {
   return text.replace(/[\p{Cc}\u2028-\u202e\u2066-\u2069]+/gu, " ");
 }
+
+/** Thrown by an agent when the fault is not its own, such as a server that is down. It stops the match unscored. */
+export class MatchError extends Error {
+  override name = "MatchError";
+}
+
+/** A `MatchError` that the user must mend, and so one that reads as an `InputError`. */
+export class AgentSetupError extends MatchError {
+  override name = "InputError";
+}

@@ -1,33 +1,20 @@
+import { visit } from "jsonc-parser";
 import { quote } from "./errors.js";
 
 /** Where text stops being JSON. Node's own message often does not say. */
 function findFault(text: string): number {
-  let at = 0;
-  const take = (pattern: RegExp): boolean => {
-    pattern.lastIndex = at;
-    if (!pattern.test(text)) return false;
-    at = pattern.lastIndex;
-    return true;
+  let first = text.length;
+  const onError = (_: unknown, at: number): never => {
+    first = at;
+    // The parser would otherwise read on to the end of a text that may be long.
+    throw new SyntaxError();
   };
-  const token = (pattern: RegExp): boolean => take(/[ \t\r\n]*/y) && take(pattern);
-  const string = (): boolean => {
-    if (!token(/"/y)) return false;
-    while (take(/[ !#-[\]-\uffff]+|\\["\\/bfnrt]|\\u[0-9a-fA-F]{4}/y));
-    return take(/"/y);
-  };
-  const list = (item: () => boolean, closing: RegExp): boolean => {
-    if (token(closing)) return true;
-    do if (!item()) return false;
-    while (token(/,/y));
-    return token(closing);
-  };
-  const value = (): boolean => {
-    if (token(/\[/y)) return list(value, /\]/y);
-    if (token(/\{/y)) return list(() => string() && token(/:/y) && value(), /\}/y);
-    return token(/true|false|null|-?(?:0|[1-9]\d*)(?:\.\d+)?(?:[eE][+-]?\d+)?/y) || string();
-  };
-  if (value()) token(/$/y);
-  return at;
+  try {
+    visit(text, { onError }, { disallowComments: true });
+  } catch {
+    // `first` has been set.
+  }
+  return first;
 }
 
 /** The line, if there is more than one, and the column. */

@@ -32,7 +32,7 @@ export class MoveList implements Moves {
 
   /** Perft's last ply needs the number of moves and not the moves. */
   constructor(private readonly countOnly = false) {
-    if (arenaEnd > ARENA.length) throw new Error("Too many move lists");
+    if (arenaEnd > ARENA.length) throw new Error("There is no room for another list of moves");
   }
 
   add(move: number): void {

@@ -208,9 +208,13 @@ export class Position {
     this.rights = undo & RIGHTS_BITS;
   }
 
-  /** Whether a move is sure to change only its two squares, and to add no right. */
+  /** Whether a move changes only its two squares, and adds no right. `hashChange` and `rightsAfter` hold for these. */
   isPlain(move: number): boolean {
-    return this.roleAt(moveFrom(move)) !== PAWN && !this.isCastling(move);
+    const from = moveFrom(move);
+    const to = moveTo(move);
+    if (this.roleAt(from) !== PAWN) return !this.isCastling(move);
+    if (to < 8 || to >= 56 || this.adjacentOnly) return false;
+    return to - from === 8 || from - to === 8 || this.squares[to] !== EMPTY;
   }
 
   /** What a plain move does to the hash: to its low word for `half` 0, and to its high word for 1. */

@@ -1,6 +1,6 @@
 // The one walk over whole Dice Chess turns.
-import { diceSpent } from "./dice-moves.js";
 import { countDice } from "./dice.js";
+import { diceSpent } from "./dice-moves.js";
 import type { GameState } from "./game-state.js";
 import { generateOwedMoves } from "./most-dice.js";
 import { MoveList } from "./move-list.js";
@@ -76,6 +76,7 @@ function walk(
 ): void {
   const king = position.kingSquare(position.turn ^ 1);
   const lasting = position.lastingRights();
+  // `first` and `second` are the moves made so far, and 0 where there is none yet. The next move takes the first free place.
   const extend = (first: number, second: number, dice: number, stillOwed: number): boolean => {
     const list = lists[+(first !== 0) + +(second !== 0)];
     generateOwedMoves(position, list, dice, stillOwed);
@@ -85,12 +86,13 @@ function walk(
       const takesKing = moveTo(move) === king;
       if (takesKing || stillOwed === 1 || (stillOwed === 2 && position.isCastling(move))) {
         if (merges && !leadsSomewhereNew(position, move, takesKing ? ~ARRIVALS : lasting, 0)) continue;
-        goesOn = arrive(first || move, first && (second || move), second && move, move);
+        if (first === 0) goesOn = arrive(move, 0, 0, move);
+        else goesOn = second === 0 ? arrive(first, move, 0, move) : arrive(first, second, move, move);
       } else {
         const spent = diceSpent(position, move);
         if (merges && !leadsSomewhereNew(position, move, -1, dice - spent)) continue;
         const undo = position.make(move);
-        goesOn = extend(first || move, first && move, dice - spent, stillOwed - countDice(spent));
+        goesOn = extend(first === 0 ? move : first, first === 0 ? 0 : move, dice - spent, stillOwed - countDice(spent));
         position.unmake(move, undo);
       }
     }

@@ -1,7 +1,7 @@
 import { needsNode, needsNodeAsync } from "../platform/needs-node.js";
 import { offered } from "../agents/net-loader.js";
-import "./backend/wasm-file.js";
-import { loadNetAgent } from "./net-agent.js";
+import { loadNetAgent } from "./network/agents/net-agent.js";
+import "./tfjs/wasm-file.js";
 
 export * from "./portable.js";
 

@@ -8,7 +8,7 @@ export const STANDARD_INPUT = "-";
 /** Enough to tell a file's kind, past any comments at its top. */
 const HEAD_BYTES = 65_536;
 
-/** By their first bytes. The second form of zstd is what its parallel compressor writes. */
+/** Other kinds of compression, by a file's first bytes. The second form of zstd is what its parallel compressor writes. */
 const UNPACKERS: [RegExp, string, string][] = [
   [/^(28b52ffd|5.2a4d18)/, "zstd", "zstd -dc"],
   [/^425a683.(314159|177245)/, "bzip2", "bzip2 -dc"],

@@ -12,7 +12,7 @@ import { fileError } from "./text-files.js";
 export const timeoutSchema = wholeNumber(1, 2 ** 31 - 1);
 
 const MAX_UNREAD_CHARACTERS = 1_000_000;
-const MAX_LAST_WORDS = 8000;
+const MAX_ERROR_OUTPUT = 8000;
 const GRACE_MILLISECONDS = 200;
 const HAS_PROCESS_GROUPS = process.platform !== "win32";
 
@@ -20,14 +20,14 @@ const HAS_PROCESS_GROUPS = process.platform !== "win32";
 export class ExitError extends Error {
   constructor(
     message: string,
-    private readonly lastWords: string,
+    private readonly errorLine: string,
   ) {
     super(message);
   }
 
   /** For a program that never got going. In a game they are left out, so that like forfeits are counted together. */
-  withLastWords(): string {
-    return this.lastWords === "" ? this.message : `${this.message}, and said: ${this.lastWords}`;
+  withErrorOutput(): string {
+    return this.errorLine === "" ? this.message : `${this.message}, and said: ${this.errorLine}`;
   }
 }
 
@@ -57,7 +57,7 @@ export class Child {
     );
     child.stderr.setEncoding("utf8").on("data", (chunk: string) => {
       process.stderr.write(chunk);
-      this.errorOutput = (this.errorOutput + chunk).slice(-MAX_LAST_WORDS);
+      this.errorOutput = (this.errorOutput + chunk).slice(-MAX_ERROR_OUTPUT);
     });
     // A write to a dead child fails; its exit is the better report.
     child.stdin.on("error", () => undefined);
@@ -119,7 +119,7 @@ export class Child {
     await this.exited;
     clearTimeout(timer);
     this.child.stdout.destroy();
-    // Its last words may still be on their way.
+    // The child's last error output may still be on their way.
     if (this.child.stderr instanceof Socket) this.child.stderr.unref();
   }
 
@@ -133,7 +133,7 @@ export class Child {
       if (HAS_PROCESS_GROUPS && this.child.pid) process.kill(-this.child.pid, "SIGKILL");
       else this.child.kill("SIGKILL");
     } catch {
-      // It is gone already.
+      // The child is gone already.
     }
   }
 }

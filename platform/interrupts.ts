@@ -1,13 +1,20 @@
-// Ctrl-C in a program that does not handle it: the work under way saves what it has, and then the program ends as it would have.
+// The one handler of Ctrl-C and termination. The first lets the work under way save what it has, and the second ends the process.
 import { constants } from "node:os";
 
 const SIGNALS = ["SIGINT", "SIGTERM"] as const;
 
 /** npm and tsx pass on a Ctrl-C that the terminal has already delivered, so one press can arrive twice. */
-export const ECHO_MILLISECONDS = 500;
+const ECHO_MILLISECONDS = 500;
 
-const underWay = new Set<AbortController>();
-let heard: { signal: NodeJS.Signals; at: number } | undefined;
+interface InterruptOptions {
+  /** Aborts the work too. */
+  signal?: AbortSignal;
+  /** For a command, which goes on after the work has stopped. Without it, the program then ends as the signal would have ended it. */
+  onInterrupt?: () => void;
+}
+
+const underWay = new Map<AbortController, InterruptOptions>();
+let first: { signal: NodeJS.Signals; at: number; endsProgram: boolean } | undefined;
 
 /** Beside ours, signal-exit listens while a child process or an unfinished file needs cleaning up. */
 function isHandledByProgram(signal: NodeJS.Signals): boolean {
@@ -16,7 +23,7 @@ function isHandledByProgram(signal: NodeJS.Signals): boolean {
 }
 
 function stopListening(): void {
-  for (const signal of SIGNALS) process.off(signal, hear);
+  for (const signal of SIGNALS) process.off(signal, onSignal);
 }
 
 function endProgram(signal: NodeJS.Signals): void {
@@ -26,31 +33,40 @@ function endProgram(signal: NodeJS.Signals): void {
   process.kill(process.pid, signal);
 }
 
-function hear(signal: NodeJS.Signals): void {
-  if (isHandledByProgram(signal)) return;
-  if (heard && performance.now() - heard.at > ECHO_MILLISECONDS) endProgram(signal);
-  heard ??= { signal, at: performance.now() };
-  for (const controller of underWay) controller.abort();
+function onSignal(signal: NodeJS.Signals): void {
+  const handlers = [...underWay.values()].flatMap(({ onInterrupt }) => onInterrupt ?? []);
+  if (handlers.length === 0 && isHandledByProgram(signal)) return;
+  if (!first) {
+    first = { signal, at: performance.now(), endsProgram: handlers.length === 0 };
+    for (const handler of handlers) handler();
+  } else if (performance.now() - first.at > ECHO_MILLISECONDS) {
+    if (first.endsProgram) endProgram(signal);
+    else process.exit(128 + constants.signals.SIGINT);
+  }
+  for (const controller of underWay.keys()) controller.abort();
 }
 
-/** Gives `work` a signal that follows the `given` one, and Ctrl-C. After Ctrl-C it does not return. */
-export async function finishingBeforeExit<T>(
-  given: AbortSignal | undefined,
+/** Gives `work` a signal that Ctrl-C aborts. A program that listens for Ctrl-C itself is left to do so. */
+export async function untilInterrupted<T>(
+  options: InterruptOptions,
   work: (signal: AbortSignal) => Promise<T>,
 ): Promise<T> {
+  const { signal: given } = options;
   const controller = new AbortController();
   const follow = (): void => controller.abort(given?.reason);
   if (given?.aborted) follow();
   given?.addEventListener("abort", follow);
-  // First in line, so that a listener which the program added with `once` is still there to be counted.
-  if (underWay.add(controller).size === 1) for (const signal of SIGNALS) process.prependListener(signal, hear);
+  // Our listener comes first, so that one which the program added with `once` is still there to be counted.
+  if (underWay.set(controller, options).size === 1)
+    for (const signal of SIGNALS) process.prependListener(signal, onSignal);
   try {
     return await work(controller.signal);
   } finally {
     given?.removeEventListener("abort", follow);
     underWay.delete(controller);
     if (underWay.size === 0) stopListening();
-    if (heard && underWay.size === 0) endProgram(heard.signal);
-    if (heard) await new Promise(() => undefined);
+    if (first?.endsProgram && underWay.size === 0) endProgram(first.signal);
+    if (first?.endsProgram) await new Promise(() => undefined);
+    if (underWay.size === 0) first = undefined;
   }
 }

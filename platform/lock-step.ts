@@ -2,8 +2,8 @@
 import { availableParallelism } from "node:os";
 import { setImmediate } from "node:timers/promises";
 import { MessageChannel, type MessagePort, receiveMessageOnPort, Worker, workerData } from "node:worker_threads";
-import { InputError } from "../core/errors.js";
 import { workerFile } from "./package-files.js";
+import { unpackError } from "./thread-errors.js";
 
 // The control array's words, a cache line apart. The main thread writes the command and then raises the round; each
 // worker carries it out and lowers the pending count, and the last one wakes the main thread.
@@ -15,7 +15,7 @@ const CONTROL_WORDS = 32;
 /** Waking a sleeping thread takes as long as a round can, so a thread that has a core to itself looks this long first. */
 const SPIN_MILLISECONDS = 1;
 /** Rounds that need no waiting would keep timers and signals from being heard. */
-const BREATH_MILLISECONDS = 5;
+const MILLISECONDS_BETWEEN_YIELDS = 5;
 
 /** Returns whether `isDone` came true within the time. */
 function spinUntil(isDone: () => boolean, milliseconds: number): boolean {
@@ -26,7 +26,7 @@ function spinUntil(isDone: () => boolean, milliseconds: number): boolean {
   return false;
 }
 
-interface Wiring<Setup> {
+interface WorkerData<Setup> {
   spinTime: number;
   setup: Setup;
   control: Int32Array;
@@ -43,7 +43,7 @@ export class LockStep<Setup, Message, Reply = never> {
   private readonly ports: MessagePort[] = [];
   private readonly control = new Int32Array(new SharedArrayBuffer(4 * CONTROL_WORDS));
   private readonly spinTime: number;
-  private nextBreath = 0;
+  private nextYield = 0;
 
   /** Starts the worker entry `name` once for each setup. `describeDeath` words the error for a thread that is lost. */
   constructor(
@@ -55,12 +55,14 @@ export class LockStep<Setup, Message, Reply = never> {
     this.spinTime = setups.length < availableParallelism() ? spinMilliseconds : 0;
     setups.forEach((setup, index) => {
       const { port1, port2 } = new MessageChannel();
-      const wiring: Wiring<Setup> = { setup, control: this.control, port: port2, spinTime: this.spinTime };
+      const data: WorkerData<Setup> = { setup, control: this.control, port: port2, spinTime: this.spinTime };
       // The parent's flags, such as --input-type or a loader, would only get in the way of a built file.
-      const thread = new Worker(workerFile(name), { workerData: wiring, transferList: [port2], execArgv: [] });
-      // A user's mistake reads the same on whichever thread it shows. It arrives with its name, but not its class.
-      thread.on("error", ({ name, message }) =>
-        this.fail(name === "InputError" ? new InputError(message) : new Error(describeDeath(index, message))),
+      const thread = new Worker(workerFile(name), { workerData: data, transferList: [port2], execArgv: [] });
+      // A user's mistake reads the same on whichever thread it shows.
+      thread.on("error", ({ name, message, stack }) =>
+        this.fail(
+          unpackError({ name, stack, message: name === "InputError" ? message : describeDeath(index, message) }),
+        ),
       );
       thread.on("exit", (code) => this.fail(new Error(describeDeath(index, `exit code ${code}`))));
       // Idle workers must not keep a program alive that forgot to close.
@@ -84,7 +86,7 @@ export class LockStep<Setup, Message, Reply = never> {
   async run(command: number, ownShare: () => void): Promise<void> {
     this.begin(command);
     // Waiting at once lets the caller go on, and makes a missing await an error every time.
-    await (performance.now() < this.nextBreath ? null : this.breathe());
+    await (performance.now() < this.nextYield ? null : this.yieldToEventLoop());
     try {
       if (!this.failure) ownShare();
     } catch (error) {
@@ -109,9 +111,9 @@ export class LockStep<Setup, Message, Reply = never> {
     if (this.failure) throw this.failure;
   }
 
-  private async breathe(): Promise<void> {
+  private async yieldToEventLoop(): Promise<void> {
     await setImmediate();
-    this.nextBreath = performance.now() + BREATH_MILLISECONDS;
+    this.nextYield = performance.now() + MILLISECONDS_BETWEEN_YIELDS;
   }
 
   private async sleepUntilDone(): Promise<void> {
@@ -147,7 +149,7 @@ export interface Rounds<Setup> {
 
 /** A worker's side. */
 export function joinRounds<Setup>(): Rounds<Setup> {
-  const { setup, control, port, spinTime } = workerData as Wiring<Setup>;
+  const { setup, control, port, spinTime } = workerData as WorkerData<Setup>;
   let round: number | undefined;
   return {
     setup,

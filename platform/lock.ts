@@ -59,14 +59,14 @@ function claim(path: string, own: string): string | null {
       writeFileSync(path, own, { flag: "wx" });
       return null;
     } catch (error) {
-      // It may have been made, but not signed.
+      // The lock may have been made, but not signed.
       if (["EFBIG", "ENOSPC", "EDQUOT"].includes(errorCode(error))) rmSync(path, { force: true });
       if (errorCode(error) !== "EEXIST") throw error;
     }
     try {
       const signature = readFileSync(path, "utf8");
       if (isLive(path, signature)) return signature;
-      // Of all who find it stale, only the one that locks the lock may replace it.
+      // Among all who find the lock stale, only the one that locks the lock may replace it.
       const next = `${path}.next`;
       const rival = claim(next, own);
       if (rival !== null) return rival;
@@ -78,7 +78,7 @@ function claim(path: string, own: string): string | null {
         if (existsSync(next) && readFileSync(next, "utf8") === own) rmSync(next);
       }
     } catch (error) {
-      // Its holder has just let go.
+      // The lock's holder has just let go.
       if (errorCode(error) !== "ENOENT") throw error;
     }
   }

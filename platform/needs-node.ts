@@ -9,7 +9,7 @@ export function needsNode(what: string, instead = ""): () => never {
   };
 }
 
-/** The same for a function that returns a promise. */
+/** A stand-in for a function that returns a promise. */
 export function needsNodeAsync(what: string, instead?: string): () => Promise<never> {
   return () => Promise.resolve().then(needsNode(what, instead));
 }

@@ -14,8 +14,10 @@ import {
   rmSync,
   statSync,
 } from "node:fs";
-import { appendFile, open, rename } from "node:fs/promises";
+import { appendFile, open } from "node:fs/promises";
 import { dirname, resolve } from "node:path";
+import { promisify } from "node:util";
+import gracefulFs from "graceful-fs";
 import { InputError } from "../core/errors.js";
 import { takeLock } from "./lock.js";
 import { onExit } from "./on-exit.js";
@@ -26,6 +28,9 @@ export interface FileKind {
   name: string;
   begins: RegExp;
 }
+
+/** Tries again where Windows refuses for a moment, as it does while a virus scanner reads new files. */
+export const rename = promisify(gracefulFs.rename);
 
 const HEAD_BYTES = 4096;
 
@@ -61,7 +66,8 @@ function readHead(path: string): string {
 
 /** Not by write-file-atomic, which takes a write that a full disk has cut short for a whole one. */
 async function replaceFile(path: string, content: string | Uint8Array): Promise<void> {
-  const [draft, old] = [`${path}.${randomUUID().slice(0, 8)}`, statSync(path, { throwIfNoEntry: false })];
+  const draft = `${path}.${randomUUID().slice(0, 8)}`;
+  const old = statSync(path, { throwIfNoEntry: false });
   const file = await open(draft, "wx", old?.mode);
   const removeDraft = (): void => rmSync(draft, { force: true });
   const stopWatching = onExit(removeDraft);
@@ -96,7 +102,7 @@ export class OutputFile {
   private draft: string | undefined;
 
   /**
-   * It takes the file for this writer alone. One that holds anything is refused, unless it is of the kind `replaces`, or
+   * Takes the file for this writer alone. One that holds anything is refused, unless it is of the kind `replaces`, or
    * the writer `"rewrites"` it: then it stays as it is until `replace`.
    */
   constructor(

@@ -1,4 +1,6 @@
-import { InputError, messageOf } from "../core/errors.js";
+import type * as v from "valibot";
+import { InputError, messageOf, within } from "../core/errors.js";
+import { type JsonFormat, parseVersioned } from "../core/versioned-json.js";
 import { type ByteStream, openBytes, STANDARD_INPUT } from "./byte-stream.js";
 import { detectEncoding } from "./text-encoding.js";
 import { Utf8OrWindows1252 } from "./windows-1252.js";
@@ -34,9 +36,9 @@ export type OtherBytes = "refuse" | "replace" | "windows-1252";
 export interface TextStream {
   /** For messages. */
   name: string;
-  /** Its beginning, by which to tell its kind. */
+  /** The text's beginning, by which to tell its kind. */
   head: string;
-  /** All of it. Call this once, or else `close`. */
+  /** Reads the whole text. Call this once, or else `close`. */
   read(otherBytes: OtherBytes): AsyncGenerator<string>;
   close(): void;
 }
@@ -120,4 +122,12 @@ export async function* linesOf(stream: TextStream, otherBytes: OtherBytes): Asyn
 export async function* readLines(path: string): AsyncGenerator<Line> {
   for await (const lines of linesOf(await openText(path), "replace"))
     for (const { number, text } of lines) yield { number, text: text.trim() };
+}
+
+export async function readVersionedFile<Schema extends v.GenericSchema>(
+  path: string,
+  format: JsonFormat<Schema>,
+): Promise<v.InferOutput<Schema>> {
+  const text = await readTextFile(path);
+  return within(path, () => parseVersioned(text, format));
 }

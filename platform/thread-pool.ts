@@ -1,13 +1,13 @@
 import { workerFile } from "./package-files.js";
-import { receivedError } from "./pool-errors.js";
 import type { Pool } from "./pool.js";
+import { isPackedError, unpackError } from "./thread-errors.js";
 
 /** Threads inherit the parent's flags, and one of those keeps them from loading any file. */
 export function threadFlags(): string[] | undefined {
   return process.execArgv.some((flag) => flag.startsWith("--input-type")) ? [] : undefined;
 }
 
-/** Threads that each run the default export of a worker entry, from `postingErrors`, and at the end the export named `teardown`. */
+/** Threads that each run the default export of a worker entry, from `packingErrors`, and at the end the export named `teardown`. */
 export async function openPool<Job, Result>(
   name: string,
   workers: number,
@@ -23,7 +23,8 @@ export async function openPool<Job, Result>(
   });
   // Tinypool would leave jobs waiting for ever if a thread fails outside a job, as at its start, or exits.
   const waiting = new Set<(error: unknown) => void>();
-  let [death, isClosing]: [Error | undefined, boolean] = [undefined, false];
+  let death: Error | undefined = undefined;
+  let isClosing: boolean = false;
   pool.on("error", (error) => waiting.forEach((reject) => reject(error)));
   const watched = new WeakSet<object>();
   const watch = (thread: (typeof pool.threads)[number]): void => {
@@ -48,7 +49,7 @@ export async function openPool<Job, Result>(
         void pool
           .run(job, { transferList })
           .catch((thrown: unknown) => {
-            throw receivedError(thrown);
+            throw isPackedError(thrown) ? unpackError(thrown) : thrown;
           })
           .then(resolve, reject)
           .finally(() => waiting.delete(reject));

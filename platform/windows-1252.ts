@@ -1,11 +1,10 @@
 import { isAscii, isUtf8 } from "node:buffer";
-
-/** Where it differs from Latin-1. Some versions of Node decode these 32 bytes wrongly. */
-const FROM_0X80 = "€\x81‚ƒ„…†‡ˆ‰Š‹Œ\x8dŽ\x8f\x90‘’“”•–—˜™š›œ\x9džŸ";
+import iconv from "iconv-lite";
 
 function decodeRun(run: string): string {
   const bytes = Buffer.from(run, "latin1");
-  return isUtf8(bytes) ? bytes.toString() : run.replace(/[\x80-\x9f]/g, (byte) => FROM_0X80[byte.charCodeAt(0) - 0x80]);
+  // Some versions of Node's own decoder take Windows-1252 for Latin-1.
+  return isUtf8(bytes) ? bytes.toString() : iconv.decode(bytes, "windows-1252");
 }
 
 function decode(bytes: Buffer): string {

@@ -76,7 +76,7 @@ function winningTurn(game: Game): number[] {
 }
 
 /** Those of `turns` that pass the filter, best first. Risk only lowers a worth, so most risks need not be worked out. */
-function sift(game: Game, values: Float32Array, { count, margin }: Filter): JudgedTurn[] {
+function topK(game: Game, values: Float32Array, { count, margin }: Filter): JudgedTurn[] {
   const kept: JudgedTurn[] = [];
   const drawn = new Set<number>();
   for (let turn = 0; game.halfMoveClock() + MOVES_IN_TURN >= 100 && turn < turns.count; turn++) {
@@ -117,8 +117,8 @@ function atDepth1(game: Game, judge: Judge, wanted: Filter): JudgedTurn[] {
   const { state } = game.play;
   turns.fill(state);
   const all = each(game, turns.count, (turn) => turns.movesOf(turn));
-  if (!judge.guess || turns.count === 1) return sift(game, judge.values(all), wanted);
-  const likely = sift(game, judge.guess(all, state.position, turns), {
+  if (!judge.guess || turns.count === 1) return topK(game, judge.values(all), wanted);
+  const likely = topK(game, judge.guess(all, state.position, turns), {
     count: wanted.count - 1 + AFTER_GUESS.count,
     margin: wanted.margin + AFTER_GUESS.margin,
   });

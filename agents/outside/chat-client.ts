@@ -1,8 +1,7 @@
 // The official `openai` package takes 20 MB, and would leave most of this file to write: it takes an error inside a 200
 // for an answer, tries a spent quota again, and meets the same 300 s limit of Node's fetch.
 import { setTimeout as sleep } from "node:timers/promises";
-import { InputError, messageOf, oneLine } from "../../core/errors.js";
-import { MatchError } from "../agent.js";
+import { InputError, MatchError, messageOf, oneLine } from "../../core/errors.js";
 import { type Completion, isFinalRefusal, readCompletion, readRetryAfter, type Tokens } from "./chat-answer.js";
 
 export interface ChatMessage {

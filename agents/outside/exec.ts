@@ -1,11 +1,10 @@
 import * as v from "valibot";
-import { quote } from "../../core/errors.js";
+import { AgentSetupError, quote } from "../../core/errors.js";
 import { check } from "../../core/schema.js";
 import { ExitError, Supervisor, timeoutSchema } from "../../platform/child-process.js";
 import type { Agent } from "../../env/game/agent.js";
 import { gameSchema } from "../../env/game/game.js";
 import { type Decision, replyToAction } from "../../env/game/json-reply.js";
-import { AgentSetupError } from "../agent.js";
 
 const optionsSchema = v.strictObject({ timeout: v.optional(timeoutSchema, 10_000) });
 
@@ -22,7 +21,7 @@ export async function execAgent(command: string, options: object): Promise<Agent
   program.agents++;
   const blame = (error: unknown): never => {
     if (program.hasAnswered || !(error instanceof ExitError)) throw error;
-    throw new AgentSetupError(`${quote(command)} gave no answer. ${error.withLastWords()}`);
+    throw new AgentSetupError(`${quote(command)} gave no answer. ${error.withErrorOutput()}`);
   };
   return {
     name: `exec:${command}`,

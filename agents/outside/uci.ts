@@ -1,10 +1,9 @@
 import * as v from "valibot";
-import { InputError, messageOf, quote } from "../../core/errors.js";
+import { InputError, MatchError, messageOf, quote } from "../../core/errors.js";
 import { check, wholeNumber } from "../../core/schema.js";
 import { type Child, ExitError, Supervisor, timeoutSchema } from "../../platform/child-process.js";
 import type { Agent } from "../../env/game/agent.js";
 import { gameSchema } from "../../env/game/game.js";
-import { MatchError } from "../agent.js";
 import { setOptionCommands } from "./uci-options.js";
 
 const DEFAULT_NODES = 10_000;
@@ -46,7 +45,7 @@ export async function uciAgent(command: string, options: object): Promise<Agent>
     (child) =>
       handshake(child, settings, timeout).catch((error: unknown) => {
         if (error instanceof InputError) throw error;
-        const cause = error instanceof ExitError ? error.withLastWords() : messageOf(error);
+        const cause = error instanceof ExitError ? error.withErrorOutput() : messageOf(error);
         const message = `The engine ${quote(command)} did not answer uci with uciok, and isready with readyok: ${cause}`;
         throw hasStarted ? new MatchError(message) : new InputError(message);
       }),

@@ -59,7 +59,7 @@ export class Searcher {
     // Each call of the evaluator judges a leaf from every search that is not over.
     for (let waiting = searches; (waiting = waiting.filter((search) => search.advance())).length > 0;) {
       const answer = this.evaluator(waiting.map((search) => search.game));
-      // Waiting for a list that is already there would cost a quick evaluator a tenth of its time.
+      // A list that is already there is not awaited, which would cost a turn of the microtask queue for each call.
       const evaluations = Array.isArray(answer) ? answer : await answer;
       if (!isList(evaluations) || evaluations.length !== waiting.length)
         throw new InputError("An evaluator must give one evaluation for each game");

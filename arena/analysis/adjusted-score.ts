@@ -7,7 +7,7 @@ import type { Analyst } from "./analyst.js";
 export interface Adjusted {
   /** The score, less the first agent's luck, plus the other's. In a short match it may lie outside 0 to 1. */
   score: number;
-  /** 95%. */
+  /** The 95% interval. */
   interval: [number, number];
   /** The plain score's variance over this one's: a plain match would need this many times the games. It is `null` under ten pairs. */
   varianceRatio: number | null;
@@ -20,7 +20,7 @@ const PAIRS_FOR_RATIO = 10;
 export class AdjustedScore {
   private readonly underWay: Promise<void>[] = [];
   private readonly all = new Ratio();
-  /** Of the distinct pairs. */
+  /** The scores of the distinct pairs. */
   private readonly pairs = { plain: new Ratio(), adjusted: new Ratio() };
   private firstOfPair = { plain: 0, adjusted: 0 };
 
@@ -45,8 +45,10 @@ export class AdjustedScore {
 
   async result(): Promise<Adjusted> {
     await this.underWay.at(-1);
-    const [{ value: score }, { plain, adjusted }] = [this.all, this.pairs];
-    const [low, high] = [adjusted.value - adjusted.margin, adjusted.value + adjusted.margin];
+    const { value: score } = this.all;
+    const { plain, adjusted } = this.pairs;
+    const low = adjusted.value - adjusted.margin;
+    const high = adjusted.value + adjusted.margin;
     const ratio = plain.variance / adjusted.variance;
     return {
       score,

@@ -1,4 +1,4 @@
-import { postingErrors } from "../../platform/pool-errors.js";
+import { packingErrors } from "../../platform/thread-errors.js";
 import type { Agent } from "../../env/index.js";
 import type { GameAnalysis } from "../../agents/afterstates/analysis.js";
 import { loadJudge } from "../../agents/afterstates/named-judge.js";
@@ -13,4 +13,4 @@ async function analyse({ log, judge, depth }: AnalysisJob): Promise<GameAnalysis
   return analyseLog(log, agent, depth);
 }
 
-export default postingErrors(analyse);
+export default packingErrors(analyse);

@@ -7,7 +7,7 @@ export type PlacedTurn = TurnAnalysis & { game: number; turn: number };
 export interface PlayerSummary {
   name: string;
   games: number;
-  /** Those with more than one afterstate. */
+  /** The turns with more than one afterstate. */
   turns: number;
   /** The mean loss over them, with its 95% interval. */
   errorRate: number;
@@ -28,7 +28,7 @@ export class PlayerTally {
   private readonly luck = new Ratio();
   private worst: PlacedTurn[] = [];
 
-  /** Its own turns of one game. */
+  /** Adds the player's own turns of one game. */
   add(turns: PlacedTurn[]): void {
     const losses = turns.flatMap(({ isChoice, loss }) => (isChoice ? loss : []));
     for (const loss of losses) this.byTurn.add(loss);

@@ -135,7 +135,8 @@ async function trainAndJudge(variants: readonly ComparedVariant[], options: Comp
   }));
   const judged = judgeVariants(groups, fit);
   const rated = judged.variants.map((one, nth) => ({ ...one, runs: groups[nth].players.map((at) => runs[at].out) }));
-  const [verdict, plot] = [describeVerdict(rated, judged.differences), join(out, "comparison.svg")];
+  const verdict = describeVerdict(rated, judged.differences);
+  const plot = join(out, "comparison.svg");
   await writeWholeFile(plot, await drawComparison(rated));
   await writeComparison(out, { ...comparison, verdict, ratings: judged.variants });
   return {
@@ -149,7 +150,7 @@ async function trainAndJudge(variants: readonly ComparedVariant[], options: Comp
   };
 }
 
-/** It carries on with whatever the folder holds. At an interrupt each run saves a checkpoint, and the signal's reason is thrown. */
+/** A comparison carries on with whatever the folder holds. At an interrupt each run saves a checkpoint, and the signal's reason is thrown. */
 export async function compare(variants: readonly ComparedVariant[], options: CompareOptions): Promise<CompareResult> {
   const { out } = options;
   let release: () => void;

@@ -2,14 +2,12 @@
 import { existsSync } from "node:fs";
 import { join } from "node:path";
 import * as v from "valibot";
-import { within } from "../../core/errors.js";
-import { parseJson } from "../../core/json.js";
-import { check, checkFormat, matching, wholeNumber } from "../../core/schema.js";
+import { matching, wholeNumber } from "../../core/schema.js";
+import { stringifyVersioned } from "../../core/versioned-json.js";
 import { writeWholeFile } from "../../platform/output-file.js";
-import { readTextFile } from "../../platform/text-files.js";
+import { readVersionedFile } from "../../platform/text-files.js";
 
 export const COMPARISON_FILE = "comparison.json";
-const [FORMAT, VERSION] = ["dicechess-env/comparison", 1];
 
 export const MAX_SEEDS = 200;
 
@@ -35,25 +33,18 @@ const comparisonSchema = v.object({
 });
 export type Comparison = v.InferOutput<typeof comparisonSchema>;
 
+const FORMAT = { formats: ["dicechess-env/comparison"], version: 1, what: "comparison", schema: comparisonSchema };
+
 export function isComparison(folder: string): boolean {
   return existsSync(join(folder, COMPARISON_FILE));
 }
 
-export async function readComparison(folder: string): Promise<Comparison> {
-  const file = join(folder, COMPARISON_FILE);
-  const text = await readTextFile(file);
-  return within(file, () => {
-    const json = parseJson(text, "comparison");
-    checkFormat(json, FORMAT, VERSION, "comparison");
-    return check(comparisonSchema, json, "comparison");
-  });
+export function readComparison(folder: string): Promise<Comparison> {
+  return readVersionedFile(join(folder, COMPARISON_FILE), FORMAT);
 }
 
 export function writeComparison(folder: string, comparison: Comparison): Promise<void> {
-  return writeWholeFile(
-    join(folder, COMPARISON_FILE),
-    `${JSON.stringify({ format: FORMAT, version: VERSION, ...comparison }, null, 2)}\n`,
-  );
+  return writeWholeFile(join(folder, COMPARISON_FILE), stringifyVersioned(FORMAT, comparison));
 }
 
 export interface PlannedRun {

@@ -34,17 +34,17 @@ export function describeVerdict(variants: readonly VariantRating[], differences:
   return differences.filter(({ a, b }) => a === best || b === best).map((difference) => describeLead(best, difference));
 }
 
-/** By their titles. */
+/** A run's curves, by their titles. */
 async function curvesOf(run: string): Promise<Map<string, ChartPoint[]>> {
   const curves = new Map<string, ChartPoint[]>();
   const file = join(run, "metrics.jsonl");
   for await (const { text } of existsSync(file) ? readLines(file) : []) {
     const row = JSON.parse(text) as { step: number; valueLoss?: number };
-    const figures = [
+    const metrics = [
       ...scoresIn(row).map(([agent, score]) => [`Score against ${agent}`, score] as const),
       ["Value loss", row.valueLoss] as const,
     ];
-    for (const [title, y] of figures)
+    for (const [title, y] of metrics)
       if (y !== undefined) (curves.get(title) ?? curves.set(title, []).get(title))?.push({ x: row.step, y });
   }
   return curves;

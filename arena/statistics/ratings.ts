@@ -3,7 +3,7 @@ import { Z_95 } from "../../encoders/score-series.js";
 import { ELO_SCALE, expectedScore, type PairCounts, sumOverPairs } from "./score.js";
 
 /** The pairs that player `a` has played against `b`, by `a`'s score. */
-export interface Meeting {
+export interface HeadToHead {
   a: number;
   b: number;
   pairs: PairCounts;
@@ -13,7 +13,7 @@ type Matrix = number[][];
 
 export interface Fit {
   elos: number[];
-  /** Of those, from the luck of the games. The anchor's row and column are zeros. */
+  /** The ratings' covariance, from the luck of the games. The anchor's row and column are zeros. */
   covariance: Matrix;
 }
 
@@ -21,7 +21,8 @@ export interface Fit {
 const MADE_UP_DRAWS = 0.5;
 
 /** A pair's variance over p(1 − p) is a half for two unrelated games. A meeting's own is believed as it outweighs this. */
-const [USUAL_SPREAD, USUAL_SPREAD_WEIGHT] = [0.6, 2];
+const USUAL_SPREAD = 0.6;
+const USUAL_SPREAD_WEIGHT = 2;
 
 function zeros(size: number): Matrix {
   return Array.from({ length: size }, () => Array<number>(size).fill(0));
@@ -31,7 +32,7 @@ function dot(left: readonly number[], right: readonly number[]): number {
   return left.reduce((sum, number, at) => sum + number * right[at], 0);
 }
 
-/** By Gauss and Jordan, in place. It is positive definite, and so needs no pivoting. */
+/** Inverts in place, by Gauss and Jordan. The matrix is positive definite, and so needs no pivoting. */
 function invert(matrix: Matrix): Matrix {
   matrix.forEach((pivotRow, pivot) => {
     const scale = 1 / pivotRow[pivot];
@@ -47,7 +48,12 @@ function invert(matrix: Matrix): Matrix {
 }
 
 /** The inverse of the information, where each meeting gives so much about its two players' difference. */
-function inverseInformation(players: number, meetings: readonly Meeting[], weights: number[], anchor: number): Matrix {
+function inverseInformation(
+  players: number,
+  meetings: readonly HeadToHead[],
+  weights: number[],
+  anchor: number,
+): Matrix {
   const information = zeros(players);
   meetings.forEach(({ a, b }, nth) => {
     for (const [row, column] of [
@@ -65,7 +71,7 @@ function inverseInformation(players: number, meetings: readonly Meeting[], weigh
 }
 
 /** The meetings must link all players, and the `anchor` gets 0. */
-export function fitRatings(players: number, meetings: readonly Meeting[], anchor: number): Fit {
+export function fitRatings(players: number, meetings: readonly HeadToHead[], anchor: number): Fit {
   const played = Array<number>(players).fill(0);
   for (const { a, b, pairs } of meetings) for (const player of [a, b]) played[player] += sumOverPairs(pairs);
   const padded = meetings.map(({ a, b, pairs }) => {
@@ -107,7 +113,7 @@ export function fitRatings(players: number, meetings: readonly Meeting[], anchor
   }
 }
 
-/** Of a sum of the ratings with these weights. */
+/** The variance of a sum of the ratings with these weights. */
 export function varianceOf({ covariance }: Fit, weights: readonly number[]): number {
   return dot(
     weights,
@@ -115,7 +121,7 @@ export function varianceOf({ covariance }: Fit, weights: readonly number[]): num
   );
 }
 
-/** 95%. */
+/** A player's 95% interval. */
 export function intervalOf({ elos, covariance }: Fit, player: number): [number, number] {
   const margin = Z_95 * Math.sqrt(covariance[player][player]);
   return [elos[player] - margin, elos[player] + margin];
@@ -137,7 +143,9 @@ export function chooseMeetings(
     ),
   );
   return Array.from({ length: blocks }, () => {
-    let [a, b, most] = [0, 1, -1];
+    let a = 0;
+    let b = 1;
+    let most = -1;
     for (let one = 0; one < elos.length; one++) {
       for (let other = one + 1; other < elos.length; other++) {
         const gain =
@@ -151,4 +159,23 @@ export function chooseMeetings(
     covariance.forEach((row, one) => pulls.forEach((pull, other) => (row[other] -= shrink * pulls[one] * pull)));
     return [a, b];
   });
+}
+
+export interface Rating {
+  name: string;
+  elo: number;
+  /** The 95% interval. */
+  interval: [number, number];
+  /** For a run's network: the run's folder, and the moves that it had learned from. */
+  run?: string;
+  step?: number;
+}
+
+export type Rated = Omit<Rating, "elo" | "interval">;
+
+/** Best first. */
+export function listRatings(players: readonly Rated[], fit: Fit): Rating[] {
+  return players
+    .map(({ name, ...place }, nth) => ({ name, elo: fit.elos[nth], interval: intervalOf(fit, nth), ...place }))
+    .sort((a, b) => b.elo - a.elo);
 }

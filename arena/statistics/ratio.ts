@@ -25,14 +25,14 @@ export class Ratio {
     return this.count ** 2 / (this.products.counts || 1) - 1;
   }
 
-  /** Of the ratio. */
+  /** The variance of the ratio. */
   get variance(): number {
     const { freedom, value, count, products } = this;
     const squares = Math.max(0, products.sums - 2 * value * products.both + value * value * products.counts);
     return freedom <= 0 ? Infinity : (squares * (freedom + 1)) / freedom / count ** 2;
   }
 
-  /** Half of its 95% interval, by Student's t. */
+  /** Half of the ratio's 95% interval, by Student's t. */
   get margin(): number {
     return this.freedom <= 0
       ? Infinity

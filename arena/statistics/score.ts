@@ -20,8 +20,8 @@ export function expectedScore(elo: number): number {
   return 1 / (1 + Math.exp(-elo / ELO_SCALE));
 }
 
-export function sumOverPairs(counts: PairCounts, figure: (score: number) => number = () => 1): number {
-  return counts.reduce((sum, count, nth) => sum + count * figure(PAIR_SCORES[nth]), 0);
+export function sumOverPairs(counts: PairCounts, term: (score: number) => number = () => 1): number {
+  return counts.reduce((sum, count, nth) => sum + count * term(PAIR_SCORES[nth]), 0);
 }
 
 /**

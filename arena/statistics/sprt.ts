@@ -15,10 +15,11 @@ export const LLR_BOUND = Math.log((1 - ERROR_RATE) / ERROR_RATE);
 /** A score that has not been seen yet must stay possible, and a few pairs must not pass for a sure spread. */
 const MADE_UP_PAIRS = [0.25, 0, 0.5, 0, 0.25];
 
-/** Of the likeliest distribution with this mean, less that of the likeliest of all. */
+/** The log-likelihood of the likeliest distribution with this mean, less that of the likeliest of all. */
 function logLikelihood(counts: PairCounts, mean: number): number {
   // That distribution is the observed one over 1 + tilt × (score − mean), and the tilt is found by bisection.
-  let [low, high] = [-1 / (1 - mean), 1 / mean];
+  let low = -1 / (1 - mean);
+  let high = 1 / mean;
   for (let halving = 0; halving < 40; halving++) {
     const tilt = (low + high) / 2;
     if (sumOverPairs(counts, (score) => (score - mean) / (1 + tilt * (score - mean))) > 0) low = tilt;

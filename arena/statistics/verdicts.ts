@@ -9,9 +9,9 @@ const MOST_SEEDS = 1000;
 
 export interface VariantRating {
   name: string;
-  /** The mean of its runs'. */
+  /** The mean of the variant's runs' ratings. */
   elo: number;
-  /** 95%. With one seed it has no ends. */
+  /** The 95% interval, which has no ends with one seed. */
   interval: [number, number];
   /** Each run's rating. */
   seeds: number[];
@@ -20,7 +20,7 @@ export interface VariantRating {
 export interface Difference {
   a: string;
   b: string;
-  /** Of `a` over `b`. The intervals hold all at once, 95 times in 100. */
+  /** The lead of `a` over `b`. The intervals hold all at once, 95 times in 100. */
   elo: number;
   interval: [number, number];
   verdict: "better" | "worse" | "unclear";
@@ -34,7 +34,7 @@ interface Sample {
   mean: number;
   /** The mean's weight for each player. */
   weights: number[];
-  /** Between its runs; and what of that the games' luck alone would give. */
+  /** The variance between the runs, and what of that the games' luck alone would give. */
   variance: number;
   fromGames: number;
 }
@@ -51,12 +51,12 @@ function sampleOf(name: string, players: readonly number[], fit: Fit): Sample {
   return { name, elos, mean, weights, variance, fromGames };
 }
 
-/** For one sample's mean, or the first's less the second's. */
+/** The interval for one sample's mean, or the first's less the second's. */
 function intervalFor(samples: Sample[], fit: Fit, errorRate: number): [number, number] {
   if (samples.some(({ elos }) => elos.length < 2)) return [-Infinity, Infinity];
   const [first, second] = samples as [Sample, Sample?];
-  const sum = (figure: (sample: Sample, count: number) => number): number =>
-    samples.reduce((total, sample) => total + figure(sample, sample.elos.length), 0);
+  const sum = (term: (sample: Sample, count: number) => number): number =>
+    samples.reduce((total, sample) => total + term(sample, sample.elos.length), 0);
   const bySeeds = sum(({ variance }, count) => variance / count);
   // Luck that moves all of a variant's runs together does not show in their spread.
   const weights = first.weights.map((weight, player) => weight - (second?.weights[player] ?? 0));

@@ -5,8 +5,8 @@ import type { Game } from "../../env/index.js";
 import { greedyAgent } from "../../agents/baselines/random-and-greedy.js";
 import { allowedActions, readCommand, readGo, readPosition, type SearchRequest } from "./commands.js";
 import { EngineOptions } from "./options.js";
+import { type Info, plainInfo, type SearchOrder } from "./thinker.js";
 import { type AnyThinker, openThinker } from "./thinker-thread.js";
-import { type Info, plainInfo, type Task } from "./thinker.js";
 
 const NO_MOVE = "0000";
 /** How long an agent has to answer once it has been told to stop. */
@@ -114,10 +114,10 @@ export class UciEngine {
       const { request, began, stopFlag } = search;
       const result = position?.game.result();
       if (result) this.send(`info depth 0 score ${result.reason === "checkmate" ? "mate" : "cp"} 0`);
-      const task = position &&
+      const order = position &&
         !result && { ...request, position: position.words, game, lineCount, stopAt: began + request.aim, stopFlag };
-      const { move, thinking } = task
-        ? await this.think(search, task, position.game)
+      const { move, thinking } = order
+        ? await this.think(search, order, position.game)
         : { move: NO_MOVE, thinking: undefined };
       if (request.isInfinite) await search.stopped;
       this.searches.delete(search);
@@ -127,16 +127,20 @@ export class UciEngine {
   }
 
   /** `thinking` comes true when the agent is free again, which may be after the move is due. */
-  private async think(search: Search, task: Task, game: Game): Promise<{ move: string; thinking: Promise<boolean> }> {
+  private async think(
+    search: Search,
+    order: SearchOrder,
+    game: Game,
+  ): Promise<{ move: string; thinking: Promise<boolean> }> {
     let move: string | undefined;
     let isDue = false;
     const onInfo = (info: Info): void => {
       if (isDue) return;
       if (info.rank === 1) move = info.line[0];
-      this.send(describe(info, Date.now() - search.began, task.lineCount));
+      this.send(describe(info, Date.now() - search.began, order.lineCount));
     };
     const thinking = this.thinker
-      .then((thinker) => thinker.think(task, onInfo))
+      .then((thinker) => thinker.think(order, onInfo))
       .then(
         () => true,
         (error: unknown) => {
@@ -151,7 +155,7 @@ export class UciEngine {
     clearTimeout(timer);
     if (move === undefined) {
       this.remark("The agent did not answer in time, so this move is greedy's");
-      onInfo(plainInfo(game, greedyAgent().act(game.clone()), allowedActions(game, task.searchMoves)));
+      onInfo(plainInfo(game, greedyAgent().act(game.clone()), allowedActions(game, order.searchMoves)));
     }
     isDue = true;
     return { move: move ?? NO_MOVE, thinking };

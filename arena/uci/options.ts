@@ -5,7 +5,7 @@ const OPTIONS = {
   MultiPV: { default: 1, min: 1, max: 256 },
   // Bot bridges set these two for any engine, and give up on one that lacks them or allows less.
   Threads: { default: 1, min: 1, max: 1024, remark: "this engine searches on one thread" },
-  Hash: { default: 1, min: 1, max: 1 << 25, remark: "this engine has no hash table" },
+  Hash: { default: 1, min: 1, max: 1 << 25, remark: "this engine has no hash runner" },
 };
 
 type Name = keyof typeof OPTIONS;
@@ -27,7 +27,8 @@ export class EngineOptions {
 
   /** Takes the words after `setoption`, and returns anything that the GUI should be told. */
   set(words: string[]): string | undefined {
-    const [text, value] = [words.slice(0, -1).join(" ").toLowerCase(), Number.parseInt(words.at(-1) ?? "")];
+    const text = words.slice(0, -1).join(" ").toLowerCase();
+    const value = Number.parseInt(words.at(-1) ?? "");
     const name = NAMES.find((known) => text === `name ${known.toLowerCase()} value`);
     if (name === undefined || Number.isNaN(value)) return undefined;
     const option = OPTIONS[name];

@@ -7,7 +7,10 @@ import { loadAgent } from "../load-agent.js";
 import { allowedActions, readPosition, type SearchRequest } from "./commands.js";
 
 /** A search as plain data, so that it can go to another thread. */
-export interface Task extends Pick<SearchRequest, "nodes" | "depth" | "mate" | "searchMoves" | "keepsOwnBudget"> {
+export interface SearchOrder extends Pick<
+  SearchRequest,
+  "nodes" | "depth" | "mate" | "searchMoves" | "keepsOwnBudget"
+> {
   lineCount: number;
   /** The words of the last `position`. */
   position: string[];
@@ -67,18 +70,18 @@ export class Thinker {
   }
 
   /** The last info's line begins with the move to play. */
-  async think(task: Task, onInfo: (info: Info) => void): Promise<void> {
+  async think(order: SearchOrder, onInfo: (info: Info) => void): Promise<void> {
     const { agent } = this;
-    const game = readPosition(task.position);
-    const actions = allowedActions(game, task.searchMoves);
-    if (this.game !== task.game) await agent.reset?.(`${this.seed}/${(this.game = task.game)}`);
+    const game = readPosition(order.position);
+    const actions = allowedActions(game, order.searchMoves);
+    if (this.game !== order.game) await agent.reset?.(`${this.seed}/${(this.game = order.game)}`);
     const think = thinkingOf(agent);
     if (think) {
       await think(game.clone(), {
-        ...task,
+        ...order,
         actions,
-        lineCount: Math.min(task.lineCount, actions.length),
-        shouldStop: () => Atomics.load(task.stopFlag, 0) === 1 || Date.now() >= task.stopAt,
+        lineCount: Math.min(order.lineCount, actions.length),
+        shouldStop: () => Atomics.load(order.stopFlag, 0) === 1 || Date.now() >= order.stopAt,
         report: (thought) => {
           const { score } = describeMove(game, thought.line[0]);
           onInfo({ ...thought, ...("mate" in score && { score }), line: spell(game, thought.line) });

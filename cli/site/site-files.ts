@@ -4,8 +4,8 @@ import { readFile } from "node:fs/promises";
 import { basename, join, resolve } from "node:path";
 import { InputError, oneLine } from "../../core/errors.js";
 import { packageFile } from "../../platform/package-files.js";
-import { SHIPPED_NAMES } from "../../agents/net-loader.js";
 import { readGames } from "../../formats/read-games.js";
+import { SHIPPED_NAMES } from "../../agents/net-loader.js";
 import { EXPERT, MAX_GAMES, type Network, type Site, toShownGame } from "../../web/site.js";
 import { say } from "../output.js";
 import { buildPage, type SiteFiles } from "./page.js";
@@ -27,7 +27,7 @@ async function addGames({ games }: Site, path: string): Promise<void> {
 
 /** It is loaded here, so that a bad one is refused at once, and any kind is handed on as the same three files. */
 async function addModel({ networks }: Site, files: SiteFiles, path: string): Promise<void> {
-  const { contents, variants } = await (await import("../../learn/storage/repack.js")).repackModel(path);
+  const { contents, variants } = await (await import("../../learn/network/storage/save-model.js")).repackModel(path);
   const url = `models/${networks.length + 1}`;
   // Not the whole path, since a copy of the page may be published.
   const short = `net:${basename(resolve(path.replace(/model\.json$/, "")))}`;

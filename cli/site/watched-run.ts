@@ -105,7 +105,7 @@ export class WatchedRun {
 
   /** Their folders' names. */
   private async listCheckpoints(): Promise<string[]> {
-    const { listSteps, stepFolder } = await import("../../learn/storage/step-folders.js");
+    const { listSteps, stepFolder } = await import("../../learn/network/storage/step-folders.js");
     const steps = (await listSteps(this.folder, "checkpoints")).slice(this.isLive ? 0 : -1);
     return steps.map((step) => basename(stepFolder(this.folder, "checkpoints", step)));
   }

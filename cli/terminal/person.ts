@@ -1,7 +1,6 @@
 import { createInterface } from "node:readline";
-import { InputError } from "../../core/errors.js";
+import { InputError, MatchError } from "../../core/errors.js";
 import type { Agent, Decision, Game } from "../../env/index.js";
-import { MatchError } from "../../agents/agent.js";
 import { whyIllegal } from "../../web/game/why-illegal.js";
 
 export const HELP = "Type a move such as Nf3, e2e4 or a7a8q, or: moves, undo, draw, resign, quit.";

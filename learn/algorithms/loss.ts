@@ -1,6 +1,6 @@
+import { forEachRow } from "../compile/policy.js";
 import type { Loss } from "../network/backpropagation.js";
-import type { Means } from "../network/means.js";
-import { forEachRow } from "../network/policy.js";
+import type { MetricAccumulator } from "../network/metrics.js";
 
 /** In place of a value target. */
 export const NO_TARGET = NaN;
@@ -15,7 +15,7 @@ export interface LossTerms {
     logProbabilities: Float32Array,
     gradient: Float32Array,
     firstMove: number,
-    means: Means,
+    metrics: MetricAccumulator,
   ): number;
   valueTargets: ArrayLike<number>;
   /** For a value of win, draw and loss: the chance of a draw. */
@@ -29,16 +29,19 @@ export interface LossTerms {
 /** The mean of a policy loss and the value's, less a bonus for entropy. A value has its squared error, or its cross-entropy. */
 export function policyValueLoss(terms: LossTerms): Loss {
   const { valueTargets, drawTargets, valueWeight, entropyWeight, rows } = terms;
-  return ({ logProbabilities, values, wdl }, { firstRow, firstMove, batch }, means) => {
+  return ({ logProbabilities, values, wdl }, { firstRow, firstMove, batch }, metrics) => {
     const forPolicy = new Float32Array(logProbabilities.length);
     const forValues = new Float32Array(values.length);
     const forWdl = wdl && new Float32Array(wdl.length);
-    let [policyLoss, valueLoss, entropy] = [0, 0, 0];
+    let policyLoss = 0;
+    let valueLoss = 0;
+    let entropy = 0;
     forEachRow(batch.legal, (row, start, end) => {
       const target = valueTargets[firstRow + row];
       if (Object.is(target, NO_TARGET)) {
         // Only its policy is learned.
       } else if (forWdl) {
+        // The loss is -Σ share × log p over a win, a draw and a loss, so its derivative by each log p is -share.
         const draw = drawTargets[firstRow + row];
         [(1 - draw + target) / 2, draw, (1 - draw - target) / 2].forEach((share, outcome) => {
           valueLoss -= share * wdl[3 * row + outcome];
@@ -49,23 +52,25 @@ export function policyValueLoss(terms: LossTerms): Loss {
         valueLoss += error * error;
         forValues[row] = (2 * valueWeight * error) / rows;
       }
-      const [logs, gradient] = [logProbabilities.subarray(start, end), forPolicy.subarray(start, end)];
-      policyLoss += terms.policyLoss(firstRow + row, logs, gradient, firstMove + start, means);
+      const logs = logProbabilities.subarray(start, end);
+      const gradient = forPolicy.subarray(start, end);
+      policyLoss += terms.policyLoss(firstRow + row, logs, gradient, firstMove + start, metrics);
       for (let at = start; at < end; at++) {
+        // The entropy is -Σ p log p, whose derivative by log p is -p log p - p. The softmax cancels the last term.
         const surprise = -Math.exp(logProbabilities[at]) * logProbabilities[at];
         entropy += surprise;
         forPolicy[at] = (forPolicy[at] - entropyWeight * surprise) / rows;
       }
     });
-    means.add("policyLoss", policyLoss, values.length);
-    means.add("valueLoss", valueLoss, values.length);
-    means.add("entropy", entropy, values.length);
+    metrics.add("policyLoss", policyLoss, values.length);
+    metrics.add("valueLoss", valueLoss, values.length);
+    metrics.add("entropy", entropy, values.length);
     return { logProbabilities: forPolicy, values: forValues, wdl: forWdl };
   };
 }
 
 /** Notes how far an estimate was from its target, for `withExplainedVariance`. */
-export function addFit(means: Means, values: ArrayLike<number>, targets: ArrayLike<number>): void {
+export function addFit(metrics: MetricAccumulator, values: ArrayLike<number>, targets: ArrayLike<number>): void {
   const sums = { target: 0, squaredTarget: 0, error: 0, squaredError: 0 };
   let count = 0;
   for (let row = 0; row < values.length; row++) {
@@ -77,12 +82,12 @@ export function addFit(means: Means, values: ArrayLike<number>, targets: ArrayLi
     sums.squaredError += error ** 2;
     count++;
   }
-  for (const [name, sum] of Object.entries(sums)) means.add(name, sum, count);
+  for (const [name, sum] of Object.entries(sums)) metrics.add(name, sum, count);
 }
 
 /** The share of the targets' variance that the values explain: 1 is all, and 0 no more than a constant would. */
-export function withExplainedVariance(means: Means): Record<string, number> {
-  const { target, squaredTarget, error, squaredError, ...others } = means.toFigures();
+export function withExplainedVariance(metrics: MetricAccumulator): Record<string, number> {
+  const { target, squaredTarget, error, squaredError, ...others } = metrics.means();
   const variance = squaredTarget - target ** 2;
   return variance > 1e-12 ? { ...others, explainedVariance: 1 - (squaredError - error ** 2) / variance } : others;
 }

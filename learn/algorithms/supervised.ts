@@ -1,11 +1,9 @@
 // A step towards given targets, for the algorithms whose positions come from the main thread.
+import type { Batch } from "../compile/batch.js";
 import { shareOf } from "../engine/threads.js";
 import type { Minibatch } from "../network/backpropagation.js";
-import type { Means } from "../network/means.js";
-import type { Batch } from "../network/passes.js";
-import type { RunConfig } from "../run/config.js";
-import type { MemoryNeed } from "../run/memory.js";
-import type { Run, Task } from "./algorithm.js";
+import type { MetricAccumulator } from "../network/metrics.js";
+import type { Run, ThreadTask } from "./algorithm.js";
 import { addFit, policyValueLoss } from "./loss.js";
 
 export interface Targets {
@@ -17,57 +15,55 @@ export interface Targets {
   draws: ArrayLike<number>;
 }
 
-export const SUPERVISED_STEP: Task<{ parts: Targets[]; rows: number; learningRate: number }, Means> = {
-  name: "supervised step",
-  open:
-    ({ config, learner, hooks }) =>
-    ({ parts, rows, learningRate }) => {
-      const minibatches = parts.map(({ positions, policies, values, draws }): Minibatch => {
-        const loss = policyValueLoss({
-          policyLoss(_, logProbabilities, gradient, firstMove) {
-            let crossEntropy = 0;
-            for (let at = 0; at < gradient.length; at++) {
-              gradient[at] = -policies[firstMove + at];
-              crossEntropy += gradient[at] * logProbabilities[at];
-            }
-            return crossEntropy;
-          },
-          valueTargets: values,
-          drawTargets: draws,
-          valueWeight: config.valueWeight,
-          entropyWeight: 0,
-          rows,
+export const SUPERVISED_STEP: ThreadTask<{ parts: Targets[]; rows: number; learningRate: number }, MetricAccumulator> =
+  {
+    name: "supervised step",
+    open:
+      ({ config, learner, hooks }) =>
+      ({ parts, rows, learningRate }) => {
+        const minibatches = parts.map(({ positions, policies, values, draws }): Minibatch => {
+          const loss = policyValueLoss({
+            policyLoss(_, logProbabilities, gradient, firstMove) {
+              // The loss is -Σ target × log p, so its derivative by each log p is -target.
+              let crossEntropy = 0;
+              for (let at = 0; at < gradient.length; at++) {
+                gradient[at] = -policies[firstMove + at];
+                crossEntropy += gradient[at] * logProbabilities[at];
+              }
+              return crossEntropy;
+            },
+            valueTargets: values,
+            drawTargets: draws,
+            valueWeight: config.valueWeight,
+            entropyWeight: 0,
+            rows,
+          });
+          return {
+            positions,
+            loss: (prediction, microbatch, metrics) => {
+              addFit(metrics, prediction.values, values.subarray(microbatch.firstRow));
+              return loss(prediction, microbatch, metrics);
+            },
+          };
         });
-        return {
-          positions,
-          loss: (prediction, pass, means) => {
-            addFit(means, prediction.values, values.subarray(pass.firstRow));
-            return loss(prediction, pass, means);
-          },
-        };
-      });
-      learner.learningRate = learningRate;
-      return learner.stepTogether(minibatches, rows, hooks.loss);
-    },
-};
+        learner.learningRate = learningRate;
+        return learner.stepOnAllThreads(minibatches, rows, hooks.loss);
+      },
+  };
 
 /** Deals the examples out to the parts, and takes one step on all threads. */
 export function stepTowards<Example>(
   run: Run,
   examples: readonly Example[],
   targetsOf: (some: Example[]) => Targets,
-): Promise<Means> {
+): Promise<MetricAccumulator> {
   const { parts } = run.config;
   const learningRate = run.learningRate();
-  return run.everywhere(SUPERVISED_STEP, (index) => ({
-    parts: shareOf([...Array(parts).keys()], { index, count: run.threads.count }).map((part) =>
-      targetsOf(shareOf(examples, { index: part, count: parts })),
+  return run.runOnAllThreads(SUPERVISED_STEP, (rank) => ({
+    parts: shareOf([...Array(parts).keys()], { rank, worldSize: run.threads.worldSize }).map((part) =>
+      targetsOf(shareOf(examples, { rank: part, worldSize: parts })),
     ),
     rows: examples.length,
     learningRate,
   }));
-}
-
-export function batchNeed({ batchSize }: RunConfig, positionBytes: number): MemoryNeed {
-  return { settings: `batchSize ${batchSize}`, of: "batch", bytes: batchSize * positionBytes };
 }

@@ -1,28 +1,24 @@
 // From a LayersModel to programs for the engine. A layer that the table lacks runs through TensorFlow.js.
 import * as tf from "@tensorflow/tfjs-core";
 import type { layers, LayersModel, LayerVariable } from "@tensorflow/tfjs-layers";
-import { Curve } from "../engine/kernels/codes.js";
+import type { LegalActions } from "../../env/index.js";
+import { Activation } from "../engine/kernels/codes.js";
 import { Layout } from "../engine/layout.js";
 import type { Value } from "../engine/tape.js";
-import { FromToHead } from "../models/from-to-head.js";
-import { PairsNetwork } from "../models/pairs/pairs-network.js";
-import { placesInPlanes } from "../network/outputs.js";
-import type { PassSize } from "../network/passes.js";
-import type { Signature } from "../network/signature.js";
-import { ACTIVATION_LAYERS, curved } from "./activations.js";
-import { type CompileLayer, EVERY_PLACE, type Flow, pick, sizeOf, view } from "./flow.js";
-import { inputFlows } from "./inputs.js";
+import { ACTIVATION_LAYERS, withActivation } from "./activations.js";
+import type { MicrobatchSize } from "./batch.js";
+import { type CompileLayer, EVERY_PLACE, type GraphNode, pick, Program, sizeOf, view } from "./graph.js";
+import { inputNodes } from "./inputs.js";
 import { KERNEL_LAYERS } from "./kernel-layers.js";
 import { MERGE_LAYERS } from "./merges.js";
 import { NORMALISATION_LAYERS } from "./normalisations.js";
-import { OWN_LAYERS } from "./own-layers.js";
 import { Penalties } from "./penalties.js";
 import { POOLING_LAYERS } from "./pooling.js";
-import { Program } from "./program.js";
 import { SHAPE_LAYERS } from "./shapes.js";
+import { placesInPlanes, type Signature } from "./signature.js";
 import {
+  addKnownClass,
   allLayers,
-  isBarePairs,
   describeLayer,
   frozenLayers,
   isBatchNorm,
@@ -39,32 +35,52 @@ function classNamed(name: string): unknown {
 
 /** By class, and not by name, since a subclass of the program's own may compute anything. */
 const TABLE = new Map(
-  [ACTIVATION_LAYERS, KERNEL_LAYERS, MERGE_LAYERS, NORMALISATION_LAYERS, OWN_LAYERS, POOLING_LAYERS, SHAPE_LAYERS]
+  [ACTIVATION_LAYERS, KERNEL_LAYERS, MERGE_LAYERS, NORMALISATION_LAYERS, POOLING_LAYERS, SHAPE_LAYERS]
     .flatMap((table) => Object.entries(table))
     .map(([name, compile]) => [classNamed(name), compile as CompileLayer]),
 );
 
+/** Makes a layer of this package's known to TensorFlow.js's loader, and tells the engine how to compile it. */
+export function registerLayer<Config>(
+  layerClass: tf.serialization.SerializableConstructor<layers.Layer>,
+  compile: CompileLayer<Config>,
+): void {
+  tf.serialization.registerClass(layerClass);
+  addKnownClass(layerClass.className);
+  TABLE.set(layerClass, compile as CompileLayer);
+}
+
+/** A policy head that can work out the legal actions' logits alone, even when TensorFlow.js runs the whole model. */
+export interface LegalOnlyHead extends layers.Layer {
+  forLegalOnly<T>(legal: LegalActions, work: () => T): T;
+}
+
+function isLegalOnlyHead(layer: layers.Layer): layer is LegalOnlyHead {
+  return "forLegalOnly" in layer;
+}
+
 /** A probability that has been rounded to zero still needs a logit. */
 const LEAST_PROBABILITY = 1e-30;
 
-function logOf(probabilities: Flow): Flow {
-  return curved(probabilities, [Curve.Log, LEAST_PROBABILITY]);
+function logOf(probabilities: GraphNode): GraphNode {
+  return withActivation(probabilities, [Activation.Log, LEAST_PROBABILITY]);
 }
 
-function asValue(output: Flow, { valueKind }: Signature): Flow {
-  if (valueKind === "score") return curved(output, [Curve.Line, 2, -1]);
+function asValue(output: GraphNode, { valueKind }: Signature): GraphNode {
+  if (valueKind === "score") return withActivation(output, [Activation.Line, 2, -1]);
   return valueKind === "probabilities" ? (output.logits ?? logOf(output)) : output;
 }
 
-/** For a model with a value alone. */
-const EVEN_LOGITS: Flow = {
+/** The policy of a model with a value alone. */
+const EVEN_LOGITS: GraphNode = {
   shape: [],
   inputs: [],
   run: ({ tape, batch }) => tape.zeros(batch.legal.starts[batch.shape[0]]),
 };
 
-/** The numbers of one pass: few enough to stay near the processor, or at most what fits in 4 GB with its gradients. */
-const [CACHED_ACTIVATIONS, MAX_ACTIVATIONS] = [2 ** 18, 2 ** 25];
+/** The activations of one microbatch: few enough to stay near the processor, or at most what fits in 4 GB with its gradients. */
+const CACHED_ACTIVATIONS = 2 ** 18;
+const MAX_ACTIVATIONS = 2 ** 25;
 
 /** How much of a model the engine may run. With each layer on its own in TensorFlow.js, an error names the layer. */
 export type Placement = "engine" | "each layer in TensorFlow.js" | "TensorFlow.js";
@@ -81,10 +97,11 @@ export class CompiledModel {
   readonly foreign = new Set<layers.Layer>();
   /** Whether TensorFlow.js runs the whole model in one call. */
   isWhole: boolean;
-  /** It gives the legal actions' logits, and the values if the model has them. */
+  /** The program for play, which gives the legal actions' logits, and the values if the model has them. */
   readonly play: Program;
   private readonly frozen: Set<layers.Layer>;
-  private readonly made = new Map<string, unknown>();
+  /** What the layers have made once for themselves, by layer and name. */
+  readonly made = new Map<string, unknown>();
 
   /** `parts` as in `Layout`. */
   constructor(
@@ -114,11 +131,6 @@ export class CompiledModel {
     return (this.isWhole ? [this.model] : [...this.foreign]).flatMap(allLayers);
   }
 
-  /** The network of a model that is the pairs layer alone, which can judge positions without their planes. */
-  get pairs(): PairsNetwork | undefined {
-    return isBarePairs(this.model) ? [...this.made.values()].find((one) => one instanceof PairsNetwork) : undefined;
-  }
-
   get slowLayersNotice(): string | undefined {
     if (this.placement !== "engine" || this.foreign.size === 0) return undefined;
     const named = [...this.foreign].map(describeLayer);
@@ -128,7 +140,7 @@ export class CompiledModel {
     return `The engine lacks the ${listed.join(" and ")}, so TensorFlow.js runs ${what}, which costs speed.`;
   }
 
-  /** The most positions that fit in a pass, which is also the most that batch normalisation looks at together. */
+  /** The most positions that fit in a microbatch, which is also the most that batch normalisation looks at together. */
   get mostRows(): number {
     const declared = allLayers(this.model)
       .slice(1)
@@ -138,7 +150,7 @@ export class CompiledModel {
   }
 
   /** What goes through at once. TensorFlow.js, whose every call costs, gets more. */
-  get passSize(): PassSize {
+  get microbatchSize(): MicrobatchSize {
     const most = this.mostRows;
     if (this.inTensorFlow.length > 0) return { rows: this.isWhole ? most : Math.min(64, most), moves: Infinity };
     const cached = 2 ** Math.floor(Math.log2(CACHED_ACTIVATIONS / this.play.activations));
@@ -146,18 +158,15 @@ export class CompiledModel {
   }
 
   /**
-   * In training, layers drop out and use the statistics of a batch, which is cut into so many `parts`. `withExtra` adds
-   * the model's further outputs to the program's.
+   * In training, layers drop out and use the statistics of a batch, which is cut into so many `parts`. `withExtra` is for
+   * a user's own code, which gets the model's further outputs too, and its logits unshifted.
    */
   compile(isTraining: boolean, parts: number, withExtra = false): Program {
     const { model, signature } = this;
-    const inputs = inputFlows(
-      signature,
-      model.inputs.map(({ shape }) => shape.slice(1) as number[]),
-    );
-    let outputs: Flow[] | undefined;
+    const inputs = inputNodes(signature);
+    let outputs: GraphNode[] | undefined;
     try {
-      if (!this.isWhole) outputs = this.flowsOf(model, inputs, isTraining, parts);
+      if (!this.isWhole) outputs = this.nodesOf(model, inputs, isTraining, parts);
     } catch (error) {
       if (!(error instanceof NeedsWholeModel)) throw error;
       this.isWhole = true;
@@ -165,39 +174,41 @@ export class CompiledModel {
     outputs ??= this.wholeModel(inputs, isTraining);
     const value = outputs.slice(signature.valueAt, signature.valueAt + 1);
     return new Program([
-      signature.policyAt < 0 ? EVEN_LOGITS : this.legalLogits(outputs[signature.policyAt]),
-      ...value.map((flow) => asValue(flow, signature)),
+      signature.policyAt < 0 ? EVEN_LOGITS : this.legalLogits(outputs[signature.policyAt], withExtra),
+      ...value.map((node) => asValue(node, signature)),
       ...(withExtra ? signature.extraOutputs.map(({ at }) => outputs[at]) : []),
     ]);
   }
 
-  private legalLogits(policy: Flow): Flow {
+  /** Skipping a log-softmax shifts each position's logits, so it is not done if they must be `exact`. */
+  private legalLogits(policy: GraphNode, exact: boolean): GraphNode {
     if (this.signature.encoding === "features-v1") return policy;
     // Sharing out over the legal actions alone undoes a softmax over all.
     const places = policy.shape.length > 1 ? placesInPlanes(this.signature.observation.layout) : EVERY_PLACE;
-    if (policy.logits) return pick(policy.logits, places);
+    if (policy.logits && (this.signature.givesProbabilities || !exact)) return pick(policy.logits, places);
     return this.signature.givesProbabilities ? logOf(pick(policy, places)) : pick(policy, places);
   }
 
-  private wholeModel(inputs: Flow[], isTraining: boolean): Flow[] {
+  private wholeModel(inputs: GraphNode[], isTraining: boolean): GraphNode[] {
     const { model, frozen, signature } = this;
     const shapes = model.outputs.map(({ shape }) => shape.slice(1) as number[]);
     const head = signature.policyAt >= 0 && model.outputs[signature.policyAt].sourceLayer;
     const isLast =
-      head instanceof FromToHead &&
+      head &&
+      isLegalOnlyHead(head) &&
       head.inboundNodes.length === 1 &&
       !head.outboundNodes.some((node) => model.layers.includes(node.outboundLayer));
     if (!isLast) return throughTensorFlow({ layer: model, isTraining, frozen }, inputs, shapes);
-    const flows = throughTensorFlow(
+    const nodes = throughTensorFlow(
       { layer: model, isTraining, frozen, around: ({ batch }, call) => head.forLegalOnly(batch.legal, call) },
       inputs,
       shapes,
     );
-    return flows.map((output, nth) => (nth === signature.policyAt ? { ...output, pick: () => output } : output));
+    return nodes.map((output, nth) => (nth === signature.policyAt ? { ...output, pick: () => output } : output));
   }
 
-  private flowsOf(layer: layers.Layer, inputs: Flow[], isTraining: boolean, parts: number): Flow[] {
-    if (isModel(layer)) return trace(layer, inputs, (inner, given) => this.flowsOf(inner, given, isTraining, parts));
+  private nodesOf(layer: layers.Layer, inputs: GraphNode[], isTraining: boolean, parts: number): GraphNode[] {
+    if (isModel(layer)) return trace(layer, inputs, (inner, given) => this.nodesOf(inner, given, isTraining, parts));
     const compiled =
       this.placement === "engine" && !Object.hasOwn(layer, "call") && this.onEngine(layer, inputs, isTraining, parts);
     if (compiled) return [compiled].flat();
@@ -207,13 +218,18 @@ export class CompiledModel {
     return throughTensorFlow({ layer, isTraining, frozen: this.frozen }, inputs, shapes);
   }
 
-  private onEngine(layer: layers.Layer, inputs: Flow[], isTraining: boolean, parts: number): Flow | Flow[] | undefined {
+  private onEngine(
+    layer: layers.Layer,
+    inputs: GraphNode[],
+    isTraining: boolean,
+    parts: number,
+  ): GraphNode | GraphNode[] | undefined {
     if (layer.constructor === classNamed("TimeDistributed")) {
       const { layer: inner } = layer as layers.Layer & { layer: layers.Layer };
       // Each step is one more row to the engine, but has batch statistics of its own in TensorFlow.js.
       if (allLayers(inner).some((one) => isBatchNorm(one) && !this.frozen.has(one))) return undefined;
       const [steps, ...shape] = inputs[0].shape;
-      const [out] = this.flowsOf(inner, [view(inputs[0], shape)], isTraining, parts);
+      const [out] = this.nodesOf(inner, [view(inputs[0], shape)], isTraining, parts);
       return view(out, [steps, ...out.shape]);
     }
     const named = new Map(layer.weights.map((weight) => [shortName(weight), this.values.get(weight)]));

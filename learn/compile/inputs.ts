@@ -1,15 +1,13 @@
 import { ACTION_COUNT } from "../../encoders/actions.js";
 import { fromBytes, toFloats } from "../engine/operations/planes.js";
 import { concatenate } from "../engine/operations/rows.js";
-import { encodeFeatures } from "../models/small/encode-features.js";
-import { MOVE_FEATURES, POSITION_FEATURES } from "../models/small/features.js";
-import type { Signature } from "../network/signature.js";
-import { EVERY_PLACE, type Flow, flow, isInOrder, legalPlaces, severalFlows, sizeOf } from "./flow.js";
+import { EVERY_PLACE, type GraphNode, isInOrder, legalPlaces, node, sizeOf } from "./graph.js";
+import type { InputKind, Signature } from "./signature.js";
 
-function planesInput(shape: number[], extraPlanes: number): Flow {
-  const bytes: Flow = { shape: [], inputs: [], run: ({ tape, batch }) => fromBytes(tape, batch.observations) };
+function planesInput(shape: number[], extraPlanes: number): GraphNode {
+  const bytes: GraphNode = { shape: [], inputs: [], run: ({ tape, batch }) => fromBytes(tape, batch.observations) };
   const channels = sizeOf(shape) / 64 - extraPlanes;
-  if (extraPlanes === 0) return { ...flow(shape, [bytes], toFloats), source: "planes", planes: { bytes, channels } };
+  if (extraPlanes === 0) return { ...node(shape, [bytes], toFloats), source: "planes", planes: { bytes, channels } };
   return {
     shape,
     inputs: [bytes],
@@ -19,15 +17,13 @@ function planesInput(shape: number[], extraPlanes: number): Flow {
   };
 }
 
-const DICE: Flow = { shape: [6], inputs: [], source: "dice", run: ({ tape, batch }) => tape.fromFloats(batch.dice) };
-
-const LEGAL_ONES: Flow = {
+const LEGAL_ONES: GraphNode = {
   shape: [],
   inputs: [],
   run: ({ tape, batch }) => tape.fromFloats(new Float32Array(batch.legal.starts[batch.shape[0]]).fill(1)),
 };
 
-const MASK: Flow = {
+const MASK: GraphNode = {
   shape: [ACTION_COUNT],
   inputs: [],
   source: "mask",
@@ -39,18 +35,15 @@ const MASK: Flow = {
   pick: (places) => (isInOrder(places) ? LEGAL_ONES : undefined),
 };
 
-const FEATURES = severalFlows([[MOVE_FEATURES], [POSITION_FEATURES]], [], ({ tape, batch }) => {
-  const [rows] = batch.shape;
-  // A batch of finished games has no moves, and a tensor needs a row.
-  const moveCount = Math.max(Math.min(1, rows), batch.legal.starts[rows]);
-  const both = [tape.zeros(moveCount * MOVE_FEATURES), tape.zeros(rows * POSITION_FEATURES)];
-  const [moves, wholes] = both.map(({ at, length }) => tape.view(at, length));
-  encodeFeatures(batch, moves, wholes);
-  return both;
-});
+/** The inputs that are alike for all models. A model that reads hand-made features adds its own. */
+export const INPUT_NODES: Partial<Record<InputKind, GraphNode>> = { mask: MASK };
 
-/** What a model's inputs, of these shapes, are given. */
-export function inputFlows({ inputs, extraPlanes }: Signature, shapes: number[][]): Flow[] {
-  const fixed = { dice: DICE, mask: MASK, moveFeatures: FEATURES[0], positionFeatures: FEATURES[1] };
-  return inputs.map((kind, slot) => (kind === "planes" ? planesInput(shapes[slot], extraPlanes) : fixed[kind]));
+/** The nodes that feed a model's inputs. */
+export function inputNodes({ inputs, extraPlanes }: Signature): GraphNode[] {
+  return inputs.map(({ kind, name, shape }): GraphNode => {
+    if (kind === "planes") return planesInput(shape, extraPlanes);
+    // A further input of the dice's shape is told from them only by being given.
+    const run: GraphNode["run"] = ({ tape, batch }) => tape.fromFloats(batch.inputs?.get(name) ?? batch.dice);
+    return INPUT_NODES[kind] ?? { shape, inputs: [], source: kind === "dice" ? kind : undefined, run };
+  });
 }

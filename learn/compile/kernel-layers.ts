@@ -8,14 +8,14 @@ import type { Value } from "../engine/tape.js";
 import { activated } from "./activations.js";
 import {
   type CompileLayer,
-  type Flow,
-  flow,
+  type GraphNode,
   type LayerFacts,
   type LayerTable,
   legalPlaces,
+  node,
   sizeOf,
   widthOf,
-} from "./flow.js";
+} from "./graph.js";
 import { channelAxis, type DataFormat, rearrange, withAxesLast } from "./shapes.js";
 import { patchesOf, type Sliding, transposedWindowsOf, windowsOf } from "./windows.js";
 
@@ -28,12 +28,12 @@ interface Convolution extends Sliding, DataFormat {
 const CELLS = [...Array(64).keys()];
 
 /** Along the last axis. */
-function dense(x: Flow, kernel: Value, bias?: Value): Flow {
+function dense(x: GraphNode, kernel: Value, bias?: Value): GraphNode {
   const terms = widthOf(x);
   const columns = kernel.length / terms;
   const shape = [...x.shape.slice(0, -1), columns];
   return {
-    ...flow(shape, [x], (tape, value) => product(tape, value, kernel, terms, columns, bias)),
+    ...node(shape, [x], (tape, value) => product(tape, value, kernel, terms, columns, bias)),
     pick: (places) => ({
       shape: [],
       inputs: [x],
@@ -45,16 +45,16 @@ function dense(x: Flow, kernel: Value, bias?: Value): Flow {
 
 /** `cells` as in `Windows`. */
 function onPlanes(
-  { bytes, channels }: NonNullable<Flow["planes"]>,
+  { bytes, channels }: NonNullable<GraphNode["planes"]>,
   shape: number[],
   cells: number[][],
   layer: LayerFacts<unknown>,
-): Flow {
+): GraphNode {
   const first = layer.once(
     `planes ${shape.join()}`,
     () => new PlanesLayer(layer.layout, cells, channels, layer.weight("kernel"), layer.weightIfAny("bias")),
   );
-  return flow(shape, [bytes], (tape, value) => first.apply(tape, value));
+  return node(shape, [bytes], (tape, value) => first.apply(tape, value));
 }
 
 const Dense: CompileLayer<{ units: number; activation: string }> = ([x], layer) => {
@@ -69,30 +69,32 @@ const Dense: CompileLayer<{ units: number; activation: string }> = ([x], layer) 
   return activated(sums, layer.config.activation, true);
 };
 
-function convolve(x: Flow, layer: LayerFacts<Convolution>): Flow {
+function convolve(x: GraphNode, layer: LayerFacts<Convolution>): GraphNode {
   const { config, layout } = layer;
   const { filters, kernelSize, strides, dilationRate, padding } = config;
-  const [kernel, bias] = [layer.weight("kernel"), layer.weightIfAny("bias")];
+  const kernel = layer.weight("kernel");
+  const bias = layer.weightIfAny("bias");
   const windows = windowsOf(x, kernelSize, config);
   const shape = [...windows.sides, filters];
   if (x.planes?.channels === widthOf(x)) return onPlanes(x.planes, shape, windows.cells, layer);
   if ([x.shape.slice(0, -1), kernelSize, strides, dilationRate, padding].join(" ") !== "8,8 3,3 1,1 1,1 same")
     return dense(patchesOf(layout, x, windows), kernel, bias);
   const points = layer.once("winograd", () => winogradFilters(layout, kernel, filters));
-  return flow(shape, [x], (tape, value) => winograd(tape, value, points, filters, bias));
+  return node(shape, [x], (tape, value) => winograd(tape, value, points, filters, bias));
 }
 
-function convolveTransposed(x: Flow, { config, layout, weight, weightIfAny }: LayerFacts<Convolution>): Flow {
+function convolveTransposed(x: GraphNode, { config, layout, weight, weightIfAny }: LayerFacts<Convolution>): GraphNode {
   const { filters, kernelSize } = config;
   const windows = transposedWindowsOf(x, kernelSize, config);
   const patches = patchesOf(layout, x, windows);
-  const [kernel, bias] = [weight("kernel"), weightIfAny("bias")];
-  return flow([...windows.sides, filters], [patches], (tape, value) =>
+  const kernel = weight("kernel");
+  const bias = weightIfAny("bias");
+  return node([...windows.sides, filters], [patches], (tape, value) =>
     product(tape, value, transpose(tape, kernel, filters, widthOf(x)), widthOf(patches), filters, bias),
   );
 }
 
-function depthwise(x: Flow, { config, layout, weight }: LayerFacts<Convolution>, bias?: Value): Flow {
+function depthwise(x: GraphNode, { config, layout, weight }: LayerFacts<Convolution>, bias?: Value): GraphNode {
   const kernel = weight("depthwise_kernel");
   const taps = sizeOf(config.kernelSize);
   const width = kernel.length / taps;
@@ -106,15 +108,15 @@ function depthwise(x: Flow, { config, layout, weight }: LayerFacts<Convolution>,
           Math.floor(at / copies),
         ]);
   const windows = windowsOf(x, config.kernelSize, config);
-  return flow([...windows.sides, width], [patchesOf(layout, repeated, windows)], (tape, patches) => {
+  return node([...windows.sides, width], [patchesOf(layout, repeated, windows)], (tape, patches) => {
     const sums = sumOfGroups(tape, multiply(tape, patches, kernel), taps, width);
     return bias ? add(tape, sums, bias) : sums;
   });
 }
 
-/** Of these layers only `Conv2D` gets channels-first data right in TensorFlow.js, and the engine must agree with that. */
+/** Among the convolutions only `Conv2D` gets channels-first data right in TensorFlow.js, and the engine must agree with that. */
 function convolution(
-  sumsOf: (x: Flow, layer: LayerFacts<Convolution>) => Flow,
+  sumsOf: (x: GraphNode, layer: LayerFacts<Convolution>) => GraphNode,
   takesChannelsFirst = false,
 ): CompileLayer<Convolution> {
   return ([x], layer) => {

@@ -1,39 +1,39 @@
 // Layers that take several inputs, and dropout, which is a product too.
-import { Curve } from "../engine/kernels/codes.js";
+import { Activation } from "../engine/kernels/codes.js";
 import type { Layout } from "../engine/layout.js";
 import { add, drawKept, multiply } from "../engine/operations/pointwise.js";
 import { product } from "../engine/operations/products.js";
 import { concatenate, maxOfGroups } from "../engine/operations/rows.js";
-import { curved } from "./activations.js";
-import { type CompileLayer, type Flow, flow, type LayerTable, pick, sizeOf } from "./flow.js";
+import { withActivation } from "./activations.js";
+import { type CompileLayer, type GraphNode, type LayerTable, node, pick, sizeOf } from "./graph.js";
 import { permute, rearrange, reshape } from "./shapes.js";
 
 /** With axes of 1 put in front where an input has fewer, and the shape that all can be stretched to. */
-function align(inputs: Flow[]): { aligned: Flow[]; shape: number[] } {
+function align(inputs: GraphNode[]): { aligned: GraphNode[]; shape: number[] } {
   const rank = Math.max(...inputs.map(({ shape }) => shape.length));
   const aligned = inputs.map((x) => reshape(x, [...Array<number>(rank - x.shape.length).fill(1), ...x.shape]));
   return { aligned, shape: aligned[0].shape.map((_, axis) => Math.max(...aligned.map(({ shape }) => shape[axis]))) };
 }
 
-function stretch(layout: Layout, x: Flow, shape: number[]): Flow {
+function stretch(layout: Layout, x: GraphNode, shape: number[]): GraphNode {
   if (sizeOf(x.shape) === sizeOf(shape)) return x;
   return rearrange(layout, x, shape, (place) => place.map((at, axis) => at % x.shape[axis]));
 }
 
-function combine(layout: Layout, inputs: Flow[], operation: typeof add | typeof multiply): Flow {
+function combine(layout: Layout, inputs: GraphNode[], operation: typeof add | typeof multiply): GraphNode {
   const { aligned, shape } = align(inputs);
   const [first, ...others] = aligned.sort((a, b) => sizeOf(b.shape) - sizeOf(a.shape));
   return others.reduce(
-    (x, other): Flow => {
+    (x, other): GraphNode => {
       // The operations themselves repeat a row for a whole position, as squeeze-excitation needs.
       const start = other.shape.findIndex((side) => side > 1);
       const isOneRow =
         other.shape.length > 1 && start > 0 && other.shape.every((side, axis) => axis < start || side === shape[axis]);
       const y = isOneRow ? other : stretch(layout, other, shape);
       return {
-        ...flow(shape, [x, y], (tape, a, b) => operation(tape, a, b, isOneRow ? sizeOf(y.shape) : b.length)),
+        ...node(shape, [x, y], (tape, a, b) => operation(tape, a, b, isOneRow ? sizeOf(y.shape) : b.length)),
         pick: (places) =>
-          isOneRow ? undefined : flow([], [pick(x, places), pick(y, places)], (tape, a, b) => operation(tape, a, b)),
+          isOneRow ? undefined : node([], [pick(x, places), pick(y, places)], (tape, a, b) => operation(tape, a, b)),
       };
     },
     stretch(layout, first, shape),
@@ -43,7 +43,7 @@ function combine(layout: Layout, inputs: Flow[], operation: typeof add | typeof 
 const Add: CompileLayer = (inputs, { layout }) => combine(layout, inputs, add);
 
 const Average: CompileLayer = (inputs, { layout }) =>
-  curved(combine(layout, inputs, add), [Curve.Line, 1 / inputs.length]);
+  withActivation(combine(layout, inputs, add), [Activation.Line, 1 / inputs.length]);
 
 const Multiply: CompileLayer = (inputs, { layout }) => {
   const [x, ...more] = inputs.filter(({ source }) => source !== "mask");
@@ -53,13 +53,13 @@ const Multiply: CompileLayer = (inputs, { layout }) => {
 };
 
 function extreme(sign: number): CompileLayer {
-  const signed = (x: Flow): Flow => (sign > 0 ? x : curved(x, [Curve.Line, sign]));
+  const signed = (x: GraphNode): GraphNode => (sign > 0 ? x : withActivation(x, [Activation.Line, sign]));
   return (inputs, { layout }) => {
     const { aligned, shape } = align(inputs);
     const stretched = aligned.map((x) => signed(stretch(layout, x, shape)));
     const widths = inputs.map(() => sizeOf(shape));
     return signed(
-      flow(shape, stretched, (tape, ...values) =>
+      node(shape, stretched, (tape, ...values) =>
         maxOfGroups(tape, concatenate(tape, values, widths), widths.length, widths[0]),
       ),
     );
@@ -74,7 +74,7 @@ const Concatenate: CompileLayer<{ axis: number }> = (inputs, { config }) => {
     inputs.reduce((sum, x) => sum + x.shape[axis], 0),
   );
   const widths = inputs.map((x) => sizeOf(x.shape.slice(axis)));
-  return flow(shape, inputs, (tape, ...values) => concatenate(tape, values, widths));
+  return node(shape, inputs, (tape, ...values) => concatenate(tape, values, widths));
 };
 
 const Dot: CompileLayer<{ axes: number | number[]; normalize: boolean }> = (
@@ -91,7 +91,7 @@ const Dot: CompileLayer<{ axes: number | number[]; normalize: boolean }> = (
   const right = rightAxis === 1 ? permute(layout, y, [1, 0]) : y;
   const [terms, columns = 1] = right.shape;
   const shape = [...left.shape.slice(0, -1), ...right.shape.slice(1)];
-  return flow(shape.length > 0 ? shape : [1], [left, right], (tape, a, b) => product(tape, a, b, terms, columns));
+  return node(shape.length > 0 ? shape : [1], [left, right], (tape, a, b) => product(tape, a, b, terms, columns));
 };
 
 type NoiseShape = (number | null)[] | null | undefined;
@@ -104,7 +104,7 @@ function dropout(
     const [batchSide, ...sides] = noiseShapeOf(config) ?? [null, ...x.shape];
     if (batchSide !== null || sides.length !== x.shape.length) return undefined;
     const shape = sides.map((side, axis) => side ?? x.shape[axis]);
-    const kept: Flow = {
+    const kept: GraphNode = {
       shape,
       inputs: [x],
       run: ({ tape, noise }, { length }) =>

@@ -1,8 +1,8 @@
-import { Curve } from "../engine/kernels/codes.js";
+import { Activation } from "../engine/kernels/codes.js";
 import { MeanOverParts, standardise } from "../engine/operations/normalise.js";
 import { activate, add, multiply } from "../engine/operations/pointwise.js";
 import type { Tape, Value } from "../engine/tape.js";
-import { type CompileLayer, type Flow, flow, type LayerFacts, type LayerTable, sizeOf, widthOf } from "./flow.js";
+import { type CompileLayer, type GraphNode, type LayerFacts, type LayerTable, node, sizeOf, widthOf } from "./graph.js";
 import { withAxesLast } from "./shapes.js";
 
 interface BatchNorm {
@@ -12,17 +12,16 @@ interface BatchNorm {
 }
 
 function scaleOf(tape: Tape, variance: Value, { config, weightIfAny }: LayerFacts<BatchNorm>): Value {
-  const [scale, gamma] = [activate(tape, variance, [Curve.InverseRoot, config.epsilon]), weightIfAny("gamma")];
+  const scale = activate(tape, variance, [Activation.InverseRoot, config.epsilon]);
+  const gamma = weightIfAny("gamma");
   return gamma ? multiply(tape, scale, gamma) : scale;
 }
 
-function byRunningStatistics(x: Flow, layer: LayerFacts<BatchNorm>): Flow {
-  const [mean, variance, beta] = [
-    layer.weight("moving_mean"),
-    layer.weight("moving_variance"),
-    layer.weightIfAny("beta"),
-  ];
-  return flow(x.shape, [x], (tape, value) => {
+function byRunningStatistics(x: GraphNode, layer: LayerFacts<BatchNorm>): GraphNode {
+  const mean = layer.weight("moving_mean");
+  const variance = layer.weight("moving_variance");
+  const beta = layer.weightIfAny("beta");
+  return node(x.shape, [x], (tape, value) => {
     const scale = scaleOf(tape, variance, layer);
     const shift = add(tape, beta ?? tape.zeros(mean.length), multiply(tape, mean, scale), mean.length, -1);
     return multiply(tape, value, scale, scale.length, shift);
@@ -30,10 +29,14 @@ function byRunningStatistics(x: Flow, layer: LayerFacts<BatchNorm>): Flow {
 }
 
 /** Over the whole batch, whichever threads have its parts. The first part moves the running statistic towards it. */
-function batchMean(x: Flow, running: Value, { config: { momentum }, layout, parts }: LayerFacts<BatchNorm>): Flow {
+function batchMean(
+  x: GraphNode,
+  running: Value,
+  { config: { momentum }, layout, parts }: LayerFacts<BatchNorm>,
+): GraphNode {
   const { at, length } = running;
   const shared = new MeanOverParts(layout, parts, length);
-  const offered: Flow = {
+  const offered: GraphNode = {
     shape: [],
     inputs: [x],
     waits: true,
@@ -52,12 +55,12 @@ function batchMean(x: Flow, running: Value, { config: { momentum }, layout, part
   };
 }
 
-function byBatchStatistics(x: Flow, layer: LayerFacts<BatchNorm>): Flow {
+function byBatchStatistics(x: GraphNode, layer: LayerFacts<BatchNorm>): GraphNode {
   const width = widthOf(x);
   const mean = batchMean(x, layer.weight("moving_mean"), layer);
-  const centred = flow(x.shape, [x, mean], (tape, value, middle) => add(tape, value, middle, width, -1));
-  const squares = flow(x.shape, [centred], (tape, value) => multiply(tape, value, value));
-  return flow(x.shape, [centred, batchMean(squares, layer.weight("moving_variance"), layer)], (tape, value, variance) =>
+  const centred = node(x.shape, [x, mean], (tape, value, middle) => add(tape, value, middle, width, -1));
+  const squares = node(x.shape, [centred], (tape, value) => multiply(tape, value, value));
+  return node(x.shape, [centred, batchMean(squares, layer.weight("moving_variance"), layer)], (tape, value, variance) =>
     multiply(tape, value, scaleOf(tape, variance, layer), width, layer.weightIfAny("beta")),
   );
 }
@@ -79,7 +82,7 @@ const LayerNormalization: CompileLayer<{ axis: number[]; epsilon: number }> = (
   const width = sizeOf(axes.map((axis) => x.shape[axis]));
   const [gamma, beta] = ["gamma", "beta"].map(weightIfAny);
   return withAxesLast(layout, x, axes, (last) =>
-    flow(last.shape, [last], (tape, value) => {
+    node(last.shape, [last], (tape, value) => {
       const standard = standardise(tape, value, width, config.epsilon);
       if (gamma) return multiply(tape, standard, gamma, width, beta);
       return beta ? add(tape, standard, beta) : standard;

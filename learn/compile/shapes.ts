@@ -3,13 +3,13 @@ import { util } from "@tensorflow/tfjs-core";
 import type { Layout } from "../engine/layout.js";
 import { transpose } from "../engine/operations/products.js";
 import { gather } from "../engine/operations/rows.js";
-import { type CompileLayer, type Flow, flow, type LayerTable, pick, sizeOf, view, widthOf } from "./flow.js";
+import { type CompileLayer, type GraphNode, type LayerTable, node, pick, sizeOf, view, widthOf } from "./graph.js";
 
 export interface DataFormat {
   dataFormat?: "channelsFirst" | "channelsLast";
 }
 
-export function reshape(x: Flow, shape: number[]): Flow {
+export function reshape(x: GraphNode, shape: number[]): GraphNode {
   const { planes, source, logits } = x;
   return { ...view(x, shape), planes, source, pick: x.pick, logits: logits && reshape(logits, shape) };
 }
@@ -27,7 +27,12 @@ export function indexOf(place: number[], shape: number[]): number {
 }
 
 /** Each place of `shape` gets the number at the place of `x` that `sourceOf` gives, or 0 if that is outside. */
-export function rearrange(layout: Layout, x: Flow, shape: number[], sourceOf: (place: number[]) => number[]): Flow {
+export function rearrange(
+  layout: Layout,
+  x: GraphNode,
+  shape: number[],
+  sourceOf: (place: number[]) => number[],
+): GraphNode {
   const sources = Int32Array.from(placesIn(shape), (place) => indexOf(sourceOf(place), x.shape));
   const last = widthOf(x);
   const keepsRows =
@@ -41,7 +46,7 @@ export function rearrange(layout: Layout, x: Flow, shape: number[], sourceOf: (p
     sources.filter((_, at) => at % width === 0).map((source) => Math.floor(source / width)),
   );
   return {
-    ...flow(shape, [x], (tape, value) => gather(tape, value, table, width, sizeOf(x.shape))),
+    ...node(shape, [x], (tape, value) => gather(tape, value, table, width, sizeOf(x.shape))),
     pick: (places) =>
       sources.includes(-1)
         ? undefined
@@ -54,7 +59,7 @@ export function rearrange(layout: Layout, x: Flow, shape: number[], sourceOf: (p
 }
 
 /** `order` has, for each new axis, the old one; both counted from 0 without the batch's. */
-export function permute(layout: Layout, x: Flow, order: number[]): Flow {
+export function permute(layout: Layout, x: GraphNode, order: number[]): GraphNode {
   if (order.every((axis, nth) => axis === nth)) return x;
   const shape = order.map((axis) => x.shape[axis]);
   const moved = rearrange(layout, x, shape, (place) => order.map((_, axis) => place[order.indexOf(axis)]));
@@ -65,19 +70,29 @@ export function permute(layout: Layout, x: Flow, order: number[]): Flow {
 }
 
 /** Does `work` with these axes moved to the end. */
-export function withAxesLast(layout: Layout, x: Flow, axes: number[], work: (x: Flow) => Flow): Flow {
+export function withAxesLast(
+  layout: Layout,
+  x: GraphNode,
+  axes: number[],
+  work: (x: GraphNode) => GraphNode,
+): GraphNode {
   const order = [...[...x.shape.keys()].filter((axis) => !axes.includes(axis)), ...axes];
   const back = order.map((_, axis) => order.indexOf(axis));
   return permute(layout, work(permute(layout, x, order)), back);
 }
 
-export function channelAxis(x: Flow, { dataFormat }: DataFormat): number {
+export function channelAxis(x: GraphNode, { dataFormat }: DataFormat): number {
   return dataFormat === "channelsFirst" ? 0 : x.shape.length - 1;
 }
 
 type Margins = [[number, number], [number, number]];
 
-function withMargins(layout: Layout, x: Flow, [[top, bottom], [left, right]]: Margins, format: DataFormat): Flow {
+function withMargins(
+  layout: Layout,
+  x: GraphNode,
+  [[top, bottom], [left, right]]: Margins,
+  format: DataFormat,
+): GraphNode {
   return withAxesLast(layout, x, [channelAxis(x, format)], (image) => {
     const [height, width, channels] = image.shape;
     const shape = [top + height + bottom, left + width + right, channels];

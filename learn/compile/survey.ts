@@ -7,9 +7,6 @@ import {
   regularizers,
   type SymbolicTensor,
 } from "@tensorflow/tfjs-layers";
-import { BoardLayer } from "../models/board/board-layer.js";
-import { FromToHead } from "../models/from-to-head.js";
-import { PairsLayer } from "../models/pairs/pairs-layer.js";
 
 export function isModel(layer: layers.Layer): layer is LayersModel {
   return "layers" in layer && "outputs" in layer;
@@ -34,7 +31,7 @@ export function allLayers(outermost: layers.Layer): layers.Layer[] {
   return [...found];
 }
 
-/** Those that are not trainable, or lie in one that is not, or whose own scale and centre have been frozen. */
+/** The layers that are not trainable, or lie in one that is not, or whose own scale and centre have been frozen. */
 export function frozenLayers(model: LayersModel): Set<layers.Layer> {
   const trained = new Set(model.trainableWeights);
   const isFrozen = (layer: layers.Layer): boolean =>
@@ -43,19 +40,11 @@ export function frozenLayers(model: LayersModel): Set<layers.Layer> {
   return new Set(allLayers(model).filter(isFrozen).flatMap(allLayers));
 }
 
-export function isBareBoard({ layers: all, outputs }: LayersModel): boolean {
-  return all.at(-1) instanceof BoardLayer && all.length === 4 && outputs.length === 2;
-}
-
-export function isBarePairs({ layers: all }: LayersModel): boolean {
-  return all.at(-1) instanceof PairsLayer && all.length === 2;
-}
-
 export function isBatchNorm(layer: layers.Layer): boolean {
   return layer.getClassName() === "BatchNormalization";
 }
 
-/** Whether it has statistics that training moves. */
+/** Whether a model has statistics that training moves. */
 export function hasLiveBatchNorm(model: LayersModel, among = allLayers(model)): boolean {
   const frozen = frozenLayers(model);
   return among.some((layer) => isBatchNorm(layer) && !frozen.has(layer));
@@ -69,11 +58,16 @@ export function hasDropout(model: LayersModel): boolean {
 const KNOWN_CLASSES = new Set(
   [layers, initializers, regularizers, constraints]
     .flatMap((makers) => Object.keys(makers))
-    .concat("Model", "Functional", "Sequential", BoardLayer.className, FromToHead.className, PairsLayer.className)
+    .concat("Model", "Functional", "Sequential")
     .map((name) => name.toLowerCase()),
 );
 
-/** Whether TensorFlow.js or this package has registered it. */
+/** Notes a layer class of this package's, which every thread therefore has. */
+export function addKnownClass(name: string): void {
+  KNOWN_CLASSES.add(name.toLowerCase());
+}
+
+/** Whether TensorFlow.js or this package has registered the class. */
 export function isKnownClass(name: string | undefined): boolean {
   return KNOWN_CLASSES.has(String(name).toLowerCase());
 }
@@ -81,7 +75,7 @@ export function isKnownClass(name: string | undefined): boolean {
 const STOCK_ACTIVATION =
   /^(elu|gelu(_new)?|hard_sigmoid|linear|(log_)?softmax|mish|relu6?|selu|sigmoid|softplus|softsign|swish|tanh)$/;
 
-/** Whether it has a layer, activation, initialiser, regulariser or constraint that the program has registered itself. */
+/** Whether a model has a layer, activation, initialiser, regulariser or constraint that the program has registered itself. */
 export function hasOwnClasses(model: LayersModel): boolean {
   const names = (model.toJSON() as string).matchAll(/(class_name|activation)":"((?:[^"\\]|\\.)*)"/g);
   return Array.from(names).some(

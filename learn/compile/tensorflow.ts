@@ -5,20 +5,20 @@ import { InputError, messageOf } from "../../core/errors.js";
 import type { Random } from "../../core/random.js";
 import { NONE } from "../engine/heap.js";
 import type { Tape, Value } from "../engine/tape.js";
-import { type Flow, type Pass, severalFlows } from "./flow.js";
+import { type ForwardContext, type GraphNode, multiOutputNodes } from "./graph.js";
 import { allLayers, describeLayer, isBatchNorm } from "./survey.js";
 
 type TapeNodes = NonNullable<ReturnType<typeof tf.engine>["state"]["activeTape"]>;
 
 /** Dropout, noise and initialisers seed each draw from `Math.random`, and take no stream. This lends them one, until told. */
-export function drawFrom(stream: Random): () => void {
+export function replaceMathRandom(stream: Random): () => void {
   const stock: unknown = Reflect.get(Math, "random");
   Reflect.set(Math, "random", () => stream.fraction());
   return () => void Reflect.set(Math, "random", stock);
 }
 
-export function drawingFrom<T>(noise: Random | undefined, work: () => T): T {
-  const stopDrawing = noise && drawFrom(noise);
+export function withRandomStream<T>(noise: Random | undefined, work: () => T): T {
+  const stopDrawing = noise && replaceMathRandom(noise);
   try {
     return work();
   } finally {
@@ -52,7 +52,7 @@ function recordingTo<T>(nodes: TapeNodes | undefined, work: () => T): T {
   }
 }
 
-/** For each of `sources`, if anything depends on it. */
+/** The gradient for each of `sources` that anything depends on. */
 function gradientsFrom(
   nodes: TapeNodes,
   outputs: tf.Tensor[],
@@ -75,7 +75,7 @@ function toTensor(tape: Tape, at: number, shape: number[]): tf.Tensor {
 }
 
 /** Names the layer in an error from TensorFlow.js, whose messages seldom do. */
-function blaming<T>(layer: layers.Layer, what: string, work: () => T): T {
+function namingLayer<T>(layer: layers.Layer, what: string, work: () => T): T {
   try {
     return work();
   } catch (cause) {
@@ -88,15 +88,15 @@ export interface ForeignLayer {
   isTraining: boolean;
   frozen: ReadonlySet<layers.Layer>;
   /** Goes around each call. */
-  around?: (pass: Pass, call: () => tf.Tensor[]) => tf.Tensor[];
+  around?: (context: ForwardContext, call: () => tf.Tensor[]) => tf.Tensor[];
 }
 
 function call(layer: layers.Layer, inputs: tf.Tensor[], training: boolean): tf.Tensor[] {
-  return blaming(layer, "fails", () => [layer.apply(inputs, { training })].flat() as tf.Tensor[]);
+  return namingLayer(layer, "fails", () => [layer.apply(inputs, { training })].flat() as tf.Tensor[]);
 }
 
-/** What it really gives, which a layer of one's own need not declare; or nothing, unless that is floats for each row. */
-export function outputShapesOf(layer: layers.Layer, inputs: Flow[]): number[][] | undefined {
+/** The shapes that a layer really gives, which a layer of one's own need not declare; or nothing, unless that is floats for each row. */
+export function outputShapesOf(layer: layers.Layer, inputs: GraphNode[]): number[][] | undefined {
   const ROWS = 3;
   let shapes: number[][] | undefined;
   tf.tidy(() => {
@@ -113,14 +113,14 @@ export function outputShapesOf(layer: layers.Layer, inputs: Flow[]): number[][] 
 
 export function throughTensorFlow(
   { layer, isTraining, frozen, around = (_, work) => work() }: ForeignLayer,
-  inputs: Flow[],
+  inputs: GraphNode[],
   shapes: number[][],
-): Flow[] {
+): GraphNode[] {
   const own = [...new Set(allLayers(layer).flatMap((one) => one.weights))];
   const kept = allLayers(layer).filter((one) => isTraining && frozen.has(one) && isBatchNorm(one));
 
-  return severalFlows(shapes, inputs, (pass, ...values) => {
-    const { tape, weights } = pass;
+  return multiOutputNodes(shapes, inputs, (context, ...values) => {
+    const { tape, weights } = context;
     const sources = [...values, ...own.map((variable) => weights.values.get(variable) as Value)];
     if (values.every(({ length }) => length === 0)) return shapes.map(() => tape.result(0, ...sources));
     weights.publish(own);
@@ -130,9 +130,9 @@ export function throughTensorFlow(
     );
     let outputs: tf.Tensor[] = [];
     tape.onRestart(() => tf.dispose([given, outputs, nodes?.map(({ saved }) => saved ?? []) ?? []]));
-    const work = (): tf.Tensor[] => actingAsInPlay(kept, () => around(pass, () => call(layer, given, isTraining)));
-    outputs = tf.tidy(() => recordingTo(nodes, () => drawingFrom(pass.noise, work)));
-    // It may have moved its statistics.
+    const work = (): tf.Tensor[] => actingAsInPlay(kept, () => around(context, () => call(layer, given, isTraining)));
+    outputs = tf.tidy(() => recordingTo(nodes, () => withRandomStream(context.noise, work)));
+    // The layer may have moved its statistics.
     weights.load(own);
     const results = outputs.map((output) => tape.fromFloats(output.dataSync(), ...sources));
 
@@ -140,7 +140,7 @@ export function throughTensorFlow(
       const tensors = [...given, ...own.map((variable) => variable.read())];
       const wanted = [...sources.keys()].filter((nth) => tape.needsGradient(sources[nth]));
       const slopes = results.map(({ gradientAt }, nth) => toTensor(tape, gradientAt, outputs[nth].shape));
-      const gradients = blaming(layer, "can't be trained", () =>
+      const gradients = namingLayer(layer, "can't be trained", () =>
         gradientsFrom(
           recorded,
           outputs,

@@ -3,7 +3,7 @@ import type { LayerVariable } from "@tensorflow/tfjs-layers";
 import type { Parameters } from "../engine/parameters.js";
 import type { Value } from "../engine/tape.js";
 
-/** Without its layer's. */
+/** A weight's name without its layer's. */
 export function shortName({ originalName }: LayerVariable): string {
   return originalName.slice(originalName.lastIndexOf("/") + 1);
 }
@@ -30,7 +30,7 @@ export class ModelWeights {
     this.parameters.derive();
   }
 
-  /** The same for some weights, from which nothing is derived. Returns whether any had changed. */
+  /** Takes in some weights, and derives nothing from them. Returns whether any had changed. */
   load(weights: Iterable<LayerVariable> = this.values.keys()): boolean {
     let hasChanged = false;
     for (const weight of weights) {
@@ -61,7 +61,7 @@ export class ModelWeights {
     this.load(weights);
   }
 
-  /** With a shift, its gradient. */
+  /** A weight's numbers, or with a shift its gradient's. */
   viewOf(weight: LayerVariable, shift = 0): Float32Array {
     return this.parameters.view(this.values.get(weight) as Value, shift);
   }

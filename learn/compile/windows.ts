@@ -1,7 +1,7 @@
 // The cells that each output of a convolution or a pooling looks at, in one, two or three dimensions.
 import type { Layout } from "../engine/layout.js";
 import { gather } from "../engine/operations/rows.js";
-import { type Flow, flow, sizeOf, widthOf } from "./flow.js";
+import { type GraphNode, node, sizeOf, widthOf } from "./graph.js";
 import { indexOf, placesIn } from "./shapes.js";
 
 export interface Sliding {
@@ -42,7 +42,7 @@ function listCells(
 }
 
 /** For an input whose channels come last. */
-export function windowsOf({ shape }: Flow, size: number[], sliding: Sliding): Windows {
+export function windowsOf({ shape }: GraphNode, size: number[], sliding: Sliding): Windows {
   const { strides, padding, dilationRate = size.map(() => 1) } = sliding;
   const input = shape.slice(0, -1);
   const spans = size.map((taps, axis) => (taps - 1) * dilationRate[axis] + 1);
@@ -58,8 +58,8 @@ export function windowsOf({ shape }: Flow, size: number[], sliding: Sliding): Wi
   );
 }
 
-/** The same for a transposed convolution, whose taps lead from the input to the output. */
-export function transposedWindowsOf({ shape }: Flow, size: number[], sliding: Sliding): Windows {
+/** The windows of a transposed convolution, whose taps lead from the input to the output. */
+export function transposedWindowsOf({ shape }: GraphNode, size: number[], sliding: Sliding): Windows {
   const { strides, padding } = sliding;
   const input = shape.slice(0, -1);
   const sides = input.map(
@@ -70,9 +70,10 @@ export function transposedWindowsOf({ shape }: Flow, size: number[], sliding: Sl
 }
 
 /** Each window's cells side by side, as one row. */
-export function patchesOf(layout: Layout, x: Flow, { sides, cells }: Windows): Flow {
-  const [channels, size] = [widthOf(x), sizeOf(x.shape)];
+export function patchesOf(layout: Layout, x: GraphNode, { sides, cells }: Windows): GraphNode {
+  const channels = widthOf(x);
+  const size = sizeOf(x.shape);
   if (cells.length * channels === size && cells.every((taps, cell) => taps.length === 1 && taps[0] === cell)) return x;
   const table = layout.constant(Int32Array.from(cells.flat()));
-  return flow([...sides, cells[0].length * channels], [x], (tape, value) => gather(tape, value, table, channels, size));
+  return node([...sides, cells[0].length * channels], [x], (tape, value) => gather(tape, value, table, channels, size));
 }

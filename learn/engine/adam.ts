@@ -2,7 +2,7 @@ import { wholeLines } from "./heap.js";
 import type { Layout, Training } from "./layout.js";
 import type { Parameters } from "./parameters.js";
 import type { Value } from "./tape.js";
-import { shareOf, type Place, type Together } from "./threads.js";
+import { type Collective, type Shard, shareOf } from "./threads.js";
 
 const BETA_1 = 0.9;
 const BETA_2 = 0.999;
@@ -36,7 +36,7 @@ export class Adam {
   updates = 0;
   private readonly blocks: Block[] = [];
 
-  /** It reserves a little room, so it comes before the layout's `Parameters`. */
+  /** Adam reserves a little room, so it must be made before the layout's `Parameters`. */
   constructor(private readonly layout: Layout) {
     for (const { value, ...training } of layout.trained) {
       const parts = layout.hidden.has(value) ? 1 : layout.parts;
@@ -51,8 +51,8 @@ export class Adam {
   *step(
     parameters: Parameters,
     { learningRate, maxGradientNorm, weightDecay }: StepSettings,
-    threads: Place,
-  ): Together<{ gradientNorm: number; penalty: number }> {
+    threads: Shard,
+  ): Collective<{ gradientNorm: number; penalty: number }> {
     const { heap } = parameters;
     const [sums, firsts, seconds] = [0, this.layout.parts, this.layout.parts + 1].map((part) =>
       parameters.shiftOf(part),

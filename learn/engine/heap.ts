@@ -39,7 +39,7 @@ export class Heap {
     this.kernels.usePanel(this.claim(PANEL_FLOATS));
   }
 
-  /** It begins with so many zeros. The system lends their pages only as they are used. */
+  /** A new heap of zeros. The system lends their pages only as they are used. */
   static open(floats: number, shared: boolean): Heap {
     return new Heap(
       new WebAssembly.Memory({ initial: pagesFor(floats), maximum: shared ? 65_536 : undefined, shared }),
@@ -59,6 +59,8 @@ export class Heap {
 
   private look(): void {
     const { buffer } = this.memory;
-    [this.floats, this.words, this.bytes] = [new Float32Array(buffer), new Int32Array(buffer), new Uint8Array(buffer)];
+    this.floats = new Float32Array(buffer);
+    this.words = new Int32Array(buffer);
+    this.bytes = new Uint8Array(buffer);
   }
 }

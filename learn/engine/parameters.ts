@@ -2,7 +2,7 @@ import { InputError } from "../../core/errors.js";
 import { Heap, MAX_FLOATS, NONE } from "./heap.js";
 import type { Derived, Layout } from "./layout.js";
 import { Tape, type Value } from "./tape.js";
-import { ALONE, type Place, shareOf } from "./threads.js";
+import { type Shard, shareOf, SINGLE_THREAD } from "./threads.js";
 
 /** Some columns of a derived weight. */
 interface Stripe {
@@ -58,7 +58,7 @@ export class Parameters {
       (numbers instanceof Int32Array ? this.heap.words : this.heap.floats).set(numbers, at);
   }
 
-  /** It rises whenever the weights change, on whichever thread. */
+  /** A counter that rises whenever the weights change, on whichever thread. */
   get version(): number {
     return this.heap.words[VERSION_AT];
   }
@@ -81,11 +81,12 @@ export class Parameters {
   }
 
   /** Brings this thread's share of the derived weights up to date. */
-  derive(threads: Place = ALONE): void {
+  derive(threads: Shard = SINGLE_THREAD): void {
     const { kernels } = this.heap;
     for (const { derived, first, count } of shareOf(this.stripes, threads).flat()) {
       const { value, columns, terms, turned } = derived;
-      const [out, rows] = [value.at + first, value.length / columns];
+      const out = value.at + first;
+      const rows = value.length / columns;
       terms.forEach(({ matrix, source }, nth) => {
         const [start, startStep] = nth === 0 ? [NONE, 0] : [out, columns];
         const width = matrix.length / rows;
@@ -110,16 +111,18 @@ export class Parameters {
   }
 
   /** Hands this thread's share of the derived weights' gradients, of all parts, on to their sources in the first part. */
-  foldGradients(threads: Place = ALONE): void {
+  foldGradients(threads: Shard = SINGLE_THREAD): void {
     const { kernels } = this.heap;
     const { parts, end } = this.layout;
     for (const { derived, first, count } of shareOf(this.stripes, threads).flat()) {
       const { value, columns, terms } = derived;
       if (!value.needsGradient) continue;
-      const [sums, rows] = [value.at + end + first, value.length / columns];
+      const sums = value.at + end + first;
+      const rows = value.length / columns;
       for (let row = 0; row < rows; row++) kernels.addUpParts(sums + row * columns, count, parts, end);
       for (const { matrix, source } of terms) {
-        const [out, width] = [source.at + end + first, matrix.length / rows];
+        const out = source.at + end + first;
+        const width = matrix.length / rows;
         kernels.product(out, columns, out, columns, width, count, rows, matrix.at, 1, width, sums, columns);
       }
       for (let row = 0; row < rows; row++) kernels.clear(sums + row * columns, count);

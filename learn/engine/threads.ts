@@ -1,58 +1,61 @@
-/** Threads that all run the same code, each on its own share of the work. They must make these calls in the same order. */
-export interface Threads {
-  /** This one's. The first is the main thread. */
-  readonly index: number;
-  readonly count: number;
-  /** Waits until all have come here. */
+/** One of several equal shares of some work, in the words of distributed PyTorch. Rank 0 is the main thread's. */
+export interface Shard {
+  readonly rank: number;
+  readonly worldSize: number;
+}
+
+/** Threads that all run the same code, each on its own shard. All must make these calls, and in the same order. */
+export interface Threads extends Shard {
+  /** Waits until every thread has called it. */
   barrier(): Promise<void>;
-  /** The same, and gives each what all have brought. Unlike a barrier, it ends at an interrupt. */
+  /** Waits as `barrier` does, and gives each thread what all have brought. Unlike a barrier, it ends at an interrupt. */
   gather<T>(own: T): Promise<T[]>;
 }
 
-export const ALONE: Threads = {
-  index: 0,
-  count: 1,
+export const SINGLE_THREAD: Threads = {
+  rank: 0,
+  worldSize: 1,
   barrier: () => Promise.resolve(),
   gather: (own) => Promise.resolve([own]),
 };
 
-export type Place = Pick<Threads, "index" | "count">;
+/** A collective yields this where it is safe to interrupt. */
+export const POLL_INTERRUPT = "poll";
 
-/** A moment at which work may be interrupted. */
-export const LISTEN = "listen";
+/** Work that all threads do together. A bare `yield` is a barrier. Being a generator, it runs on one thread without promises. */
+export type Collective<T> = Generator<undefined | typeof POLL_INTERRUPT | { own: unknown }, T, unknown>;
 
-/** Work that pauses where the threads meet: it yields nothing for a barrier. So one thread can do it without waiting. */
-export type Together<T> = Generator<undefined | typeof LISTEN | { own: unknown }, T, unknown>;
-
-/** As `Threads.gather`. */
-export function* gathered<T>(own: T): Together<T[]> {
+/** `Threads.gather`, for use inside a collective. */
+export function* allGather<T>(own: T): Collective<T[]> {
   return (yield { own }) as T[];
 }
 
-export function doAlone<T>(work: Together<T>): T {
+export function runAlone<T>(work: Collective<T>): T {
   for (let next = work.next(); ; next = work.next([(next.value as { own: unknown } | undefined)?.own]))
     if (next.done) return next.value;
 }
 
-export async function doTogether<T>(work: Together<T>, threads: Threads, listen: () => Promise<void>): Promise<T> {
+export async function runCollective<T>(work: Collective<T>, threads: Threads, poll: () => Promise<void>): Promise<T> {
   try {
     for (let next = work.next(); ;) {
       if (next.done) return next.value;
       const { value } = next;
-      next = work.next(await (value === LISTEN ? listen() : value ? threads.gather(value.own) : threads.barrier()));
+      next = work.next(
+        await (value === POLL_INTERRUPT ? poll() : value ? threads.gather(value.own) : threads.barrier()),
+      );
     }
   } finally {
-    // After an interrupt, this lets it clean up.
+    // After an interrupt, this runs the generator's own `finally` blocks.
     work.return(undefined as T);
   }
 }
 
-/** Work is dealt out like cards. */
-export function shareOf<T>(items: readonly T[], { index, count }: Place): T[] {
-  return items.filter((_, nth) => nth % count === index);
+/** A shard's items, dealt round-robin. */
+export function shareOf<T>(items: readonly T[], { rank, worldSize }: Shard): T[] {
+  return items.filter((_, nth) => nth % worldSize === rank);
 }
 
-/** The reverse of `shareOf`: from each thread's share of the results, all of them in order. */
+/** Undoes `shareOf`: takes each shard's results, and gives all of them in their first order. */
 export function joinShares<T>(shares: T[][]): T[] {
   return shares.flat().map((_, nth) => shares[nth % shares.length][Math.floor(nth / shares.length)]);
 }

@@ -1,11 +1,12 @@
 import * as tf from "@tensorflow/tfjs-core";
-import { initializers, layers } from "@tensorflow/tfjs-layers";
+import { initializers, layers, type LayersModel } from "@tensorflow/tfjs-layers";
 import { Random, type Seed } from "../../core/random.js";
+import type { ObservationOptions } from "../../env/index.js";
+import { type Batch, microbatchesOf, type MicrobatchSize } from "../compile/batch.js";
 import { ModelWeights, shortName } from "../compile/weights.js";
 import { Layout } from "../engine/layout.js";
 import { Parameters } from "../engine/parameters.js";
 import type { Tape, Value } from "../engine/tape.js";
-import { type Batch, passesOf, type PassSize } from "../network/passes.js";
 
 /** Each weight's rows, its columns, and the bound of its first values. */
 export type TableShapes = Record<string, [rows: number, columns: number, bound: number]>;
@@ -15,7 +16,7 @@ export interface EngineNetwork {
   apply(tape: Tape, batch: Batch, isTraining: boolean): Value[];
 }
 
-const PASS_SIZE: PassSize = { rows: 32, moves: 512 };
+const MICROBATCH_SIZE: MicrobatchSize = { rows: 32, moves: 512 };
 
 /**
  * A whole network as one layer. It works on every back end, since the arithmetic is the engine's; gradients reach its
@@ -24,6 +25,11 @@ const PASS_SIZE: PassSize = { rows: 32, moves: 512 };
 export abstract class EngineLayer extends layers.Layer {
   private engine: { network: EngineNetwork; weights: ModelWeights; tape: Tape } | undefined;
 
+  /** The name that `--network` has for it. */
+  abstract readonly kind: string;
+  /** The observation that it reads. What is left out has its default. */
+  abstract readonly shape: ObservationOptions & { width: number; extraPlanes?: number };
+
   protected abstract describeTables(): TableShapes;
   protected abstract openNetwork(layout: Layout, weight: (name: string) => Value): EngineNetwork;
 
@@ -31,6 +37,10 @@ export abstract class EngineLayer extends layers.Layer {
     for (const [name, [rows, columns]] of Object.entries(this.describeTables()))
       this.addWeight(name, [rows, columns], "float32", initializers.zeros());
     this.built = true;
+  }
+
+  override getConfig(): tf.serialization.ConfigDict {
+    return { ...super.getConfig(), ...this.shape };
   }
 
   drawWeights(seed: Seed): void {
@@ -51,7 +61,7 @@ export abstract class EngineLayer extends layers.Layer {
     return tf.customGrad(() => {
       const { network, tape } = this.readyEngine();
       const both = new Float32Array(moveCount + rows);
-      for (const pass of passesOf(batch, PASS_SIZE)) {
+      for (const pass of microbatchesOf(batch, MICROBATCH_SIZE)) {
         tape.restart();
         const [logits, values] = network.apply(tape, pass.batch, isTraining);
         both.set(tape.view(logits.at, logits.length), pass.firstMove);
@@ -81,7 +91,7 @@ export abstract class EngineLayer extends layers.Layer {
     const { network, weights, tape } = this.readyEngine();
     const shift = weights.parameters.shiftOf(0);
     const moveCount = joined.length - whole.shape[0];
-    for (const { firstRow, firstMove, batch } of passesOf(whole, PASS_SIZE)) {
+    for (const { firstRow, firstMove, batch } of microbatchesOf(whole, MICROBATCH_SIZE)) {
       tape.restart(shift);
       const [logits, values] = network.apply(tape, batch, isTraining);
       tape.seed(logits, joined.subarray(firstMove, firstMove + logits.length));
@@ -93,4 +103,11 @@ export abstract class EngineLayer extends layers.Layer {
     for (const weight of this.weights) weights.viewOf(weight, shift).fill(0);
     return gradients;
   }
+}
+
+/** The layer of a model that is nothing but one such layer on its inputs. */
+export function soleLayerOf({ layers: all, inputs, outputs }: LayersModel): EngineLayer | undefined {
+  const last = all.at(-1);
+  const isSole = last instanceof EngineLayer && all.length === inputs.length + 1;
+  return isSole && outputs.length === last.inboundNodes[0].outputTensors.length ? last : undefined;
 }

@@ -6,11 +6,13 @@ import { check, wholeNumber } from "../../core/schema.js";
 import { moveFrom, moveTo, moveUnderpromotion, WHITE } from "../../core/types.js";
 import { ACTION_COUNT, ActionCodec, type Layout, LAYOUTS } from "../../encoders/actions.js";
 import type { LegalActions } from "../../env/index.js";
+import { type LegalOnlyHead, registerLayer } from "../compile/compile.js";
+import { type CompileLayer, isInOrder, widthOf } from "../compile/graph.js";
+import { forEachRow } from "../compile/policy.js";
 import { add, multiply } from "../engine/operations/pointwise.js";
 import { product } from "../engine/operations/products.js";
 import { gather, slice } from "../engine/operations/rows.js";
 import type { Tape, Value } from "../engine/tape.js";
-import { forEachRow } from "../network/policy.js";
 
 export interface FromToOptions {
   /** How many numbers a square gets as an origin, and as a destination. Default 16. */
@@ -45,7 +47,7 @@ function describeActions(layout: Layout): Uint8Array {
   return (DESCRIBED[layout] = described);
 }
 
-export function everyAction(rows: number): LegalActions {
+function everyAction(rows: number): LegalActions {
   return {
     actions: new Uint16Array(rows * ACTION_COUNT).map((_, at) => at % ACTION_COUNT),
     starts: Array.from({ length: rows + 1 }, (_, row) => row * ACTION_COUNT),
@@ -60,7 +62,7 @@ interface Head {
 }
 
 /** The head on the engine: a logit for each of these actions. */
-export function scoreMoves(tape: Tape, trunk: Value, { size, layout, kernel, bias }: Head, legal: LegalActions): Value {
+function scoreMoves(tape: Tape, trunk: Value, { size, layout, kernel, bias }: Head, legal: LegalActions): Value {
   const described = describeActions(layout);
   const count = legal.starts[legal.starts.length - 1];
   const [origins, destinations, promotions] = [0, 1, 2].map(() => new Int32Array(count));
@@ -78,19 +80,25 @@ export function scoreMoves(tape: Tape, trunk: Value, { size, layout, kernel, bia
     const project = (x: Value): Value => product(tape, x, weights, channels, width, start);
     const table = tape.fromWords(squares);
     // There are usually fewer moves than squares.
-    return count * channels < trunk.length ? project(gather(tape, trunk, table, channels)) : gather(tape, project(trunk), table, width);
+    return count * channels < trunk.length
+      ? project(gather(tape, trunk, table, channels))
+      : gather(tape, project(trunk), table, width);
   };
   const terms = multiply(tape, numbersAt(origins, 0, size), numbersAt(destinations, size, size));
   const logits = product(tape, terms, tape.fromFloats(new Float32Array(size).fill(1 / Math.sqrt(size))), size, 1);
   if (promotions.every((place) => place < 0)) return logits;
-  return add(tape, logits, gather(tape, numbersAt(destinations, 2 * size, UNDERPROMOTIONS), tape.fromWords(promotions), 1));
+  return add(
+    tape,
+    logits,
+    gather(tape, numbersAt(destinations, 2 * size, UNDERPROMOTIONS), tape.fromWords(promotions), 1),
+  );
 }
 
 /**
  * From `[8, 8, channels]` to 4,672 logits. Each square gets some numbers as an origin and as many as a destination,
  * and a move's logit is their scaled dot product. So "take the king" is one weight, whatever the move's direction.
  */
-export class FromToHead extends layers.Layer {
+export class FromToHead extends layers.Layer implements LegalOnlyHead {
   static readonly className = "DiceChessFromToV1";
   readonly layout: Layout;
   private readonly size: number;
@@ -152,10 +160,8 @@ export class FromToHead extends layers.Layer {
       forEachRow(legal, (row, start, end) => {
         for (let at = start; at < end; at++) {
           const entry = 3 * legal.actions[at];
-          const [origin, destination] = [
-            (64 * row + described[entry]) * width,
-            (64 * row + described[entry + 1]) * width,
-          ];
+          const origin = (64 * row + described[entry]) * width;
+          const destination = (64 * row + described[entry + 1]) * width;
           visit(
             at,
             origin,
@@ -172,6 +178,7 @@ export class FromToHead extends layers.Layer {
         for (let nth = 0; nth < size; nth++) sum += numbers[origin + nth] * numbers[destination + nth];
         logits[at] = scale * sum + (extra < 0 ? 0 : numbers[extra]);
       });
+      // A logit is scale × (origin · destination), so its derivative by either vector is scale times the other.
       const gradFunc = (dy: tf.Tensor): tf.Tensor => {
         const slopes = dy.dataSync();
         const sums = new Float32Array(numbers.length);
@@ -190,7 +197,21 @@ export class FromToHead extends layers.Layer {
   }
 }
 
-tf.serialization.registerClass(FromToHead);
+const compileHead: CompileLayer<Required<FromToOptions>> = ([x], { config, weight }) => {
+  const head = { ...config, kernel: weight("kernel"), bias: weight("bias") };
+  const size = 64 * widthOf(x);
+  return {
+    shape: [ACTION_COUNT],
+    inputs: [x],
+    run: ({ tape }, trunk) => scoreMoves(tape, trunk, head, everyAction(trunk.length / size)),
+    pick: (places) =>
+      isInOrder(places)
+        ? { shape: [], inputs: [x], run: ({ tape, batch }, trunk) => scoreMoves(tape, trunk, head, batch.legal) }
+        : undefined,
+  };
+};
+
+registerLayer(FromToHead, compileHead);
 
 const optionsSchema = v.strictObject(headKeys);
 

@@ -8,13 +8,13 @@ import { PLANE_COUNT } from "../../encoders/actions.js";
 import { countChannels, FIRST_FRAME } from "../../encoders/planes.js";
 import type { ObservationOptions } from "../../env/index.js";
 import { observationDefaults, observationKeys } from "../../env/options.js";
-import { noteUse } from "../network/signature.js";
+import { noteUse } from "../compile/signature.js";
 import { chain, extraPlanesKey, initialise, seedKey, ZEROS } from "./building.js";
 import { fromToHead } from "./from-to-head.js";
 
 export interface ResnetOptions extends ObservationOptions {
   seed?: Seed;
-  /** Each has two 3×3 convolutions. Default 2. */
+  /** Residual blocks, each with two 3×3 convolutions. Default 2. */
   blocks?: number;
   /** Default 32. */
   filters?: number;
@@ -47,14 +47,20 @@ function startFromPieces(stem: layers.Layer, extraPlanes: number): void {
   const [kernel, bias] = stem.getWeights();
   const channels = kernel.shape[2] as number;
   const gains = Array.from({ length: channels }, (_, channel) =>
-    channel >= FIRST_FRAME && channel < FIRST_FRAME + PIECE_PLANES ? Math.sqrt(channels) / 2 : +(channel >= channels - extraPlanes),
+    channel >= FIRST_FRAME && channel < FIRST_FRAME + PIECE_PLANES
+      ? Math.sqrt(channels) / 2
+      : +(channel >= channels - extraPlanes),
   );
   tf.tidy(() => stem.setWeights([tf.mul(kernel, tf.tensor(gains, [channels, 1])), bias]));
 }
 
 /** A residual convolutional network from the planes, by default with `dicePlanes`, to 4,672 logits and a value. */
 export function resnetModel(options: ResnetOptions = {}): LayersModel {
-  const { seed, blocks, filters, head, stemSize, extraPlanes, ...seen } = check(resnetSchema, options, "options for resnetModel");
+  const { seed, blocks, filters, head, stemSize, extraPlanes, ...seen } = check(
+    resnetSchema,
+    options,
+    "options for resnetModel",
+  );
   const observation = observationDefaults({ ...seen, dicePlanes: seen.dicePlanes ?? seen.layout !== "pettingzoo" });
   if (head === "planes" && observation.layout === "pettingzoo")
     throw new InputError('PettingZoo\'s rows run the other way from its actions, so that layout needs head: "from-to"');

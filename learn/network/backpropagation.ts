@@ -1,17 +1,17 @@
-// A step's gradients. Each part of its batch goes forward and back in passes, and adds to that part's own sums.
+// A step's gradients. Each part of its batch goes forward and back in microbatches, and adds to that part's own sums.
 import { InputError } from "../../core/errors.js";
 import type { Random } from "../../core/random.js";
-import type { Program } from "../compile/program.js";
+import { type Batch, type Microbatch, microbatchesOf, rowsOf } from "../compile/batch.js";
+import type { Program } from "../compile/graph.js";
 import type { Tape, Value } from "../engine/tape.js";
-import { gathered, joinShares, LISTEN, type Place, shareOf, type Together } from "../engine/threads.js";
-import { Means } from "./means.js";
+import { allGather, type Collective, joinShares, POLL_INTERRUPT, type Shard, shareOf } from "../engine/threads.js";
+import { MetricAccumulator } from "./metrics.js";
 import type { Network } from "./network.js";
-import { differentiate, judgedPass, type OwnLoss } from "./own-loss.js";
-import { type Batch, type BatchPass, passesOf, rowsOf } from "./passes.js";
-import { type Prediction, readPrediction, seedGradients, shareOfPass } from "./prediction.js";
+import { differentiate, lossDataOf, type OwnLoss } from "./own-loss.js";
+import { type Gradients, type Prediction, readPrediction, seedGradients, sliceOfMicrobatch } from "./prediction.js";
 
-/** Gives a loss's gradients for one pass's prediction, and adds any figures to `means`. */
-export type Loss = (prediction: Prediction, pass: BatchPass, means: Means) => Prediction;
+/** Gives a loss's gradients for one microbatch's prediction, and adds to `metrics` whatever is to be logged. */
+export type Loss = (prediction: Prediction, microbatch: Microbatch, metrics: MetricAccumulator) => Gradients;
 
 /** One part of a step's batch. */
 export interface Minibatch {
@@ -21,24 +21,24 @@ export interface Minibatch {
   noise?: Random;
 }
 
-/** A pass, with the index of its minibatch. */
+/** A microbatch, with the index of its minibatch. */
 interface Planned {
   nth: number;
-  pass: BatchPass;
+  microbatch: Microbatch;
 }
 
-/** One that has gone forward, and waits on its tape for gradients. */
-interface Held extends Planned {
+/** A microbatch that has gone forward, and waits on its tape for gradients. */
+interface Pending extends Planned {
   tape: Tape;
   results: Value[];
   prediction: Prediction;
 }
 
-/** With their gradients, so many take 2 GB. */
+/** The most activations that wait for a loss: with their gradients, 2²⁸ floats take 2 GB. */
 const MOST_HELD_ACTIVATIONS = 2 ** 28;
 
 /** Runs the parts' work side by side. Wherever that yields, all parts on all threads must catch up. */
-function* sideBySide<T>(running: Generator<void, T>[]): Together<T[]> {
+function* inLockStep<T>(running: Generator<void, T>[]): Collective<T[]> {
   for (;;) {
     const states = running.map((one) => one.next());
     if (states.every(({ done }) => done)) return states.map(({ value }) => value as T);
@@ -47,7 +47,7 @@ function* sideBySide<T>(running: Generator<void, T>[]): Together<T[]> {
 }
 
 export class Backpropagation {
-  /** Those that this thread works on. */
+  /** The parts that this thread works on. */
   readonly ownParts: number[];
   private readonly tapes: Tape[];
 
@@ -56,86 +56,95 @@ export class Backpropagation {
     private readonly network: Network,
     private readonly program: Program,
     private readonly sharesStatistics: boolean,
-    private readonly place: Place,
+    private readonly shard: Shard,
   ) {
-    this.ownParts = shareOf([...Array(network.compiled.layout.parts).keys()], place);
+    this.ownParts = shareOf([...Array(network.compiled.layout.parts).keys()], shard);
     this.tapes = this.ownParts.map(() => network.weights.parameters.openTape());
   }
 
-  /** For a batch of so many `rows`, of which this thread has a minibatch for each of its parts. Gives each one's figures. */
-  *addGradients(minibatches: Minibatch[], rows: number, ownLoss?: OwnLoss): Together<Means[]> {
-    const figures = minibatches.map(() => new Means());
+  /** For a batch of so many `rows`, of which this thread has a minibatch for each of its parts. Gives each one's metrics. */
+  *addGradients(minibatches: Minibatch[], rows: number, ownLoss?: OwnLoss): Collective<MetricAccumulator[]> {
+    const metrics = minibatches.map(() => new MetricAccumulator());
     const rounds = this.schedule(minibatches, rows);
     const mostRows = Math.floor(MOST_HELD_ACTIVATIONS / this.program.activations);
     if (ownLoss && rows > mostRows)
       throw new InputError(
         `A loss of your own holds the whole batch in memory, and ${mostRows} positions are the most that fit for this model`,
       );
-    // A pass goes back at once, while it is in the cache, unless a loss must first see all of them.
+    // A microbatch goes back at once, while it is in the cache, unless a loss must first see all of them.
     for (const group of ownLoss ? [rounds] : rounds.map((round) => [round])) {
       try {
-        const held: Held[] = [];
+        const pending: Pending[] = [];
         for (const round of group) {
-          yield LISTEN;
+          yield POLL_INTERRUPT;
           const tapeOf = ({ nth }: Planned): Tape => this.tapes[ownLoss || this.sharesStatistics ? nth : 0];
-          held.push(
-            ...(yield* sideBySide(round.map((one) => this.forward(one, tapeOf(one), minibatches[one.nth].noise)))),
+          pending.push(
+            ...(yield* inLockStep(round.map((one) => this.forward(one, tapeOf(one), minibatches[one.nth].noise)))),
           );
         }
-        for (const one of held) {
-          const gradients = minibatches[one.nth].loss?.(one.prediction, one.pass, figures[one.nth]);
+        for (const one of pending) {
+          const gradients = minibatches[one.nth].loss?.(one.prediction, one.microbatch, metrics[one.nth]);
           if (gradients) this.seed(one, gradients);
         }
-        if (ownLoss) yield* this.seedOwnLoss(held, ownLoss, figures[0]);
-        yield* sideBySide(Array.from(new Set(held.map(({ tape }) => tape)), (tape) => tape.backward()));
+        if (ownLoss) yield* this.seedOwnLoss(pending, ownLoss, metrics[0]);
+        yield* inLockStep(Array.from(new Set(pending.map(({ tape }) => tape)), (tape) => tape.backward()));
       } finally {
         for (const tape of this.tapes) tape.restart();
       }
     }
-    return figures;
+    return metrics;
   }
 
-  /** Rounds of passes. Those that share a batch's statistics must run together. */
+  /** Groups the microbatches into rounds. Those that share batch statistics must run in the same round. */
   private schedule(minibatches: Minibatch[], rows: number): Planned[][] {
-    const { passSize, compiled } = this.network;
+    const { microbatchSize, compiled } = this.network;
     if (!this.sharesStatistics) {
       return minibatches.flatMap(({ positions }, nth) =>
-        positions.shape[0] === 0 ? [] : passesOf(positions, passSize).map((pass) => [{ nth, pass }]),
+        positions.shape[0] === 0
+          ? []
+          : microbatchesOf(positions, microbatchSize).map((microbatch) => [{ nth, microbatch }]),
       );
     }
     const { parts } = compiled.layout;
     const size = Math.ceil(compiled.mostRows / parts);
     return Array.from({ length: Math.ceil(rows / parts / size) }, (_, round) =>
-      minibatches.map(({ positions }, nth) => ({ nth, pass: rowsOf(positions, round * size, (round + 1) * size) })),
+      minibatches.map(({ positions }, nth) => ({
+        nth,
+        microbatch: rowsOf(positions, round * size, (round + 1) * size),
+      })),
     );
   }
 
-  private *forward({ nth, pass }: Planned, tape: Tape, noise?: Random): Generator<void, Held> {
+  private *forward({ nth, microbatch }: Planned, tape: Tape, noise?: Random): Generator<void, Pending> {
     const { weights, signature } = this.network;
-    const [part, { batch }] = [this.ownParts[nth], pass];
+    const part = this.ownParts[nth];
+    const { batch } = microbatch;
     tape.weightShift = weights.parameters.shiftOf(part);
     const results = yield* this.program.run({ tape, batch, weights, part, noise });
-    return { nth, pass, tape, results, prediction: readPrediction(tape, results, batch, signature) };
+    return { nth, microbatch, tape, results, prediction: readPrediction(tape, results, batch, signature) };
   }
 
-  private seed({ tape, results, pass, prediction }: Held, gradients: Prediction): void {
-    seedGradients(tape, results, pass.batch, this.network.signature, prediction, gradients);
+  private seed({ tape, results, microbatch, prediction }: Pending, gradients: Gradients): void {
+    seedGradients(tape, results, microbatch.batch, this.network.signature, prediction, gradients);
   }
 
-  /** The main thread calls the loss, on the passes of all parts in order. */
-  private *seedOwnLoss(held: Held[], ownLoss: OwnLoss, figures: Means): Together<void> {
-    const byPart = this.ownParts.map((_, nth) => held.filter((one) => one.nth === nth));
+  /** The main thread calls the loss, on the microbatches of all parts in order. */
+  private *seedOwnLoss(pending: Pending[], ownLoss: OwnLoss, metrics: MetricAccumulator): Collective<void> {
+    const byPart = this.ownParts.map((_, nth) => pending.filter((one) => one.nth === nth));
     const parts = joinShares(
-      yield* gathered(byPart.map((some) => some.map(({ prediction, pass }) => judgedPass(prediction, pass.batch)))),
+      yield* allGather(
+        byPart.map((some) => some.map(({ prediction, microbatch }) => lossDataOf(prediction, microbatch.batch))),
+      ),
     );
-    const own = this.place.index === 0 ? differentiate(ownLoss, parts.flat(), this.network.signature) : null;
-    if (own) figures.add("ownLoss", own.loss);
-    const gradients = (yield* gathered(own?.gradients ?? null))[0] as Prediction;
-    let [firstRow, firstMove] = [0, 0];
-    parts.forEach((passes, part) =>
-      passes.forEach(({ prediction }, index) => {
-        const one = byPart[this.ownParts.indexOf(part)]?.[index] as Held | undefined;
-        if (one) this.seed(one, shareOfPass(gradients, { firstRow, firstMove, batch: one.pass.batch }));
+    const own = this.shard.rank === 0 ? differentiate(ownLoss, parts.flat(), this.network.signature) : null;
+    if (own) metrics.add("ownLoss", own.loss);
+    const gradients = (yield* allGather(own?.gradients ?? null))[0] as Gradients;
+    let firstRow = 0;
+    let firstMove = 0;
+    parts.forEach((microbatches, part) =>
+      microbatches.forEach(({ prediction }, index) => {
+        const one = byPart[this.ownParts.indexOf(part)]?.[index] as Pending | undefined;
+        if (one) this.seed(one, sliceOfMicrobatch(gradients, { firstRow, firstMove, batch: one.microbatch.batch }));
         firstRow += prediction.values.length;
         firstMove += prediction.logProbabilities.length;
       }),

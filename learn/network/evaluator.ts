@@ -1,20 +1,25 @@
-// Between the games that a search wants judged and the batches that a network reads.
+// Turns a network, which reads batches, into the function of games that a search calls.
 import * as v from "valibot";
 import { check } from "../../core/schema.js";
 import { PASS_ACTION } from "../../encoders/actions.js";
+import type { PlaneOptions } from "../../encoders/planes.js";
 import { Game } from "../../env/index.js";
-import { evaluateByTurns } from "../../agents/afterstates/turn-agent.js";
 import type { Evaluation } from "../../agents/search/search.js";
-import type { NumbersHook } from "../experiment/hooks.js";
-import { judgeOf } from "./judge.js";
-import type { Network } from "./network.js";
-import type { Batch } from "./passes.js";
+import type { Batch } from "../compile/batch.js";
+import type { NumbersHook } from "./hooks.js";
 import { Positions } from "./positions.js";
 import type { Prediction } from "./prediction.js";
-import { checkPlanes } from "./reading.js";
 import { batchOfGames } from "./sources.js";
 
+/** A network that can be asked about positions: on the engine, in TensorFlow.js, in ONNX, or on another thread. */
+export interface Evaluator<Answer extends Prediction | Promise<Prediction> = Prediction | Promise<Prediction>> {
+  /** The planes that its batches must have. */
+  readonly observation: PlaneOptions;
+  predict(batch: Batch): Answer;
+}
+
 export type NetworkEvaluator = (games: Game[]) => Required<Evaluation>[];
+export type EvaluateGames = (games: Game[]) => Required<Evaluation>[] | Promise<Required<Evaluation>[]>;
 
 const batchSchema = v.custom<Game[]>(
   (input) => Array.isArray(input) && input.every((game) => game instanceof Game),
@@ -22,30 +27,29 @@ const batchSchema = v.custom<Game[]>(
 );
 
 /** A run of passes is followed until it is this unlikely, or this long. */
-const [NEGLIGIBLE, MOST_PASSES] = [1e-7, 200];
+const NEGLIGIBLE = 1e-7;
+const MOST_PASSES = 200;
 
-export function toEvaluations(
-  { logProbabilities, values }: Prediction,
-  { legal: { starts } }: Batch,
-): Required<Evaluation>[] {
+function toEvaluations({ logProbabilities, values }: Prediction, { legal: { starts } }: Batch): Required<Evaluation>[] {
   return Array.from(values, (value, row) => ({
     value: Math.max(-1, Math.min(1, value)),
     logits: logProbabilities.subarray(starts[row], starts[row + 1]),
   }));
 }
 
-/** For games in which a move is due, which is all that a network is trained on. */
-export function evaluatorOf(network: Network, planes?: NumbersHook): NetworkEvaluator {
-  const { signature } = network;
-  if (signature.policyAt < 0) {
-    const judge = judgeOf(network, planes);
-    return (games) => games.map((game) => evaluateByTurns(game, judge));
-  }
-  checkPlanes(signature, planes);
-  const positions = new Positions(signature.observation);
+/** The function takes games in which a move is due, which is all that a policy is trained on. */
+export function overGames(evaluator: Evaluator<Prediction>, planes?: NumbersHook): NetworkEvaluator;
+export function overGames(evaluator: Evaluator, planes?: NumbersHook): EvaluateGames;
+export function overGames(evaluator: Evaluator, planes?: NumbersHook): EvaluateGames {
+  let positions = new Positions(evaluator.observation);
   return (games) => {
+    if (games.length === 0) return [];
     const batch = batchOfGames(games, positions, { planes });
-    return games.length === 0 ? [] : toEvaluations(network.predict(batch), batch);
+    const answer = evaluator.predict(batch);
+    if (!(answer instanceof Promise)) return toEvaluations(answer, batch);
+    // The next call may come while this batch is still being read.
+    positions = new Positions(evaluator.observation, games.length);
+    return answer.then((prediction) => toEvaluations(prediction, batch));
   };
 }
 
@@ -59,10 +63,10 @@ function after(game: Game, action: number): Game {
   return copy;
 }
 
-/** For the side to move, where no move is due. All rolls that allow none lead to one position, so the work stays small. */
+/** The value for the side to move, where no move is due. All rolls that allow none lead to one position, so the work stays small. */
 function valueByRules(start: Game, evaluator: NetworkEvaluator): number {
   let value = 0;
-  for (let [game, chance, passes] = [start, 1, 0]; chance > NEGLIGIBLE && passes < MOST_PASSES; passes++) {
+  for (let game = start, chance = 1, passes = 0; chance > NEGLIGIBLE && passes < MOST_PASSES; passes++) {
     const result = game.result();
     if (result) return value + chance * result.rewards[start.player()];
     if (game.isChanceNode()) {
@@ -83,7 +87,7 @@ function valueByRules(start: Game, evaluator: NetworkEvaluator): number {
   return value;
 }
 
-/** For any games. Before a roll the value is the mean over the 56, and a pass or an end is valued by the rules. */
+/** Extends an evaluator to any game. Before a roll the value is the mean over the 56, and a pass or an end is valued by the rules. */
 export function forAnyGame(evaluator: NetworkEvaluator): NetworkEvaluator {
   return (games) => {
     const isDue = check(batchSchema, games, "games").map(isMoveDue);

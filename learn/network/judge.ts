@@ -1,14 +1,17 @@
-// A network as the judge of afterstates.
+// A network with a value alone, as the judge of afterstates.
 import type { Game } from "../../env/index.js";
 import type { Judge } from "../../agents/afterstates/judge.js";
-import type { NumbersHook } from "../experiment/hooks.js";
+import { evaluateByTurns } from "../../agents/afterstates/turn-agent.js";
+import { soleLayerOf } from "../models/engine-layer.js";
+import { PairsNetwork } from "../models/pairs/pairs-network.js";
 import { SeenPieces } from "../models/pairs/seen-pieces.js";
 import { TurnGuesser } from "../models/pairs/turn-guesser.js";
+import { type NetworkEvaluator, overGames } from "./evaluator.js";
+import { type NumbersHook, withHooks } from "./hooks.js";
+import { checkPlayable } from "./inputs.js";
 import type { Network } from "./network.js";
-import { withHooks } from "./passes.js";
 import { Positions } from "./positions.js";
-import { joined } from "./prediction.js";
-import { checkPlanes } from "./reading.js";
+import { concat } from "./prediction.js";
 
 /** A roll can have thousands of afterstates, whose planes need not all be kept. */
 const MOST_ROWS = 256;
@@ -29,20 +32,21 @@ function fromPlanes(network: Network, planes?: NumbersHook): Judge["values"] {
       positions.addAfterstate(game);
     });
     predict();
-    return joined(values);
+    return concat(values);
   };
 }
 
-/** Each takes memory that only goes with its network. */
+/** A guesser takes memory that is freed only with its network, so each network has one. */
 const guessers = new WeakMap<Network, TurnGuesser>();
 
-/** For a model with a value alone. It follows whatever has been assigned to the model's weights. */
+/** The judge follows whatever has been assigned to the model's weights. */
 export function judgeOf(network: Network, planes?: NumbersHook): Judge {
   const { signature, compiled, tape, weights } = network;
-  const { pairs } = compiled;
-  checkPlanes(signature, planes);
+  const pairs = soleLayerOf(network.model) && [...compiled.made.values()].find((one) => one instanceof PairsNetwork);
+  checkPlayable(signature, planes);
   if (!pairs) return { values: fromPlanes(network, planes) };
-  const [seen, guesser] = [new SeenPieces(), guessers.get(network) ?? new TurnGuesser(pairs, weights.parameters)];
+  const seen = new SeenPieces();
+  const guesser = guessers.get(network) ?? new TurnGuesser(pairs, weights.parameters);
   guessers.set(network, guesser);
   const fromPieces: Judge["values"] = (forEach) => {
     seen.clear();
@@ -61,4 +65,12 @@ export function judgeOf(network: Network, planes?: NumbersHook): Judge {
     },
     values: planes ? fromPlanes(network, planes) : fromPieces,
   };
+}
+
+/** Evaluates games in which a move is due, by the network's policy or else by the afterstates of each move. */
+export function evaluatorOf(network: Network, planes?: NumbersHook): NetworkEvaluator {
+  checkPlayable(network.signature, planes);
+  if (network.signature.policyAt >= 0) return overGames(network, planes);
+  const judge = judgeOf(network, planes);
+  return (games) => games.map((game) => evaluateByTurns(game, judge));
 }

@@ -5,27 +5,34 @@ import { InputError } from "../../core/errors.js";
 import { Random, type Seed } from "../../core/random.js";
 import { check, functionSchema, numberBetween, seedSchema } from "../../core/schema.js";
 import { type Variant, VARIANTS } from "../../core/types.js";
-import { backendFor, placementFor } from "../backend/choose.js";
+import { Interrupt } from "../../platform/abort.js";
+import { type Batch, microbatchesOf, rowsOf } from "../compile/batch.js";
 import { CompiledModel, type Placement } from "../compile/compile.js";
-import type { Program } from "../compile/program.js";
+import type { Program } from "../compile/graph.js";
+import { notesOf, type Signature } from "../compile/signature.js";
 import { hasLiveBatchNorm } from "../compile/survey.js";
 import { ModelWeights } from "../compile/weights.js";
 import { Adam, type AdamState, type StepSettings } from "../engine/adam.js";
 import { Parameters } from "../engine/parameters.js";
 import type { Tape } from "../engine/tape.js";
-import { ALONE, doAlone, doTogether, gathered, joinShares, type Threads, type Together } from "../engine/threads.js";
-import { type Hooks, type LossInputs, NumbersHook, type PositionHooks } from "../experiment/hooks.js";
-import { configKeys } from "../run/config.js";
+import {
+  allGather,
+  type Collective,
+  joinShares,
+  runAlone,
+  runCollective,
+  SINGLE_THREAD,
+  type Threads,
+} from "../engine/threads.js";
 import { Backpropagation, type Minibatch } from "./backpropagation.js";
-import { Interrupt } from "./interrupt.js";
-import { Means } from "./means.js";
+import { type Hooks, type LossInputs, NumbersHook, type PositionHooks } from "./hooks.js";
+import { inputKeys, type InputOptions, readInputs, rememberUse } from "./inputs.js";
+import { MetricAccumulator } from "./metrics.js";
 import { Network } from "./network.js";
 import type { OwnLoss } from "./own-loss.js";
-import { type Batch, passesOf, rowsOf } from "./passes.js";
+import { backendFor, placementFor } from "./placement.js";
 import { joinPredictions, type Prediction } from "./prediction.js";
-import { inputKeys, type InputOptions, readInputs, rememberUse } from "./reading.js";
-import { notesOf, type Signature } from "./signature.js";
-import { batchFrom, type Source } from "./sources.js";
+import { batchFrom, type FurtherInputs, furtherInputsKey, type Source } from "./sources.js";
 
 export interface LearnerOptions extends InputOptions, Pick<Hooks, "targets"> {
   /** Adam's. Default 0.001. */
@@ -42,12 +49,14 @@ export interface LearnerOptions extends InputOptions, Pick<Hooks, "targets"> {
   variant?: Variant;
 }
 
+const learningRateSchema = numberBetween(0, 1);
+const callSchema = v.strictObject(furtherInputsKey);
 const optionsSchema = v.strictObject({
   ...inputKeys,
   targets: v.optional(functionSchema<Hooks["targets"]>()),
-  learningRate: v.optional(configKeys.learningRate, 0.001),
+  learningRate: v.optional(learningRateSchema, 0.001),
   maxGradientNorm: v.optional(numberBetween(1e-6, Infinity), Infinity),
-  weightDecay: v.optional(configKeys.weightDecay, 0),
+  weightDecay: v.optional(numberBetween(0, 1000), 0),
   trainsLayers: v.optional(v.boolean(), true),
   seed: v.optional(seedSchema, 0),
   variant: v.optional(v.picklist(VARIANTS)),
@@ -56,7 +65,7 @@ const optionsSchema = v.strictObject({
 export interface LearnerSetup {
   placement: Placement;
   trainsLayers: boolean;
-  /** Whether a loss will look at the model's further outputs. */
+  /** Whether the user's own code will look at the model's logits and further outputs. */
   withExtra: boolean;
   /** A step's gradient is summed in so many parts, in order, so it is the same on any number of threads. */
   parts: number;
@@ -78,38 +87,39 @@ export class Learner {
   private readonly adam: Adam;
   private readonly backpropagation: Backpropagation;
   private readonly training: Program | undefined;
+  private readonly inference: Program;
   private readonly constrained: LayerVariable[];
   private statisticsTape: Tape | undefined;
 
   /** @internal */
   constructor(
-    /** It has the current weights, and whatever you assign to them is taken up. */
+    /** The model has the current weights, and whatever you assign to them is taken up. */
     readonly model: LayersModel,
     signature: Signature,
     private readonly setup: LearnerSetup,
     private readonly hooks: PositionHooks = {},
-    private readonly threads: Threads = ALONE,
+    private readonly threads: Threads = SINGLE_THREAD,
     private readonly interrupt = new Interrupt(),
   ) {
     if (!setup) throw new InputError("Make a Learner with await Learner.open(model)");
     if (model.trainableWeights.length === 0) throw new InputError("The model has no trainable weights");
-    const { placement, trainsLayers, parts, memory, updates = 0 } = setup;
-    const withExtra = setup.withExtra && signature.extraOutputs.length > 0;
+    const { placement, trainsLayers, withExtra, parts, memory, updates = 0 } = setup;
     const compiled = new CompiledModel(model, signature, placement, parts);
     this.learningRate = setup.settings.learningRate;
     this.hasStatistics = hasLiveBatchNorm(model);
     if (trainsLayers || this.hasStatistics) this.training = compiled.compile(true, trainsLayers ? parts : 1, withExtra);
-    const learning = (trainsLayers && this.training) || (withExtra ? compiled.compile(false, 1, true) : compiled.play);
+    this.inference = withExtra ? compiled.compile(false, 1, true) : compiled.play;
+    const learning = (trainsLayers && this.training) || this.inference;
     this.adam = new Adam(compiled.layout);
     this.adam.updates = updates;
-    this.parameters = new Parameters(compiled.layout, threads.count > 1, memory);
+    this.parameters = new Parameters(compiled.layout, threads.worldSize > 1, memory);
     this.network = new Network(compiled, new ModelWeights(this.parameters, compiled.values, memory !== undefined));
     this.network.weights.update();
     this.constrained = model.trainableWeights.filter((weight) => Reflect.get(weight, "constraint"));
     this.backpropagation = new Backpropagation(this.network, learning, this.hasStatistics && trainsLayers, threads);
   }
 
-  /** It trains the model in place, on this thread. */
+  /** Makes a learner that trains the model in place, on this thread. */
   static async open(model: LayersModel, options: LearnerOptions = {}): Promise<Learner> {
     const { learningRate, maxGradientNorm, weightDecay, seed, trainsLayers, targets, variant, ...seen } = check(
       optionsSchema,
@@ -128,21 +138,27 @@ export class Learner {
     });
   }
 
-  /** The log-probabilities line up with `legalActionsOf(source).actions`. */
-  predict(source: Source): Prediction {
-    return this.network.predict(batchFrom(source, this.network.signature, { planes: this.hooks.planes }));
+  /** The log-probabilities and the logits line up with `legalActionsOf(source).actions`. */
+  predict(source: Source, options: FurtherInputs = {}): Prediction {
+    const further = check(callSchema, options, "options for predict");
+    const positions = batchFrom(source, this.network.signature, { planes: this.hooks.planes }, further);
+    return this.network.predict(positions, this.inference);
   }
 
   /** One step of Adam on a scalar that `loss` makes from the whole batch. The norm is from before any scaling down. */
-  step(source: Source, loss: (batch: LossInputs) => Tensor): { loss: number; gradientNorm: number } {
+  step(
+    source: Source,
+    loss: (batch: LossInputs) => Tensor,
+    options: FurtherInputs = {},
+  ): { loss: number; gradientNorm: number } {
     const { weights, signature } = this.network;
     check(functionSchema(), loss, "loss");
-    check(configKeys.learningRate, this.learningRate, "learningRate");
-    const positions = batchFrom(source, signature, this.hooks);
+    check(learningRateSchema, this.learningRate, "learningRate");
+    const positions = batchFrom(source, signature, this.hooks, check(callSchema, options, "options for step"));
     weights.update();
-    const means = doAlone(this.stepping([{ positions }], positions.shape[0], loss));
+    const metrics = runAlone(this.stepping([{ positions }], positions.shape[0], loss));
     weights.publish();
-    return { loss: means.take("ownLoss"), gradientNorm: means.take("gradientNorm") };
+    return { loss: metrics.take("ownLoss"), gradientNorm: metrics.take("gradientNorm") };
   }
 
   /** @internal The parts that this thread works on. */
@@ -170,11 +186,11 @@ export class Learner {
     this.adam.restore(this.parameters, state);
   }
 
-  /** @internal It listens for an interrupt before each pass. */
+  /** @internal A prediction that an interrupt can end between microbatches. */
   async predictBatch(whole: Batch): Promise<Prediction> {
     const predictions = [];
-    for (const { batch } of passesOf(whole, this.network.passSize)) {
-      await this.interrupt.listen();
+    for (const { batch } of microbatchesOf(whole, this.network.microbatchSize)) {
+      await this.interrupt.poll();
       predictions.push(this.network.predict(batch));
     }
     return joinPredictions(predictions);
@@ -182,17 +198,17 @@ export class Learner {
 
   /**
    * @internal A step that all threads take together, each with a minibatch for each of its parts. An interrupt leaves
-   * the weights as they were. Returns the figures of all parts.
+   * the weights as they were. Returns the metrics of all parts.
    */
-  stepTogether(minibatches: Minibatch[], rows: number, ownLoss?: OwnLoss): Promise<Means> {
-    return doTogether(this.stepping(minibatches, rows, ownLoss), this.threads, () => this.interrupt.listen());
+  stepOnAllThreads(minibatches: Minibatch[], rows: number, ownLoss?: OwnLoss): Promise<MetricAccumulator> {
+    return runCollective(this.stepping(minibatches, rows, ownLoss), this.threads, () => this.interrupt.poll());
   }
 
   /** @internal Moves batch normalisation's running statistics towards those of the main thread's positions, where steps don't. */
   async updateStatistics(positions: Batch, noise: Random): Promise<void> {
     const { weights, compiled } = this.network;
     const tape = (this.statisticsTape ??= this.parameters.openTape());
-    if (this.threads.index === 0) {
+    if (this.threads.rank === 0) {
       const { batch } = rowsOf(positions, 0, compiled.mostRows);
       try {
         this.training?.runAlone({ tape, batch, weights, part: 0, noise });
@@ -204,27 +220,27 @@ export class Learner {
     await this.threads.barrier();
   }
 
-  private *stepping(minibatches: Minibatch[], rows: number, ownLoss?: OwnLoss): Together<Means> {
+  private *stepping(minibatches: Minibatch[], rows: number, ownLoss?: OwnLoss): Collective<MetricAccumulator> {
     const { threads, network, learningRate } = this;
     const { settings, trainsLayers } = this.setup;
     const noiseFor = (nth: number): Random =>
       new Random(`${settings.seed}/${this.updates}/${this.ownParts[nth]}`, "noise");
     const drawing = trainsLayers ? minibatches.map((one, nth) => ({ noise: noiseFor(nth), ...one })) : minibatches;
-    const figures = yield* this.backpropagation.addGradients(drawing, rows, ownLoss);
+    const ofParts = yield* this.backpropagation.addGradients(drawing, rows, ownLoss);
     const { penalties } = network.compiled;
-    const otherPenalties = threads.index === 0 ? penalties.addOthers(network.weights) : 0;
-    const means = Means.of(joinShares(yield* gathered(figures.map(({ sums }) => sums))));
+    const otherPenalties = threads.rank === 0 ? penalties.addOthers(network.weights) : 0;
+    const metrics = MetricAccumulator.of(joinShares(yield* allGather(ofParts.map(({ sums }) => sums))));
 
     const { gradientNorm, penalty } = yield* this.adam.step(this.parameters, { ...settings, learningRate }, threads);
-    if (threads.index === 0) {
+    if (threads.rank === 0) {
       network.weights.constrain(this.constrained);
       this.parameters.noteChange();
     }
     if (this.constrained.length > 0) yield;
     this.parameters.derive(threads);
     yield;
-    means.add("gradientNorm", gradientNorm);
-    if (!penalties.isEmpty) means.add("penalty", penalty + otherPenalties);
-    return means;
+    metrics.add("gradientNorm", gradientNorm);
+    if (!penalties.isEmpty) metrics.add("penalty", penalty + otherPenalties);
+    return metrics;
   }
 }

@@ -1,42 +1,47 @@
 import type { LayersModel } from "@tensorflow/tfjs-layers";
-import { isPortableBackend, placementFor } from "../backend/choose.js";
+import type { PlaneOptions } from "../../encoders/planes.js";
+import { type Batch, type Microbatch, microbatchesOf, type MicrobatchSize } from "../compile/batch.js";
 import { CompiledModel } from "../compile/compile.js";
+import type { Signature } from "../compile/signature.js";
 import { hasOwnClasses } from "../compile/survey.js";
 import { ModelWeights } from "../compile/weights.js";
 import { Parameters } from "../engine/parameters.js";
 import type { Tape } from "../engine/tape.js";
-import { type Batch, type BatchPass, passesOf, type PassSize } from "./passes.js";
+import { isPortableBackend } from "../tfjs/backend.js";
+import type { Evaluator } from "./evaluator.js";
+import { placementFor } from "./placement.js";
 import { joinPredictions, type Prediction, readPrediction } from "./prediction.js";
-import type { Signature } from "./signature.js";
 
 /** A model that is ready to run, seen only through the legal actions of positions. */
-export class Network {
+export class Network implements Evaluator<Prediction> {
   readonly model: LayersModel;
   readonly signature: Signature;
-  readonly passSize: PassSize;
+  readonly microbatchSize: MicrobatchSize;
   readonly tape: Tape;
+  readonly observation: PlaneOptions;
 
   constructor(
     readonly compiled: CompiledModel,
     readonly weights = new ModelWeights(new Parameters(compiled.layout), compiled.values),
   ) {
-    ({ model: this.model, signature: this.signature, passSize: this.passSize } = compiled);
+    ({ model: this.model, signature: this.signature, microbatchSize: this.microbatchSize } = compiled);
+    this.observation = this.signature.observation;
     this.tape = weights.parameters.openTape();
   }
 
-  /** It follows whatever has been assigned to the model's weights. */
-  predict(whole: Batch): Prediction {
+  /** Predictions follow whatever has been assigned to the model's weights. */
+  predict(whole: Batch, program = this.compiled.play): Prediction {
     const { tape, weights } = this;
     weights.update();
-    const forward = ({ batch }: BatchPass): Prediction => {
+    const forward = ({ batch }: Microbatch): Prediction => {
       try {
-        const results = this.compiled.play.runAlone({ tape, batch, weights, part: 0 });
+        const results = program.runAlone({ tape, batch, weights, part: 0 });
         return readPrediction(tape, results, batch, this.signature);
       } finally {
         tape.restart();
       }
     };
-    return joinPredictions(passesOf(whole, this.passSize).map(forward));
+    return joinPredictions(microbatchesOf(whole, this.microbatchSize).map(forward));
   }
 }
 
@@ -48,7 +53,7 @@ export function needsThisThread({ model, inTensorFlow }: CompiledModel, hasModul
 /** A program may ask for a model's agent or evaluator again and again, and each network has a memory of its own. */
 const opened = new WeakMap<LayersModel, { key: string; network: Network }>();
 
-/** For play, on the back end in use. */
+/** Readies a model for play, on the back end in use. */
 export function openNetwork(model: LayersModel, signature: Signature): Network {
   const placement = placementFor(model, "play");
   const key = JSON.stringify([signature, placement, model.outputs.map(({ id }) => id)]);
@@ -58,7 +63,7 @@ export function openNetwork(model: LayersModel, signature: Signature): Network {
   return known.network;
 }
 
-/** For a model that nobody else holds yet. */
+/** Disposes of a model that nobody else holds yet, if `work` fails. */
 export async function disposingOnError<T>(model: LayersModel | undefined, work: () => T | Promise<T>): Promise<T> {
   try {
     return await work();

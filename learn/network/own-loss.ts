@@ -2,23 +2,23 @@
 import * as tf from "@tensorflow/tfjs-core";
 import { quote } from "../../core/errors.js";
 import type { LegalActions } from "../../env/index.js";
-import { badResult, callHook, type Hooks } from "../experiment/hooks.js";
-import type { Batch } from "./passes.js";
-import { joined, joinPredictions, type Prediction } from "./prediction.js";
-import type { Signature } from "./signature.js";
+import type { Batch } from "../compile/batch.js";
+import type { Signature } from "../compile/signature.js";
+import { badResult, callHook, type Hooks } from "./hooks.js";
+import { concat, type Gradients, joinPredictions, type Prediction } from "./prediction.js";
 
 export type OwnLoss = NonNullable<Hooks["loss"]>;
 
-/** What the loss needs of one pass. It is plain data, to be sent between threads. */
-export interface Judged {
+/** What the loss needs of one microbatch, as plain data that can be sent between threads. */
+export interface LossData {
   prediction: Prediction;
   legal: LegalActions;
   targets: Float32Array;
 }
 
-export function judgedPass(prediction: Prediction, { legal, targets }: Batch): Judged {
+export function lossDataOf(prediction: Prediction, { legal, targets }: Batch): LossData {
   // A view would take its whole buffer along.
-  return { prediction, legal: { ...legal, actions: Int32Array.from(legal.actions) }, targets: joined([targets ?? []]) };
+  return { prediction, legal: { ...legal, actions: Int32Array.from(legal.actions) }, targets: concat([targets ?? []]) };
 }
 
 function joinLegal(all: LegalActions[]): LegalActions {
@@ -32,29 +32,31 @@ function joinLegal(all: LegalActions[]): LegalActions {
   return { actions, starts };
 }
 
-/** The loss of all the passes together, and its gradients for their predictions, joined. */
+/** The loss of all the microbatches together, and its gradients for their joined predictions. */
 export function differentiate(
   loss: OwnLoss,
-  passes: Judged[],
+  data: LossData[],
   { extraOutputs }: Signature,
-): { loss: number; gradients: Prediction } {
-  const whole = joinPredictions(passes.map(({ prediction }) => prediction));
+): { loss: number; gradients: Gradients } {
+  const whole = joinPredictions(data.map(({ prediction }) => prediction));
   const rows = whole.values.length;
-  const kept = joined(passes.map(({ targets }) => targets));
-  const legal = joinLegal(passes.map((pass) => pass.legal));
-  let slopes: Float32Array[] = [];
+  const kept = concat(data.map(({ targets }) => targets));
+  const legal = joinLegal(data.map((one) => one.legal));
+  let found: (Float32Array | undefined)[] = [];
   const total = tf.tidy(() => {
-    const [logProbabilities, values] = [tf.tensor1d(whole.logProbabilities), tf.tensor1d(whole.values)];
-    const further = extraOutputs.map(({ shape }, nth) => tf.tensor(whole.extra?.[nth] ?? [], [rows, ...shape]));
+    const [logProbabilities, logits, values] = [whole.logProbabilities, whole.logits, whole.values].map((all) =>
+      tf.tensor1d(all),
+    );
+    const further = extraOutputs.map(({ name, shape }) => tf.tensor(whole.extra[name], [rows, ...shape]));
     const wdl = whole.wdl && tf.tensor2d(whole.wdl, [rows, 3]);
     const extra = Object.fromEntries(extraOutputs.map(({ name }, nth) => [name, further[nth]]));
     const targets = tf.tensor2d(kept, [rows, kept.length / rows]);
-    const sources = [logProbabilities, values, ...further, ...(wdl ? [wdl] : [])];
+    const sources = [logProbabilities, logits, values, ...further, ...(wdl ? [wdl] : [])];
 
     let given: unknown;
     const isScalar = (): boolean => given instanceof tf.Tensor && given.size === 1 && given.dtype === "float32";
     const forward = (): tf.Tensor => {
-      given = loss({ logProbabilities, values, wdl, extra, targets, legal });
+      given = loss({ logProbabilities, logits, values, wdl, extra, targets, legal });
       return isScalar() ? (given as tf.Tensor) : tf.scalar(0);
     };
     const { value, grads } = callHook("loss", () => tf.engine().gradients(forward, sources, undefined, true));
@@ -65,13 +67,15 @@ export function differentiate(
           : quote(given);
       throw badResult("loss", gave, "a scalar tensor, such as a mean");
     }
-    slopes = sources.map(({ size }, nth) => (grads.at(nth)?.dataSync<"float32">() ?? new Float32Array(size)).slice());
+    found = sources.map((_, nth) => grads.at(nth)?.dataSync<"float32">().slice());
     return value.dataSync()[0];
   });
   if (!Number.isFinite(total)) throw badResult("loss", String(total), "a finite number");
-  if (slopes.some((some) => some.some((slope) => !Number.isFinite(slope))))
+  if (found.some((some) => some?.some((gradient) => !Number.isFinite(gradient))))
     throw badResult("loss", "a number whose gradient is not finite", "one whose gradient is");
-  const [logProbabilities, values, ...others] = slopes;
-  const wdl = whole.wdl && others.pop();
-  return { loss: total, gradients: { logProbabilities, values, wdl, extra: others } };
+  const [logProbabilities = new Float32Array(whole.logits.length), logits, values = new Float32Array(rows), ...others] =
+    found;
+  const extra = extraOutputs.map(({ name }, nth) => [name, others[nth] ?? new Float32Array(0)] as const);
+  const wdl = others.at(extraOutputs.length);
+  return { loss: total, gradients: { logProbabilities, logits, values, wdl, extra: Object.fromEntries(extra) } };
 }

@@ -2,11 +2,11 @@ import { withRoom } from "../../core/typed-arrays.js";
 import { translateAction } from "../../encoders/actions.js";
 import { countChannels, type PlaneOptions } from "../../encoders/planes.js";
 import type { Game, Observation, VectorArrays } from "../../env/index.js";
-import type { Batch } from "./passes.js";
+import type { Batch } from "../compile/batch.js";
 
 const FROM_HOOKS = ["extraPlanes", "targets"] as const;
 
-/** A growing batch of observations in one set of options, gathered from games, vector environments and other batches. */
+/** A growing batch of observations in one set of options, allGather from games, vector environments and other batches. */
 export class Positions {
   private readonly channels: number;
   private readonly size: number;
@@ -19,7 +19,7 @@ export class Positions {
   private readonly hooked: Partial<Record<(typeof FROM_HOOKS)[number], { width: number; numbers: Float32Array }>> = {};
   private reused: Observation | undefined;
 
-  /** It begins with room for so many `rows`. */
+  /** The batch begins with room for so many `rows`. */
   constructor(
     private readonly options: PlaneOptions,
     rows = 0,
@@ -39,7 +39,7 @@ export class Positions {
     this.starts.length = 1;
   }
 
-  /** Its actions keep the order of `game.legalActions()`, whatever their numbers are in this layout. */
+  /** The row's actions keep the order of `game.legalActions()`, whatever their numbers are in this layout. */
   addGame(game: Game): void {
     const { options } = this;
     const { observation, dice } = (this.reused = game.observe(options, this.reused));
@@ -50,7 +50,7 @@ export class Positions {
     this.addActions(legal, 0, legal.length);
   }
 
-  /** For a model with a value alone, which needs no actions. */
+  /** Adds a row without actions, for a model with a value alone. */
   addAfterstate(game: Game): void {
     const { observation, dice } = (this.reused = game.observe(this.options, this.reused));
     this.add(observation.data, dice, 0, game.player(), game.halfMoveClock());
@@ -67,7 +67,7 @@ export class Positions {
     this.actions.subarray(first, first + env.legalCounts[game]).sort();
   }
 
-  /** With what hooks have added to it, which must then be so for all rows. */
+  /** Copies a row with whatever the hooks added to it. All rows must have had the same hooks. */
   addRow(batch: Batch, row: number): void {
     const { observations, dice, players, halfMoveClocks, legal } = batch;
     if (batch.extraPlanes ?? batch.targets) this.addFromHooks(batch, row);

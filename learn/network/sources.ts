@@ -2,20 +2,21 @@
 import * as tf from "@tensorflow/tfjs-core";
 import type { LayersModel } from "@tensorflow/tfjs-layers";
 import * as v from "valibot";
-import { InputError } from "../../core/errors.js";
-import { check } from "../../core/schema.js";
+import { InputError, quote } from "../../core/errors.js";
+import { check, numbersSchema } from "../../core/schema.js";
 import { BLACK_CHANNEL, CLOCK_CHANNEL, countChannels } from "../../encoders/planes.js";
 import type { Afterstates, Game } from "../../env/index.js";
-import type { PositionHooks } from "../experiment/hooks.js";
+import { type Batch, splitPlanes, withoutActions } from "../compile/batch.js";
+import { sizeOf } from "../compile/graph.js";
+import { spreadLegal } from "../compile/policy.js";
+import type { ModelInput, Signature } from "../compile/signature.js";
 import { encodeFeatures } from "../models/small/encode-features.js";
 import { MOVE_FEATURES, POSITION_FEATURES } from "../models/small/features.js";
-import { isBatched, isGameList, legalActionsOf, listOf, type ObservationSource } from "../tensors.js";
-import { type Batch, splitPlanes, withHooks, withoutActions } from "./passes.js";
-import { spreadLegal } from "./policy.js";
+import { isFiniteNumber, type PositionHooks, withHooks } from "./hooks.js";
+import { inputKeys, type InputOptions, missingPlanes, readInputs } from "./inputs.js";
 import { Positions } from "./positions.js";
-import { joined } from "./prediction.js";
-import { inputKeys, type InputOptions, missingPlanes, readInputs } from "./reading.js";
-import type { InputKind, Signature } from "./signature.js";
+import { concat } from "./prediction.js";
+import { isBatched, isGameList, legalActionsOf, listOf, type ObservationSource } from "./tensors.js";
 
 /** A list of games, or afterstates, which are observed as the model needs; or whatever `toTensor` takes. */
 export type Source = readonly Game[] | Afterstates | ObservationSource;
@@ -42,9 +43,9 @@ function observedIn(source: ObservationSource): Observed {
     return 2 * cell;
   };
   return {
-    planes: joined(list.map(({ observation }) => observation.data)),
+    planes: concat(list.map(({ observation }) => observation.data)),
     channels,
-    dice: joined(list.map(({ dice }) => dice ?? new Uint8Array(6))),
+    dice: concat(list.map(({ dice }) => dice ?? new Uint8Array(6))),
     players: Uint8Array.from(list, ({ observation }) => observation.data[BLACK_CHANNEL]),
     halfMoveClocks: Uint8Array.from(list, ({ observation }) => clockOf(observation.data)),
   };
@@ -84,7 +85,43 @@ export function batchOfGames(games: readonly Game[], positions: Positions, hooks
   return withHooks(positions.view(), hooks, (row) => games[row]);
 }
 
-export function batchFrom(source: Source, signature: Signature, hooks: PositionHooks): Batch {
+export interface FurtherInputs {
+  /** The model's inputs beside the planes, dice and mask, by the names of their layers. Each has a row for each position. */
+  inputs?: Record<string, ArrayLike<number>>;
+}
+
+export const furtherInputsKey = { inputs: v.optional(v.record(v.string(), numbersSchema, "arrays by name")) };
+
+/** Checks the given numbers against the model's inputs, and copies them. */
+function readFurtherInputs({ inputs }: Signature, given: FurtherInputs["inputs"] = {}, rows: number): Batch["inputs"] {
+  const read = new Map<string, Float32Array>();
+  for (const [name, numbers] of Object.entries(given)) {
+    const input = inputs.find((one) => one.name === name);
+    if (!input)
+      throw new InputError(`The model has no input ${quote(name)}, but ${inputs.map((one) => one.name).join(", ")}`);
+    if (input.kind !== "further" && (input.kind !== "dice" || /dice/i.test(name)))
+      throw new InputError(`The input ${name} takes the ${input.kind}, as its shape says, so it can't be given`);
+    const size = sizeOf(input.shape);
+    if (numbers.length !== rows * size)
+      throw new InputError(
+        `The input ${name} needs ${size} numbers for each of ${rows} positions, got ${numbers.length}`,
+      );
+    for (let at = 0; at < numbers.length; at++)
+      if (!isFiniteNumber(numbers[at]))
+        throw new InputError(`The input ${name} has ${quote(numbers[at])} at index ${at}`);
+    read.set(name, new Float32Array(numbers));
+  }
+  const missing = inputs.find(({ kind, name }) => kind === "further" && !read.has(name));
+  if (missing) throw new InputError(`The model's input ${missing.name} needs numbers: give them in the option inputs`);
+  return read;
+}
+
+export function batchFrom(
+  source: Source,
+  signature: Signature,
+  hooks: PositionHooks,
+  { inputs }: FurtherInputs = {},
+): Batch {
   let batch: Batch;
   if (isGameList(source)) {
     batch = batchOfGames(source, new Positions(signature.observation), hooks);
@@ -100,13 +137,13 @@ export function batchFrom(source: Source, signature: Signature, hooks: PositionH
     });
   }
   if (signature.extraPlanes > 0 && !batch.extraPlanes) throw missingPlanes(signature, "give it as the option planes");
-  return batch;
+  return { ...batch, inputs: readFurtherInputs(signature, inputs, batch.shape[0]) };
 }
 
-function tensorFor(kind: InputKind, batch: Batch): tf.Tensor {
+function tensorFor({ kind, name }: ModelInput, batch: Batch): tf.Tensor {
   const { shape, observations, extraPlanes, dice, legal } = batch;
   const [rows] = shape;
-  if (kind === "dice") return tf.tensor(new Float32Array(dice));
+  if (kind === "dice" || kind === "further") return tf.tensor(batch.inputs?.get(name) ?? new Float32Array(dice));
   if (kind === "mask") return spreadLegal(new Float32Array(legal.starts[rows]).fill(1), legal);
   if (kind === "planes") {
     const ours = tf.tensor(new Float32Array(observations), shape);
@@ -119,13 +156,16 @@ function tensorFor(kind: InputKind, batch: Batch): tf.Tensor {
   return tf.tensor(kind === "moveFeatures" ? moves : wholes);
 }
 
-/** The tensors that `model.apply` needs for these positions, in the order of its inputs: planes, dice and mask. */
-export function modelInputs(model: LayersModel, source: Source, options: InputOptions = {}): tf.Tensor[] {
-  const { signature, planes } = readInputs(model, check(v.strictObject(inputKeys), options, "options for modelInputs"));
-  const batch = batchFrom(source, signature, { planes });
-  return tf.tidy(() =>
-    signature.inputs.map((kind, slot) =>
-      tf.reshape(tensorFor(kind, batch), [-1, ...(model.inputs[slot].shape.slice(1) as number[])]),
-    ),
-  );
+const optionsSchema = v.strictObject({ ...inputKeys, ...furtherInputsKey });
+
+/** The tensors that `model.apply` needs for these positions, in the order of its inputs. */
+export function modelInputs(
+  model: LayersModel,
+  source: Source,
+  options: InputOptions & FurtherInputs = {},
+): tf.Tensor[] {
+  const checked = check(optionsSchema, options, "options for modelInputs");
+  const { signature, planes } = readInputs(model, checked);
+  const batch = batchFrom(source, signature, { planes }, checked);
+  return tf.tidy(() => signature.inputs.map((input) => tf.reshape(tensorFor(input, batch), [-1, ...input.shape])));
 }

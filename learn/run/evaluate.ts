@@ -2,13 +2,12 @@ import { NOBODY } from "../../core/types.js";
 import { scoreKey } from "../../encoders/score-series.js";
 import { turnAgent } from "../../agents/afterstates/turn-agent.js";
 import { batchingOf, gamesAtOnce, playPairedGames } from "../../agents/paired-games.js";
-import type { Replica, Task } from "../algorithms/algorithm.js";
+import type { Replica, ThreadTask } from "../algorithms/algorithm.js";
 import { joinShares, shareOf } from "../engine/threads.js";
-import { agentOf } from "../net-agent.js";
-import { evaluatorOf } from "../network/evaluator.js";
-import { judgeOf } from "../network/judge.js";
-import { Means } from "../network/means.js";
-import type { Scores } from "./metrics.js";
+import { agentOf } from "../network/agents/net-agent.js";
+import { evaluatorOf, judgeOf } from "../network/judge.js";
+import { MetricAccumulator } from "../network/metrics.js";
+import type { Scores } from "./train-options.js";
 
 /** Few enough for two threads to get about equal shares of the usual 100 games. */
 const GAMES_AT_ONCE = 18;
@@ -42,20 +41,20 @@ async function evaluate(
   }
   const scores = [];
   for (const { name, pair, first, count } of shareOf(groups, threads)) {
-    const played = await playPairedGames(pair, { ...series, first, count }, () => interrupt.listen());
+    const played = await playPairedGames(pair, { ...series, first, count }, () => interrupt.poll());
     // A fault of the network's, or of its hook, must not pass for a forfeit and a low score.
     if (failure) throw failure as Error;
-    const means = new Means();
+    const metrics = new MetricAccumulator();
     played.forEach(({ ending: { loser } }, nth) => {
-      means.add(scoreKey("vs", name), loser === NOBODY ? 0.5 : +(loser !== (first + nth) % 2));
+      metrics.add(scoreKey("vs", name), loser === NOBODY ? 0.5 : +(loser !== (first + nth) % 2));
     });
-    scores.push(means.sums);
+    scores.push(metrics.sums);
   }
-  return Means.of(joinShares(await threads.gather(scores))).toFigures();
+  return MetricAccumulator.of(joinShares(await threads.gather(scores))).means();
 }
 
 /** Plays the network alone against the agents of `evalAgainst`. */
-export const EVALUATION: Task<number, Scores> = {
+export const EVALUATION: ThreadTask<number, Scores> = {
   name: "evaluation",
   open: (replica) => (step) => evaluate(replica, step),
 };

@@ -1,28 +1,26 @@
+// The model that a run starts from. One that can't be trained, or that would not come back from a checkpoint, is refused first.
 import type { LayersModel } from "@tensorflow/tfjs-layers";
-import { InputError } from "../../core/errors.js";
-import type { Seed } from "../../core/random.js";
-import type { ObservationOptions } from "../../env/index.js";
-import { countPlanes, readyHooks } from "../experiment/hooks.js";
-import { buildUnderSeed, withClassesOf } from "../experiment/own-model.js";
-import { boardModel } from "../models/board/board-model.js";
-import { pairsModel } from "../models/pairs/pairs-model.js";
-import { resnetModel } from "../models/resnet.js";
-import { smallModel } from "../models/small/small-model.js";
-import { type Checkpoint, loadCheckpoint } from "../storage/checkpoints.js";
-import { readModel } from "../storage/load-model.js";
-import { newestCheckpoint } from "../storage/step-folders.js";
-import type { TrainConfig } from "./config.js";
+import { InputError, messageOf } from "../../core/errors.js";
+import { Random } from "../../core/random.js";
+import type { Variant } from "../../core/types.js";
+import { ALGORITHMS } from "../algorithms/index.js";
+import type { Batch } from "../compile/batch.js";
+import type { Placement } from "../compile/compile.js";
+import type { Signature } from "../compile/signature.js";
+import { allLayers, describeLayer, isModel } from "../compile/survey.js";
+import { withRandomStream } from "../compile/tensorflow.js";
+import { BUILDERS } from "../models/index.js";
+import { buildUnderSeed, registerClasses, withClassesOf } from "../network/experiment.js";
+import { countPlanes, type PositionHooks, readyHooks, sampleGames } from "../network/hooks.js";
+import { Learner, type LearnerSetup } from "../network/learner.js";
+import { openNetwork } from "../network/network.js";
+import { batchFrom } from "../network/sources.js";
+import { type Checkpoint, loadCheckpoint } from "../network/storage/checkpoints.js";
+import { readModel } from "../network/storage/load-model.js";
+import { deserializeModel, serializeModel } from "../network/storage/model-files.js";
+import { newestCheckpoint } from "../network/storage/step-folders.js";
 import type { Settings } from "./settings.js";
 import type { TrainOptions } from "./train-options.js";
-
-type Seen = ObservationOptions & { extraPlanes?: number };
-
-const BUILDERS: Record<TrainConfig["network"], (seed: Seed, seen: Seen) => LayersModel> = {
-  board: (seed, seen) => boardModel({ seed, ...seen }),
-  resnet: (seed, seen) => resnetModel({ seed, ...seen, head: "from-to", stemSize: 1, blocks: 1, filters: 40 }),
-  small: (seed) => smallModel({ seed }),
-  pairs: (seed, { extraPlanes }) => pairsModel({ seed, extraPlanes }),
-};
 
 export interface FirstModel {
   model: LayersModel;
@@ -48,7 +46,7 @@ export async function firstModel(
   }
   const {
     algorithm,
-    network = algorithm === "td" ? "pairs" : "board",
+    network = ALGORITHMS[algorithm].network,
     variant = "dice",
     seed,
     history,
@@ -59,4 +57,72 @@ export async function firstModel(
   if (model) return { model: typeof model === "function" ? await buildUnderSeed(model, seed) : model, isUntried: true };
   const extraPlanes = countPlanes(readyHooks({ planes }, variant).planes);
   return { model: BUILDERS[network](seed, { history, dicePlanes, layout, extraPlanes }), isUntried: false };
+}
+
+const GAMES = 4;
+const MOVES = 9;
+
+/** The first layer that a copy has with other plain settings, as it does if `getConfig` leaves one out. */
+function changedLayer(model: LayersModel, copy: LayersModel): string {
+  const copies = allLayers(copy);
+  const isSetting = ([key, value]: [string, unknown]): boolean =>
+    !/^_|^(id|dtype|name|fastWeightInitDuringBuild)$/.test(key) &&
+    value !== null &&
+    [value].flat(2).every((one) => Object(one) !== one);
+  for (const [nth, layer] of allLayers(model).entries()) {
+    const changed = Object.entries(layer)
+      .filter(isSetting)
+      .find(([key, value]) => String(value) !== String(Reflect.get(copies.at(nth) ?? layer, key)));
+    if (changed && !isModel(layer))
+      return `; the ${describeLayer(layer)} loses its ${changed[0]}, which getConfig must give`;
+  }
+  return "";
+}
+
+function checkAlike(model: LayersModel, copy: LayersModel, signature: Signature, positions: Batch): void {
+  const [before, after] = [model, copy].map((one) => {
+    const { logProbabilities, values } = withRandomStream(new Random(0, "noise"), () =>
+      openNetwork(one, signature).predict(positions),
+    );
+    return [...logProbabilities, ...values];
+  });
+  if (before.some((number, at) => Math.abs(number - after[at]) > 1e-4 * (1 + Math.abs(number))))
+    throw new InputError(`The model would give other results after saving and loading${changedLayer(model, copy)}`);
+}
+
+async function takeStep(copy: LayersModel, signature: Signature, setup: LearnerSetup, positions: Batch): Promise<void> {
+  const learner = new Learner(copy, signature, { ...setup, parts: 1 });
+  learner.learningRate = 0;
+  await learner.stepOnAllThreads([{ positions, loss: (prediction) => prediction }], GAMES);
+  if (learner.hasStatistics) await learner.updateStatistics(positions, new Random(0, "noise"));
+}
+
+/** Saves and loads the model, and trains the copy for one step. */
+export async function dryRun(
+  model: LayersModel,
+  signature: Signature,
+  variant: Variant,
+  { planes }: PositionHooks,
+  setup: LearnerSetup,
+): Promise<void> {
+  registerClasses(model);
+  const copy = await serializeModel(model)
+    .then(deserializeModel)
+    .catch((cause: unknown) => {
+      throw new InputError(`The model could not be loaded again from a checkpoint: ${messageOf(cause)}`, { cause });
+    });
+  try {
+    const positions = batchFrom(sampleGames(variant, GAMES, MOVES), signature, { planes });
+    const tryOn = (placement: Placement): Promise<void> =>
+      takeStep(copy, signature, { ...setup, placement }, positions);
+    try {
+      checkAlike(model, copy, signature, positions);
+      await tryOn(setup.placement);
+    } catch (error) {
+      if (setup.placement === "TensorFlow.js") await tryOn("each layer in TensorFlow.js");
+      throw error;
+    }
+  } finally {
+    copy.dispose();
+  }
 }

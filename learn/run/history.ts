@@ -1,16 +1,17 @@
 // The earlier networks that a run keeps. Which those are depends on steps and the goal alone, as PPO plays against them.
 import type { Run } from "../algorithms/algorithm.js";
-import { filesOf, MODEL_FORMAT } from "../storage/manifest.js";
-import { listSteps, removeStep, writeStep } from "../storage/step-folders.js";
+import { filesOf, MODEL_FORMAT } from "../network/storage/manifest.js";
+import { listSteps, removeStep, writeStep } from "../network/storage/step-folders.js";
 import { shareOfGoal } from "./run-folder.js";
 
-/** By default it keeps so many, or as many as fit in so many bytes, but two at least. */
-const [USUAL_COUNT, USUAL_BYTES] = [10, 250e6];
+/** By default a run keeps this many networks, or as many as fit in `USUAL_BYTES`, but two at least. */
+const USUAL_COUNT = 10;
+const USUAL_BYTES = 250e6;
 
 /** A run whose goal is far off may be stopped long before, so it does not wait longer than this for a share of that. */
 const LONGEST_WAIT = 100_000;
 
-/** The one whose neighbours are closest. The first and the newest go last. */
+/** The index of the step whose neighbours are closest. The first and the newest go last. */
 function mostCrowded(steps: number[]): number {
   const gaps = steps.map((_, nth) => (nth > 0 && nth < steps.length - 1 ? steps[nth + 1] - steps[nth - 1] : Infinity));
   return gaps.indexOf(Math.min(...gaps));
@@ -21,7 +22,7 @@ export class History {
   steps: number[] = [];
   private share = 0;
 
-  /** Those past the run's checkpoint were lost with it, and are dropped. */
+  /** Finds the kept networks. Any past the run's checkpoint were lost with it, and are dropped. */
   async begin(run: Run): Promise<void> {
     const { out, progress } = run;
     for (const step of await listSteps(out, "history")) {

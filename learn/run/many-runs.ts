@@ -2,12 +2,15 @@
 import { setMaxListeners } from "node:events";
 import { InputError, messageOf } from "../../core/errors.js";
 import type { Variant } from "../../core/types.js";
-import { RemoteRuns } from "../actors/remote-runs.js";
-import { toPortable } from "../actors/run-job.js";
-import { joinExperiment } from "./experiment.js";
+import { packError, unpackError } from "../../platform/thread-errors.js";
+import { ALGORITHMS } from "../algorithms/index.js";
+import type { RedisJobQueue } from "../self-play/redis-job-queue.js";
+import { openRedisQueue } from "./redis-worker.js";
 import { hasBegun } from "./run-folder.js";
+import { RUN_JOB, toPortable, trainRemotely } from "./run-job.js";
 import { type RunOrder, RunPool } from "./run-pool.js";
 import { settingsOf, variantOf } from "./settings.js";
+import { joinExperiment } from "./train-options.js";
 
 export interface ManyRunsOptions {
   /** Keeps these runs' jobs apart from others' in a shared Redis. */
@@ -20,13 +23,12 @@ export interface ManyRunsOptions {
   onNotice: (line: string) => void;
 }
 
-/** It is about one run among many, which has one thread, and may be at its goal. */
+/** Notices that say nothing here, where every run has one thread and may be at its goal already. */
 const NEEDLESS_NOTICE = /^Back end|already reached its goal/;
 
-/** An error keeps its kind, which decides the command's status. */
+/** Puts a run's name before an error's message. */
 function naming(name: string, error: unknown): Error {
-  const Kind = error instanceof Error && error.name === "InputError" ? InputError : Error;
-  return new Kind(`${name}: ${messageOf(error)}`, { cause: error });
+  return unpackError({ ...packError(error), message: `${name}: ${messageOf(error)}` });
 }
 
 /** Refuses what can be refused before any run begins. Gives the rules under which their networks can meet. */
@@ -37,10 +39,11 @@ export async function checkSettings(all: readonly Omit<RunOrder, "out">[], trave
       const joined = await joinExperiment({ ...settings, out: "." });
       const own = (["resume", "redis", "seed", "workers"] as const).find((key) => settings[key] !== undefined);
       if (own) throw new InputError(`${own} is the comparison's to set, and not a variant's`);
-      settingsOf(joined, undefined);
+      const { algorithm } = settingsOf(joined, undefined);
       if (travels) toPortable(joined);
       // Imitation takes its variant from its data.
-      if (joined.algorithm !== "imitate" || joined.variant) variants.add(await variantOf({ ...settings, out: "." }));
+      if (!ALGORITHMS[algorithm].takesVariantFromData || joined.variant)
+        variants.add(await variantOf({ ...settings, out: "." }));
     } catch (error) {
       throw naming(name, error);
     }
@@ -56,8 +59,9 @@ export async function trainMany(orders: readonly RunOrder[], options: ManyRunsOp
   options.signal.throwIfAborted();
   options.signal.addEventListener("abort", follow);
   setMaxListeners(0, stop.signal);
-  const [shares, said] = [new Map<RunOrder, number>(), new Set<string>()];
-  const hear = (order: RunOrder, news: number | string): void => {
+  const shares = new Map<RunOrder, number>();
+  const said = new Set<string>();
+  const report = (order: RunOrder, news: number | string): void => {
     if (typeof news === "number")
       onProgress([...shares.set(order, news).values()].reduce((sum, share) => sum + share) / orders.length);
     else if (!NEEDLESS_NOTICE.test(news) && said.size < said.add(news).size) onNotice(`${order.name}: ${news}`);
@@ -65,7 +69,7 @@ export async function trainMany(orders: readonly RunOrder[], options: ManyRunsOp
   const attempt = async (order: RunOrder, train: () => Promise<void>): Promise<void> => {
     try {
       await train();
-      hear(order, 1);
+      report(order, 1);
       onNotice(
         `Trained ${order.name} (${[...shares.values()].filter((share) => share === 1).length} of ${orders.length})`,
       );
@@ -77,18 +81,21 @@ export async function trainMany(orders: readonly RunOrder[], options: ManyRunsOp
   // A run that has begun here is finished here, from its checkpoint.
   const here = orders.filter(({ out }) => redis === undefined || hasBegun(out));
   const away = orders.filter((order) => !here.includes(order));
-  const remote = away.length > 0 ? await RemoteRuns.open(redis as string, options.id, workers, onNotice) : undefined;
+  const remote =
+    away.length > 0
+      ? await openRedisQueue(options.id, RUN_JOB, { redis: redis as string, workers, onNotice })
+      : undefined;
   const lanes = Math.min(here.length, Math.max(1, workers));
   const pool = new RunPool(lanes);
   const workThrough = async (): Promise<void> => {
     for (let order; !stop.signal.aborted && (order = here.shift());) {
       const own = order;
-      await attempt(own, () => pool.train(own, stop.signal, (news) => hear(own, news)));
+      await attempt(own, () => pool.train(own, stop.signal, (news) => report(own, news)));
     }
   };
   await Promise.all([
     ...Array.from({ length: lanes }, workThrough),
-    ...away.map((order) => attempt(order, async () => remote?.train(order, stop.signal))),
+    ...away.map((order) => attempt(order, () => trainRemotely(remote as RedisJobQueue, order, stop.signal))),
   ]);
   options.signal.removeEventListener("abort", follow);
   await Promise.all([pool.close(), remote?.close()]);

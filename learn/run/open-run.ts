@@ -3,59 +3,60 @@ import { availableParallelism } from "node:os";
 import * as tf from "@tensorflow/tfjs-core";
 import * as v from "valibot";
 import { quote } from "../../core/errors.js";
+import { optionName } from "../../core/option-names.js";
 import { Random } from "../../core/random.js";
-import { RedisJobQueue } from "../actors/redis-job-queue.js";
-import { openThreadJobQueue } from "../actors/thread-job-queue.js";
-import type { Replica, Run, Surroundings, Training } from "../algorithms/algorithm.js";
-import { ALGORITHM_BY_NAME } from "../algorithms/index.js";
-import { type Backend, backendFor, ensureBackend, placementFor, useBackend } from "../backend/choose.js";
+import { Interrupt } from "../../platform/abort.js";
+import type { Variant } from "../../env/index.js";
+import type { Replica, Run, RunContext, Trainer, Training } from "../algorithms/algorithm.js";
+import { ALGORITHMS, type RunConfig } from "../algorithms/index.js";
+import { COMMON_OPTIONS } from "../algorithms/options.js";
 import { CompiledModel } from "../compile/compile.js";
-import { badResult, callHook } from "../experiment/hooks.js";
-import { NamedAgents } from "../experiment/named-agents.js";
-import { Interrupt } from "../network/interrupt.js";
+import { notesOf, noticesOfGuesses } from "../compile/signature.js";
+import { hasDropout } from "../compile/survey.js";
+import { NamedAgents } from "../network/agents/net-agent.js";
+import { badResult, callHook } from "../network/hooks.js";
+import { rememberUse } from "../network/inputs.js";
 import { Learner, type LearnerSetup } from "../network/learner.js";
 import { disposingOnError } from "../network/network.js";
-import { rememberUse } from "../network/reading.js";
-import { notesOf } from "../network/signature.js";
-import type { Progress } from "../storage/checkpoints.js";
-import { serializeModel } from "../storage/model-files.js";
-import { configKeys, type RunConfig } from "./config.js";
-import type { JoinedOptions } from "./experiment.js";
-import { firstModel } from "./first-model.js";
+import { backendFor, placementFor } from "../network/placement.js";
+import type { Progress } from "../network/storage/checkpoints.js";
+import { serializeModel } from "../network/storage/model-files.js";
+import { ActorPool } from "../self-play/actor-pool.js";
+import { type Backend, ensureBackend, useBackend } from "../tfjs/backend.js";
+import { optionNamed, playJob } from "./config.js";
+import { dryRun, firstModel } from "./first-model.js";
 import { History } from "./history.js";
-import { noticesFor } from "./notices.js";
-import { rehearse } from "./rehearsal.js";
+import { openRedisQueue } from "./redis-worker.js";
 import { readRun, type RunDescription, shareOfGoal } from "./run-folder.js";
 import { agentsIn, completeConfig, goalOf, settingsOf } from "./settings.js";
-import { shareOut } from "./sharing.js";
-import { MainThread, taskOpener } from "./threads.js";
-import { hooksIn } from "./train-options.js";
+import { MainThread, planThreads, taskOpener, type ThreadPlan } from "./threads.js";
+import { givenConfig, hooksIn, type JoinedOptions } from "./train-options.js";
 
 const FINAL_RATE_SHARE = 0.05;
 
 export interface OpenRun {
-  run: Run & { progress: Progress; history: History };
+  run: Run<RunConfig> & { progress: Progress; history: History };
   /** As it is stored. */
   description: RunDescription;
-  training: Training;
+  training: Training<RunConfig>;
   backend: Backend;
   notices: string[];
 }
 
 /** Gives each helper what it needs for a learner like the main thread's. */
 async function startHelpers(
-  { learner, config, out }: Replica,
+  { learner, config, out }: Replica<RunConfig>,
   threads: MainThread,
   setup: LearnerSetup,
   module?: string,
 ): Promise<void> {
-  if (threads.count === 1) return;
+  if (threads.worldSize === 1) return;
   const { memory, updates, network } = learner;
   threads.setUp({
     ...setup,
     memory,
     updates,
-    count: threads.count,
+    worldSize: threads.worldSize,
     config,
     out,
     module,
@@ -68,50 +69,87 @@ async function startHelpers(
 function learningRateAt(share: number, { learningRate: schedule }: JoinedOptions, { learningRate }: RunConfig): number {
   if (typeof schedule !== "function") return learningRate * (1 - (1 - FINAL_RATE_SHARE) * share);
   const rate: unknown = callHook("learningRate", () => schedule(share));
-  if (v.is(configKeys.learningRate, rate)) return rate;
+  if (v.is(COMMON_OPTIONS.learningRate.schema, rate)) return rate;
   throw badResult("learningRate", `${quote(rate)} for the share ${share}`, "a number from 0 to 1");
 }
 
+/** The back end and the seed, and then what the run does otherwise than its user may expect. */
+function* noticesFor(
+  options: JoinedOptions,
+  run: Run<RunConfig>,
+  { trainsLayers }: Trainer<RunConfig>,
+  backend: Backend,
+  { threads, whyAlone }: ThreadPlan,
+  trainedFor: Variant,
+): Generator<string> {
+  const { algorithm, variant, seed } = run.config;
+  const { options: own, jobKeys, needs } = ALGORITHMS[algorithm];
+  const { model, signature, compiled } = run.learner.network;
+  yield `Back end: ${backend.name} (${backend.why}). Seed: ${seed}.`;
+  if (compiled.slowLayersNotice) yield compiled.slowLayersNotice;
+  if (trainedFor !== variant)
+    yield `The network was trained for the variant ${trainedFor}, and will now learn ${variant}.`;
+  if (options.resume && options.hasStrayModel && typeof options.model === "object")
+    yield "Resuming trains the checkpoint's model, which the result holds, and leaves the given one as it is.";
+  const unused = Object.keys(givenConfig(options)).filter(
+    (key) => optionNamed(key) && !(key in { ...COMMON_OPTIONS, ...own }),
+  );
+  if (unused.length > 0) yield `Ignoring ${unused.join(" and ")}, which the algorithm ${algorithm} does not use.`;
+  if ((options.workers ?? 0) > threads && !jobKeys)
+    yield `Using ${threads} of the ${options.workers} workers, since ${whyAlone ?? "the setting parts allows no more"}.`;
+  else if (options.closures.length > 0 && options.workers !== 1) yield `Learning on one thread, since ${whyAlone}.`;
+  if (signature.encoding !== "features-v1") yield* noticesOfGuesses(model);
+  if (signature.extraOutputs.length > 0 && !options.loss)
+    yield `Nothing trains the output ${signature.extraOutputs.map(({ name }) => name).join(" or ")}, which needs the hook loss.`;
+  if (variant === "dice" && needs !== "value" && !signature.seesDice)
+    yield "The network can't see the dice, and knows of them only through the legal moves. Give it dicePlanes, or a second input of shape [6].";
+  if (!trainsLayers && hasDropout(model))
+    yield `The algorithm ${algorithm} turns dropout and noise layers off, since it must learn from the same policy that played.`;
+  if (run.isAtGoal())
+    yield `The run in ${options.out} has already reached its goal, and needs a new one: give ${optionName("minutes")}, or a larger ${optionName("steps")} or ${optionName("games")}.`;
+}
+
 /** Loads or builds all that training starts from. It writes nothing. */
-export async function openRun(options: JoinedOptions, surroundings: Surroundings): Promise<OpenRun> {
+export async function openRun(options: JoinedOptions, context: RunContext): Promise<OpenRun> {
   const { out, redis, signal, workers = availableParallelism() } = options;
   const earlier = options.resume ? await readRun(out) : undefined;
   const settings = settingsOf(options, earlier);
-  const algorithm = ALGORITHM_BY_NAME[settings.algorithm];
-  const training = await algorithm.open(settings, surroundings);
+  const algorithm = ALGORITHMS[settings.algorithm];
+  const { trainer } = await algorithm.load();
+  const training = await trainer.open(settings, context);
   if (training.variant) settings.variant = training.variant;
 
   const requested = (options.backend ?? "auto") === "auto" ? undefined : await useBackend(options.backend);
   await ensureBackend();
   const { model, saved, isUntried } = await firstModel(options, settings);
   return disposingOnError(model === options.model ? undefined : model, async () => {
-    const { signature, config: stored, hooks } = completeConfig(model, settings, options, workers);
+    const { signature, config: stored, hooks } = completeConfig(model, settings, trainer, options, workers);
     const { variant, learningRate, maxGradientNorm, weightDecay, seed } = stored;
     const { variant: trainedFor = variant } = notesOf(model);
     rememberUse(model, variant, signature, hooks.planes);
     const agents = new NamedAgents(variant);
-    surroundings.onEnd(() => agents.close());
+    context.onEnd(() => agents.close());
     for (const name of agentsIn(stored)) await agents.get(name);
     const backend = requested ?? (await backendFor(model, "training"));
     const placement = placementFor(model, "training");
 
-    const sharing = shareOut(new CompiledModel(model, signature, placement), algorithm, stored, options);
-    const threads = new MainThread(sharing.threads, algorithm.hasActors ? workers : 0, signal);
-    surroundings.onEnd(() => threads.close());
+    const plan = planThreads(new CompiledModel(model, signature, placement), trainer, stored, options);
+    const threads = new MainThread(plan.threads, algorithm.jobKeys ? workers : 0, signal);
+    context.onEnd(() => threads.close());
     const setup: LearnerSetup = {
       placement,
-      parts: sharing.parts,
-      trainsLayers: algorithm.trainsLayers,
+      parts: plan.parts,
+      trainsLayers: trainer.trainsLayers,
       withExtra: hooks.loss !== undefined,
       settings: { learningRate, maxGradientNorm, weightDecay, seed },
     };
-    if (isUntried) await rehearse(model, signature, variant, hooks, setup);
+    if (isUntried) await dryRun(model, signature, variant, hooks, setup);
     const interrupt = new Interrupt(signal);
     const learner = new Learner(model, signature, setup, hooks, threads, interrupt);
     if (saved) learner.optimizerState = { moments: saved.moments, updates: saved.optimizer.updates };
-    const config = { ...stored, parts: sharing.parts };
-    const replica = { ...surroundings, config, out, learner, hooks, agents, threads, interrupt };
-    await startHelpers(replica, threads, setup, sharing.module);
+    const config = { ...stored, parts: plan.parts };
+    const replica = { ...context, config, out, learner, hooks, agents, threads, interrupt };
+    await startHelpers(replica, threads, setup, plan.module);
 
     const { step = 0, games = 0, iteration = 0, seconds = 0 } = saved ?? {};
     const progress = { step, games, iteration, seconds };
@@ -126,17 +164,16 @@ export async function openRun(options: JoinedOptions, surroundings: Surroundings
       history: new History(),
       openJobQueue: () =>
         redis === undefined
-          ? openThreadJobQueue(workers, { module: sharing.module, planes: hooks.planes })
-          : RedisJobQueue.open(
+          ? ActorPool.open(workers, { module: plan.module, planes: hooks.planes }, playJob)
+          : openRedisQueue(description.id, "self-play", {
               redis,
-              description.id,
-              "self-play",
-              { workers, experiment: sharing.module },
-              surroundings.notice,
-            ),
+              workers,
+              experiment: plan.module,
+              onNotice: context.notice,
+            }),
       isAtGoal: () => shareOfGoal(goal, progress) === 1,
       learningRate: () => learningRateAt(shareOfGoal(goal, progress), options, config),
-      everywhere: async (task, inputFor) => {
+      runOnAllThreads: async (task, inputFor) => {
         await threads.begin(task, inputFor);
         return openTask(task)(inputFor(0));
       },
@@ -146,7 +183,7 @@ export async function openRun(options: JoinedOptions, surroundings: Surroundings
       description,
       training,
       backend,
-      notices: [...noticesFor(options, run, backend, sharing, trainedFor)],
+      notices: [...noticesFor(options, run, trainer, backend, plan, trainedFor)],
     };
   });
 }

@@ -1,39 +1,31 @@
 import { existsSync } from "node:fs";
-import { appendFile, mkdir, readdir, readFile, rename, rm, rmdir } from "node:fs/promises";
+import { appendFile, mkdir, readdir, readFile, rm, rmdir } from "node:fs/promises";
 import { join } from "node:path";
 import * as v from "valibot";
 import { InputError, within } from "../../core/errors.js";
 import { parseJson } from "../../core/json.js";
 import { optionName } from "../../core/option-names.js";
-import { check, checkFormat, numberBetween, wholeNumber } from "../../core/schema.js";
+import { numberBetween, wholeNumber } from "../../core/schema.js";
+import { stringifyVersioned } from "../../core/versioned-json.js";
+import { takeLock } from "../../platform/lock.js";
+import { rename, writeWholeFile } from "../../platform/output-file.js";
+import { errorCode, fileError, readLines, readVersionedFile } from "../../platform/text-files.js";
 import { drawLineChart } from "../../encoders/line-chart.js";
 import { scoreSeries, scoresIn } from "../../encoders/score-series.js";
-import { takeLock } from "../../platform/lock.js";
-import { writeWholeFile } from "../../platform/output-file.js";
-import { errorCode, fileError, readLines, readTextFile } from "../../platform/text-files.js";
-import { runIdSchema } from "../actors/job.js";
-import { HOOK_NAMES } from "../experiment/hooks.js";
-import type { Progress } from "../storage/checkpoints.js";
-import { DRAFT } from "../storage/step-folders.js";
-import { configKeys, LATER_DEFAULTS, type RunConfig } from "./config.js";
-import type { HeldOutScores, Metrics, Scores } from "./metrics.js";
+import type { Goal, HeldOutScores } from "../algorithms/algorithm.js";
+import type { RunConfig } from "../algorithms/index.js";
+import { HOOK_NAMES } from "../network/hooks.js";
+import type { Progress } from "../network/storage/checkpoints.js";
+import { CONFIG_FILE, DRAFT, RUN_FORMAT } from "../network/storage/step-folders.js";
+import { runIdSchema } from "../self-play/job.js";
+import { storedConfigSchema } from "./config.js";
 import { EventFile } from "./tensorboard.js";
+import type { Metrics, Scores } from "./train-options.js";
 
-const FORMAT = "dicechess-env/run";
-const VERSION = 1;
-
-const CONFIG_FILE = "config.json";
 /** The config's name until the first checkpoint is there, so that no run can be found without one. */
 const STARTING_FILE = "config.json.starting";
-/** It marks a run that failed before it had learned anything, whose folder a new run may therefore take. */
+/** This file marks a run that failed before it had learned anything, whose folder a new run may therefore take. */
 const FAILED_FILE = "failed-at-start";
-
-/** Totals for the whole run. It ends at the first one reached. */
-export interface Goal {
-  steps?: number;
-  games?: number;
-  seconds?: number;
-}
 
 export function shareOfGoal(goal: Goal, { step, games, seconds }: Progress): number {
   return Math.min(
@@ -53,11 +45,7 @@ export interface RunDescription {
 
 const runSchema = v.object({
   id: runIdSchema,
-  config: v.pipe(
-    v.looseObject({}),
-    v.transform((stored) => ({ ...LATER_DEFAULTS, ...stored }) as RunConfig),
-    v.object(configKeys),
-  ),
+  config: storedConfigSchema,
   hooks: v.optional(v.array(v.picklist([...HOOK_NAMES, "learningRate"])), []),
   goal: v.object({
     steps: v.optional(wholeNumber(1)),
@@ -66,7 +54,7 @@ const runSchema = v.object({
   }),
 });
 
-/** Whether it holds a run that can be resumed, and that a new one must not replace. */
+/** Whether a folder holds a run that can be resumed, and that a new one must not replace. */
 export function hasBegun(folder: string): boolean {
   return existsSync(join(folder, CONFIG_FILE)) && !existsSync(join(folder, FAILED_FILE));
 }
@@ -74,12 +62,7 @@ export function hasBegun(folder: string): boolean {
 export async function readRun(folder: string): Promise<RunDescription> {
   const file = join(folder, CONFIG_FILE);
   if (!existsSync(file)) throw new InputError(`There is no run to resume in ${folder}`);
-  const text = await readTextFile(file);
-  return within(file, () => {
-    const json = parseJson(text, "run");
-    checkFormat(json, FORMAT, VERSION, "run");
-    return check(runSchema, json, "run");
-  });
+  return readVersionedFile(file, { ...RUN_FORMAT, schema: runSchema });
 }
 
 async function checkFolderIsFree(folder: string): Promise<void> {
@@ -115,7 +98,7 @@ export class RunFolder {
     private readonly isNew: boolean,
   ) {}
 
-  /** It comes before all else that a run does, so that a second one disturbs nothing. It writes only its lock. */
+  /** Locks the folder, and writes nothing else. A run does this first, so that a second one disturbs nothing. */
   static async open(folder: string, resumes: boolean): Promise<RunFolder> {
     const checkContent = async (): Promise<unknown> => (resumes ? readRun(folder) : checkFolderIsFree(folder));
     await checkContent();
@@ -140,10 +123,7 @@ export class RunFolder {
   /** Writes the config, and the first checkpoint by `save`. Metrics past `step` were lost with their weights, and are dropped. */
   async begin(run: RunDescription, step: number, save: () => Promise<unknown>, tensorboard?: boolean): Promise<void> {
     this.evalGames = run.config.evalGames;
-    await writeWholeFile(
-      this.file(STARTING_FILE),
-      `${JSON.stringify({ format: FORMAT, version: VERSION, ...run }, null, 2)}\n`,
-    );
+    await writeWholeFile(this.file(STARTING_FILE), stringifyVersioned(RUN_FORMAT, run));
     for (const name of this.resumes ? [] : [CONFIG_FILE, "checkpoints", "history", "games"])
       await rm(this.file(name), { recursive: true, force: true });
     await save();
@@ -178,14 +158,14 @@ export class RunFolder {
     await this.redraw();
   }
 
-  /** Adds figures to the last line. */
-  async amend(figures: Scores & HeldOutScores): Promise<void> {
+  /** Adds scores to the last line. */
+  async amend(scores: Scores & HeldOutScores): Promise<void> {
     const metrics = this.file("metrics.jsonl");
     const lines = (await readFile(metrics, "utf8")).split("\n").slice(0, -1);
     if (lines.length === 0) return;
-    const row = { ...(JSON.parse(lines.pop() as string) as Metrics), ...figures };
+    const row = { ...(JSON.parse(lines.pop() as string) as Metrics), ...scores };
     await writeWholeFile(metrics, [...lines, JSON.stringify(row), ""].join("\n"));
-    await this.events?.log({ step: row.step, ...figures });
+    await this.events?.log({ step: row.step, ...scores });
     if (isEvaluation(row)) this.evaluations.push(row);
     await this.redraw();
   }

@@ -1,7 +1,7 @@
 import { MessageChannel, type MessagePort } from "node:worker_threads";
 import type { Pool } from "../../platform/pool.js";
 import { openPool } from "../../platform/thread-pool.js";
-import type { ModelFiles } from "../storage/model-files.js";
+import type { ModelFiles } from "../network/storage/model-files.js";
 import type { TrainOptions } from "./train-options.js";
 
 /** Plain data: any code lies in the `experiment`. */
@@ -14,31 +14,35 @@ export interface RunOrder {
   settings: RunSettings;
 }
 
-export interface RunTask {
+export interface RunRequest {
   out: string;
   settings: RunSettings;
   /** The first weights, if they come from another machine. */
   model?: ModelFiles;
-  /** It hears the share that is done and any notices, and a message on it interrupts the run. */
+  /** The run posts the share that is done and any notices here, and a message from the other end interrupts it. */
   port: MessagePort;
 }
 
 /** Threads that each train a whole run. They start with the first. */
 export class RunPool {
-  private threads: Promise<Pool<RunTask, boolean>> | undefined;
+  private threads: Promise<Pool<RunRequest, boolean>> | undefined;
 
   constructor(private readonly workers: number) {}
 
-  /** `hear` gets the share that is done, and any notices. At an interrupt the run saves, and the signal's reason is thrown. */
-  async train(task: Omit<RunTask, "port">, signal: AbortSignal, hear: (news: number | string) => void): Promise<void> {
+  /** `onNews` gets the share that is done, and any notices. At an interrupt the run saves, and the signal's reason is thrown. */
+  async train(
+    request: Omit<RunRequest, "port">,
+    signal: AbortSignal,
+    onNews: (news: number | string) => void,
+  ): Promise<void> {
     const threads = await (this.threads ??= openPool("run", this.workers));
     signal.throwIfAborted();
     const { port1, port2 } = new MessageChannel();
     const stop = (): void => port1.postMessage("stop");
-    port1.on("message", hear);
+    port1.on("message", onNews);
     signal.addEventListener("abort", stop);
     try {
-      if (!(await threads.run({ ...task, port: port2 }, [port2]))) throw signal.reason;
+      if (!(await threads.run({ ...request, port: port2 }, [port2]))) throw signal.reason;
     } finally {
       signal.removeEventListener("abort", stop);
       port1.close();

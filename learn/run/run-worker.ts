@@ -1,14 +1,14 @@
 // A thread that trains one whole run at a time.
-import { postingErrors } from "../../platform/pool-errors.js";
-import { ensureBackend } from "../backend/choose.js";
-import { deserializeModel } from "../storage/model-files.js";
-import { joinExperiment } from "./experiment.js";
+import { packingErrors } from "../../platform/thread-errors.js";
+import { deserializeModel } from "../network/storage/model-files.js";
+import { ensureBackend } from "../tfjs/backend.js";
 import { hasBegun } from "./run-folder.js";
-import type { RunTask } from "./run-pool.js";
+import type { RunRequest } from "./run-pool.js";
 import { trainInFolder } from "./train.js";
+import { joinExperiment } from "./train-options.js";
 
-/** It begins the run, or carries it on to the goal that it has. Returns whether that was reached. */
-async function trainWhole({ out, settings, model, port }: RunTask): Promise<boolean> {
+/** Begins the run, or carries it on to the goal that it has. Returns whether that was reached. */
+async function trainWhole({ out, settings, model, port }: RunRequest): Promise<boolean> {
   const stop = new AbortController();
   port.on("message", () => stop.abort());
   try {
@@ -38,4 +38,4 @@ async function trainWhole({ out, settings, model, port }: RunTask): Promise<bool
   }
 }
 
-export default postingErrors(trainWhole);
+export default packingErrors(trainWhole);

@@ -10,32 +10,30 @@ import { countChannels } from "../../encoders/planes.js";
 import { VectorEnv } from "../../env/index.js";
 import { checkLayout } from "../../env/options.js";
 import { isBuiltInAgent } from "../../agents/named/load-agent.js";
-import { ALGORITHM_BY_NAME } from "../algorithms/index.js";
-import { PAST, SELF } from "../algorithms/opponents.js";
-import { isBareBoard, isBarePairs } from "../compile/survey.js";
-import { countPlanes, type Hooks, type ReadyHooks, readyHooks } from "../experiment/hooks.js";
-import { withClassesOf } from "../experiment/own-model.js";
-import { missingPlanes } from "../network/reading.js";
-import { notesOf, readSignature, type Signature } from "../network/signature.js";
-import { readModel } from "../storage/load-model.js";
-import { configKeys, defaultConfig, type NetworkKind, type RunConfig, type TrainConfig } from "./config.js";
-import { type JoinedOptions, joinExperiment } from "./experiment.js";
-import { checkMemory } from "./memory.js";
-import { type Goal, readRun, type RunDescription } from "./run-folder.js";
-import { givenConfig, hooksIn, type TrainOptions } from "./train-options.js";
+import type { Goal, Trainer } from "../algorithms/algorithm.js";
+import { ALGORITHMS, DEFAULT_ALGORITHM, type Listed, type RunConfig, type TrainConfig } from "../algorithms/index.js";
+import { checkMemory } from "../algorithms/memory.js";
+import { type NetworkKind, NETWORKS } from "../algorithms/options.js";
+import { notesOf, type Signature } from "../compile/signature.js";
+import { soleLayerOf } from "../models/engine-layer.js";
+import { withClassesOf } from "../network/experiment.js";
+import { countPlanes, type Hooks, type ReadyHooks, readyHooks } from "../network/hooks.js";
+import { checkPlayable, readSignature } from "../network/inputs.js";
+import { readModel } from "../network/storage/load-model.js";
+import { rulesKeys } from "../self-play/job.js";
+import { algorithmsWhere, defaultConfig, optionNamed } from "./config.js";
+import { readRun, type RunDescription } from "./run-folder.js";
+import { givenConfig, hooksIn, type JoinedOptions, joinExperiment, type TrainOptions } from "./train-options.js";
 
 /** What is known before there is a model. */
 export type Settings = Partial<TrainConfig> & Pick<TrainConfig, "seed" | "algorithm">;
 
 const DEFAULT_GOAL = { seconds: 600 };
 
-/** They decide what is measured and kept, and a run may go on with others. */
-const CHANGEABLE = ["evalAgainst", "keep"];
-
 /** The names of the agents that a run plays. */
-export function agentsIn({ opponents = {}, evalAgainst = [], evalGames }: Partial<TrainConfig>): string[] {
-  const trainedAgainst = Object.keys(opponents).filter((name) => opponents[name] > 0 && name !== SELF && name !== PAST);
-  return [...new Set([...trainedAgainst, ...(evalGames === 0 ? [] : evalAgainst)])];
+export function agentsIn(given: Partial<TrainConfig>): string[] {
+  const trainedAgainst = Object.values(ALGORITHMS).flatMap((algorithm) => algorithm.agents?.(given) ?? []);
+  return [...new Set([...trainedAgainst, ...(given.evalGames === 0 ? [] : (given.evalAgainst ?? []))])];
 }
 
 function resumedSettings(
@@ -49,17 +47,13 @@ function resumedSettings(
     const stored = config[key as keyof TrainConfig] ?? value;
     const isAlike =
       typeof stored === "object" ? isDeepStrictEqual(stored, value) : `${stored}` === `${value as string | number}`;
-    if (!isAlike && !CHANGEABLE.includes(key))
+    if (!isAlike && !optionNamed(key)?.changeable)
       throw new InputError(
         `${run} has ${typeof stored === "object" ? `other ${key}` : `${key} ${stored}`}, which can't change on resuming`,
       );
   }
-  const settings = {
-    ...given,
-    ...config,
-    evalAgainst: given.evalAgainst ?? config.evalAgainst,
-    keep: given.keep ?? config.keep,
-  };
+  const changed = Object.entries(given).filter(([key]) => optionNamed(key)?.changeable);
+  const settings = { ...given, ...config, ...Object.fromEntries(changed) };
   // A folder may come from anyone, so the code that it names runs only if the caller names it too.
   const named = agentsIn(given);
   const lacking = [
@@ -83,19 +77,26 @@ export function settingsOf(options: JoinedOptions, earlier: RunDescription | und
   const given = givenConfig(options);
   const settings: Settings = earlier
     ? resumedSettings(options, given, earlier)
-    : { seed: freshSeed() % 1e9, algorithm: "ppo", ...given };
-  const { hasActors, lacks } = ALGORITHM_BY_NAME[settings.algorithm];
-  const meaningless = lacks.find((name) => options[name] !== undefined);
-  if (meaningless)
-    throw new InputError(`The algorithm ${settings.algorithm} takes no ${meaningless}, which is for ppo`);
+    : { seed: freshSeed() % 1e9, algorithm: DEFAULT_ALGORITHM, ...given };
+  const algorithm = ALGORITHMS[settings.algorithm];
+  for (const key of [
+    ...Object.keys(given).filter((one) => optionNamed(one)?.exclusive),
+    ...(options.reward ? ["reward"] : []),
+  ]) {
+    const takesIt = (one: Listed): unknown => (key === "reward" ? one.takesReward : key in one.options);
+    if (!takesIt(algorithm))
+      throw new InputError(
+        `The algorithm ${settings.algorithm} takes no ${key}, which is for ${algorithmsWhere(takesIt)}`,
+      );
+  }
   if (options.targets && !options.loss)
     throw new InputError("The hook targets is for the hook loss, and there is none");
-  if (redis !== undefined && !hasActors) throw new InputError("Only the algorithms alphazero and td use Redis");
+  if (redis !== undefined && !algorithm.jobKeys)
+    throw new InputError(`Only the algorithms ${algorithmsWhere(({ jobKeys }) => jobKeys)} use Redis`);
   if (redis !== undefined && options.closures.includes("planes"))
     throw new InputError("Workers can have the hook planes only from an experiment's module, and not from a closure");
   if (workers === 0 && redis === undefined) throw new InputError("Without Redis, training needs at least one worker");
-  if (settings.keep === 0 && (settings.opponents?.[PAST] ?? 0) > 0)
-    throw new InputError("The opponent past is the networks that the run keeps, so keep can't be 0");
+  algorithm.check?.(settings);
   if (earlier && init !== undefined)
     throw new InputError(
       `${optionName("resume")} goes on from the run's own checkpoint, and ${optionName("init")} starts a new run: give only one of them`,
@@ -106,13 +107,14 @@ export function settingsOf(options: JoinedOptions, earlier: RunDescription | und
 
 function kindOf(model: LayersModel, { encoding }: Signature): NetworkKind {
   if (encoding === "features-v1") return "small";
-  return isBareBoard(model) ? "board" : isBarePairs(model) ? "pairs" : "other";
+  return NETWORKS.find((name) => name === soleLayerOf(model)?.kind) ?? "other";
 }
 
 /** Fills in all that was left open, from the model and the defaults. */
 export function completeConfig(
   model: LayersModel,
   settings: Settings,
+  trainer: Trainer<RunConfig>,
   given: Hooks,
   actors: number,
 ): { signature: Signature; config: RunConfig; hooks: ReadyHooks } {
@@ -125,26 +127,28 @@ export function completeConfig(
     variant,
   );
   const { observation, policyAt, valueAt, extraPlanes } = signature;
-  if (extraPlanes > 0 && !hooks.planes)
-    throw missingPlanes(signature, `give it, as with ${optionName("experiment", "FILE")}`);
+  checkPlayable(signature, hooks.planes, `give it, as with ${optionName("experiment", "FILE")}`);
   if (valueAt < 0)
     throw new InputError(
       "A model with only a policy can play, but training needs a value [1] or [3] as a second output",
     );
-  const { learnsPolicy } = ALGORITHM_BY_NAME[algorithm];
+  const learnsPolicy = ALGORITHMS[algorithm].needs !== "value";
   if (learnsPolicy && policyAt < 0)
     throw new InputError(
-      `The algorithm ${algorithm} needs a policy, and a model with a value alone is for ${optionName("algorithm", "td")}`,
+      `The algorithm ${algorithm} needs a policy, and a model with a value alone is for ${optionName(
+        "algorithm",
+        algorithmsWhere(({ needs }) => needs === "value", " or "),
+      )}`,
     );
   if (!learnsPolicy && policyAt >= 0)
     throw new InputError(
-      `The algorithm ${algorithm} needs a model with a value alone, such as pairs, and this one has a policy`,
+      `The algorithm ${algorithm} needs a model with a value alone, such as ${ALGORITHMS[algorithm].network}, and this one has a policy`,
     );
   checkLayout(observation.layout, variant);
   const kind = settings.network ?? kindOf(model, signature);
   const config = { ...defaultConfig(settings, kind, actors), ...settings, variant, ...observation };
   const positionBytes = 64 * countChannels(observation) + 4 * (64 * extraPlanes + (hooks.targets?.size ?? 0));
-  checkMemory(ALGORITHM_BY_NAME[algorithm].memoryNeeds(config, positionBytes));
+  checkMemory(trainer.memoryNeeds(config, positionBytes));
   const { enPassant, maxTurns, fens } = config;
   if (fens.length > 0) new VectorEnv({ variant, enPassant, maxTurns, fens, numEnvs: 1 }).close();
   return { signature, config, hooks };
@@ -160,7 +164,7 @@ export function goalOf({ minutes, steps, games }: TrainOptions, seconds: number,
 /** The variant that a run will have, for reading its start positions. */
 export async function variantOf(options: TrainOptions): Promise<Variant> {
   const { variant, resume, out, init, model: like } = await joinExperiment(options);
-  if (variant !== undefined) return check(configKeys.variant, variant, "variant");
+  if (variant !== undefined) return check(rulesKeys.variant, variant, "variant");
   if (resume) return (await readRun(out)).config.variant;
   if (init === undefined) return "dice";
   const model = await withClassesOf(like, () => readModel(init));

@@ -7,7 +7,11 @@ import { fileError } from "../../platform/text-files.js";
 const PREFIX = "events.out.tfevents.";
 /** Field numbers, from event.proto and summary.proto. */
 const EVENT = { wallTime: 1, step: 2, fileVersion: 3, summary: 5, sessionLog: 7 };
-const [SUMMARY_VALUE, VALUE_TAG, VALUE_NUMBER, SESSION_STATUS, STATUS_START] = [1, 1, 2, 1, 1];
+const SUMMARY_VALUE = 1;
+const VALUE_TAG = 1;
+const VALUE_NUMBER = 2;
+const SESSION_STATUS = 1;
+const STATUS_START = 1;
 
 function varint(whole: number): number[] {
   return whole < 128 ? [whole] : [128 + (whole % 128), ...varint(Math.floor(whole / 128))];
@@ -44,8 +48,8 @@ function eventOf(step: number, content: number[]): Buffer {
 }
 
 /** Each figure is a scalar of its own name, over the run's moves. */
-function scalarsOf({ step, ...figures }: { step: number }): Buffer {
-  const values = Object.entries(figures).flatMap(([tag, value]) =>
+function scalarsOf({ step, ...metrics }: { step: number }): Buffer {
+  const values = Object.entries(metrics).flatMap(([tag, value]) =>
     typeof value === "number"
       ? asBytes(SUMMARY_VALUE, [...asBytes(VALUE_TAG, Buffer.from(tag)), ...asFloat(VALUE_NUMBER, value)])
       : [],
@@ -81,8 +85,8 @@ export class EventFile {
     return file;
   }
 
-  log(figures: { step: number }): Promise<void> {
-    return this.append([scalarsOf(figures)]);
+  log(metrics: { step: number }): Promise<void> {
+    return this.append([scalarsOf(metrics)]);
   }
 
   private append(events: Buffer[]): Promise<void> {

@@ -1,12 +1,23 @@
-import { resolve } from "node:path";
+// The options of `train`, and how they are joined with those of an experiment's module.
 import { LayersModel } from "@tensorflow/tfjs-layers";
 import * as v from "valibot";
-import { fenListSchema, numberBetween, pathSchema, wholeNumber } from "../../core/schema.js";
-import { STANDARD_INPUT } from "../../platform/byte-stream.js";
+import { check, fenListSchema, numberBetween, pathSchema, wholeNumber } from "../../core/schema.js";
 import { MAX_WORKERS } from "../../platform/pool.js";
-import { HOOK_NAMES, type Hooks, type ModelBuilder } from "../experiment/hooks.js";
-import { type BackendChoice, BACKENDS, configKeys, MAX_TRAINING_FENS, type TrainConfig } from "./config.js";
-import type { Metrics } from "./metrics.js";
+import type { HeldOutScores } from "../algorithms/algorithm.js";
+import type { TrainConfig } from "../algorithms/index.js";
+import { COMMON_OPTIONS, MAX_TRAINING_FENS } from "../algorithms/options.js";
+import { loadExperiment } from "../network/experiment.js";
+import { HOOK_NAMES, type Hooks, type ModelBuilder } from "../network/hooks.js";
+import type { Progress } from "../network/storage/checkpoints.js";
+import { type BackendChoice, BACKENDS } from "../tfjs/backend-names.js";
+import { configKeys } from "./config.js";
+
+/** One line of `metrics.jsonl`. The scores are there when the network was evaluated. */
+export type Metrics = Progress &
+  HeldOutScores & { vsRandom?: number; vsGreedy?: number } & Partial<Record<string, number>>;
+
+/** Scores against agents, by keys such as `vsGreedy`. */
+export type Scores = Partial<Record<`vs${string}`, number>>;
 
 /** What an experiment's module exports by default: hooks, and any other settings. */
 export interface Experiment extends Partial<Omit<TrainConfig, "learningRate">>, Hooks {
@@ -27,7 +38,7 @@ export interface Experiment extends Partial<Omit<TrainConfig, "learningRate">>, 
   backend?: BackendChoice;
   /** Threads on this machine. They never change what a seed gives. Default: one for each core. */
   workers?: number;
-  /** AlphaZero and TD: carry the jobs through the Redis at this URL. */
+  /** For an algorithm with actors: carry the jobs through the Redis at this URL. */
   redis?: string;
   /** Also write the metrics into the folder as TensorBoard's event files. Default: if the run has any already. */
   tensorboard?: boolean;
@@ -46,12 +57,13 @@ export interface TrainOptions extends Experiment {
   experiment?: string;
 }
 
-const configSchema = v.partial(v.object(configKeys));
-export const experimentSchema = v.strictObject({
-  ...configSchema.entries,
+/** The options that are not stored as they are given. */
+export const commandKeys = {
   fens: v.optional(fenListSchema(MAX_TRAINING_FENS)),
   ...Object.fromEntries(HOOK_NAMES.map((name) => [name, v.optional(v.function())])),
-  learningRate: v.optional(v.lazy((input) => (typeof input === "function" ? v.function() : configKeys.learningRate))),
+  learningRate: v.optional(
+    v.lazy((input) => (typeof input === "function" ? v.function() : COMMON_OPTIONS.learningRate.schema)),
+  ),
   out: v.optional(pathSchema),
   minutes: v.optional(numberBetween(0.001, 1e7)),
   steps: v.optional(wholeNumber(1)),
@@ -71,12 +83,7 @@ export const experimentSchema = v.strictObject({
   signal: v.optional(v.instance(AbortSignal)),
   onMetrics: v.optional(v.function()),
   onNotice: v.optional(v.function()),
-});
-export const trainOptionsSchema = v.strictObject({
-  ...experimentSchema.entries,
-  out: pathSchema,
-  experiment: v.optional(pathSchema),
-});
+};
 
 /** The functions that decide what a run learns, which a resumed run must be given again. */
 export function hooksIn(options: Experiment): string[] {
@@ -85,12 +92,61 @@ export function hooksIn(options: Experiment): string[] {
 
 /** The settings among the options that were really given. */
 export function givenConfig(options: TrainOptions): Partial<TrainConfig> {
-  // A run may be resumed from another folder.
-  const data = options.data?.map((path) => (path === STANDARD_INPUT ? path : resolve(path)));
   const learningRate = typeof options.learningRate === "number" ? options.learningRate : undefined;
   return Object.fromEntries(
-    Object.entries({ ...v.parse(configSchema, { ...options, learningRate }), data }).filter(
+    Object.entries(v.parse(v.partial(v.object(configKeys())), { ...options, learningRate })).filter(
       ([, value]) => value !== undefined,
     ),
   );
+}
+
+export interface JoinedOptions extends TrainOptions {
+  /** The hooks that no module holds, and that other threads therefore lack. */
+  closures: string[];
+  /** Whether `model` was given beside the module, which then need not know its classes. */
+  hasStrayModel: boolean;
+}
+
+const GOALS = ["minutes", "steps", "games"] as const;
+
+function defined<T extends object>(options: T): T {
+  return Object.fromEntries(Object.entries(options).filter(([, value]) => value !== undefined)) as T;
+}
+
+/** What is given outright goes before the module's: a goal before its goal, and `init` before its `model`. */
+export async function joinExperiment(options: TrainOptions): Promise<JoinedOptions> {
+  const { experiment: path } = check(
+    v.looseObject({ experiment: v.optional(pathSchema) }),
+    options,
+    "training options",
+  );
+  const module: Experiment = path === undefined ? {} : await loadExperiment(path);
+  const experimentKeys = { ...v.partial(v.object(configKeys())).entries, ...commandKeys };
+  check(v.strictObject(experimentKeys), module, `experiment ${path}`);
+  const given = defined(options);
+  const joined = { ...module, ...given };
+  if (GOALS.some((goal) => goal in given)) for (const goal of GOALS) joined[goal] = given[goal];
+  if ("model" in given) joined.init = given.init;
+  if (given.resume) joined.init = given.init;
+  check(
+    v.strictObject({ ...experimentKeys, out: pathSchema, experiment: v.optional(pathSchema) }),
+    joined,
+    "training options",
+  );
+  return {
+    ...joined,
+    closures: HOOK_NAMES.filter((name) => joined[name] !== module[name]),
+    hasStrayModel: joined.model !== module.model,
+    // The module's listeners and the caller's are both called.
+    ...(module.onMetrics &&
+      given.onMetrics &&
+      given.onMetrics !== module.onMetrics && {
+        onMetrics: async (...heard) => [await module.onMetrics?.(...heard), await given.onMetrics?.(...heard)],
+      }),
+    ...(module.onNotice &&
+      given.onNotice &&
+      given.onNotice !== module.onNotice && {
+        onNotice: (line) => [module.onNotice?.(line), given.onNotice?.(line)],
+      }),
+  };
 }

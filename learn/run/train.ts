@@ -1,15 +1,14 @@
 import * as tf from "@tensorflow/tfjs-core";
 import type { LayersModel } from "@tensorflow/tfjs-layers";
-import { finishingBeforeExit } from "../../platform/interrupts.js";
-import type { Backend } from "../backend/choose.js";
+import { untilInterrupted } from "../../platform/interrupts.js";
+import type { HeldOutScores } from "../algorithms/algorithm.js";
 import { disposingOnError } from "../network/network.js";
-import { type Progress, saveCheckpoint } from "../storage/checkpoints.js";
+import { type Progress, saveCheckpoint } from "../network/storage/checkpoints.js";
+import type { Backend } from "../tfjs/backend.js";
 import { EVALUATION } from "./evaluate.js";
-import { type JoinedOptions, joinExperiment } from "./experiment.js";
-import type { HeldOutScores, Scores } from "./metrics.js";
 import { type OpenRun, openRun } from "./open-run.js";
 import { RunFolder, shareOfGoal } from "./run-folder.js";
-import type { TrainOptions } from "./train-options.js";
+import { type JoinedOptions, joinExperiment, type Scores, type TrainOptions } from "./train-options.js";
 
 const SECONDS_BETWEEN_CHECKPOINTS = 15;
 
@@ -56,17 +55,17 @@ async function runToGoal(options: TrainOptions, opened: OpenRun, folder: RunFold
   const evaluate = async (): Promise<Scores & HeldOutScores> => {
     const fresh = await unlessInterrupted(options.signal, async () => ({
       ...(await training.assess?.(run)),
-      ...(config.evalGames > 0 && (await run.everywhere(EVALUATION, () => progress.step))),
+      ...(config.evalGames > 0 && (await run.runOnAllThreads(EVALUATION, () => progress.step))),
     }));
     scoredAt = progress.step;
     if (Object.keys(fresh ?? {}).length > 0) scores = { ...fresh, scoredStep: progress.step };
     return fresh ?? {};
   };
-  const report = async (figures: Record<string, number>, evaluates: boolean): Promise<void> => {
+  const report = async (metrics: Record<string, number>, evaluates: boolean): Promise<void> => {
     const fresh = evaluates ? await evaluate() : {};
     const row = {
       ...progress,
-      ...figures,
+      ...metrics,
       tensors: tf.memory().numTensors,
       residentBytes: process.memoryUsage.rss(),
       ...fresh,
@@ -82,13 +81,13 @@ async function runToGoal(options: TrainOptions, opened: OpenRun, folder: RunFold
   await history.begin(run);
   opened.notices.forEach((line) => run.notice(line));
   await unlessInterrupted(options.signal, async () => {
-    for await (const { steps, games, figures, isFollowed } of iterations) {
+    for await (const { steps, games, metrics, isFollowed } of iterations) {
       progress.step += steps;
       progress.games += games;
       progress.iteration++;
       progress.seconds = (performance.now() - began) / 1000;
       const isDue = stageOf(progress.step, config.evalEvery) > stageOf(scoredAt, config.evalEvery);
-      await report(figures, isDue || progress.iteration === 1 || (run.isAtGoal() && !isFollowed));
+      await report(metrics, isDue || progress.iteration === 1 || (run.isAtGoal() && !isFollowed));
       await history.update(run);
       if (progress.seconds - savedAt < SECONDS_BETWEEN_CHECKPOINTS) continue;
       await save();
@@ -128,5 +127,5 @@ export async function trainInFolder(options: JoinedOptions): Promise<TrainResult
  */
 export async function train(options: TrainOptions): Promise<TrainResult> {
   const joined = await joinExperiment(options);
-  return finishingBeforeExit(joined.signal, (signal) => trainInFolder({ ...joined, signal }));
+  return untilInterrupted({ signal: joined.signal }, (signal) => trainInFolder({ ...joined, signal }));
 }

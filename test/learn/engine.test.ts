@@ -1,6 +1,6 @@
 // Each of the engine's operations against plain arithmetic, and its gradients against finite differences.
 import { expect, test } from "vitest";
-import { Curve } from "../../learn/engine/kernels/codes.js";
+import { Activation } from "../../learn/engine/kernels/codes.js";
 import { Layout } from "../../learn/engine/layout.js";
 import { MeanOverParts, softmax, standardise } from "../../learn/engine/operations/normalise.js";
 import { fromBytes, PlanesLayer } from "../../learn/engine/operations/planes.js";
@@ -21,24 +21,24 @@ const rowAt = (x, at, width) => [...x.slice(at - (at % width), at - (at % width)
 const sigmoid = (x) => 1 / (1 + Math.exp(-x));
 const normalShare = (x) =>
   0.5 + sum(2000, (nth) => (Math.exp((((nth + 0.5) * x) / 2000) ** 2 / -2) * x) / 2000) / Math.sqrt(2 * Math.PI);
-const CURVES = [
-  [[Curve.Line, 2, 3], (x) => 2 * x + 3],
-  [[Curve.Relu], (x) => Math.max(0, x)],
-  [[Curve.Ramp, 0.2, 0.5], (x) => Math.min(1, Math.max(0, 0.2 * x + 0.5))],
-  [[Curve.CappedRelu, 2], (x) => Math.min(2, Math.max(0, x))],
-  [[Curve.Bent, 0, 0.3], (x) => (x > 0 ? x : 0.3 * x)],
-  [[Curve.Elu, 1.1, 1.7], (x) => (x > 0 ? 1.1 * x : 1.7 * Math.expm1(x))],
-  [[Curve.Sigmoid], sigmoid],
-  [[Curve.Tanh], Math.tanh],
-  [[Curve.Softplus], (x) => Math.log1p(Math.exp(x))],
-  [[Curve.Softsign], (x) => x / (1 + Math.abs(x))],
-  [[Curve.Swish], (x) => x * sigmoid(x)],
-  [[Curve.Mish], (x) => x * Math.tanh(Math.log1p(Math.exp(x)))],
-  [[Curve.Gelu], (x) => x * normalShare(x)],
-  [[Curve.GeluByTanh], (x) => (x / 2) * (1 + Math.tanh(Math.sqrt(2 / Math.PI) * (x + 0.044715 * x ** 3)))],
-  [[Curve.InverseRoot, 201], (x) => (x + 201) ** -0.5],
-  [[Curve.Log, 201], (x) => Math.log(x + 201)],
-].map(([activation, plain]) => [Curve[activation[0]], activation, plain]);
+const BY_NAME = [
+  [[Activation.Line, 2, 3], (x) => 2 * x + 3],
+  [[Activation.Relu], (x) => Math.max(0, x)],
+  [[Activation.Ramp, 0.2, 0.5], (x) => Math.min(1, Math.max(0, 0.2 * x + 0.5))],
+  [[Activation.CappedRelu, 2], (x) => Math.min(2, Math.max(0, x))],
+  [[Activation.LeakyThreshold, 0, 0.3], (x) => (x > 0 ? x : 0.3 * x)],
+  [[Activation.Elu, 1.1, 1.7], (x) => (x > 0 ? 1.1 * x : 1.7 * Math.expm1(x))],
+  [[Activation.Sigmoid], sigmoid],
+  [[Activation.Tanh], Math.tanh],
+  [[Activation.Softplus], (x) => Math.log1p(Math.exp(x))],
+  [[Activation.Softsign], (x) => x / (1 + Math.abs(x))],
+  [[Activation.Swish], (x) => x * sigmoid(x)],
+  [[Activation.Mish], (x) => x * Math.tanh(Math.log1p(Math.exp(x)))],
+  [[Activation.Gelu], (x) => x * normalShare(x)],
+  [[Activation.GeluByTanh], (x) => (x / 2) * (1 + Math.tanh(Math.sqrt(2 / Math.PI) * (x + 0.044715 * x ** 3)))],
+  [[Activation.InverseRoot, 201], (x) => (x + 201) ** -0.5],
+  [[Activation.Log, 201], (x) => Math.log(x + 201)],
+].map(([activation, plain]) => [Activation[activation[0]], activation, plain]);
 
 /** The cell under a tap of a 3 × 3 window, or -1. */
 function under(cell, tap) {
@@ -82,7 +82,7 @@ const CASES = [
       onTape((tape, a, b, bias) =>
         product(
           tape,
-          isSparse ? activate(tape, activate(tape, a, [Curve.Line, 1, -0.5]), [Curve.Relu]) : a,
+          isSparse ? activate(tape, activate(tape, a, [Activation.Line, 1, -0.5]), [Activation.Relu]) : a,
           b,
           terms,
           columns,
@@ -212,7 +212,7 @@ const CASES = [
   [
     "a value that is used thrice",
     [9],
-    onTape((tape, x) => ((y) => add(tape, multiply(tape, y, y), y))(activate(tape, x, [Curve.Line, 2]))),
+    onTape((tape, x) => ((y) => add(tape, multiply(tape, y, y), y))(activate(tape, x, [Activation.Line, 2]))),
     (x) => x.map((one) => 4 * one * one + 2 * one),
   ],
   ...[false, true].map((givesLogs) => [
@@ -254,11 +254,11 @@ const CASES = [
     }),
     (table) => grid(2, 36, (row, at) => (row === 0 ? table[at] + 2 * table[72 + at] : table[36 + at])),
   ],
-  ...CURVES.flatMap(([name, activation, plain]) =>
-    [false, true].map((isSpare) => [
-      `the curve ${name}${isSpare ? ", in place" : ""}`,
+  ...BY_NAME.flatMap(([name, activation, plain]) =>
+    [false, true].map((inPlace) => [
+      `the curve ${name}${inPlace ? ", in place" : ""}`,
       [23],
-      onTape((tape, x) => activate(tape, activate(tape, x, [Curve.Line, 4]), activation, isSpare)),
+      onTape((tape, x) => activate(tape, activate(tape, x, [Activation.Line, 4]), activation, inPlace)),
       (x) => x.map((one) => plain(4 * one)),
     ]),
   ),
@@ -300,7 +300,7 @@ test.each(CASES)("%s is right, and its gradients are its slopes", async (_, leng
   }
 });
 
-test.each(CURVES)(
+test.each(BY_NAME)(
   "the curve %s keeps its precision from tiny numbers to large ones, and keeps a NaN",
   (_, activation, plain) => {
     const inputs = Float32Array.from([1e-6, 1e-3, 0.3, 0.7, 2, 9, 30, 200].flatMap((size) => [size, -size]));

@@ -2,11 +2,12 @@
 // which registers our layers a second time.
 import { input, layers, model } from "@tensorflow/tfjs-layers";
 import { Game, START_FEN } from "../../env/index.js";
-import { placementFor, useBackend } from "../../learn/backend/choose.js";
+import { placementFor } from "../../learn/network/placement.js";
+import { useBackend } from "../../learn/tfjs/backend.js";
 import { Learner } from "../../learn/network/learner.js";
-import { rowsOf } from "../../learn/network/passes.js";
+import { rowsOf } from "../../learn/compile/batch.js";
 import { Positions } from "../../learn/network/positions.js";
-import { readSignature } from "../../learn/network/signature.js";
+import { readSignature } from "../../learn/network/inputs.js";
 import { Random } from "../../core/random.js";
 import { fillWeights, makeLayer } from "./stock-layers.js";
 
@@ -63,7 +64,7 @@ export async function differentiator(
     });
     learner.network.weights.update();
     learner.optimizerState = fresh;
-    await learner.stepTogether(minibatches, rows);
+    await learner.stepOnAllThreads(minibatches, rows);
     // After one step, Adam's first moments are a tenth of the gradients.
     const { moments } = learner.optimizerState;
     let at = 0;

@@ -1,6 +1,6 @@
 import * as tf from "@tensorflow/tfjs-core";
 import { describe, expect, test } from "vitest";
-import { deserializeModel, serializeModel } from "../../learn/storage/model-files.js";
+import { deserializeModel, serializeModel } from "../../learn/network/storage/model-files.js";
 import { differentiator, modelAround } from "../support/engine.js";
 import { wrongSlopes } from "../support/slopes.js";
 import { labelOf, largestGap, LAYER_CASES, STOCK_REFUSALS } from "../support/stock-layers.js";

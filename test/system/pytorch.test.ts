@@ -7,7 +7,9 @@ import { join } from "node:path";
 import { afterAll, beforeAll, expect, test } from "vitest";
 import { nativeProject } from "../../build/native-project.js";
 import { gameAfter } from "../../formats/played-game.js";
-import { openOnnx } from "../../learn/onnx/onnx-agent.js";
+import { openOnnx } from "../../learn/network/agents/onnx-agent.js";
+import { Positions } from "../../learn/network/positions.js";
+import { batchOfGames } from "../../learn/network/sources.js";
 import { cliJson, ROOT } from "../support/helpers.js";
 import { runPython } from "../support/python.js";
 
@@ -38,20 +40,25 @@ test.each(["example", "last-fixed", "planes-first", "softmax"])(
   "%s gives PyTorch's logits and values",
   async (name) => {
     const runtime = createRequire(project.cli)("onnxruntime-node");
-    const { evaluator, close } = await openOnnx(runtime, join(folder, `${name}.onnx`), {}, "dice");
+    const { network, close } = await openOnnx(runtime, join(folder, `${name}.onnx`), {}, "dice");
     // A softmax keeps only their differences.
     const shifted = ({ logits, value }) => [
       value,
       ...logits.map((logit) => logit - (name === "softmax" ? logits[0] : 0)),
     ];
-    expect((await evaluator(positions)).map(shifted)).toEqual(
-      inPyTorch.map((one) => shifted(one).map((number) => expect.closeTo(number, 3))),
-    );
+    const batch = batchOfGames(positions, new Positions(network.observation), {});
+    const { logits, values } = await network.predict(batch);
+    const { starts } = batch.legal;
+    const found = Array.from(values, (value, row) => ({
+      value,
+      logits: [...logits.slice(starts[row], starts[row + 1])],
+    }));
+    expect(found.map(shifted)).toEqual(inPyTorch.map((one) => shifted(one).map((number) => expect.closeTo(number, 3))));
     await close();
   },
 );
 
-test("it beats random, with the same games on two workers, and with search too", () => {
+test("it beats random, with the same games on two workers, and search makes it stronger", () => {
   const play = (agent, games, workers) =>
     JSON.parse(
       command("match", agent, "random", "--games", games, "--seed", "2", "--workers", workers, "--json").stdout,
@@ -59,7 +66,8 @@ test("it beats random, with the same games on two workers, and with search too",
   const alone = play("onnx:example.onnx", "200", "1");
   expect([alone.forfeits, alone.interval[0] > 0.55]).toEqual([[], true]);
   expect(play("onnx:example.onnx", "200", "2")).toEqual(alone);
-  expect(play("onnx:example.onnx,simulations=8", "64", "1").score).toBeGreaterThan(0.8);
+  const args = ["onnx:example.onnx,simulations=8", "onnx:example.onnx", "--games", "400", "--seed", "2", "--json"];
+  expect(JSON.parse(command("match", ...args).stdout).interval[0]).toBeGreaterThan(0.5);
 });
 
 test.each([

@@ -1,7 +1,7 @@
 import { input, layers, model, sequential } from "@tensorflow/tfjs-layers";
 import { expect, test } from "vitest";
 import { Random } from "../../core/random.js";
-import { deserializeModel, serializeModel } from "../../learn/storage/model-files.js";
+import { deserializeModel, serializeModel } from "../../learn/network/storage/model-files.js";
 import { chain, differentiator, fromToHead } from "../support/engine.js";
 import { fillWeights, largestGap } from "../support/stock-layers.js";
 

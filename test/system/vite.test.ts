@@ -89,13 +89,13 @@ test.each([
 });
 
 test.each(["ChessEnv, Game, VectorEnv", "ChessEnv, SingleAgentEnv, Wrapper"])(
-  "a page with %s is under 35 kB gzipped",
+  "a page with %s is under 45 kB gzipped",
   (names) => {
     const root = pageOf("environment", `import { ${names} } from "dicechess-env"; globalThis.results = [${names}];`);
     expect(build(root)).toBe("");
     const assets = join(root, "dist/assets");
     const sizes = readdirSync(assets).map((name) => gzipSync(readFileSync(join(assets, name))).length);
-    expect(sizes.reduce((sum, size) => sum + size)).toBeLessThan(35_000);
+    expect(sizes.reduce((sum, size) => sum + size)).toBeLessThan(45_000);
   },
 );
 

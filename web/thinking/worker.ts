@@ -1,7 +1,7 @@
 import type { LayersModel } from "@tensorflow/tfjs-layers";
 import { asJudge } from "../../agents/afterstates/named-judge.js";
 import { loadModel, netAgent, networkEvaluator } from "../../learn/index.js";
-import { readSignature } from "../../learn/network/signature.js";
+import { readSignature } from "../../learn/network/inputs.js";
 import { answerQuestions, type OpenNetwork } from "./answer.js";
 
 const NETWORKS_KEPT = 6;

@@ -1,7 +1,7 @@
 // The only file that both the kernels and the engine's TypeScript import.
 
 /** Functions of one number. Those with settings take them as `a` and `b`. */
-export enum Curve {
+export enum Activation {
   /** `a * x + b` */
   Line,
   Relu,
@@ -10,7 +10,7 @@ export enum Curve {
   /** `x`, kept between 0 and `a` */
   CappedRelu,
   /** `x` above `a`, and `b * x` elsewhere */
-  Bent,
+  LeakyThreshold,
   /** `a * x` above 0, and `b * (exp(x) - 1)` elsewhere */
   Elu,
   Sigmoid,

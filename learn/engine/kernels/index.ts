@@ -1,6 +1,6 @@
 // The engine's inner loops, in AssemblyScript, because JavaScript has no vector instructions. The build compiles them,
 // and pastes into each kernel every function that is not named here.
-export { applyCurve } from "./curves";
+export { applyActivation } from "./activations";
 export { addSoftmaxGradient, addStandardiseGradient, softmaxRows, standardiseRows } from "./normalise";
 export { addMarks, bytesToFloats, listMarks } from "./planes";
 export { addPicked, addPickedGradients } from "./picked-product";
@@ -20,7 +20,3 @@ export {
 export { spreadRows, sumRows } from "./sums";
 export { adam, addPenalty, addUpParts, sumOfSquares } from "./update";
 export { transformBoards } from "./winograd";
-
-// One model brings kernels of its own, which must work in the same memory.
-export { findReach } from "../../models/pairs/kernels/reach";
-export { beginWalk, dropPiece, largestSize, liftPiece, poolTurns, roundRows } from "../../models/pairs/kernels/walk";

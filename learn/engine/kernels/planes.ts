@@ -17,10 +17,10 @@ export function listMarks(bytes: usize, boards: usize, channels: usize, full: us
     for (let first: usize = 0; first < channels; first += 16) {
       const cells = bytesOf(bytes) + board * 64 * channels + first;
       const count = min<usize>(16, channels - first);
-      let everywhere = v128.load(cells);
+      let runOnAllThreads = v128.load(cells);
       for (let cell: usize = 1; cell < 64; cell++)
-        everywhere = v128.and(everywhere, v128.load(cells + cell * channels));
-      const fullBits = i8x16.bitmask(i8x16.shl(everywhere, 7));
+        runOnAllThreads = v128.and(runOnAllThreads, v128.load(cells + cell * channels));
+      const fullBits = i8x16.bitmask(i8x16.shl(runOnAllThreads, 7));
       for (let nth: usize = 0; nth < count; nth++) writeFloat(full + first + nth, <f32>((fullBits >> (<i32>nth)) & 1));
       const others = ~fullBits & ((1 << (<i32>count)) - 1);
       for (let cell: usize = 0; cell < 64; cell++) {

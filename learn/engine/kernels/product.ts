@@ -1,7 +1,7 @@
 // Matrix products. Inside this file's loops addresses are bytes, since a shift for each load would show.
 import { add, bytesOf, LANES, mul, NONE, read, storeWithin, zero } from "./vectors";
 
-/** So many terms and rows stay in the first cache while each block of the result takes them in. */
+/** A panel of this many terms and rows stays in the first cache while each block of the result takes them in. */
 const TERMS_AT_ONCE: usize = 64;
 const ROWS_AT_ONCE: usize = 64;
 
@@ -12,7 +12,7 @@ const FAR_APART: usize = 1024;
 let panel: usize = 0;
 const PANEL_BYTES: usize = 32 * TERMS_AT_ONCE;
 
-/** It takes 8,192 floats. */
+/** A panel takes 8,192 floats. */
 export function usePanel(at: usize): void {
   panel = bytesOf(at);
 }

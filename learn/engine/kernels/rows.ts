@@ -1,7 +1,7 @@
 // Arithmetic on rows, number by number. A step of 0 repeats a row that is read, and adds up into one that is written.
 import { add, all, bytesOf, div, LANES, mul, NONE, read, readWord, sub, write, zero } from "./vectors";
 
-/** These two are several times as fast as a typed array's methods, if the memory is shared. */
+/** `clear` and `copy` are several times as fast as a typed array's methods, if the memory is shared. */
 export function clear(at: usize, count: usize): void {
   memory.fill(bytesOf(at), 0, bytesOf(count));
 }

@@ -42,7 +42,7 @@ function sparseBlock(out: usize, start: usize, list: usize, end: usize, column: 
   v128.store(out, s3, 48);
 }
 
-/** The same sums as `product`, for whole matrices and a multiple of 16 columns. It skips the zeros of `a`. `scratch` takes twice `terms`. */
+/** A `product` that skips the zeros of `a`, for whole matrices and a multiple of 16 columns. `scratch` takes twice `terms`. */
 export function sparseProduct(
   out: usize,
   start: usize,

@@ -1,8 +1,8 @@
-// Sums of rows that lists name. A plan has three words for each row of `out`: where its list begins and ends, and a
+// MetricSums of rows that lists name. A plan has three words for each row of `out`: where its list begins and ends, and a
 // base that is added to each entry of the list. Widths are multiples of four.
 import { add, bytesOf, LANES, read, readWord, zero } from "./vectors";
 
-/** So many floats of a row stay in registers while its list is read. V8 spills twice as many. */
+/** The floats of a row that stay in registers while its list is read. V8 spills twice as many. */
 const BLOCK: usize = 4 * LANES;
 
 function sumBlock(out: usize, list: usize, end: usize, base: usize): void {

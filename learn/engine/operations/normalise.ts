@@ -2,9 +2,10 @@ import { NONE } from "../heap.js";
 import type { Layout } from "../layout.js";
 import { type Tape, type Value, WAIT } from "../tape.js";
 
-/** Of each row. */
+/** The softmax of each row, or its log. */
 export function softmax(tape: Tape, x: Value, width: number, givesLogs = false): Value {
-  const [out, rows] = [tape.result(x.length, x), x.length / width];
+  const out = tape.result(x.length, x);
+  const rows = x.length / width;
   tape.kernels.softmaxRows(out.at, rows, width, x.at, givesLogs);
   return tape.differentiate(out, (forOut) =>
     tape.kernels.addSoftmaxGradient(out.at, rows, width, forOut, tape.gradientOf(x), givesLogs),
@@ -13,7 +14,8 @@ export function softmax(tape: Tape, x: Value, width: number, givesLogs = false):
 
 /** Gives each row a mean of 0 and a variance of 1. */
 export function standardise(tape: Tape, x: Value, width: number, epsilon: number): Value {
-  const [out, rows] = [tape.result(x.length, x), x.length / width];
+  const out = tape.result(x.length, x);
+  const rows = x.length / width;
   const scales = tape.allocate(rows);
   tape.kernels.standardiseRows(out.at, rows, width, x.at, epsilon, scales);
   return tape.differentiate(out, (forOut) =>
@@ -55,7 +57,8 @@ export class MeanOverParts {
     if (!mean.needsGradient) return mean;
     // Backwards, these three run from the last to the first.
     tape.record(() => {
-      const [sums, slopes] = [tape.gradientOf(x), addUp(tape.allocate(width), width + 1)];
+      const sums = tape.gradientOf(x);
+      const slopes = addUp(tape.allocate(width), width + 1);
       kernels.addRows(sums, width, sums, width, x.length / width, width, slopes, 0, 1);
     });
     tape.record(WAIT);

@@ -53,7 +53,8 @@ export class PlanesLayer {
     const { kernels } = tape;
     const { channels, filters, kernel, bias, sums, reach } = this;
     const boards = (4 * bytes.length) / (CELLS * channels);
-    const [full, marks] = [tape.allocate(boards * channels), tape.allocate(3 * CELLS * boards * channels)];
+    const full = tape.allocate(boards * channels);
+    const marks = tape.allocate(3 * CELLS * boards * channels);
     const end = kernels.listMarks(bytes.at, boards, channels, full, marks);
 
     const width = sums.length / channels;

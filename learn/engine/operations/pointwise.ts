@@ -1,20 +1,20 @@
 // Operations that take each number on its own.
 import { NONE } from "../heap.js";
-import { Curve } from "../kernels/codes.js";
+import { Activation } from "../kernels/codes.js";
 import type { Tape, Value } from "../tape.js";
 
-/** A curve and its settings. */
-export type Activation = readonly [curve: Curve, a?: number, b?: number];
+/** An activation function and its two settings. */
+export type ActivationSpec = readonly [kind: Activation, a?: number, b?: number];
 
-/** Their slope can be told from their result. */
-const FORGETFUL = new Set([Curve.Relu, Curve.Elu, Curve.Sigmoid, Curve.Tanh]);
+/** The activations whose derivative follows from their output alone, so that their input may be overwritten. */
+const IN_PLACE_SAFE = new Set([Activation.Relu, Activation.Elu, Activation.Sigmoid, Activation.Tanh]);
 
-/** `isSpare` says that nothing else reads `x`, not even to take a gradient, so that it may be overwritten. */
-export function activate(tape: Tape, x: Value, [curve, a = 0, b = 0]: Activation, isSpare = false): Value {
-  const out = isSpare && FORGETFUL.has(curve) ? x : tape.result(x.length, x);
-  tape.kernels.applyCurve(curve, x.at, out.at, x.length, a, b, NONE, NONE);
+/** `inPlace` says that nothing else reads `x`, not even to take a gradient, so that it may be overwritten. */
+export function activate(tape: Tape, x: Value, [kind, a = 0, b = 0]: ActivationSpec, inPlace = false): Value {
+  const out = inPlace && IN_PLACE_SAFE.has(kind) ? x : tape.result(x.length, x);
+  tape.kernels.applyActivation(kind, x.at, out.at, x.length, a, b, NONE, NONE);
   return tape.differentiate(out, (forOut) =>
-    tape.kernels.applyCurve(curve, x.at, out.at, x.length, a, b, tape.gradientOf(x), forOut),
+    tape.kernels.applyActivation(kind, x.at, out.at, x.length, a, b, tape.gradientOf(x), forOut),
   );
 }
 

@@ -25,7 +25,8 @@ export function product(tape: Tape, a: Value, b: Value, terms: number, columns: 
   const forEachMatrix = (visit: (inA: number, inB: number, inOut: number) => void): void => {
     for (let nth = 0; nth * size < b.length; nth++) visit(nth * rows * terms, nth * size, nth * rows * columns);
   };
-  const [listRoom, turnedRoom] = [wholeLines(2 * Math.max(rows, terms, columns)), Math.max(size, rows * terms)];
+  const listRoom = wholeLines(2 * Math.max(rows, terms, columns));
+  const turnedRoom = Math.max(size, rows * terms);
   const multiply = (
     to: number,
     start: number,
@@ -42,10 +43,13 @@ export function product(tape: Tape, a: Value, b: Value, terms: number, columns: 
     multiply(out.at + inOut, start, addendStep, [rows, columns, terms], a.at + inA, b.at + inB);
   });
   return tape.differentiate(out, (forOut) => {
-    const [forA, forB] = [tape.gradientOf(a), tape.gradientOf(b)];
+    const forA = tape.gradientOf(a);
+    const forB = tape.gradientOf(b);
     const turned = tape.scratch(listRoom + turnedRoom) + listRoom;
     forEachMatrix((inA, inB, inOut) => {
-      const [toA, toB, slopes] = [forA + inA, forB + inB, forOut + inOut];
+      const toA = forA + inA;
+      const toB = forB + inB;
+      const slopes = forOut + inOut;
       if (forB && isSparse(tape, a.at + inA, rows * terms, columns)) {
         kernels.transpose(turned, a.at + inA, rows, terms);
         multiply(toB, toB, columns, [terms, columns, rows], turned, slopes);
@@ -77,7 +81,8 @@ export function pickedProduct(
   bias?: Value,
 ): Value {
   const { kernels } = tape;
-  const [count, terms] = [places.length, b.length / columns];
+  const count = places.length;
+  const terms = b.length / columns;
   const start = bias ? gather(tape, bias, tape.fromWords(places.map((at) => at % columns)), 1) : tape.zeros(count);
   const out = tape.result(count, a, b, start);
   const { at } = tape.fromWords(places);
@@ -89,7 +94,7 @@ export function pickedProduct(
   });
 }
 
-/** Of each matrix of `rows` by `columns`. */
+/** Transposes each matrix of `rows` by `columns`. */
 export function transpose(tape: Tape, x: Value, rows: number, columns: number): Value {
   const turn = (to: number, from: number, height: number, width: number): number => {
     for (let at = 0; at < x.length; at += rows * columns) tape.kernels.transpose(to + at, from + at, height, width);

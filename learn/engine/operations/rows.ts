@@ -7,11 +7,12 @@ import type { Tape, Value } from "../tape.js";
  * the table is used on each.
  */
 export function gather(tape: Tape, x: Value, table: Value, width: number, sampleSize?: number): Value {
-  const [samples, size] = [sampleSize ? x.length / sampleSize : 1, table.length * width];
+  const samples = sampleSize ? x.length / sampleSize : 1;
+  const size = table.length * width;
   const out = tape.result(samples * size, x);
-  const move = (kernel: "gatherRows" | "scatterRows", gathered: number, source: number): void => {
+  const move = (kernel: "gatherRows" | "scatterRows", allGather: number, source: number): void => {
     for (let nth = 0; nth < samples; nth++)
-      tape.kernels[kernel](gathered + nth * size, table.at, table.length, width, source + nth * (sampleSize ?? 0));
+      tape.kernels[kernel](allGather + nth * size, table.at, table.length, width, source + nth * (sampleSize ?? 0));
   };
   move("gatherRows", out.at, x.at);
   return tape.differentiate(out, (forOut) => move("scatterRows", forOut, tape.gradientOf(x)));
@@ -20,11 +21,13 @@ export function gather(tape: Tape, x: Value, table: Value, width: number, sample
 /** Side by side: each part has rows of its own width. */
 export function concatenate(tape: Tape, parts: Value[], widths: number[]): Value {
   const { kernels } = tape;
-  const [rows, width] = [parts[0].length / widths[0], widths.reduce((sum, one) => sum + one)];
+  const rows = parts[0].length / widths[0];
+  const width = widths.reduce((sum, one) => sum + one);
   const out = tape.result(rows * width, ...parts);
   let first = 0;
   parts.forEach((part, nth) => {
-    const [offset, own] = [first, widths[nth]];
+    const offset = first;
+    const own = widths[nth];
     first += own;
     kernels.addRows(out.at + offset, width, NONE, 0, rows, own, part.at, own, 1);
     tape.differentiate(out, (forOut) => {

@@ -9,7 +9,7 @@ import { addBiasGradient } from "./products.js";
 const POINTS = 36;
 const TILES = 4;
 
-/** Their points stay in the cache between the transforms and the products. */
+/** The boards that are done at once: few enough for their points to stay in the cache between the transforms and the products. */
 const BOARDS_AT_ONCE = 8;
 
 /** From three taps to six points. */
@@ -46,7 +46,8 @@ export function winograd(
   const channels = size / filters;
   const boards = x.length / (64 * channels);
   const out = tape.result(64 * boards * filters, x, weights, bias);
-  const [inStep, outStep] = [pointStep(boards, channels), pointStep(boards, filters)];
+  const inStep = pointStep(boards, channels);
+  const outStep = pointStep(boards, filters);
   // The filters' gradient needs the input's points again. The rest is only passed through.
   const keeps = tape.needsGradient(weights);
   const kept = keeps ? tape.allocate(Math.ceil(boards / BOARDS_AT_ONCE) * POINTS * inStep) : NONE;
@@ -60,7 +61,8 @@ export function winograd(
   };
 
   forEachGroup((first, count, inPoints, spare) => {
-    const [outPoints, halfway] = [spare + POINTS * inStep, spare + POINTS * (inStep + outStep)];
+    const outPoints = spare + POINTS * inStep;
+    const halfway = spare + POINTS * (inStep + outStep);
     kernels.transformBoards(
       Transform.Input,
       x.at + 64 * first * channels,
@@ -72,7 +74,8 @@ export function winograd(
       NONE,
     );
     for (let point = 0; point < POINTS; point++) {
-      const [from, to] = [inPoints + point * inStep, outPoints + point * outStep];
+      const from = inPoints + point * inStep;
+      const to = outPoints + point * outStep;
       kernels.product(
         to,
         filters,
@@ -101,10 +104,12 @@ export function winograd(
   });
 
   return tape.differentiate(out, (forOut) => {
-    const [forX, forWeights] = [tape.gradientOf(x), tape.gradientOf(weights)];
+    const forX = tape.gradientOf(x);
+    const forWeights = tape.gradientOf(weights);
     addBiasGradient(tape, bias, forOut, out.length);
     forEachGroup((first, count, inPoints, spare) => {
-      const [outPoints, halfway] = [spare + POINTS * inStep, spare + POINTS * (inStep + outStep)];
+      const outPoints = spare + POINTS * inStep;
+      const halfway = spare + POINTS * (inStep + outStep);
       const tiles = TILES * count;
       kernels.transformBoards(
         Transform.OutputGradient,
@@ -117,7 +122,8 @@ export function winograd(
         NONE,
       );
       for (let point = 0; point < POINTS; point++) {
-        const [slopes, sums] = [outPoints + point * outStep, forWeights + point * size];
+        const slopes = outPoints + point * outStep;
+        const sums = forWeights + point * size;
         if (keeps)
           kernels.product(
             sums,

@@ -2,9 +2,9 @@
 // weights for each piece, so this lists which rows to add up, for each position and each of its legal moves.
 import { moveFrom, moveTo, moveUnderpromotion, WHITE } from "../../../core/types.js";
 import { ActionCodec } from "../../../encoders/actions.js";
+import type { BoardBatch } from "../../compile/batch.js";
 import { Plan, sumRows } from "../../engine/operations/sums.js";
 import type { Tape, Value } from "../../engine/tape.js";
-import type { BoardBatch } from "../../network/passes.js";
 import { SeenBoard } from "./seen-board.js";
 import {
   type BoardShape,
@@ -68,8 +68,9 @@ export class BoardSums {
     const { board, width } = this;
     const moveCount = legal.starts[rows];
     const planes = new DataView(observations.buffer, observations.byteOffset, observations.byteLength);
-    const [roles, mirrors] = [new Uint8Array(moveCount), new Uint8Array(rows)];
-    // Sums over the pieces come first, since a position's moves share them.
+    const roles = new Uint8Array(moveCount);
+    const mirrors = new Uint8Array(rows);
+    // MetricSums over the pieces come first, since a position's moves share them.
     const counts = [STREAMS * rows + 2 * moveCount, STREAMS * rows, STREAMS * moveCount];
     const [shared, positions, moves] = counts.map((count) => tape.result(count * width, ...this.weights));
     const [sharedPlan, positionPlan, movePlan] = counts.map((count) => new Plan(tape, count));

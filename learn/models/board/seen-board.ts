@@ -6,8 +6,8 @@ import {
   countChannels,
   FIRST_FRAME,
   FRAME_CHANNELS,
-  REPEATED_IN_FRAME,
   type PlaneOptions,
+  REPEATED_IN_FRAME,
 } from "../../../encoders/planes.js";
 import { FACTS, KINDS, ROLES } from "./tables.js";
 
@@ -68,7 +68,8 @@ export class SeenBoard {
     const most = count + 64;
     for (let cell = 0, at = first + FIRST_FRAME + FRAME_CHANNELS * age; cell < 64; cell++, at += channels) {
       // Twelve bytes that are 0 or 1, and mostly all 0, are read as three words, whose bits then interleave.
-      let bits = planes.getInt32(at, true) | (planes.getInt32(at + 4, true) << 1) | (planes.getInt32(at + 8, true) << 2);
+      let bits =
+        planes.getInt32(at, true) | (planes.getInt32(at + 4, true) << 1) | (planes.getInt32(at + 8, true) << 2);
       for (; bits !== 0 && count < most; bits = withoutLowest(bits)) {
         const bit = lowestBit(bits);
         cells[count++] = (64 * age + (cell ^ flip)) * KINDS + 4 * Math.min(2, bit & 7) + (bit >> 3);

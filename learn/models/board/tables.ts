@@ -6,7 +6,7 @@ export interface BoardShape extends PlaneOptions {
   /** The numbers in a row of a table, and in the hidden layer. Both are multiples of 4. */
   readonly width: number;
   readonly hidden: number;
-  /** It is left out if there are none. */
+  /** The hook's planes, left out if there are none. */
   readonly extraPlanes?: number;
 }
 
@@ -16,7 +16,7 @@ export const KINDS = 12;
 export const ROLES = 6;
 /** Ranks and files from -7 to 7. */
 export const OFFSETS = 15 * 15;
-/** The same with left and right as one. */
+/** The offsets when left and right count as one. */
 export const FOLDED_OFFSETS = 15 * 8;
 /** The rows of one 15×15 filter over the piece planes. */
 export const FILTER_ROWS = KINDS * FOLDED_OFFSETS;
@@ -25,7 +25,7 @@ export const STREAMS = 3;
 
 /** Where each kind of fact about the whole position begins. Dice take three rows for each face. */
 export const FACTS = { always: 0, mirrored: 1, repeated: 2, castling: 3, clock: 7, dice: 23, count: 41 };
-/** The same for the facts about one move, of which each role has a set. */
+/** Where each kind of fact about one move begins. Each role has such a set. */
 export const MOVE_FACTS = { step: 0, from: 225, to: 289, dice: 353, victim: 371, promotion: 378, count: 382 };
 
 /** An output is the sum of four numbers. */
@@ -58,7 +58,12 @@ type ExtraTableName = "extraOfPosition" | "extraOfMove";
 export type Tables = Record<TableName | "aroundFolded", Value> & Partial<Record<ExtraTableName, Value>>;
 
 /** Each weight's rows, its columns, and the bound of its first values. */
-export function describeTables({ width, hidden, history, extraPlanes = 0 }: BoardShape): Record<TableName, [number, number, number]> {
+export function describeTables({
+  width,
+  hidden,
+  history,
+  extraPlanes = 0,
+}: BoardShape): Record<TableName, [number, number, number]> {
   const dense = (inputs: number): number => Math.sqrt(3 / inputs);
   return {
     around: [2 * FILTER_ROWS, width, SUMMED],

@@ -1,9 +1,64 @@
-import { input, type LayersModel, model, type SymbolicTensor } from "@tensorflow/tfjs-layers";
+import * as tf from "@tensorflow/tfjs-core";
+import { input, type LayersModel, model, type Shape, type SymbolicTensor } from "@tensorflow/tfjs-layers";
 import * as v from "valibot";
 import type { Seed } from "../../../core/random.js";
-import { check } from "../../../core/schema.js";
-import { seedKey } from "../building.js";
-import { PAIRS_CHANNELS, pairsKeys, PairsLayer } from "./pairs-layer.js";
+import { check, wholeNumber } from "../../../core/schema.js";
+import { countChannels } from "../../../encoders/planes.js";
+import { observationDefaults } from "../../../env/options.js";
+import { splitPlanes, withoutActions } from "../../compile/batch.js";
+import { registerLayer } from "../../compile/compile.js";
+import type { CompileLayer } from "../../compile/graph.js";
+import type { Layout } from "../../engine/layout.js";
+import type { Value } from "../../engine/tape.js";
+import { extraPlanesKey, seedKey } from "../building.js";
+import { EngineLayer, type TableShapes } from "../engine-layer.js";
+import { PairsNetwork } from "./pairs-network.js";
+import { describeTables, type PairsShape } from "./tables.js";
+
+const PAIRS_CHANNELS = countChannels(observationDefaults({}));
+
+const sizeSchema = v.pipe(wholeNumber(4, 512), v.multipleOf(4, "a multiple of 4"));
+const pairsKeys = { width: v.optional(sizeSchema, 32), hidden: v.optional(sizeSchema, 32), ...extraPlanesKey };
+const configSchema = v.object({ ...pairsKeys, name: v.optional(v.string()), trainable: v.optional(v.boolean()) });
+
+/** From the planes of an afterstate to its value. */
+class PairsLayer extends EngineLayer {
+  static readonly className = "DiceChessPairsV1";
+  readonly kind = "pairs";
+  readonly shape: PairsShape;
+
+  constructor(config: object) {
+    const { name, trainable, ...shape } = check(configSchema, config, "pairs layer");
+    super({ name, trainable });
+    this.shape = shape;
+  }
+
+  override computeOutputShape([rows]: Shape): Shape {
+    return [rows, 1];
+  }
+
+  override call(inputs: tf.Tensor | tf.Tensor[], { training }: { training?: boolean }): tf.Tensor {
+    const [planes] = [inputs].flat();
+    const batch = withoutActions(splitPlanes(planes.dataSync(), PAIRS_CHANNELS, this.shape.extraPlanes));
+    return tf.reshape(this.logitsAndValues(batch, training), [-1, 1]);
+  }
+
+  protected describeTables(): TableShapes {
+    return describeTables(this.shape);
+  }
+
+  protected openNetwork(layout: Layout, weight: (name: string) => Value): PairsNetwork {
+    return new PairsNetwork(this.shape, layout, weight);
+  }
+}
+
+const compilePairs: CompileLayer<PairsShape> = ([planes], { config, layout, weight, once, isTraining }) => {
+  if (planes.source !== "planes") return undefined;
+  const network = once("pairs", () => new PairsNetwork(config, layout, weight));
+  return { shape: [1], inputs: [], run: ({ tape, batch }) => network.apply(tape, batch, isTraining)[1] };
+};
+
+registerLayer(PairsLayer, compilePairs);
 
 export interface PairsModelOptions {
   seed?: Seed;

@@ -7,14 +7,14 @@
 //                                   ▲                    ▲
 //                     what can reach the piece      the rolls that take each king, castling and mobility
 import { lowestBit, withoutLowest } from "../../../core/bits.js";
-import { Curve } from "../../engine/kernels/codes.js";
+import type { BoardBatch } from "../../compile/batch.js";
+import { Activation } from "../../engine/kernels/codes.js";
 import type { Layout } from "../../engine/layout.js";
 import { activate, add, multiply } from "../../engine/operations/pointwise.js";
 import { product } from "../../engine/operations/products.js";
 import { gather, sumOfGroups } from "../../engine/operations/rows.js";
 import { Plan, sumRows } from "../../engine/operations/sums.js";
 import type { Tape, Value } from "../../engine/tape.js";
-import type { BoardBatch } from "../../network/passes.js";
 import type { EngineNetwork } from "../engine-layer.js";
 import { FACT_COUNT, GROUPS, Place, WIDTH } from "./kernels/codes.js";
 import { SeenPieces, WHOLE } from "./seen-pieces.js";
@@ -28,7 +28,7 @@ const CELL_SCALE = 1 / 8;
 const GUESS_EVERY = 4;
 
 function relu(tape: Tape, x: Value): Value {
-  return activate(tape, x, [Curve.Relu], true);
+  return activate(tape, x, [Activation.Relu], true);
 }
 
 function addHalves(tape: Tape, x: Value): Value {
@@ -70,11 +70,16 @@ export class PairsNetwork implements EngineNetwork {
 
   apply(tape: Tape, batch: BoardBatch, isTraining: boolean): Value[] {
     const isGuessed = (row: number): boolean => isTraining && row % GUESS_EVERY === GUESS_EVERY - 1;
-    return [tape.zeros(0), this.valuesOf(tape, this.seen.clear().addPlanes(batch, isGuessed), batch.extraPlanes, isGuessed)];
+    return [
+      tape.zeros(0),
+      this.valuesOf(tape, this.seen.clear().addPlanes(batch, isGuessed), batch.extraPlanes, isGuessed),
+    ];
   }
 
   valuesOf(tape: Tape, seen: SeenPieces, extraPlanes?: Float32Array, isGuessed?: (row: number) => boolean): Value {
-    const [{ tables }, { width, hidden }, { rows }] = [this, this.shape, seen];
+    const { tables } = this;
+    const { width, hidden } = this.shape;
+    const { rows } = seen;
     const dense = (x: Value, weights: Value, addend: Value): Value =>
       product(tape, x, weights, weights.length / hidden, hidden, addend);
     const first = relu(tape, this.sumPairs(tape, seen));
@@ -85,10 +90,12 @@ export class PairsNetwork implements EngineNetwork {
     const second = relu(tape, product(tape, addHalves(tape, first), tables.pieceWeights, WIDTH, width, facts));
     let units = dense(wholes, tables.wholeWeights, dense(addHalves(tape, pooled), tables.sumWeights, tables.bias));
     units = dense(pool(tape, second, width, seen), tables.factWeights, units);
-    if (extraPlanes) units = dense(tape.fromFloats(extraPlanes.map((cell) => CELL_SCALE * cell)), tables.extraWeights, units);
+    if (extraPlanes)
+      units = dense(tape.fromFloats(extraPlanes.map((cell) => CELL_SCALE * cell)), tables.extraWeights, units);
     const correction = product(tape, relu(tape, units), tables.outcome, hidden, 1);
 
-    const [ofGuesses, ofCorrection] = [tape.result(2 * rows), tape.result(rows)];
+    const ofGuesses = tape.result(2 * rows);
+    const ofCorrection = tape.result(rows);
     for (let row = 0, { floats } = tape.heap; row < rows; row++) {
       const share = isGuessed?.(row) ? 0 : 1;
       floats[ofCorrection.at + row] = share;
@@ -96,7 +103,7 @@ export class PairsNetwork implements EngineNetwork {
       floats[ofGuesses.at + rows + row] = share / 2;
     }
     const guess = addHalves(tape, multiply(tape, this.guessFrom(tape, pooled), ofGuesses));
-    return activate(tape, add(tape, guess, multiply(tape, correction, ofCorrection)), [Curve.Tanh], true);
+    return activate(tape, add(tape, guess, multiply(tape, correction, ofCorrection)), [Activation.Tanh], true);
   }
 
   /** Before the tanh. */
@@ -111,11 +118,13 @@ export class PairsNetwork implements EngineNetwork {
     const { places } = this;
     const { pairs, squares } = this.tables;
     const plan = new Plan(tape, 2 * pieceCount);
-    const [list, squareRows] = [tape.allocate(2 * pieceCount), tape.result(2 * pieceCount)];
+    const list = tape.allocate(2 * pieceCount);
+    const squareRows = tape.result(2 * pieceCount);
     const { words } = tape.heap;
     for (let half = 0, at = 0; half < 2; half++) {
       for (let row = 0; row < rows; row++) {
-        const [start, end] = [starts[GROUPS * row], starts[GROUPS * (row + 1)]];
+        const start = starts[GROUPS * row];
+        const end = starts[GROUPS * (row + 1)];
         const first = list + at;
         for (let nth = start; nth < end; nth++, at++) {
           const place = (pieces[nth] ^ (7 * half)) * Place.Size;
@@ -131,17 +140,20 @@ export class PairsNetwork implements EngineNetwork {
 
   /** A row for each piece. It writes the mobility into `wholes`. */
   private sumFacts(tape: Tape, { rows, pieces, starts, pieceCount }: SeenPieces, wholes: Value): Value {
-    const [{ facts }, { width }] = [this.tables, this.shape];
+    const { facts } = this.tables;
+    const { width } = this.shape;
     const plan = new Plan(tape, pieceCount);
-    const [inHeap, found] = [tape.fromWords(pieces.subarray(0, pieceCount)), tape.allocate(96)];
+    const inHeap = tape.fromWords(pieces.subarray(0, pieceCount));
+    const found = tape.allocate(96);
     let next = tape.allocate(pieceCount * (1 + FACT_COUNT));
     const { words } = tape.heap;
     for (let row = 0; row < rows; row++) {
-      const [start, end] = [starts[GROUPS * row], starts[GROUPS * (row + 1)]];
+      const start = starts[GROUPS * row];
+      const end = starts[GROUPS * (row + 1)];
       tape.kernels.findReach(found, wholes.at + row * WHOLE.size + WHOLE.mobility, inHeap.at + start, end - start);
       for (let nth = start; nth < end; nth++) {
         const first = next;
-        // Its last row is its kind's bias.
+        // A piece's last row is its kind's bias.
         for (let bits = words[found + (pieces[nth] & 63)] | (1 << FACT_COUNT); bits !== 0; bits = withoutLowest(bits))
           words[next++] = width * lowestBit(bits);
         plan.add(first, next, facts.at + width * (1 + FACT_COUNT) * kindOf(pieces[nth]));

@@ -7,7 +7,7 @@ import { asOpponent } from "../../../core/turns.js";
 import { withRoom } from "../../../core/typed-arrays.js";
 import { ALL, EMPTY, KING, PAWN } from "../../../core/types.js";
 import { FIRST_FRAME } from "../../../encoders/planes.js";
-import type { BoardBatch } from "../../network/passes.js";
+import type { BoardBatch } from "../../compile/batch.js";
 import { GROUPS } from "./kernels/codes.js";
 
 /** Where a position's own numbers lie: the rolls that take either king, the castling rights, and each kind's mobility. */
@@ -29,7 +29,8 @@ function readPlanes(planes: DataView, first: number, channels: number): boolean 
     let bits = planes.getInt32(at, true) | (planes.getInt32(at + 4, true) << 1) | (planes.getInt32(at + 8, true) << 2);
     for (; bits !== 0; bits = withoutLowest(bits)) {
       const kind = 4 * Math.min(2, lowestBit(bits) & 7) + (lowestBit(bits) >> 3);
-      const [color, role] = [+(kind >= 6), kind % 6];
+      const color = +(kind >= 6);
+      const role = kind % 6;
       // A pawn that is open to en passant is drawn on its back rank, and stands three ranks further on.
       const isOpen = role === PAWN && cell >> 3 === 7 * color;
       const square = isOpen ? cell + 24 - 48 * color : cell;
@@ -62,7 +63,8 @@ export class SeenPieces {
   /** The pieces alone, from the side of this colour. */
   addPieces(position: Position, viewer: number): void {
     const { squares } = position;
-    const [flip, swap] = [56 * viewer, viewer << 3];
+    const flip = 56 * viewer;
+    const swap = viewer << 3;
     let end = this.pieceCount;
     const pieces = (this.pieces = withRoom(this.pieces, end + 64));
     for (let group = 0; group < GROUPS; group++) {
@@ -99,7 +101,7 @@ export class SeenPieces {
     for (let right = 0; right < 4; right++) wholes[at + WHOLE.castling + right] = (rights >> (right ^ (turn << 1))) & 1;
   }
 
-  /** Of some rows, only the pieces may be wanted. */
+  /** Adds a batch's rows. For those that `needsOnlyPieces`, the king captures are not worked out. */
   addPlanes({ observations, shape }: BoardBatch, needsOnlyPieces: (row: number) => boolean): this {
     const planes = new DataView(observations.buffer, observations.byteOffset, observations.length);
     const [rows, , , channels] = shape;

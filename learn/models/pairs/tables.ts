@@ -44,7 +44,8 @@ export function kindOf(piece: number): number {
 export function placeTable(pairs: number, squares: number, row: number): Int32Array {
   const places = new Int32Array(1024 * Place.Size);
   for (let piece = 0, at = 0; piece < 1024; piece++, at += Place.Size) {
-    const [kind, square] = [kindOf(piece), piece & 63];
+    const kind = kindOf(piece);
+    const square = piece & 63;
     const spot = SPAN * (square >> 3) + (square & 7);
     places[at + Place.Seer] = pairs + row * (kind * KINDS * OFFSETS + (OFFSETS >> 1) - spot);
     places[at + Place.Seen] = row * (kind * OFFSETS + spot);

@@ -2,7 +2,7 @@
 import type { Position } from "../../../core/position.js";
 import { MOVES_IN_TURN, type TurnList } from "../../../core/turns.js";
 import { withRoom } from "../../../core/typed-arrays.js";
-import { Curve } from "../../engine/kernels/codes.js";
+import { Activation } from "../../engine/kernels/codes.js";
 import { activate } from "../../engine/operations/pointwise.js";
 import type { Parameters } from "../../engine/parameters.js";
 import type { Tape } from "../../engine/tape.js";
@@ -11,7 +11,7 @@ import type { PairsNetwork } from "./pairs-network.js";
 import { SeenPieces } from "./seen-pieces.js";
 import { placeTable } from "./tables.js";
 
-/** So many turns' pooled sums stay in the cache. */
+/** Few enough turns for their pooled sums to stay in the cache. */
 const TURNS_AT_ONCE = 128;
 /** A sum has a row for its square and one for each piece, 33 at most, and must stay within 16 bits. */
 const UNITS_IN_LARGEST_WEIGHT = 990;
@@ -38,16 +38,23 @@ export class TurnGuesser {
   /** The values are good until the next call. */
   guess(position: Position, turns: TurnList): Float32Array {
     const { tape, at } = this;
-    const [viewer, seen, unit] = [position.turn ^ 1, this.seen.clear(), this.roundWeights()];
+    const viewer = position.turn ^ 1;
+    const seen = this.seen.clear();
+    const unit = this.roundWeights();
     seen.addPieces(position, viewer);
     this.guesses = withRoom(this.guesses, turns.count);
-    tape.kernels.beginWalk(at.room, at.places, tape.fromWords(seen.pieces.subarray(0, seen.pieceCount)).at, seen.pieceCount);
+    tape.kernels.beginWalk(
+      at.room,
+      at.places,
+      tape.fromWords(seen.pieces.subarray(0, seen.pieceCount)).at,
+      seen.pieceCount,
+    );
     for (let first = 0; first < turns.count; first += TURNS_AT_ONCE) {
       const count = Math.min(TURNS_AT_ONCE, turns.count - first);
       const moves = tape.fromWords(turns.moves.subarray(MOVES_IN_TURN * first, MOVES_IN_TURN * (first + count)));
       const pooled = tape.result(count * GROUPS * WIDTH);
       tape.kernels.poolTurns(pooled.at, at.room, moves.at, count, 56 * viewer, unit);
-      const values = activate(tape, this.network.guessFrom(tape, pooled), [Curve.Tanh], true);
+      const values = activate(tape, this.network.guessFrom(tape, pooled), [Activation.Tanh], true);
       this.guesses.set(tape.view(values.at, count), first);
       tape.restart();
     }
@@ -58,8 +65,12 @@ export class TurnGuesser {
   private roundWeights(): number {
     const { version, heap } = this.parameters;
     if (this.rounded.version === version) return this.rounded.unit;
-    const [{ tables }, names] = [this.network, ["pairs", "squares"] as const];
-    const largest = Math.max(1e-9, ...names.map((name) => heap.kernels.largestSize(tables[name].at, tables[name].length)));
+    const { tables } = this.network;
+    const names = ["pairs", "squares"] as const;
+    const largest = Math.max(
+      1e-9,
+      ...names.map((name) => heap.kernels.largestSize(tables[name].at, tables[name].length)),
+    );
     const unit = largest / UNITS_IN_LARGEST_WEIGHT;
     for (const name of names) heap.kernels.roundRows(this.at[name], tables[name].at, tables[name].length, unit);
     this.rounded = { version, unit };

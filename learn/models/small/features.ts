@@ -6,7 +6,18 @@ import { diceSpent } from "../../../core/dice-moves.js";
 import { countDice, countFace } from "../../../core/dice.js";
 import { materialLead, PIECE_VALUES } from "../../../core/material.js";
 import type { Position } from "../../../core/position.js";
-import { ALL, BISHOP, EMPTY, KING, moveFrom, moveTo, moveUnderpromotion, PAWN, QUEEN, ROOK } from "../../../core/types.js";
+import {
+  ALL,
+  BISHOP,
+  EMPTY,
+  KING,
+  moveFrom,
+  moveTo,
+  moveUnderpromotion,
+  PAWN,
+  QUEEN,
+  ROOK,
+} from "../../../core/types.js";
 import { AttackMap, TWICE } from "./attack-map.js";
 
 export const POSITION_FEATURES = 80;

@@ -1,7 +1,7 @@
 // Which kinds of piece can reach each piece, in one move or several. WebAssembly has the 64-bit words that JavaScript lacks.
 import { bytesOf, readWord, writeFloat } from "../../../engine/kernels/vectors";
 
-const FILE_A: u64 = (<u64>0x01010101 << 32) | 0x01010101;
+const FILE_A: u64 = ((<u64>0x01010101) << 32) | 0x01010101;
 const FILE_H: u64 = FILE_A << 7;
 
 function shifted(squares: u64, step: i32): u64 {
@@ -66,8 +66,8 @@ export function findReach(facts: usize, mobility: usize, pieces: usize, count: u
     const piece = readWord(pieces + nth);
     const ofKind = boards + 8 * (piece >> 6);
     const ofColor = boards + 8 * ((piece >> 6) | 7);
-    store<u64>(ofKind, load<u64>(ofKind) | (<u64>1 << (piece & 63)));
-    store<u64>(ofColor, load<u64>(ofColor) | (<u64>1 << (piece & 63)));
+    store<u64>(ofKind, load<u64>(ofKind) | ((<u64>1) << (piece & 63)));
+    store<u64>(ofColor, load<u64>(ofColor) | ((<u64>1) << (piece & 63)));
   }
   for (let color: usize = 0; color < 2; color++) {
     const own = load<u64>(boards + 64 * color, 56);
@@ -83,7 +83,7 @@ export function findReach(facts: usize, mobility: usize, pieces: usize, count: u
         prey &= ~attacked;
         if (role === 0) {
           const pushed = ahead(from, color) & empty;
-          const thirdRank = <u64>0xff << (color === 0 ? 16 : 40);
+          const thirdRank = (<u64>0xff) << (color === 0 ? 16 : 40);
           from = pushed | (ahead(pushed & thirdRank, color) & empty) | (attacked & enemies);
         } else {
           from = attacked & ~own;

@@ -95,12 +95,16 @@ function poolWith(pooled: usize, board: usize, added: usize): void {
     const sums = sumsOf(board, slot);
     a = i16x8.add(a, v128.load(seer + place(piece, Place.Seen)));
     b = i16x8.add(b, v128.load(seer + place(piece, Place.Seen), 16));
-    poolRow(pooled + place(piece, Place.Group), i16x8.add(v128.load(sums), v128.load(row)), i16x8.add(v128.load(sums, 16), v128.load(row, 16)));
+    poolRow(
+      pooled + place(piece, Place.Group),
+      i16x8.add(v128.load(sums), v128.load(row)),
+      i16x8.add(v128.load(sums, 16), v128.load(row, 16)),
+    );
   }
   poolRow(pooled + place(added, Place.Group), a, b);
 }
 
-/** It leaves zeros behind. */
+/** The sums that are read are left at zero. */
 function moveToFloats(out: usize, pooled: usize, unit: v128): void {
   for (let at: usize = 0; at < POOLED; at += 16) {
     const sums = v128.load(pooled + at);

@@ -1,0 +1,118 @@
+// Where games are played: on this thread, or on worker threads.
+import * as v from "valibot";
+import { InputError } from "../core/errors.js";
+import { seedSchema, wholeNumber } from "../core/schema.js";
+import { VARIANTS } from "../core/types.js";
+import { nextTurnOfLoop } from "../platform/next-turn.js";
+import { inOrder, MAX_WORKERS, type Pool } from "../platform/pool.js";
+import { openPool } from "../platform/thread-pool.js";
+import type { Agent } from "../env/index.js";
+import { gameKeys } from "../env/options.js";
+import type { GameRecord } from "../formats/record.js";
+import { isKeptToThisThread } from "../agents/agent.js";
+import { isOutsideAgent } from "../agents/named/load-agent.js";
+import { type Batching, batchingOf, gamesAtOnce } from "../agents/paired-games.js";
+import { type Entrant, type GameJob, GameRunner, type Pairing } from "./game-runner.js";
+
+export const entrantSchema = v.custom<Entrant>(
+  (input) => typeof input === "string" || typeof (input as Partial<Agent> | null | undefined)?.act === "function",
+  "a name or an object with act()",
+);
+
+/** The options that matches and ratings share. */
+export const commonKeys = {
+  variant: v.optional(v.picklist(VARIANTS)),
+  enPassant: gameKeys.enPassant,
+  maxTurns: gameKeys.maxTurns,
+  games: v.optional(v.pipe(wholeNumber(2), v.multipleOf(2, "an even number, since games come in pairs"))),
+  seed: v.optional(seedSchema),
+  workers: v.optional(wholeNumber(1, MAX_WORKERS), 1),
+  onNotice: v.optional(v.custom<(line: string) => void>((input) => typeof input === "function", "a function")),
+};
+
+/** Some games of a pairing: from number `first` up to `end`. */
+export interface GameRange {
+  pairing: Pairing;
+  first: number;
+  end: number;
+  /** Each pair begins at the next of these, going round. */
+  fens?: readonly string[];
+}
+
+export class Scheduler {
+  private readonly traits = new Map<Entrant, { batching: Batching; staysHere: boolean }>();
+  private readonly runners = [new GameRunner()];
+  private readonly free = [...this.runners];
+  private threads: Promise<Pool<GameJob, GameRecord[]>> | undefined;
+
+  constructor(private readonly workers: number) {}
+
+  /** Loads any of its agents that are new here, so that a mistake in a name shows before a game is played. */
+  async prepare({ entrants, rules }: Pairing): Promise<void> {
+    for (const [side, entrant] of entrants.entries()) {
+      if (this.traits.has(entrant)) continue;
+      if (this.workers > 1 && typeof entrant !== "string")
+        throw new InputError("An agent object can't be shared between workers: give the path of its module instead");
+      const agent = await this.runners[0].agentFor(side, entrant, rules.variant);
+      // Outside agents always play here, where their processes can be ended whatever happens.
+      const isOutside = typeof entrant === "string" && isOutsideAgent(entrant);
+      this.traits.set(entrant, {
+        batching: batchingOf(agent),
+        staysHere: this.workers === 1 || isOutside || isKeptToThisThread(agent),
+      });
+    }
+  }
+
+  /** How many of an prepared pairing's games make a job. */
+  jobSize({ entrants }: Pairing): number {
+    return gamesAtOnce(entrants.map((entrant) => this.traits.get(entrant)?.batching ?? "forbids"));
+  }
+
+  /** The games of prepared pairings, in order, each with its range. */
+  async *play<S extends GameRange>(ranges: readonly S[]): AsyncGenerator<[S, GameRecord]> {
+    const lanes = ranges.some(({ pairing }) => this.staysHere(pairing)) ? this.workers : 4 * this.workers;
+    const run = async ([range, job]: [S, GameJob]): Promise<[S, GameRecord[]]> => [range, await this.run(job)];
+    for await (const [range, records] of inOrder(this.jobsOf(ranges), lanes, run))
+      for (const record of records) yield [range, record];
+  }
+
+  async close(): Promise<void> {
+    await Promise.all([
+      ...this.runners.map((runner) => runner.close()),
+      this.threads?.then((threads) => threads.close()),
+    ]);
+  }
+
+  private staysHere({ entrants }: Pairing): boolean {
+    return entrants.some((entrant) => this.traits.get(entrant)?.staysHere);
+  }
+
+  private *jobsOf<S extends GameRange>(ranges: readonly S[]): Generator<[S, GameJob]> {
+    for (const range of ranges) {
+      const { pairing, end, fens } = range;
+      for (let { first } = range, size = this.jobSize(pairing); first < end; first += size) {
+        const count = Math.min(size, end - first);
+        const starts = fens && Array.from({ length: count }, (_, nth) => fens[((first + nth) >> 1) % fens.length]);
+        yield [range, { ...pairing, first, count, starts }];
+      }
+    }
+  }
+
+  private async run(job: GameJob): Promise<GameRecord[]> {
+    if (!this.staysHere(job)) return (await (this.threads ??= openPool("match", this.workers, "teardown"))).run(job);
+    const runner = this.free.pop() ?? this.runners[this.runners.push(new GameRunner()) - 1];
+    // Without this, agents that never wait would keep timers and signal handlers from running.
+    await nextTurnOfLoop();
+    return runner.play(job).finally(() => this.free.push(runner));
+  }
+}
+
+/** The names for results. Where more than two play, a name that two share gets a number. */
+export function nameEntrants(entrants: readonly Entrant[], isAlwaysUnique = false): string[] {
+  const plain = entrants.map((entrant) => (typeof entrant === "string" ? entrant : "agent"));
+  return plain.map((name, index) =>
+    (isAlwaysUnique || entrants.length > 2) && plain.indexOf(name) !== plain.lastIndexOf(name)
+      ? `${name} #${index + 1}`
+      : name,
+  );
+}

@@ -1,0 +1,87 @@
+// The loop of the algorithms whose actors play games, and whose learner trains on the newest of their positions.
+import type { Random } from "../../core/random.js";
+import { untilAborted } from "../../platform/abort.js";
+import { MetricAccumulator } from "../network/metrics.js";
+import type { Iteration, Run } from "./algorithm.js";
+import { type CheckedGame, countTargets, type JobKind, JobSupply } from "./job-supply.js";
+import { withExplainedVariance } from "./loss.js";
+import type { ReplayConfig } from "./options.js";
+import { stepTowards, type Targets } from "./supervised.js";
+
+/** The newest examples, whatever an algorithm takes those to be. */
+export class ReplayStore<Example> {
+  /** Oldest first. The places before `oldest` are empty. */
+  private examples: (Example | undefined)[] = [];
+  private oldest = 0;
+
+  constructor(private readonly capacity: number) {}
+
+  get size(): number {
+    return this.examples.length - this.oldest;
+  }
+
+  /** Drops the oldest examples to make room, and also for as long as `isLost` holds for them. */
+  add(fresh: readonly Example[], isLost?: (example: Example) => boolean): void {
+    const { examples } = this;
+    for (const example of fresh) examples.push(example);
+    while (this.size > this.capacity || (this.size > 0 && isLost?.(examples[this.oldest] as Example)))
+      examples[this.oldest++] = undefined;
+    if (this.oldest <= this.size) return;
+    this.examples = examples.slice(this.oldest);
+    this.oldest = 0;
+  }
+
+  /** Draws evenly, with replacement. */
+  draw(count: number, random: Random): Example[] {
+    const last = this.examples.length - 1;
+    return Array.from({ length: count }, () => this.examples[last - random.below(this.size)] as Example);
+  }
+}
+
+/** What an algorithm brings to the loop. */
+export interface Replay<G extends CheckedGame, Example> extends JobKind<G> {
+  /** Makes the examples of one job's games. */
+  examplesOf: (games: G[]) => Example[];
+  /** Whether an example's position is no longer kept. */
+  isLost?: (example: Example) => boolean;
+  targetsOf: (examples: Example[]) => Targets;
+  /** Changes or adds to an iteration's metrics. */
+  report?: (metrics: MetricAccumulator, games: G[]) => void;
+}
+
+function countMoves(games: CheckedGame[]): number {
+  // Only moves have digits.
+  return games.reduce((sum, { record }) => sum + record.steps.filter((step) => /\d/.test(step)).length, 0);
+}
+
+/** Each iteration takes one job's games, and then trains on `epochs` times as many positions as they brought. */
+export async function startReplayLoop<G extends CheckedGame, Example>(
+  run: Run<ReplayConfig>,
+  replay: Replay<G, Example>,
+): Promise<AsyncGenerator<Iteration>> {
+  const { epochs, batchSize, replaySize } = run.config;
+  const store = new ReplayStore<Example>(replaySize);
+  const add = (games: G[]): void => store.add(replay.examplesOf(games), replay.isLost);
+  const jobs = await JobSupply.open(run, replay, add);
+  return (async function* (): AsyncGenerator<Iteration> {
+    for (;;) {
+      const began = performance.now();
+      const games = await untilAborted(jobs.next(), run.interrupt.signal);
+      if (!games) return;
+      const fetched = performance.now();
+      add(games);
+      const sums = new MetricAccumulator();
+      for (let left = epochs * countTargets(games); left > 0; left -= batchSize)
+        sums.addAll((await stepTowards(run, store.draw(batchSize, run.random), replay.targetsOf)).sums);
+      replay.report?.(sums, games);
+      const metrics = {
+        learningRate: run.learningRate(),
+        ...withExplainedVariance(sums),
+        replaySize: store.size,
+        waitSeconds: (fetched - began) / 1000,
+        updateSeconds: (performance.now() - fetched) / 1000,
+      };
+      yield { steps: countMoves(games), games: games.length, metrics, isFollowed: jobs.hasMoreOut };
+    }
+  })();
+}

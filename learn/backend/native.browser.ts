@@ -1,9 +1,0 @@
-export const NATIVE_PACKAGE = "@tensorflow/tfjs-node";
-
-export function mendNativeKernels(): void {
-  // A browser has none.
-}
-
-export function tryNative(): Promise<string> {
-  return Promise.resolve("needs Node");
-}

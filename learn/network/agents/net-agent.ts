@@ -1,0 +1,186 @@
+import type { LayersModel } from "@tensorflow/tfjs-layers";
+import * as v from "valibot";
+import { InputError, within } from "../../../core/errors.js";
+import type { Seed } from "../../../core/random.js";
+import { check, numberBetween, pathSchema, wholeNumber } from "../../../core/schema.js";
+import { type Variant, VARIANTS } from "../../../core/types.js";
+import type { Agent } from "../../../env/index.js";
+import { checkLayout } from "../../../env/options.js";
+import { MAX_DEPTH } from "../../../agents/afterstates/best-turns.js";
+import { judgeByRolls, withJudge } from "../../../agents/afterstates/judge.js";
+import { checkDiceChess, turnAgent } from "../../../agents/afterstates/turn-agent.js";
+import { batchAgent, keepToThisThread, type SeededAgent } from "../../../agents/agent.js";
+import { seedKey } from "../../../agents/baselines/random-and-greedy.js";
+import { loadNamedAgent } from "../../../agents/named/load-agent.js";
+import { watched } from "../../../agents/named/module-agent.js";
+import type { NetLoader, Shipped } from "../../../agents/net-loader.js";
+import { mctsAgent } from "../../../agents/search/mcts.js";
+import type { Evaluation } from "../../../agents/search/search.js";
+import { MAX_SIMULATIONS, pickTuning, type SearchTuning, tuningKeys } from "../../../agents/search/settings.js";
+import { valueAsScore, withThinking } from "../../../agents/thinking.js";
+import { notesOf } from "../../compile/signature.js";
+import { type EvaluateGames, forAnyGame, type NetworkEvaluator } from "../evaluator.js";
+import { loadExperiment, withClassesOf } from "../experiment.js";
+import type { NumbersHook } from "../hooks.js";
+import { inputKeys, type InputOptions, readInputs } from "../inputs.js";
+import { evaluatorOf, judgeOf } from "../judge.js";
+import { disposingOnError, needsThisThread, type Network, openNetwork } from "../network.js";
+import { backendFor } from "../placement.js";
+import { readModel } from "../storage/load-model.js";
+import { findStep, shippedFolder } from "../storage/model-folder.js";
+
+/** With `simulations` it takes the search's other settings too, and `noise` is then by default the `temperature`. */
+export interface NetAgentOptions extends InputOptions, Partial<SearchTuning> {
+  seed?: Seed;
+  /** Simulations of tree search for each move. Default 0: the network alone. */
+  simulations?: number;
+  /** 0, the default, plays the likeliest move, and 1 samples from the policy. */
+  temperature?: number;
+  /** Dice Chess: 1 plays the turn with the best afterstate, and 2 also weighs the opponent's 56 rolls. A model with a value alone has 1 by default. */
+  depth?: number;
+}
+
+const optionsSchema = v.strictObject({
+  ...seedKey,
+  simulations: v.optional(wholeNumber(0, MAX_SIMULATIONS)),
+  temperature: v.optional(numberBetween(0, 100)),
+  depth: v.optional(wholeNumber(1, MAX_DEPTH)),
+  ...v.partial(v.object(tuningKeys)).entries,
+  ...inputKeys,
+});
+export const namedSchema = v.strictObject({
+  ...optionsSchema.entries,
+  experiment: v.optional(pathSchema),
+  step: v.optional(wholeNumber(0)),
+});
+
+const expertSchema = v.pick(optionsSchema, ["seed", "depth"]);
+type NamedOptions = v.InferOutput<typeof namedSchema>;
+
+interface Opened {
+  network: Network;
+  planes?: NumbersHook;
+  evaluator: NetworkEvaluator;
+}
+
+function open(model: LayersModel, options: InputOptions, variant?: Variant): Opened {
+  const { signature, planes } = readInputs(model, options, variant);
+  const network = openNetwork(model, signature);
+  return { network, planes, evaluator: evaluatorOf(network, planes) };
+}
+
+/**
+ * Judges a batch of games with one call of the model, for `searchGames` and `mctsAgent`. Before a roll, the value is the
+ * mean over the 56 rolls. A model with no value gives 0.
+ */
+export function networkEvaluator(model: LayersModel, options: InputOptions = {}): NetworkEvaluator {
+  return forAnyGame(open(model, check(v.strictObject(inputKeys), options, "observation options")).evaluator);
+}
+
+export function agentOf(
+  evaluator: EvaluateGames,
+  options: NetAgentOptions = {},
+): SeededAgent<number | Promise<number>> {
+  const { seed = 0, simulations = 0, temperature = 0 } = options;
+  if (simulations > 0) {
+    const searching = mctsAgent({ noise: temperature, ...pickTuning(options), seed, simulations, evaluator });
+    return Object.assign(searching, { name: "net" });
+  }
+  const agent = batchAgent("net", seed, (random) => (games) => {
+    const choose = (evaluations: Required<Evaluation>[]): number[] =>
+      evaluations.map(({ logits }, row) => {
+        // The largest logit after Gumbel noise is a sample from the softmax.
+        const scores = Array.from(logits, (logit) => logit - temperature * Math.log(-Math.log(random.fraction())));
+        return games[row].legalActions()[scores.indexOf(Math.max(...scores))];
+      });
+    const judged = evaluator(games);
+    return Array.isArray(judged) ? choose(judged) : judged.then(choose);
+  });
+  return withThinking(agent, async (game, { actions, lineCount, report }) => {
+    const { logits, value } = (await evaluator([game]))[0];
+    const legal = game.legalActions();
+    const chosen = await agent.act(game);
+    const liking = (action: number): number => (action === chosen ? Infinity : logits[legal.indexOf(action)]);
+    const ranked = [...actions].sort((a, b) => liking(b) - liking(a));
+    for (let rank = 1; rank <= lineCount; rank++)
+      report({ line: [ranked[rank - 1]], depth: 1, nodes: 1, score: valueAsScore(value), rank });
+  });
+}
+
+function agentFor(
+  { network, planes, evaluator }: Opened,
+  options: NetAgentOptions,
+  name = "net",
+): SeededAgent<number | Promise<number>> {
+  const { depth, simulations = 0, temperature = 0 } = options;
+  const hasPolicy = network.signature.policyAt >= 0;
+  const playsMoves = simulations > 0 || temperature > 0;
+  if (depth !== undefined && playsMoves)
+    throw new InputError("The option depth goes without simulations and temperature");
+  const judge = hasPolicy ? judgeByRolls(forAnyGame(evaluator), evaluator) : judgeOf(network, planes);
+  const agent =
+    playsMoves || (hasPolicy && depth === undefined) ? agentOf(evaluator, options) : turnAgent(name, judge, depth ?? 1);
+  return withJudge(Object.assign(agent, { name }), { judge, depth: depth ?? 1 });
+}
+
+/**
+ * An agent that plays a model's likeliest move, or searches with it. With a value alone, it plays the turn whose afterstate
+ * is worth most. It follows later changes to the model's weights.
+ */
+export function netAgent(model: LayersModel, options: NetAgentOptions = {}): SeededAgent<number | Promise<number>> {
+  const checked = check(optionsSchema, options, "options for net");
+  return agentFor(open(model, checked), checked);
+}
+
+async function loadNetwork(folder: string, options: NamedOptions, variant?: Variant): Promise<Opened> {
+  const experiment = options.experiment === undefined ? {} : await loadExperiment(options.experiment);
+  const path = options.step === undefined ? folder : await findStep(folder, options.step);
+  const model = await withClassesOf(experiment.model, () => readModel(path));
+  return disposingOnError(model, async () => {
+    const trainedFor = notesOf(model).variant;
+    if (variant !== undefined && trainedFor !== undefined && variant !== trainedFor)
+      throw new InputError(`The network ${folder} was trained for the variant "${trainedFor}", not "${variant}"`);
+    await backendFor(model, "play");
+    const opened = within(folder, () => open(model, { ...options, planes: experiment.planes }, variant));
+    if (opened.network.signature.policyAt < 0) checkDiceChess(variant ?? "dice", "A network with a value alone");
+    if (options.depth !== undefined) checkDiceChess(variant ?? "dice", "The option depth");
+    checkLayout(opened.network.signature.observation.layout, variant ?? "standard");
+    return opened;
+  });
+}
+
+/** The agent `net:DIR`; with no folder, `expert`, or the shipped `net` for the variant or for whichever game it is given. */
+export const loadNetAgent: NetLoader = async (kind, folder, options, variant) => {
+  const checked = check(kind === "expert" ? expertSchema : namedSchema, options, `options for ${kind}`) as NamedOptions;
+  if (kind === "expert") checkDiceChess(variant ?? "dice", "The agent expert");
+  const shipped: readonly Shipped[] = kind === "expert" ? [kind] : variant ? [variant] : VARIANTS;
+  const opened: Opened[] = [];
+  for (const one of folder ? [folder] : shipped.map(shippedFolder))
+    opened.push(await loadNetwork(one, checked, variant));
+  const [first, second] = opened;
+  const byVariant: NetworkEvaluator = (games) =>
+    games.flatMap((game) => (game.variant === VARIANTS[0] ? first : second).evaluator([game]));
+  const either = opened.length > 1 ? { ...first, evaluator: byVariant } : first;
+  const agent = Object.assign(agentFor(either, checked, folder ? `net:${folder}` : kind), {
+    close: () => opened.forEach(({ network }) => network.model.dispose()),
+  });
+  const hasModule = checked.experiment !== undefined;
+  return keepToThisThread(agent, () => opened.some(({ network }) => needsThisThread(network.compiled, hasModule)));
+};
+
+/** The agents that one thread of a run plays against. Each is loaded once, and must be reset before each use. */
+export class NamedAgents {
+  private readonly loaded = new Map<string, Promise<Agent>>();
+
+  constructor(private readonly variant: Variant) {}
+
+  get(name: string): Promise<Agent> {
+    const agent = this.loaded.get(name) ?? loadNamedAgent(name, this.variant, loadNetAgent).then(watched);
+    this.loaded.set(name, agent);
+    return agent;
+  }
+
+  async close(): Promise<void> {
+    await Promise.allSettled([...this.loaded.values()].map(async (agent) => (await agent).close?.()));
+  }
+}

@@ -1,0 +1,73 @@
+import { stat } from "node:fs/promises";
+import type * as Runtime from "onnxruntime-common";
+import * as v from "valibot";
+import { InputError, messageOf } from "../../../core/errors.js";
+import { check } from "../../../core/schema.js";
+import type { Variant } from "../../../core/types.js";
+import { errorCode, fileError } from "../../../platform/text-files.js";
+import type { Agent } from "../../../env/index.js";
+import { checkLayout } from "../../../env/options.js";
+import { type EvaluateGames, overGames } from "../evaluator.js";
+import { loadExperiment } from "../experiment.js";
+import { countPlanes, NumbersHook, sampleGames } from "../hooks.js";
+import { chooseObservation, type InputOptions } from "../inputs.js";
+import { OnnxNetwork } from "../onnx-network.js";
+import { agentOf, namedSchema } from "./net-agent.js";
+
+const PACKAGE = "onnxruntime-node";
+// A whole turn is judged in one go, which can't wait for the runtime.
+const optionsSchema = v.omit(namedSchema, ["depth", "step", "planes"]);
+
+async function loadRuntime(): Promise<typeof Runtime> {
+  try {
+    return (await import(PACKAGE)) as typeof Runtime;
+  } catch (error) {
+    const problem =
+      errorCode(error) === "ERR_MODULE_NOT_FOUND"
+        ? "is not installed"
+        : `does not load (${messageOf(error).split("\n")[0]})`;
+    throw new InputError(
+      `An onnx: agent needs an optional package that ${problem}: npm install --ignore-scripts ${PACKAGE}`,
+    );
+  }
+}
+
+/** Opens a network and tries it on a position, so that a wrong one is refused before any game. */
+export async function openOnnx(
+  { InferenceSession, Tensor }: typeof Runtime,
+  file: string,
+  { planes: hook, history, dicePlanes, layout }: InputOptions,
+  variant?: Variant,
+): Promise<{ network: OnnxNetwork; evaluator: EvaluateGames; close: () => Promise<void> }> {
+  let session: Runtime.InferenceSession | undefined;
+  try {
+    // One thread gives the same numbers runOnAllThreads, and workers use the other cores.
+    const opened = (session = await InferenceSession.create(file, { intraOpNumThreads: 1, logSeverityLevel: 4 }));
+    const planes = hook && NumbersHook.measure("planes", hook, variant ?? "dice");
+    const network = new OnnxNetwork(opened, Tensor, (channels) =>
+      chooseObservation([channels, countPlanes(planes) ?? 0], {}, { history, dicePlanes, layout }, variant),
+    );
+    const { observation } = network;
+    checkLayout(observation.layout, variant ?? "standard");
+    const evaluator = overGames(network, planes);
+    await evaluator(sampleGames(variant ?? (observation.layout === "default" ? "dice" : "standard"), 2, 0));
+    return { network, evaluator, close: () => opened.release() };
+  } catch (error) {
+    await session?.release();
+    const cause = /Protobuf parsing failed|ModelProto does not have a graph/i.test(messageOf(error))
+      ? "it is no ONNX file; in PyTorch, write one with torch.onnx.export"
+      : messageOf(error);
+    throw new InputError(`Cannot play ${file}: ${cause}`);
+  }
+}
+
+/** The agent `onnx:FILE`. */
+export async function loadOnnxAgent(file: string, options: object, variant?: Variant): Promise<Agent> {
+  const { experiment, ...checked } = check(optionsSchema, options, "options for onnx");
+  if (file === "") throw new InputError("Name the network's file, as in onnx:model.onnx");
+  const found = await stat(file).catch((error: unknown) => Promise.reject(fileError("read", file, error)));
+  if (found.isDirectory()) throw new InputError(`${file} is a folder: name an ONNX file, or play a run as net:${file}`);
+  const { planes } = experiment === undefined ? {} : await loadExperiment(experiment);
+  const { evaluator, close } = await openOnnx(await loadRuntime(), file, { ...checked, planes }, variant);
+  return Object.assign(agentOf(evaluator, checked), { name: `onnx:${file}`, close });
+}
