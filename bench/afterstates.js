@@ -6,7 +6,7 @@ import { loadAgent, match } from "dicechess-env/agents";
 import { alternate, report } from "./measure.js";
 import { buildRelease } from "./release-build.js";
 
-const { legalTurns } = await import(pathToFileURL(join(buildRelease(), "dist/index.js")).href);
+const { legalTurns } = await import(pathToFileURL(join(buildRelease("0.2.0"), "dist/index.js")).href);
 
 /** Each position of an agent's self-play in which the dice have just been rolled, and allow a move. */
 async function rolledPositions(agent, games) {

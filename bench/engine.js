@@ -22,7 +22,7 @@ const MODELS = [
 /** Where its memory happens to lie changes a process's speed by a tenth, so there are several sets of them. */
 const SETS = 3;
 
-const release = buildRelease();
+const release = buildRelease("0.2.0");
 for (const [name, options, target, turns = 7] of MODELS.filter(([one]) => one.includes(process.env.ONLY ?? ""))) {
   const [before, one, two, apart] = [[], [], [], []];
   for (let set = 0; set < SETS; set++) {

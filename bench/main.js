@@ -24,6 +24,7 @@ const SECTIONS = {
   selfplay: "Actors and their learner: AlphaZero at 32 simulations, and TD",
   search: "The strength of our search against the release's",
   ladder: "The agents' ratings",
+  algorithms: "Each algorithm against the release",
   release: "This build against the released one",
 };
 

@@ -6,16 +6,18 @@ import { PROJECT } from "./package.js";
 /** Inside node_modules, so that a release finds the same dependencies. */
 const CACHE = join(PROJECT, "node_modules/.cache/dicechess-env");
 
-/** Version 0.2.0, and the packages that only it needs. */
-const [COMMIT, ...PACKAGES] = ["4eaf9dc", "wabt@1.0.39", "write-file-atomic@6"];
+/** Each release's commit, and the packages that only it needs. */
+const RELEASES = { "0.2.0": ["4eaf9dc", "wabt@1.0.39", "write-file-atomic@6"], "0.3.0": ["e325a9e"] };
 
-/** Builds the last release from git's history, once. Returns its folder. */
-export function buildRelease() {
-  const folder = join(CACHE, COMMIT);
+/** Builds a release from git's history, once. Returns its folder. */
+export function buildRelease(version = "0.3.0") {
+  const [commit, ...packages] = RELEASES[version];
+  const folder = join(CACHE, commit);
   if (existsSync(join(folder, "built"))) return folder;
   mkdirSync(folder, { recursive: true });
-  execFileSync("npm", ["install", "--prefix", CACHE, "--no-save", ...PACKAGES], { stdio: "pipe" });
-  const input = execFileSync("git", ["archive", COMMIT], { cwd: PROJECT, maxBuffer: 1e9 });
+  if (packages.length > 0)
+    execFileSync("npm", ["install", "--prefix", CACHE, "--no-save", ...packages], { stdio: "pipe" });
+  const input = execFileSync("git", ["archive", commit], { cwd: PROJECT, maxBuffer: 1e9 });
   execFileSync("tar", ["-x"], { cwd: folder, input });
   // The first of its builds is the one for Node.
   writeFileSync(

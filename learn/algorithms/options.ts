@@ -34,12 +34,18 @@ export interface Option<T> extends Traits<T> {
 
 export type OptionTable = Record<string, Option<unknown>>;
 
-export function option<T, const Given extends Traits<T> = object>(
+export function option<T>(
   schema: v.GenericSchema<T>,
   initial: Option<NoInfer<T>>["initial"],
-  traits?: Given,
-): Option<T> & Pick<Given, "earlier" & keyof Given> {
-  return { schema, initial, ...(traits as Given) };
+  traits: Traits<T> & { earlier: NoInfer<T> },
+): Option<T> & { earlier: T };
+export function option<T>(
+  schema: v.GenericSchema<T>,
+  initial: Option<NoInfer<T>>["initial"],
+  traits?: Traits<T>,
+): Option<T>;
+export function option<T>(schema: v.GenericSchema<T>, initial: Option<T>["initial"], traits?: Traits<T>): Option<T> {
+  return { schema, initial, ...traits };
 }
 
 /** A table's values, as a run has them. */

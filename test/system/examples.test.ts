@@ -14,3 +14,8 @@ test.each(inFolder("examples", ".ts"))("%s runs", (file) => {
   });
   expect(status, stderr).toBe(0);
 });
+
+test("examples/dqn.ts learns to beat random", () => {
+  const { stdout, stderr } = runNode(["--import", "tsx", "examples/dqn.ts"], { timeout: 200_000 });
+  expect(Number(/random: (\S+)/.exec(stdout)?.[1]), stderr).toBeGreaterThan(0.9);
+});

@@ -28,7 +28,11 @@ export const PPO_OPTIONS = {
   /** PPO: multiplies game results. */
   rewardScale: option(numberBetween(-1, 1), 1),
   /** PPO: the share of the games against each, by weight: `self`, `past` for the earlier networks, or an agent's name. */
-  opponents: option(opponentsSchema, { [SELF]: 1 }, { earlier: { [SELF]: 1 }, exclusive: true }),
+  opponents: option<Record<string, number>>(
+    opponentsSchema,
+    { [SELF]: 1 },
+    { earlier: { [SELF]: 1 }, exclusive: true },
+  ),
 };
 
 export type PpoConfig = CommonConfig & Values<typeof PLAY_OPTIONS & typeof PPO_OPTIONS>;
