@@ -5,36 +5,9 @@ const shared = {
   server: { deps: { external: [/\/dist\//] } },
   testTimeout: 60_000,
   setupFiles: "test/support/setup.ts",
+  // `npm test` must stay under two minutes, so it leaves these cases to `npm run test:system`.
+  tags: [{ name: "slow", description: "Needs only Node, but takes more than about a second", timeout: 240_000 }],
 };
-
-// These need only Node, but start many processes or threads or take many slopes, and `npm test` must stay under two minutes.
-const SLOW = [
-  "agents/exec",
-  "arena/matches",
-  "arena/modules",
-  "arena/statistics",
-  "arena/uci-engine",
-  "arena/verdicts",
-  "cli/analyse",
-  "cli/export",
-  "cli/failures",
-  "cli/bad-input",
-  "cli/cli",
-  "cli/web",
-  "learn/alphazero",
-  "learn/analysis",
-  "learn/backend",
-  "learn/experiments",
-  "learn/gradients",
-  "learn/hooks",
-  "learn/imitation",
-  "learn/own-networks",
-  "learn/right-numbers",
-  "learn/td",
-  "learn/training",
-  "learn/workers",
-  "platform/outputs",
-].map((name) => `test/${name}.test.ts`);
 
 export default defineConfig({
   test: {
@@ -46,14 +19,14 @@ export default defineConfig({
           name: "node",
           isolate: false,
           include: ["test/**/*.test.ts"],
-          exclude: ["test/system/**", ...SLOW],
+          exclude: ["test/system/**"],
         },
       },
       {
         test: {
           ...shared,
           name: "system",
-          include: ["test/system/*.test.ts", ...SLOW],
+          include: ["test/system/*.test.ts"],
           testTimeout: 240_000,
           hookTimeout: 240_000,
         },

@@ -6,6 +6,7 @@ import { ONGOING } from "../core/types.js";
 import { PASS_ACTION, ROLL_ACTION } from "../encoders/actions.js";
 import { type Agent, markHarmless } from "../env/game/agent.js";
 import { Game, gamesSchema } from "../env/game/game.js";
+import { madeOf } from "./contents.js";
 
 /** An agent that always answers with an action number, or a promise of one. */
 export interface SeededAgent<Answer extends number | Promise<number> = number> extends Agent {
@@ -56,6 +57,7 @@ export function seededAgent<Answer extends number | Promise<number>>(
   let choose = begin(agentStream(seed));
   const act = markHarmless((game: Game) => forcedAction(game) ?? choose(game));
   const reset = (next: Seed): void => void (choose = begin(agentStream(next)));
+  madeOf(act, name);
   makers.set(act, { reset, make: () => seededAgent(name, seed, begin) });
   return { name, act, reset };
 }
@@ -77,7 +79,7 @@ export function batchAgent(
     let next = 0;
     return forced.map((action) => action ?? chosen[next++]);
   });
-  const agent = { name, act, reset: (next: Seed) => void (choose = begin(agentStream(next))) };
+  const agent = { name, act: madeOf(act, name), reset: (next: Seed) => void (choose = begin(agentStream(next))) };
   // A caller who puts an `act` of their own around ours must not be bypassed, so `actBatch` goes with our `act` alone.
   return Object.defineProperty(agent, "actBatch", {
     configurable: true,

@@ -6,6 +6,7 @@ import type { Game } from "../env/game/game.js";
 import type { Observation } from "../env/game/observation.js";
 import { type ObservationOptions, resolveObservationOptions } from "../env/options.js";
 import { diceStep } from "./agent.js";
+import { madeOf } from "./contents.js";
 
 const policySchema = functionSchema<(observation: Observation) => unknown>();
 
@@ -32,5 +33,5 @@ export function policyAgent<Answer extends number | Promise<number>>(
     const answer = choose(game.observe(planes));
     return typeof answer === "number" ? toGameAction(answer) : (Promise.resolve(answer).then(toGameAction) as Answer);
   };
-  return { name: choose.name || "policy", act: markHarmless(act) };
+  return { name: choose.name || "policy", act: madeOf(markHarmless(act), choose, planes) };
 }

@@ -1,4 +1,6 @@
 import * as v from "valibot";
+import { byColor } from "../agents/paired-games.js";
+import { shuffled } from "../core/deck.js";
 import { InputError, within } from "../core/errors.js";
 import { optionName } from "../core/option-names.js";
 import { freshSeed, type Seed } from "../core/random.js";
@@ -6,10 +8,10 @@ import { check, fenListSchema, functionSchema, numberBetween, pathSchema } from 
 import { Game, type GameOptions } from "../env/index.js";
 import { RecordLog } from "../formats/record-log.js";
 import type { GameRecord } from "../formats/record.js";
-import { byColor, differenceFrom } from "../agents/paired-games.js";
 import { AdjustedScore } from "./analysis/adjusted-score.js";
 import { Analyst } from "./analysis/analyst.js";
 import type { Entrant, Pairing } from "./game-runner.js";
+import { orderOfStored, seedIn, whyNotStored } from "./resume.js";
 import { commonKeys, entrantSchema, nameEntrants, Scheduler } from "./scheduler.js";
 import { fitRatings, listRatings, type Rating } from "./statistics/ratings.js";
 import { testSequentially } from "./statistics/sprt.js";
@@ -18,7 +20,7 @@ import { describeRepeats, type MatchResult, Tally } from "./tally.js";
 export interface MatchOptions extends Omit<GameOptions, "layout"> {
   /** For each two agents; an even number. Default 100, or two for each of `fens`; with `sprt` it is the most, and 100,000. */
   games?: number;
-  /** Openings. Each pair of games begins at the next, going round. */
+  /** Openings, one for each pair of games. They are shuffled, unless the match is sure to play them all. */
   fens?: readonly string[];
   seed?: Seed;
   /** Games played at once. More than one needs agents given by name. */
@@ -72,6 +74,21 @@ export function countGames({ fens, sprt }: MatchOptions): number {
   return Math.max(sprt ? 100_000 : 0, fens ? 2 * fens.length : 100);
 }
 
+/** The book in the order in which it is played. A part of it must be a fair sample, which the top of a file seldom is. */
+async function orderBook(options: MatchOptions, pairing: Pairing): Promise<readonly string[] | undefined> {
+  const { fens, sprt, games = countGames(options), record, resume, onNotice } = options;
+  if (!fens) return undefined;
+  const playsAll = !sprt && games >= 2 * fens.length;
+  const mixed = shuffled(fens, pairing.seed);
+  const orders = playsAll ? [fens, mixed] : [mixed, fens];
+  const book = resume ? await orderOfStored(record as string, orders, pairing, games) : orders[0];
+  if (book === fens && !playsAll)
+    onNotice?.(
+      "The record took its openings from the top of the book, so the match goes on in that order. A new match would shuffle them.",
+    );
+  return book;
+}
+
 /** Takes the games that the log has, and plays the rest. */
 async function playOut(
   tally: Tally,
@@ -90,18 +107,14 @@ async function playOut(
       tally.repeatsInRow >= Math.max(MOST_REPEATS, fens?.length ?? 0)
     );
   };
-  const checkStored = (record: GameRecord): string | undefined => {
-    const starts = fens && [fens[(tally.games >> 1) % fens.length]];
-    return differenceFrom(record, byColor(pairing.names, tally.games), {
-      ...pairing,
-      first: tally.games,
-      count: 1,
-      starts,
-    });
-  };
+  const fingerprints = log
+    ? [await scheduler.fingerprintOf(pairing, 0), await scheduler.fingerprintOf(pairing, 1)]
+    : [];
+  const checkStored = (record: GameRecord): string | undefined =>
+    whyNotStored(record, pairing, tally.games, fens, fingerprints);
   const take = async (record: GameRecord): Promise<void> => {
     tally.add(record);
-    await luck?.add(record, tally.games % 2 === 0 && tally.repeatsInRow === 0);
+    await luck?.add(record);
     onGame?.(record);
   };
   for (let record; !isOver() && (record = await log?.nextStored(checkStored));) await take(record);
@@ -111,7 +124,8 @@ async function playOut(
   let number = tally.games - (tally.games % scheduler.jobSize(pairing));
   for await (const [, record] of scheduler.play([{ pairing, first: number, end: games, fens }])) {
     if (number++ < tally.games) continue;
-    log?.write(record);
+    const [white, black] = byColor(fingerprints, tally.games);
+    log?.write((white ?? black) ? { ...record, fingerprints: { white, black } } : record);
     await take(record);
     if (isOver()) return;
   }
@@ -135,7 +149,7 @@ export async function roundRobin(agents: readonly Entrant[], options: MatchOptio
   if (resume && record === undefined)
     throw new InputError(`${optionName("resume")} needs the file to carry on, in ${optionName("record")}`);
   const names = nameEntrants(entrants);
-  const seed = checked.seed ?? (resume ? await RecordLog.seedIn(record as string) : undefined) ?? freshSeed() % 1e9;
+  const seed = checked.seed ?? (resume ? await seedIn(record as string) : undefined) ?? freshSeed() % 1e9;
   const meetings = entrants.flatMap((_, b) =>
     entrants.slice(0, b).map((first, a) => {
       const pairing: Pairing = { entrants: [first, entrants[b]], names: [names[a], names[b]], rules, seed };
@@ -151,10 +165,11 @@ export async function roundRobin(agents: readonly Entrant[], options: MatchOptio
   try {
     for (const { tally } of meetings) await scheduler.prepare(tally.pairing);
     if (luck) analyst = await Analyst.open(judge, 1, workers);
+    const book = await orderBook(checked, meetings[0].tally.pairing);
     if (record !== undefined) log = new RecordLog(record, resume);
     for (const { tally } of meetings) {
       const adjusted = analyst && new AdjustedScore(analyst);
-      await playOut(tally, adjusted, scheduler, log, checked);
+      await playOut(tally, adjusted, scheduler, log, { ...checked, fens: book });
       matches.push({
         ...tally.result(),
         ...(sprt && { sprt: testSequentially(tally.pairs, sprt) }),
@@ -167,10 +182,10 @@ export async function roundRobin(agents: readonly Entrant[], options: MatchOptio
   }
 
   for (const line of matches.flatMap((result) => describeRepeats(result) ?? [])) onNotice?.(line);
-  const standings = names.map((agent) => {
-    const scores = matches
-      .filter((result) => result.agents.includes(agent))
-      .map(({ agents: [first], score }) => (first === agent ? score : 1 - score));
+  const standings = names.map((agent, player) => {
+    const scores = meetings.flatMap(({ a, b }, nth) =>
+      a === player ? matches[nth].score : b === player ? 1 - matches[nth].score : [],
+    );
     return { agent, score: scores.reduce((sum, score) => sum + score) / scores.length };
   });
   const fit = fitRatings(entrants.length, meetings, Math.max(0, entrants.indexOf("greedy")));

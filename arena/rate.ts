@@ -132,7 +132,7 @@ export async function rate(agents: readonly Entrant[], options: RateOptions = {}
   const { seed = freshSeed() % 1e9, ...checked } = check(optionsSchema, options, "options for rate");
   const others = entrants.filter((entrant) => entrant !== ANCHOR);
   if (others.length === 0) throw new InputError(`Name an agent or a run to rate beside ${ANCHOR}`);
-  const names = nameEntrants(others, true);
+  const names = nameEntrants([...others, ANCHOR], true);
   const runs = await Promise.all(others.map(networksOfRuns));
   const players: Player[] = [
     ...others.flatMap((entrant, nth) => runs[nth]?.players ?? [{ entrant, name: names[nth] }]),

@@ -2,14 +2,14 @@
 import { existsSync } from "node:fs";
 import { join } from "node:path";
 import * as v from "valibot";
+import { splitPathAndOptions } from "../agents/named/agent-options.js";
 import { InputError, messageOf } from "../core/errors.js";
 import { wholeNumber } from "../core/schema.js";
 import type { Variant } from "../core/types.js";
 import { stringifyVersioned } from "../core/versioned-json.js";
+import { drawLineChart } from "../encoders/line-chart.js";
 import { writeWholeFile } from "../platform/output-file.js";
 import { readVersionedFile } from "../platform/text-files.js";
-import { drawLineChart } from "../encoders/line-chart.js";
-import { splitOptions } from "../agents/named/agent-options.js";
 import { isComparison, readComparison, runsOf } from "./compare/folder.js";
 import type { Entrant } from "./game-runner.js";
 import type { Rated, Rating } from "./statistics/ratings.js";
@@ -31,7 +31,7 @@ export type RunRatings = v.InferOutput<typeof ratingsSchema>["ratings"];
 /** The networks that an entrant stands for, if it is a folder of a run or a comparison. Any options, as in `runs/a,simulations=8`, are `net`'s. */
 export async function networksOfRuns(entrant: Entrant): Promise<{ players: Player[]; variant: Variant } | undefined> {
   if (typeof entrant !== "string") return undefined;
-  const [folder] = existsSync(entrant) ? [entrant] : splitOptions(entrant);
+  const [folder] = splitPathAndOptions(entrant);
   const runs = isComparison(folder) ? runsOf(folder, await readComparison(folder)).map(({ out }) => out) : [folder];
   const begun = runs.filter((run) => existsSync(join(run, "config.json")));
   if (begun.length === 0) return undefined;

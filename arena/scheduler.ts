@@ -1,17 +1,18 @@
 // Where games are played: on this thread, or on worker threads.
 import * as v from "valibot";
+import { isKeptToThisThread } from "../agents/agent.js";
+import { fingerprintOfAgent } from "../agents/contents.js";
+import { isBaseline, isOutsideAgent } from "../agents/named/load-agent.js";
+import { type Batching, batchingOf, gamesAtOnce } from "../agents/paired-games.js";
 import { InputError } from "../core/errors.js";
 import { seedSchema, wholeNumber } from "../core/schema.js";
 import { VARIANTS } from "../core/types.js";
-import { nextTurnOfLoop } from "../platform/next-turn.js";
-import { inOrder, MAX_WORKERS, type Pool } from "../platform/pool.js";
-import { openPool } from "../platform/thread-pool.js";
 import type { Agent } from "../env/index.js";
 import { gameKeys } from "../env/options.js";
 import type { GameRecord } from "../formats/record.js";
-import { isKeptToThisThread } from "../agents/agent.js";
-import { isOutsideAgent } from "../agents/named/load-agent.js";
-import { type Batching, batchingOf, gamesAtOnce } from "../agents/paired-games.js";
+import { nextTurnOfLoop } from "../platform/next-turn.js";
+import { inOrder, MAX_WORKERS, type Pool } from "../platform/pool.js";
+import { openPool } from "../platform/thread-pool.js";
 import { type Entrant, type GameJob, GameRunner, type Pairing } from "./game-runner.js";
 
 export const entrantSchema = v.custom<Entrant>(
@@ -63,7 +64,14 @@ export class Scheduler {
     }
   }
 
-  /** How many of an prepared pairing's games make a job. */
+  /** A baseline's name says all that there is to say about it, so it has none. */
+  async fingerprintOf({ entrants, rules }: Pairing, side: number): Promise<string | undefined> {
+    const entrant = entrants[side];
+    if (typeof entrant === "string" && isBaseline(entrant)) return undefined;
+    return fingerprintOfAgent(await this.runners[0].agentFor(side, entrant, rules.variant));
+  }
+
+  /** How many of a prepared pairing's games make a job. */
   jobSize({ entrants }: Pairing): number {
     return gamesAtOnce(entrants.map((entrant) => this.traits.get(entrant)?.batching ?? "forbids"));
   }
@@ -107,9 +115,17 @@ export class Scheduler {
   }
 }
 
+/** The name of an object that has none of its own. Earlier releases called every object so. */
+export const NAMELESS = "agent";
+
+function nameOf(entrant: Entrant): string {
+  const name: unknown = typeof entrant === "string" ? entrant : entrant.name;
+  return typeof name === "string" && name !== "" ? name : NAMELESS;
+}
+
 /** The names for results. Where more than two play, a name that two share gets a number. */
 export function nameEntrants(entrants: readonly Entrant[], isAlwaysUnique = false): string[] {
-  const plain = entrants.map((entrant) => (typeof entrant === "string" ? entrant : "agent"));
+  const plain = entrants.map(nameOf);
   return plain.map((name, index) =>
     (isAlwaysUnique || entrants.length > 2) && plain.indexOf(name) !== plain.lastIndexOf(name)
       ? `${name} #${index + 1}`

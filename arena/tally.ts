@@ -1,11 +1,11 @@
+import { addUsage, noUsage } from "../agents/game-report.js";
+import { byColor } from "../agents/paired-games.js";
 import type { Seed } from "../core/random.js";
 import type { Variant } from "../core/types.js";
 import { type GameRecord, type ModelUsage, whiteScore } from "../formats/record.js";
-import { addUsage, noUsage } from "../agents/game-report.js";
-import { byColor } from "../agents/paired-games.js";
 import type { Adjusted } from "./analysis/adjusted-score.js";
 import type { Pairing } from "./game-runner.js";
-import { Repeats } from "./statistics/repeats.js";
+import { OpeningRepeats } from "./statistics/repeats.js";
 import { type Estimate, estimateScore, PAIR_SCORES, sumOverPairs } from "./statistics/score.js";
 import type { Sprt } from "./statistics/sprt.js";
 
@@ -15,7 +15,7 @@ export interface MatchResult extends Estimate {
   variant: Variant;
   seed: Seed;
   games: number;
-  /** The games in pairs that repeat no earlier pair. Only they count for intervals and tests. */
+  /** The games that the score, its interval and any test rest on. In standard chess, an opening whose pairs are all alike counts as one pair. */
   distinctGames: number;
   wins: number;
   draws: number;
@@ -32,21 +32,21 @@ export interface MatchResult extends Estimate {
 
 export function describeRepeats({ agents, games, distinctGames }: MatchResult): string | undefined {
   if (distinctGames === games) return undefined;
-  return `Only ${distinctGames} of the ${games} games of ${agents.join(" against ")} are distinct, and a repeated pair counts once in every interval and test. More openings would tell more.`;
+  return `Only ${distinctGames} of the ${games} games of ${agents.join(" against ")} are distinct: an opening whose pairs are all the same counts as one pair, in the score too. More openings would tell more.`;
 }
 
 /** Adds up one pairing's games, which come in order. */
 export class Tally {
   games = 0;
-  /** How many of the distinct pairs had each score. */
+  /** How many of the pairs that count had each score. */
   readonly pairs = PAIR_SCORES.map(() => 0);
-  /** How many pairs have come since the last new one. */
+  /** How many pairs have come since the last that counted. */
   repeatsInRow = 0;
   private readonly counts = { wins: 0, draws: 0, losses: 0 };
   private readonly reasons: MatchResult["reasons"] = {};
   private readonly forfeits = new Map<string, MatchResult["forfeits"][number]>();
   private readonly usage: (ModelUsage | undefined)[] = [];
-  private readonly repeats = new Repeats();
+  private readonly repeats = new OpeningRepeats();
   private firstOfPair = { score: 0, course: "" };
 
   constructor(readonly pairing: Pairing) {}
@@ -70,8 +70,8 @@ export class Tally {
     byColor([record.usage?.white, record.usage?.black], index).forEach((used, side) => {
       if (used) addUsage((this.usage[side] ??= noUsage()), used);
     });
-    const course = `${record.start} ${record.steps.join()} ${record.result}`;
-    if (index & 1) this.addPair(this.firstOfPair.score + score, this.firstOfPair.course + course);
+    const course = `${record.steps.join()} ${record.result} `;
+    if (index & 1) this.addPair(record.start, this.firstOfPair.score + score, this.firstOfPair.course + course);
     else this.firstOfPair = { score, course };
   }
 
@@ -88,15 +88,17 @@ export class Tally {
       games,
       distinctGames: 2 * sumOverPairs(pairs),
       ...counts,
-      ...estimateScore((counts.wins + counts.draws / 2) / games, games, pairs),
+      ...estimateScore(pairs),
       reasons: this.reasons,
       forfeits: [...this.forfeits.values()].sort((a, b) => b.count - a.count),
       ...(usage.length > 0 && { usage }),
     };
   }
 
-  private addPair(points: number, course: string): void {
-    this.repeatsInRow = this.repeats.isNew(course) ? 0 : this.repeatsInRow + 1;
-    if (this.repeatsInRow === 0) this.pairs[2 * points]++;
+  private addPair(start: string, points: number, course: string): void {
+    // Each pair of Dice Chess games has its own dice, so it is a sample even if it happens to repeat another.
+    const counted = this.pairing.rules.variant === "dice" ? [points] : this.repeats.add(start, course, points);
+    this.repeatsInRow = counted.length > 0 ? 0 : this.repeatsInRow + 1;
+    for (const some of counted) this.pairs[2 * some]++;
   }
 }

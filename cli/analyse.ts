@@ -1,17 +1,17 @@
 import { once } from "node:events";
 import { statSync } from "node:fs";
-import { availableParallelism } from "node:os";
 import type { Command } from "commander";
-import { escapeControls, InputError, oneLine } from "../core/errors.js";
-import { inOrder } from "../platform/pool.js";
-import { headingOf, type StoredGame } from "../formats/played-game.js";
-import { readGames } from "../formats/read-games.js";
 import { refuseStandardChess, type TurnAnalysis } from "../agents/afterstates/analysis.js";
 import { MAX_DEPTH } from "../agents/afterstates/best-turns.js";
 import { faultOf } from "../agents/afterstates/faults.js";
 import { Analyst } from "../arena/analysis/analyst.js";
 import { type PlacedTurn, type PlayerSummary, PlayerTally } from "../arena/analysis/player-tally.js";
 import { Repeats } from "../arena/statistics/repeats.js";
+import { escapeControls, InputError, oneLine } from "../core/errors.js";
+import { headingOf, type StoredGame } from "../formats/played-game.js";
+import { readGames } from "../formats/read-games.js";
+import { usableCores } from "../platform/cores.js";
+import { inOrder } from "../platform/pool.js";
 import { points, signedPoints } from "../web/parts/numbers.js";
 import { example, jsonOption, judgeOption, wholeNumberFrom, workersOption } from "./options.js";
 import { CLEAR_LINE, formatTable, say, USER_MISTAKE } from "./output.js";
@@ -166,7 +166,7 @@ export function addAnalyse(program: Command): void {
     )
     .option("--game <n>", "only this game, counting from 1", wholeNumberFrom(1))
     .option("--summary", "only the players, without each game's turns")
-    .addOption(workersOption().default(availableParallelism(), "one for each core"))
+    .addOption(workersOption().default(usableCores(), "one for each core"))
     .addOption(jsonOption())
     .addHelpText("after", example("analyse games.jsonl --summary", "analyse games.jsonl --game 3 --depth 2"))
     .action(analyse);

@@ -1,16 +1,17 @@
-import { availableParallelism } from "node:os";
 import { basename } from "node:path";
 import type { Command } from "commander";
-import { InputError } from "../core/errors.js";
-import { untilInterrupted } from "../platform/interrupts.js";
-import { MAX_WORKERS } from "../platform/pool.js";
 import type { ComparedVariant } from "../arena/compare/compare.js";
 import { MAX_SEEDS } from "../arena/compare/folder.js";
 import { formatElo, formatInterval } from "../arena/compare/report.js";
+import { MAX_PLAYERS } from "../arena/rate.js";
+import { InputError } from "../core/errors.js";
+import { usableCores } from "../platform/cores.js";
+import { untilInterrupted } from "../platform/interrupts.js";
+import { MAX_WORKERS } from "../platform/pool.js";
 import { example, goalOptions, jsonOption, parseSeed, wholeNumberFrom } from "./options.js";
-import { formatTable, printResult, say } from "./output.js";
+import { formatCount, formatTable, printResult, say } from "./output.js";
 import { withProgress } from "./progress.js";
-import { parseSettings, readConfig, splitSetting, splitValues } from "./settings.js";
+import { readConfig, splitSetting, splitValues, withSettings } from "./settings.js";
 
 interface CompareFlags {
   out: string;
@@ -31,6 +32,11 @@ const INTERRUPTED = 130;
 /** Each file, with each combination of the values. A name holds what differs. */
 async function variantsOf(files: string[], set: string[], goal: object): Promise<ComparedVariant[]> {
   const choices = set.map(splitSetting).map(([key, text]) => splitValues(text).map((value) => [key, value] as const));
+  const count = choices.reduce((product, { length }) => product * length, Math.max(1, files.length));
+  if (count >= MAX_PLAYERS)
+    throw new InputError(
+      `A comparison has fewer than ${MAX_PLAYERS} runs, and these values make ${formatCount(count)} variants`,
+    );
   const combinations = choices.reduce<(readonly [string, string])[][]>(
     (all, values) => all.flatMap((earlier) => values.map((value) => [...earlier, value])),
     [[]],
@@ -46,7 +52,7 @@ async function variantsOf(files: string[], set: string[], goal: object): Promise
       const noGoal = Object.keys(goal).length > 0 && { minutes: undefined, steps: undefined, games: undefined };
       variants.push({
         name: [...label, ...differing].join(" "),
-        settings: { ...base, ...noGoal, ...goal, ...parseSettings(pairs) },
+        settings: await withSettings({ ...base, ...noGoal, ...goal }, pairs),
       });
     }
   }
@@ -64,7 +70,7 @@ async function runComparison(
   files: string[],
   { json, set = [], minutes, steps, games, ...flags }: CompareFlags,
 ): Promise<void> {
-  const { workers = availableParallelism() } = flags;
+  const { workers = usableCores() } = flags;
   if (workers === 0 && flags.redis === undefined)
     throw new InputError("Without Redis, training needs at least one worker");
   const variants = await variantsOf(

@@ -1,11 +1,11 @@
-import { availableParallelism } from "node:os";
 import { join } from "node:path";
 import { type Command, Option } from "commander";
-import { VARIANTS } from "../core/types.js";
 import { AGENT_FORMS } from "../agents/named/load-agent.js";
 import { formatElo, formatInterval } from "../arena/compare/report.js";
 import { rate, type RateOptions } from "../arena/rate.js";
 import type { Rating } from "../arena/statistics/ratings.js";
+import { VARIANTS } from "../core/types.js";
+import { usableCores } from "../platform/cores.js";
 import {
   enPassantOption,
   example,
@@ -52,7 +52,7 @@ export function addRate(program: Command): void {
     .addOption(new Option("--variant <name>", "the game (default: the runs', or dice)").choices(VARIANTS))
     .addOption(enPassantOption())
     .addOption(maxTurnsOption())
-    .addOption(workersOption().default(availableParallelism(), "one for each core"))
+    .addOption(workersOption().default(usableCores(), "one for each core"))
     .addOption(jsonOption())
     .addHelpText("after", example("rate runs/first net expectimax"))
     .action(runRating);

@@ -1,8 +1,9 @@
 // Settings for a run, from `--set KEY=VALUE` and from JSON files.
 import { InputError, quote, within } from "../core/errors.js";
 import { parseJson } from "../core/json.js";
-import { readTextFile } from "../platform/text-files.js";
 import { optionNamed } from "../learn/run/config.js";
+import type { TrainOptions } from "../learn/run/train-options.js";
+import { readTextFile } from "../platform/text-files.js";
 
 /** The settings whose values are text, even where they look like numbers. */
 const PATHS = ["out", "init", "experiment"];
@@ -46,13 +47,31 @@ export async function readConfig(path: string): Promise<object> {
   return json;
 }
 
-/** `opponents.past=3` sets one entry of `opponents`. */
-export function parseSettings(pairs: readonly (readonly [key: string, text: string])[]): Record<string, unknown> {
-  const settings = new Map<string, unknown>();
+/** What a run would have for a setting that `options` leaves out: the stored run's, the experiment's, or the default. */
+async function inherited(key: string, options: Partial<TrainOptions>): Promise<unknown> {
+  if (options.experiment === undefined && !options.resume) return optionNamed(key)?.initial;
+  const { valueOfSetting } = await import("../learn/run/settings.js");
+  return valueOfSetting(key, { out: ".", ...options });
+}
+
+/** The options with the pairs of `--set` laid over them. `opponents.past=3` changes one entry, and keeps the others. */
+export async function withSettings<Options extends Partial<TrainOptions>>(
+  base: Options,
+  pairs: readonly (readonly [key: string, text: string])[],
+): Promise<Options> {
+  const whole = new Map<string, unknown>();
+  const entries = new Map<string, object>();
   for (const [path, text] of pairs) {
     const [key, ...inner] = path.split(".");
     const value = parseValue(path, text);
-    settings.set(key, inner.length > 0 ? { ...(settings.get(key) as object), [inner.join(".")]: value } : value);
+    if (inner.length > 0) entries.set(key, { ...entries.get(key), [inner.join(".")]: value });
+    else whole.set(key, value);
   }
-  return Object.fromEntries(settings);
+  const options = { ...base, ...Object.fromEntries(whole) };
+  for (const [key, given] of entries) {
+    const others: unknown = Reflect.get(options, key) ?? (await inherited(key, options));
+    // The given entries come first, since the order decides which games an opponent gets.
+    whole.set(key, { ...given, ...(typeof others === "object" && others), ...given });
+  }
+  return { ...base, ...Object.fromEntries(whole) };
 }

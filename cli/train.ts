@@ -1,7 +1,5 @@
 import { type Command, Option } from "commander";
 import { VARIANTS } from "../core/types.js";
-import { untilInterrupted } from "../platform/interrupts.js";
-import { MAX_WORKERS } from "../platform/pool.js";
 import { scoresIn } from "../encoders/score-series.js";
 import type { HeldOutScores } from "../learn/algorithms/algorithm.js";
 import { ALGORITHMS, DEFAULT_ALGORITHM } from "../learn/algorithms/index.js";
@@ -9,6 +7,8 @@ import { MAX_TRAINING_FENS, NETWORKS } from "../learn/algorithms/options.js";
 import type { TrainOptions } from "../learn/index.js";
 import { algorithmsWhere, allOptions } from "../learn/run/config.js";
 import { BACKENDS } from "../learn/tfjs/backend-names.js";
+import { untilInterrupted } from "../platform/interrupts.js";
+import { MAX_WORKERS } from "../platform/pool.js";
 import {
   example,
   fensOption,
@@ -20,7 +20,7 @@ import {
 } from "./options.js";
 import { formatCount, printResult, say } from "./output.js";
 import { withProgress } from "./progress.js";
-import { parseSettings, readConfig, splitSetting } from "./settings.js";
+import { readConfig, splitSetting, withSettings } from "./settings.js";
 import { readOpenings } from "./starts.js";
 
 function describeWins(row: object): string[] {
@@ -40,11 +40,8 @@ function describeScores(row: HeldOutScores): string {
 type TrainFlags = Omit<TrainOptions, "fens"> & { json?: boolean; config?: string; fens?: string; set?: string[] };
 
 async function gatherOptions({ config, fens: file, set = [], ...flags }: TrainFlags): Promise<TrainOptions> {
-  const options = {
-    ...(config === undefined ? {} : await readConfig(config)),
-    ...flags,
-    ...parseSettings(set.map(splitSetting)),
-  };
+  const base = { ...(config === undefined ? {} : await readConfig(config)), ...flags };
+  const options = await withSettings(base, set.map(splitSetting));
   if (file === undefined) return options;
   const variant = await (await import("../learn/run/settings.js")).variantOf(options);
   return { ...options, fens: await readOpenings(file, variant, MAX_TRAINING_FENS) };

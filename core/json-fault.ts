@@ -1,6 +1,8 @@
 import { visit } from "jsonc-parser";
 import { quote } from "./errors.js";
 
+const SOUND_PART_OF_STRING = /^"(?:[ !#-[\]-\uffff]|\\["\\/bfnrt]|\\u[\da-fA-F]{4})*/;
+
 /** Where text stops being JSON. Node's own message often does not say. */
 function findFault(text: string): number {
   let first = text.length;
@@ -14,7 +16,9 @@ function findFault(text: string): number {
   } catch {
     // `first` has been set.
   }
-  return first;
+  // The parser points at the start of a bad string, which may be long.
+  const sound = SOUND_PART_OF_STRING.exec(text.slice(first, first + 10_000))?.[0].length ?? 0;
+  return text[first + sound] === '"' ? first : first + sound;
 }
 
 /** The line, if there is more than one, and the column. */

@@ -5,7 +5,7 @@ import { match, randomAgent } from "dicechess-env/agents";
 import { boardModel, Learner, legalActionsOf, netAgent } from "dicechess-env/learn";
 import seedrandom from "seedrandom";
 
-const STEPS = Number(process.env.STEPS ?? 200_000);
+const STEPS = Number(process.env.STEPS ?? 64_000);
 const SEED = Number(process.env.SEED ?? 1);
 const BATCH_SIZE = 128;
 const GAMMA = 0.9;
@@ -52,10 +52,15 @@ for (let step = 0; step < STEPS / env.numEnvs; step++) {
   const batch = buffer.sample(BATCH_SIZE, { dtype: "uint8" });
   const chosen = argMax(online.predict(batch.next).logits, batch.next.legal);
   const later = target.predict(batch.next).logits;
-  const wanted = batch.rewards.map((reward, row) => reward + (batch.terminations[row] ? 0 : GAMMA * later[chosen[row]]));
+  const wanted = batch.rewards.map(
+    (reward, row) => reward + (batch.terminations[row] ? 0 : GAMMA * later[chosen[row]]),
+  );
   const played = placesOf(batch.actions, batch.legal);
   online.step(batch, ({ logits }) => tf.losses.meanSquaredError(wanted, tf.gather(logits, played)));
 }
 
-const { score, interval } = await match(netAgent(online.model), "random", { games: 2 * Math.ceil(STEPS / 400), seed: 2026 });
+const { score, interval } = await match(netAgent(online.model), "random", {
+  games: 2 * Math.ceil(STEPS / 128),
+  seed: 2026,
+});
 console.log(`Score against random: ${score.toFixed(3)} (${interval.map((end) => end.toFixed(3)).join(" to ")})`);

@@ -1,7 +1,6 @@
 // A match's record file, which may hold the first of its games already.
 import { existsSync } from "node:fs";
 import { InputError, messageOf } from "../core/errors.js";
-import type { Seed } from "../core/random.js";
 import { OutputFile } from "../platform/output-file.js";
 import { readLines } from "../platform/text-files.js";
 import { formatRecordLine, readRecordLine } from "./record-line.js";
@@ -56,9 +55,9 @@ export class RecordLog {
     if (resumes) this.stored = storedIn(path);
   }
 
-  static async seedIn(path: string): Promise<Seed | undefined> {
-    for await (const { record } of storedIn(path)) return record.seed;
-    return undefined;
+  /** The games that a file has, without taking the file. */
+  static async *peek(path: string): AsyncGenerator<GameRecord> {
+    for await (const { record } of storedIn(path)) yield record;
   }
 
   /**
@@ -75,7 +74,10 @@ export class RecordLog {
     }
     const { line, record } = next.value;
     const difference = differs(record);
-    if (difference) throw new InputError(`${this.path} is the record of another match: at line ${line}, ${difference}`);
+    if (difference)
+      throw new InputError(
+        `${this.path} is the record of another match: at line ${line}, ${difference}. Play with what it was made with, or record to a new file`,
+      );
     this.write(record);
     return record;
   }

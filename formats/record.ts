@@ -72,6 +72,8 @@ export interface GameRecord {
   replies?: KeptReply[];
   /** The seed of the match that it is from. */
   seed?: Seed;
+  /** In a match's file: a hash of each player's code and weights. A baseline that is given by name has none. */
+  fingerprints?: Partial<Record<ColorName, string>>;
 }
 
 export interface Ending extends Pick<GameRecord, "reason" | "detail" | "stack" | "usage" | "replies"> {
@@ -124,6 +126,7 @@ const recordSchema = v.looseObject({
   reason: v.picklist(REASONS),
   detail: v.optional(v.string()),
   seed: v.optional(seedSchema),
+  fingerprints: v.optional(v.object({ white: v.optional(v.string()), black: v.optional(v.string()) })),
 });
 
 function checkEnding({ result, reason }: GameRecord, game: Game): void {

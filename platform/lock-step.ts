@@ -1,7 +1,7 @@
 // Threads that all do one round of work at a word from the main thread, over shared memory.
-import { availableParallelism } from "node:os";
 import { setImmediate } from "node:timers/promises";
 import { MessageChannel, type MessagePort, receiveMessageOnPort, Worker, workerData } from "node:worker_threads";
+import { usableCores } from "./cores.js";
 import { workerFile } from "./package-files.js";
 import { unpackError } from "./thread-errors.js";
 
@@ -52,7 +52,7 @@ export class LockStep<Setup, Message, Reply = never> {
     describeDeath: (thread: number, cause: string) => string,
     spinMilliseconds = SPIN_MILLISECONDS,
   ) {
-    this.spinTime = setups.length < availableParallelism() ? spinMilliseconds : 0;
+    this.spinTime = setups.length < usableCores() ? spinMilliseconds : 0;
     setups.forEach((setup, index) => {
       const { port1, port2 } = new MessageChannel();
       const data: WorkerData<Setup> = { setup, control: this.control, port: port2, spinTime: this.spinTime };

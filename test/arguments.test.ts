@@ -183,7 +183,7 @@ test("every exported function is in the table", () => {
   expect(functions.filter((name) => !(name in FUNCTIONS))).toEqual([]);
 });
 
-test.each(Object.entries(FUNCTIONS))("%s checks its arguments", async (name, good) => {
+test.each(Object.entries(FUNCTIONS))("%s checks its arguments", { tags: ["slow"] }, async (name, good) => {
   const [owner, method] = name.split(".");
   const call = (...args) =>
     method

@@ -64,9 +64,13 @@ test("the linter finds each way to use an internal member of another layer", () 
   ]);
 });
 
-test.each(inFolder("test/fixtures/released", ".txt"))("every export, member and flag in %s is still there", (file) => {
-  const released = read(file).trim().split("\n");
-  const present = new Set([...listDeclared(ROOT, program), ...listRuntime(ROOT)]);
-  expect(released).toEqual(expect.arrayContaining([". ChessEnv type.step", "command match --games"]));
-  expect(released.filter((name) => !present.has(name))).toEqual([]);
-});
+test.each(inFolder("test/fixtures/released", ".txt"))(
+  "every export, member and flag in %s is still there",
+  { tags: ["slow"] },
+  (file) => {
+    const released = read(file).trim().split("\n");
+    const present = new Set([...listDeclared(ROOT, program), ...listRuntime(ROOT)]);
+    expect(released).toEqual(expect.arrayContaining([". ChessEnv type.step", "command match --games"]));
+    expect(released.filter((name) => !present.has(name))).toEqual([]);
+  },
+);

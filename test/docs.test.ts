@@ -5,8 +5,10 @@ import { checkSample, PAGES, read, SAMPLES, trains } from "./support/doc-pages.j
 import { ROOT } from "./support/helpers.js";
 
 // The system tests run those that train.
-test.each(SAMPLES.filter(([, , code]) => !trains(code)))("%s: sample %i runs and prints what it says", (_, __, code) =>
-  checkSample(code),
+test.each(SAMPLES.filter(([, , code]) => !trains(code)))(
+  "%s: sample %i runs and prints what it says",
+  { tags: ["slow"] },
+  (_, __, code) => checkSample(code),
 );
 
 const anchorsOf = (page) =>

@@ -18,20 +18,24 @@ const ALLOWED = [
   ["learn/algorithms/index.ts", "learn/algorithms/ppo/a.ts"],
 ];
 
-test("the linter refuses an import against the order of folders, at any depth, even of a type", () => {
-  const cwd = tempFolder();
-  const write = (file, text) => {
-    mkdirSync(dirname(join(cwd, file)), { recursive: true });
-    writeFileSync(join(cwd, file), text);
-  };
-  for (const [, to] of [...REFUSED, ...ALLOWED]) write(to, "export type T = 1;");
-  for (const [from, to] of [...REFUSED, ...ALLOWED])
-    write(from, `export type { T } from "./${relative(dirname(from), to).replace(".ts", ".js")}";`);
-  const cruiser = join(ROOT, "node_modules/dependency-cruiser/bin/dependency-cruise.mjs");
-  const { stdout } = runNode(
-    [cruiser, "--config", join(ROOT, "build/folder-order.js"), "-T", "json", "core", "learn"],
-    { cwd },
-  );
-  const found = JSON.parse(stdout).summary.violations.map(({ from, to }) => [from, to]);
-  expect(found.sort()).toEqual(REFUSED.toSorted());
-});
+test(
+  "the linter refuses an import against the order of folders, at any depth, even of a type",
+  { tags: ["slow"] },
+  () => {
+    const cwd = tempFolder();
+    const write = (file, text) => {
+      mkdirSync(dirname(join(cwd, file)), { recursive: true });
+      writeFileSync(join(cwd, file), text);
+    };
+    for (const [, to] of [...REFUSED, ...ALLOWED]) write(to, "export type T = 1;");
+    for (const [from, to] of [...REFUSED, ...ALLOWED])
+      write(from, `export type { T } from "./${relative(dirname(from), to).replace(".ts", ".js")}";`);
+    const cruiser = join(ROOT, "node_modules/dependency-cruiser/bin/dependency-cruise.mjs");
+    const { stdout } = runNode(
+      [cruiser, "--config", join(ROOT, "build/folder-order.js"), "-T", "json", "core", "learn"],
+      { cwd },
+    );
+    const found = JSON.parse(stdout).summary.violations.map(({ from, to }) => [from, to]);
+    expect(found.sort()).toEqual(REFUSED.toSorted());
+  },
+);

@@ -2,6 +2,7 @@ import * as v from "valibot";
 import { Random, type Seed } from "../../core/random.js";
 import { check, wholeNumber } from "../../core/schema.js";
 import { seededAgent, type SeededAgent } from "../agent.js";
+import { madeOf } from "../contents.js";
 import { type Think, withThinking } from "../thinking.js";
 import { searchStandardMove } from "./alpha-beta.js";
 import { Budget } from "./budget.js";
@@ -57,5 +58,6 @@ export function expectimaxAgent(options: ExpectimaxOptions = {}): SeededAgent {
         : [searchStandardMove(state, budget(DEFAULT_STANDARD_NODES), random)],
     ),
   );
+  madeOf(Reflect.get(agent, "act"), "expectimax", nodes, time);
   return withThinking(agent, think);
 }

@@ -1,4 +1,5 @@
 // The options that ride on an agent's name, as in `uci:stockfish,nodes=1000,Skill Level=0`.
+import { exists } from "../../platform/exists.js";
 import { InputError, quote } from "../../core/errors.js";
 
 export type AgentOptions = Record<string, string | number | boolean>;
@@ -46,4 +47,23 @@ export function optionsOnly(name: string, text: string, reading?: Reading): Agen
   const [rest, options] = splitOptions(text, reading);
   if (rest !== "") throw new InputError(`Bad options for ${name}: expected key=value, got ${quote(rest)}`);
   return options;
+}
+
+/** The longest beginning of the text that ends before a comma, or with the text, and is the path of something. */
+function leadingPath(text: string): string | undefined {
+  for (let end = text.length; end > 0; end = text.lastIndexOf(",", end - 1))
+    if (exists(text.slice(0, end))) return text.slice(0, end);
+  return undefined;
+}
+
+const EXPERIMENT = ",experiment=";
+
+/** As `splitOptions`, for a path and a network's options. A path that exists may hold commas and equals signs itself. */
+export function splitPathAndOptions(text: string): [string, AgentOptions] {
+  const path = leadingPath(text);
+  if (path === undefined) return splitOptions(text);
+  const rest = text.slice(path.length);
+  const experiment = rest.includes(EXPERIMENT) && leadingPath(rest.slice(rest.indexOf(EXPERIMENT) + EXPERIMENT.length));
+  const options = optionsOnly(path, (experiment ? rest.replace(EXPERIMENT + experiment, "") : rest).slice(1));
+  return [path, experiment ? { ...options, experiment } : options];
 }

@@ -7,7 +7,7 @@ import { expectimaxAgent } from "../baselines/expectimax.js";
 import { greedyAgent, randomAgent } from "../baselines/random-and-greedy.js";
 import type { NetLoader } from "../net-loader.js";
 import { mctsAgent } from "../search/mcts.js";
-import { type AgentOptions, optionsOnly, splitOptions, withoutLoss } from "./agent-options.js";
+import { type AgentOptions, optionsOnly, splitPathAndOptions, withoutLoss } from "./agent-options.js";
 import { loadModuleAgent } from "./module-agent.js";
 import { loadOutsideAgent } from "./outside-agents.js";
 
@@ -20,6 +20,10 @@ const BASELINES = new Map<string, (options: AgentOptions) => Agent>([
 
 export const AGENT_FORMS = `${[...BASELINES.keys()].join(", ")}, expert, net, net:DIR, onnx:FILE, exec:COMMAND, uci:COMMAND, llm:MODEL, or the path of a module`;
 
+export function isBaseline(spec: string): boolean {
+  return BASELINES.has(spec.split(":")[0]);
+}
+
 export function isOutsideAgent(spec: string): boolean {
   return /^(exec|uci|llm):/.test(spec);
 }
@@ -28,15 +32,15 @@ export function isOutsideAgent(spec: string): boolean {
 export function isBuiltInAgent(spec: string): boolean {
   const [name] = spec.split(":");
   return (
-    BASELINES.has(name) ||
+    isBaseline(spec) ||
     name === "expert" ||
-    (name === "net" && !("experiment" in splitOptions(spec.slice(name.length + 1))[1]))
+    (name === "net" && !("experiment" in splitPathAndOptions(spec.slice(name.length + 1))[1]))
   );
 }
 
 /** Whether it needs nothing but this package, and so may be named by a job from Redis. */
 export function needsNoFiles(spec: string): boolean {
-  return isBuiltInAgent(spec) && !(spec.startsWith("net:") && splitOptions(spec.slice("net:".length))[0] !== "");
+  return isBuiltInAgent(spec) && !(spec.startsWith("net:") && splitPathAndOptions(spec.slice("net:".length))[0] !== "");
 }
 
 /** `loadNet` is handed in, since networks lie in a later layer. */
@@ -47,7 +51,7 @@ export async function loadNamedAgent(spec: string, variant: Variant | undefined,
   const baseline = BASELINES.get(name);
   if (baseline) return baseline(optionsOnly(name, rest));
   if (name === "expert") return loadNet(name, "", optionsOnly(name, rest), variant);
-  if (name === "net" || name === "onnx") return loadNet(name, ...splitOptions(rest), variant);
+  if (name === "net" || name === "onnx") return loadNet(name, ...splitPathAndOptions(rest), variant);
   if (isOutsideAgent(`${name}:`)) return loadOutsideAgent(name, rest, variant);
   const module = /^(.*?\.[cm]?[jt]s)(?::(.*))?$/.exec(spec);
   if (module) return loadModuleAgent(module[1], optionsOnly(module[1], module.at(2) ?? "", { toValue: withoutLoss }));

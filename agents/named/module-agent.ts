@@ -1,10 +1,12 @@
 import * as v from "valibot";
 import { InputError } from "../../core/errors.js";
 import { check } from "../../core/schema.js";
-import { timeoutSchema } from "../../platform/child-process.js";
-import { whenSettled } from "../../platform/settling.js";
 import type { Agent } from "../../env/index.js";
+import { timeoutSchema } from "../../platform/child-process.js";
+import { fingerprintOfModule } from "../../platform/fingerprint.js";
+import { whenSettled } from "../../platform/settling.js";
 import { twinOf } from "../agent.js";
+import { madeOf, Readable } from "../contents.js";
 import type { AgentOptions } from "./agent-options.js";
 import { LOADING_MILLISECONDS, loadUserModule } from "./user-module.js";
 
@@ -24,7 +26,7 @@ export async function loadModuleAgent(path: string, options: AgentOptions): Prom
     throw new InputError(`${path} must export by default an object with act(game), or a function that returns one`);
   if (!("name" in agent)) Reflect.set(agent, "name", path);
   limits.set(agent as Agent, actTimeout);
-  return agent as Agent;
+  return madeOf(agent as Agent, new Readable(() => fingerprintOfModule(path)), Reflect.get(agent, "act"));
 }
 
 /** A module's agent with a watch on each promise that it returns, so that it can't hold up a match for ever. */
@@ -41,5 +43,5 @@ export function watched(agent: Agent): Agent {
     return [name, call] as const;
   });
   // One of our own agents, exported as it is, settles and can be copied.
-  return twinOf(agent) ? agent : { ...agent, ...Object.fromEntries(watching) };
+  return twinOf(agent) ? agent : madeOf({ ...agent, ...Object.fromEntries(watching) }, agent);
 }

@@ -1,14 +1,13 @@
 import * as v from "valibot";
 import { InputError } from "../../core/errors.js";
-import { formatFen, START_FEN } from "../../core/fen.js";
 import { check, numberBetween, wholeNumber } from "../../core/schema.js";
-import { timeoutSchema } from "../../platform/child-process.js";
 import { gameSchema } from "../../env/game/game.js";
 import type { LoggedGame } from "../../env/game/logged-game.js";
 import { Narrator } from "../../env/text/narrator.js";
 import { fromGame, introduction, type PromptOptions, secondChance, situation } from "../../env/text/prompts.js";
 import { isTooLong, readReply } from "../../env/text/read-reply.js";
 import { promptKeys } from "../../env/text/text-env.js";
+import { timeoutSchema } from "../../platform/child-process.js";
 import { addUsage, type GameReport, noUsage, REPORT, type ReportingAgent } from "../game-report.js";
 import type { Completion } from "./chat-answer.js";
 import { ChatClient, type ChatMessage } from "./chat-client.js";
@@ -37,10 +36,8 @@ const optionsSchema = v.strictObject({
 
 /** The text game as the mover would have read it, without the earlier boards and replies. */
 function promptFor(play: LoggedGame, options: PromptOptions): string {
-  const start = formatFen(play.setup.position, "standard");
   return [
-    introduction(play.state.position.turn, play.config, options),
-    ...(start === START_FEN ? [] : [fromGame(`The game began from the FEN ${start}.`)]),
+    introduction(play.state.position.turn, play, options),
     ...new Narrator(play).catchUp(play).map(fromGame),
     situation(play.state, options),
   ].join("\n");

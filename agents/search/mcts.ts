@@ -5,6 +5,7 @@ import { check, functionSchema } from "../../core/schema.js";
 import { type Game, gamesSchema } from "../../env/game/game.js";
 import { batchAgent, seededAgent, type SeededAgent } from "../agent.js";
 import { seedKey } from "../baselines/random-and-greedy.js";
+import { madeOf } from "../contents.js";
 import { pliesAsScore, type Think, valueAsScore, withThinking } from "../thinking.js";
 import type { Evaluation, SearchResult } from "./search.js";
 import { type Evaluator, Searcher, startSearch } from "./searcher.js";
@@ -93,5 +94,6 @@ export function mctsAgent(options: SearchOptions = {}): SeededAgent<number | Pro
         const choose = begin(random);
         return async (game) => (await choose([game]))[0];
       });
+  madeOf(Reflect.get(agent, "act"), "mcts", settings, options.evaluator);
   return withThinking(agent, thinkingByDoubling(settings, evaluator, seed, options.simulations));
 }

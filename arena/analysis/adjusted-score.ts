@@ -19,22 +19,19 @@ const PAIRS_FOR_RATIO = 10;
 /** Takes one pairing's games in order, and analyses them beside the play. */
 export class AdjustedScore {
   private readonly underWay: Promise<void>[] = [];
-  private readonly all = new Ratio();
-  /** The scores of the distinct pairs. */
+  private games = 0;
   private readonly pairs = { plain: new Ratio(), adjusted: new Ratio() };
   private firstOfPair = { plain: 0, adjusted: 0 };
 
   constructor(private readonly analyst: Analyst) {}
 
-  /** `endsNewPair` says that it is the second game of a pair that repeats no other. */
-  async add(record: GameRecord, endsNewPair: boolean): Promise<void> {
-    const { underWay, all, pairs } = this;
+  async add(record: GameRecord): Promise<void> {
+    const { underWay, pairs } = this;
     const counted = Promise.all([this.analyst.analyse(record), underWay.at(-1)]).then(([analysis]) => {
-      const side = all.units & 1;
+      const side = this.games++ & 1;
       const plain = side === 0 ? whiteScore(record) : 1 - whiteScore(record);
       const scores = { plain, adjusted: plain - netLuck(analysis, side) };
-      all.add(scores.adjusted);
-      for (const kind of endsNewPair ? (["plain", "adjusted"] as const) : [])
+      for (const kind of side === 1 ? (["plain", "adjusted"] as const) : [])
         pairs[kind].add((this.firstOfPair[kind] + scores[kind]) / 2);
       this.firstOfPair = scores;
     });
@@ -45,14 +42,12 @@ export class AdjustedScore {
 
   async result(): Promise<Adjusted> {
     await this.underWay.at(-1);
-    const { value: score } = this.all;
     const { plain, adjusted } = this.pairs;
-    const low = adjusted.value - adjusted.margin;
-    const high = adjusted.value + adjusted.margin;
+    const { value: score, margin } = adjusted;
     const ratio = plain.variance / adjusted.variance;
     return {
       score,
-      interval: [Math.min(score, Math.max(0, low)), Math.max(score, Math.min(1, high))],
+      interval: [Math.min(score, Math.max(0, score - margin)), Math.max(score, Math.min(1, score + margin))],
       varianceRatio: plain.units >= PAIRS_FOR_RATIO && Number.isFinite(ratio) ? ratio : null,
     };
   }

@@ -1,15 +1,16 @@
 // Trains each variant on several seeds, rates the results together, and judges the differences.
-import { createHash, randomUUID } from "node:crypto";
+import { randomUUID } from "node:crypto";
 import { mkdir, readdir } from "node:fs/promises";
 import { basename, join } from "node:path";
 import { InputError } from "../../core/errors.js";
 import { optionName } from "../../core/option-names.js";
 import { freshSeed } from "../../core/random.js";
+import type { ManyRunsOptions } from "../../learn/run/many-runs.js";
+import type { RunSettings } from "../../learn/run/run-pool.js";
+import { fingerprintOf } from "../../platform/fingerprint.js";
 import { takeLock } from "../../platform/lock.js";
 import { writeWholeFile } from "../../platform/output-file.js";
 import { fileError } from "../../platform/text-files.js";
-import type { ManyRunsOptions } from "../../learn/run/many-runs.js";
-import type { RunSettings } from "../../learn/run/run-pool.js";
 import { ANCHOR, MAX_PLAYERS, playForRatings } from "../rate.js";
 import { type Difference, judgeVariants, type VariantRating } from "../statistics/verdicts.js";
 import { type Comparison, COMPARISON_FILE, isComparison, readComparison, runsOf, writeComparison } from "./folder.js";
@@ -43,7 +44,7 @@ export interface CompareResult {
 const USUAL_SEEDS = 5;
 
 function hashOf(value: unknown): string {
-  return createHash("sha256").update(JSON.stringify(value)).digest("hex").slice(0, 16);
+  return fingerprintOf(JSON.stringify(value));
 }
 
 /** Folders may be moved, and the order of settings does not matter. */
@@ -99,11 +100,19 @@ async function planComparison(
 
 async function trainAndJudge(variants: readonly ComparedVariant[], options: CompareOptions): Promise<CompareResult> {
   const { out, workers, signal, onProgress, onNotice } = options;
-  const { checkSettings, trainMany } = await import("../../learn/run/many-runs.js");
+  const { checkSettings, checkUnchanged, trainMany } = await import("../../learn/run/many-runs.js");
   const comparison = await planComparison(variants, options);
   await checkSettings(variants, options.redis !== undefined);
-  await writeComparison(out, comparison);
   const runs = runsOf(out, comparison);
+  const checkRuns = async (): Promise<void> => {
+    for (const [nth, { settings }] of variants.entries())
+      await checkUnchanged(
+        settings,
+        runs.flatMap((run) => (run.variant === nth ? run.out : [])),
+      );
+  };
+  await checkRuns();
+  await writeComparison(out, comparison);
   const orders = runs.map(({ variant, seed, out: folder }) => ({
     name: `${variants[variant].name}, seed ${seed}`,
     out: folder,
@@ -111,6 +120,8 @@ async function trainAndJudge(variants: readonly ComparedVariant[], options: Comp
   }));
   await trainMany(orders, { ...options, id: comparison.id, onProgress: (share) => onProgress("training", share) });
 
+  // A file may also have been edited while the runs were training.
+  await checkRuns();
   const { readRun } = await import("../../learn/run/run-folder.js");
   const { config } = await readRun(runs[0].out);
   const players = orders.map(({ name, out: folder, settings: { experiment } }) => ({

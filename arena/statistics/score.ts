@@ -25,11 +25,13 @@ export function sumOverPairs(counts: PairCounts, term: (score: number) => number
 }
 
 /**
- * The `score` is of all `games`, and the interval of the `distinct` pairs. One made-up pair won and one lost are added
- * to those, as in Agresti and Coull's, which keeps it honest for short and one-sided matches.
+ * For the interval, one made-up pair won and one lost are added, as in Agresti and Coull's. That keeps it honest for
+ * short and one-sided matches.
  */
-export function estimateScore(score: number, games: number, distinct: PairCounts): Estimate {
-  const padded = distinct.map((count, nth) => count + +(nth % 4 === 0));
+export function estimateScore(counts: PairCounts): Estimate {
+  const games = 2 * sumOverPairs(counts);
+  const score = (2 * sumOverPairs(counts, (one) => one)) / games;
+  const padded = counts.map((count, nth) => count + +(nth % 4 === 0));
   const pairs = sumOverPairs(padded);
   const centre = sumOverPairs(padded, (one) => one) / pairs;
   const margin = Z_95 * Math.sqrt(sumOverPairs(padded, (one) => (one - centre) ** 2) / pairs / (pairs - 1));

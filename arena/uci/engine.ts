@@ -11,7 +11,7 @@ import { type AnyThinker, openThinker } from "./thinker-thread.js";
 const NO_MOVE = "0000";
 /** How long an agent has to answer once it has been told to stop. */
 const GRACE_MILLISECONDS = 20;
-/** How long the next search waits for the last to end, before the agent is started afresh. */
+/** How long the next search waits for the last to end, before a second copy of the agent is started. */
 const PATIENCE_MILLISECONDS = 50;
 
 /** One `go`, from when it is read. */
@@ -35,6 +35,10 @@ function describe({ depth, nodes, score, line, rank }: Info, milliseconds: numbe
   return `info depth ${depth}${lineCount > 1 ? ` multipv ${rank}` : ""} score ${scored} nodes ${nodes} nps ${rate} time ${milliseconds} pv ${line.join(" ")}`;
 }
 
+function closeThinker(thinker: Promise<AnyThinker>): Promise<void> {
+  return thinker.then((opened) => opened.close()).catch(() => undefined);
+}
+
 /** An agent as a UCI engine. Searches run one after another, and every other command is dealt with as it comes. */
 export class UciEngine {
   private position: { words: string[]; game: Game } | undefined = {
@@ -46,6 +50,8 @@ export class UciEngine {
   private readonly searches = new Set<Search>();
   private queue: Promise<void> = Promise.resolve();
   private thinker: Promise<AnyThinker>;
+  /** A second copy of the agent, which was started when the first was late and was not needed after all. */
+  private spare: Promise<AnyThinker> | undefined;
 
   private constructor(
     private readonly name: string,
@@ -68,7 +74,8 @@ export class UciEngine {
     for await (const line of listen()) if ((quits = !engine.hear(line))) break;
     for (const search of engine.searches) if (quits || search.request.isInfinite) search.stop();
     await engine.queue;
-    await engine.closeThinker();
+    if (engine.spare) void closeThinker(engine.spare);
+    await closeThinker(engine.thinker);
   }
 
   /** Returns false for `quit`. */
@@ -122,25 +129,28 @@ export class UciEngine {
       if (request.isInfinite) await search.stopped;
       this.searches.delete(search);
       this.send(`bestmove ${move}`);
-      if (thinking && !(await Promise.race([thinking, sleep(PATIENCE_MILLISECONDS)]))) this.restart();
+      if (thinking && !(await Promise.race([thinking, sleep(PATIENCE_MILLISECONDS)]))) this.replaceThinker(thinking);
     });
   }
 
-  /** `thinking` comes true when the agent is free again, which may be after the move is due. */
+  /** `thinking` comes true when the agent is free again, which may be after the move is due. It is missing if the agent was never asked. */
   private async think(
     search: Search,
     order: SearchOrder,
     game: Game,
-  ): Promise<{ move: string; thinking: Promise<boolean> }> {
+  ): Promise<{ move: string; thinking?: Promise<boolean> }> {
     let move: string | undefined;
     let isDue = false;
+    let isReached = false;
     const onInfo = (info: Info): void => {
       if (isDue) return;
       if (info.rank === 1) move = info.line[0];
       this.send(describe(info, Date.now() - search.began, order.lineCount));
     };
+    // An agent that is still loading, or busy with an earlier move, is left to finish that.
     const thinking = this.thinker
-      .then((thinker) => thinker.think(order, onInfo))
+      .finally(() => (isReached = true))
+      .then((thinker) => (isDue ? undefined : thinker.think(order, onInfo)))
       .then(
         () => true,
         (error: unknown) => {
@@ -158,17 +168,21 @@ export class UciEngine {
       onInfo(plainInfo(game, greedyAgent().act(game.clone()), allowedActions(game, order.searchMoves)));
     }
     isDue = true;
-    return { move: move ?? NO_MOVE, thinking };
+    return { move: move ?? NO_MOVE, thinking: isReached ? thinking : undefined };
   }
 
-  private restart(): void {
-    void this.closeThinker();
-    this.thinker = openThinker(this.name, this.seed);
+  /** The next search goes to whichever is ready first: the late agent, or a fresh copy, whose loading may take longer. */
+  private replaceThinker(thinking: Promise<boolean>): void {
+    const late = this.thinker;
+    const fresh = (this.spare ??= openThinker(this.name, this.seed));
+    const loaded = Promise.allSettled([fresh]).then(() => false);
+    this.thinker = Promise.race([thinking.then((isFree) => isFree || loaded), loaded]).then((isFree) => {
+      if (isFree) return late;
+      this.spare = undefined;
+      void closeThinker(late);
+      return fresh;
+    });
     // The next search reports it.
     this.thinker.catch(() => undefined);
-  }
-
-  private closeThinker(): Promise<void> {
-    return this.thinker.then((thinker) => thinker.close()).catch(() => undefined);
   }
 }

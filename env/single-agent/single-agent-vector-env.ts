@@ -63,10 +63,7 @@ export class SingleAgentVectorEnv<D extends Dtype = "uint8"> extends VectorArray
     const seed = this.prepareReset(options);
     if (seed !== null) opponent.reseed(seed);
     duels.forEach((duel, game) => {
-      if (seed !== null) {
-        duel.seed(gameSeed(seed, game));
-        this.buffers.nextStarts[game] = game % this.starts.length;
-      }
+      if (seed !== null) duel.seed(gameSeed(seed, game));
       writer.withdrawActions(game, 0);
       this.clearResult(game);
     });
@@ -117,13 +114,8 @@ export class SingleAgentVectorEnv<D extends Dtype = "uint8"> extends VectorArray
   /** Starts new games, again and again where one ends before the learner's move, and then shows all games. */
   private async restartAndShow(ended: readonly Duel[]): Promise<void> {
     const { duels, starts } = this;
-    const { nextStarts } = this.buffers;
     for (let skips = false; ended.length > 0; skips = true) {
-      for (const duel of ended) {
-        const game = duel.index as number;
-        duel.begin(starts[nextStarts[game]], skips);
-        nextStarts[game] = (nextStarts[game] + 1) % starts.length;
-      }
+      for (const duel of ended) duel.begin(starts[this.takeStart(duel.index as number)], skips);
       await this.opponent.playAll(ended);
       ended = ended.filter((duel) => duel.isOver());
     }

@@ -1,15 +1,19 @@
 // Finds the moves that a reply puts forward as its answer. After each mark only a bounded stretch is read, so the
 // time is linear in the reply's length.
 
-const CLOSING_TAG = /<\/(?:think|thinking|reasoning)>/gi;
-const OPENING_TAG = /<(?:think|thinking|reasoning)>/i;
+/** The marks that open and close reasoning. gpt-oss's closing mark becomes `assistantfinal` where a server strips special tokens. */
+const OPENING_MARK = /<(?:think|thinking|reasoning)>|\[think\]|<\|channel\|>analysis|<\|channel>thought/i;
+const CLOSING_MARK =
+  /<\/(?:think|thinking|reasoning)>|\[\/think\]|<\|channel\|>final<\|message\|>|assistantfinal|<channel\|>/gi;
+/** Special tokens that a server may leave at the end of a reply. */
+const END_TOKENS = /(?:<(?:[|｜][\w▁]{1,30}[|｜]|\/s|eos|end_of_turn|turn\|)>\s{0,8}){1,4}$/;
 
-/** Drops all up to the last closing tag, and all after an opening tag that is never closed. */
+/** Drops all up to the last closing mark, and all after an opening mark that is never closed. */
 export function withoutReasoning(reply: string): { answer: string; isUnfinished: boolean } {
   let start = 0;
-  for (const { index, 0: tag } of reply.matchAll(CLOSING_TAG)) start = index + tag.length;
-  const rest = reply.slice(start);
-  const open = rest.search(OPENING_TAG);
+  for (const { index, 0: mark } of reply.matchAll(CLOSING_MARK)) start = index + mark.length;
+  const rest = reply.slice(start).trimEnd().replace(END_TOKENS, "");
+  const open = rest.search(OPENING_MARK);
   return { answer: open < 0 ? rest : rest.slice(0, open), isUnfinished: open >= 0 };
 }
 

@@ -1,6 +1,8 @@
+import { formatFen, START_FEN } from "../../core/fen.js";
 import type { GameState, Rules } from "../../core/game-state.js";
 import { legalUciMoves } from "../../core/setup.js";
 import { boardRows, SIDE_NAMES, spellDice } from "../../encoders/board-text.js";
+import { LoggedGame } from "../game/logged-game.js";
 import type { ReadingOptions } from "./read-reply.js";
 
 export interface PromptOptions extends ReadingOptions {
@@ -32,7 +34,12 @@ function describeRules({ variant, enPassant }: Rules): string[] {
   ];
 }
 
-export function introduction(player: number, rules: Rules, { isOpen, pick, retries }: PromptOptions): string {
+export function introduction(
+  player: number,
+  { config: rules, setup }: LoggedGame,
+  { isOpen, pick, retries }: PromptOptions,
+): string {
+  const start = formatFen(setup.position, "standard");
   const game = rules.variant === "dice" ? "Dice Chess" : "chess";
   const chances = retries === 0 ? "" : ` after ${retries} more ${retries === 1 ? "try" : "tries"}`;
   const lines = [
@@ -47,7 +54,8 @@ export function introduction(player: number, rules: Rules, { isOpen, pick, retri
         ]
       : []),
   ];
-  return fromGame(lines.join("\n"));
+  const intro = fromGame(lines.join("\n"));
+  return start === START_FEN ? intro : `${intro}\n${fromGame(`The game began from the FEN ${start}.`)}`;
 }
 
 /** What the mover is shown before each reply. */

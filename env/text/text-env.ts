@@ -110,7 +110,7 @@ export class TextEnv {
     play.restart({ position: parseFen(fen, play.config.variant) });
     if (seed !== undefined) seeded.dice = new Random(seed, "dice");
     this.narrator = new Narrator(play);
-    this.messages = [0, 1].map((player) => [introduction(player, play.config, this.options)]);
+    this.messages = [0, 1].map((player) => [introduction(player, play, this.options)]);
     this.read = [0, 0];
     seeded.begin();
     this.announce();

@@ -6,7 +6,7 @@ import { BLACK, ONGOING, WHITE } from "../../core/types.js";
 import type { SeededGame } from "../game/seeded-game.js";
 import { BufferWriter } from "./buffer-writer.js";
 import { type Buffers, LOADED_FINAL_START, LOADED_START, ORIGIN_WORDS } from "./buffers.js";
-import { gameSeed, type VectorConfig } from "./config.js";
+import { dealsStarts, gameSeed, type VectorConfig } from "./config.js";
 import { ParkedGames } from "./parked-games.js";
 import { type PlayedGame, playOrForfeit, type SavedSlot } from "./played-game.js";
 
@@ -27,6 +27,7 @@ export class Batch {
   private readonly games: ParkedGames;
   private readonly starts: Position[];
   private readonly writer: BufferWriter;
+  private readonly awaitsDeal: boolean;
 
   constructor(
     private readonly config: VectorConfig,
@@ -38,17 +39,15 @@ export class Batch {
     this.games = new ParkedGames(config, this.count + 1);
     this.starts = end > first ? config.fens.map((fen) => parseFen(fen, config.variant)) : [];
     this.writer = new BufferWriter(config, buffers);
+    this.awaitsDeal = dealsStarts(config);
   }
 
-  /** Starts every game anew. Without a seed, the dice and the list of starts go on. */
+  /** Starts every game anew, from its entry of `nextStarts`. Without a seed, the dice go on. */
   reset(seed: Seed | null): void {
     for (let slot = 0; slot < this.count; slot++) {
       const seeded = this.games.takeOut(slot);
       const game = this.first + slot;
-      if (seed !== null) {
-        seeded.dice = new Random(gameSeed(seed, game), "dice");
-        this.buffers.nextStarts[game] = game % this.starts.length;
-      }
+      if (seed !== null) seeded.dice = new Random(gameSeed(seed, game), "dice");
       this.writer.withdrawActions(game, 0);
       this.clearResult(game);
       this.restart(seeded, game);
@@ -72,6 +71,18 @@ export class Batch {
     }
   }
 
+  /** Where starts are dealt: restarts the games that the last step ended, now that each has its entry of `nextStarts`. */
+  restartEnded(): void {
+    for (let slot = 0; slot < this.count; slot++) {
+      const game = this.first + slot;
+      if (this.buffers.finalReasons[game] === ONGOING) continue;
+      const seeded = this.games.takeOut(slot);
+      this.restart(seeded, game);
+      this.writer.show(seeded, game);
+      this.games.park(slot);
+    }
+  }
+
   private fetch(firstSlot: number, end: number): void {
     const { legalActions } = this.buffers;
     let read = this.games.fetch(firstSlot, end);
@@ -91,6 +102,12 @@ export class Batch {
       games.length++;
       if (seeded.state.end !== ONGOING) {
         this.showResult(seeded, game, games.length);
+        if (this.awaitsDeal) {
+          // Only a game that goes on can be parked.
+          seeded.state.load(this.starts[0]);
+          games.park(slot);
+          continue;
+        }
         this.restart(seeded, game);
       } else if (finalReasons[game] !== ONGOING) {
         this.clearResult(game);
@@ -101,7 +118,7 @@ export class Batch {
   }
 
   /** Puts a checked slot into the buffers, and takes its game over if it is one of this batch's. */
-  load(game: number, { current, final, nextStart }: SavedSlot): void {
+  load(game: number, { current, final }: SavedSlot): void {
     const slot = game >= this.first ? Math.min(game - this.first, this.count) : this.count;
     const seeded = this.games.takeOut(slot);
     this.writer.withdrawActions(game, 0);
@@ -112,7 +129,6 @@ export class Batch {
     }
     this.replay(seeded, game, current, LOADED_START);
     this.games.length = current.actions.length;
-    this.buffers.nextStarts[game] = nextStart;
     this.writer.show(seeded, game);
     this.games.park(slot);
   }

@@ -1,4 +1,5 @@
 import * as v from "valibot";
+import { type Order, ORDERS } from "../../core/deck.js";
 import { InputError, within } from "../../core/errors.js";
 import { parseFen, START_FEN } from "../../core/fen.js";
 import { GameState } from "../../core/game-state.js";
@@ -17,8 +18,13 @@ export interface VectorEnvOptions<D extends Dtype = Dtype> extends SteppingOptio
   seed?: Seed;
   /** The element type of observations, masks and dice. Default `"uint8"`. */
   dtype?: D;
-  /** Where games start: game `i` takes entry `i` first and then each next one, going round. */
+  /** Where games start. */
   fens?: readonly string[];
+  /**
+   * With `"shuffled"`, all games are dealt their starts from one shuffled list, which is what training needs. With `"listed"`,
+   * the default, game `i` takes entry `i` first and then each next one, so neighbours soon repeat each other's starts.
+   */
+  order?: Order;
   /** With `false`, `actionMasks` is empty and the lists of legal actions stand alone, which is faster. Default `true`. */
   masks?: boolean;
 }
@@ -28,6 +34,7 @@ export interface VectorConfig extends SteppingConfig {
   readonly seed: Seed;
   readonly dtype: Dtype;
   readonly fens: readonly string[];
+  readonly order: Order;
   readonly masks: boolean;
 }
 
@@ -37,6 +44,7 @@ const vectorSchema = v.strictObject({
   seed: v.optional(seedSchema),
   dtype: v.optional(v.picklist(DTYPES)),
   masks: v.optional(v.boolean()),
+  order: v.optional(v.picklist(ORDERS)),
   fens: v.optional(v.pipe(fenListSchema(), v.minLength(1, "at least one FEN"))),
 });
 
@@ -57,14 +65,19 @@ export function checkPlayable(position: Position, config: SteppingConfig): void 
 export function resolveVectorOptions(options: unknown): VectorConfig {
   const checked = check(vectorSchema, options, "options");
   const stepping = steppingDefaults(checked, "auto");
-  const { numEnvs, seed = freshSeed(), dtype = "uint8", fens = [START_FEN], masks = true } = checked;
+  const { numEnvs, seed = freshSeed(), dtype = "uint8", fens = [START_FEN], order = "listed", masks = true } = checked;
   if (numEnvs * 64 * countChannels(stepping) > MAX_BATCH_CELLS) {
     throw new InputError("Bad options: the observations would pass 2^30 cells; lower numEnvs or history");
   }
   fens.forEach((fen, index) =>
     within(`fens[${index}]`, () => checkPlayable(parseFen(fen, stepping.variant), stepping)),
   );
-  return { ...stepping, numEnvs, seed, dtype, fens, masks };
+  return { ...stepping, numEnvs, seed, dtype, fens, order, masks };
+}
+
+/** Whether all games draw their starts from one deck, so that a game can't restart without the calling thread. */
+export function dealsStarts({ order, fens }: VectorConfig): boolean {
+  return order === "shuffled" && fens.length > 1;
 }
 
 export function gameSeed(seed: Seed, game: number): string {

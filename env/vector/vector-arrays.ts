@@ -1,4 +1,5 @@
 import * as v from "valibot";
+import { Deck } from "../../core/deck.js";
 import { drawRoll } from "../../core/dice.js";
 import { InputError, quote } from "../../core/errors.js";
 import { formatFen } from "../../core/fen.js";
@@ -13,7 +14,7 @@ import { type CellsOf, countChannels, type Dtype } from "../../encoders/planes.j
 import type { Game } from "../game/game.js";
 import { CHANCE_SEAT } from "../game/seeded-game.js";
 import { type Buffers, isListed } from "./buffers.js";
-import { gameSeed, type VectorConfig } from "./config.js";
+import { dealsStarts, gameSeed, type VectorConfig } from "./config.js";
 
 /** A code in `finalReasons` is an index into this plus one. Only an agent as opponent can resign. */
 const FINAL_REASONS = [...END_REASONS, "resignation"] as const;
@@ -55,6 +56,8 @@ export abstract class VectorArrays<D extends Dtype, Reason = EndReason> {
   private readonly sampled: Int32Array;
   /** @internal */
   protected samplers: Random[] = [];
+  /** @internal */
+  protected deck: Deck | undefined;
   private readonly mayThrow: boolean;
 
   /** @internal */
@@ -131,9 +134,21 @@ export abstract class VectorArrays<D extends Dtype, Reason = EndReason> {
   protected prepareReset(options: unknown): Seed | null {
     const seed =
       check(resetSchema, options, "reset options").seed ?? (this.samplers.length > 0 ? null : this.config.seed);
-    if (seed !== null)
-      this.samplers = Array.from(this.sampled, (_, game) => new Random(gameSeed(seed, game), "actions"));
+    if (seed === null) return null;
+    const { length } = this.config.fens;
+    this.samplers = Array.from(this.sampled, (_, game) => new Random(gameSeed(seed, game), "actions"));
+    this.buffers.nextStarts.set(this.sampled.map((_, game) => game % length));
+    this.deck = dealsStarts(this.config) ? new Deck(length, seed) : undefined;
     return seed;
+  }
+
+  /** @internal The index in `fens` of a game's next start. Each call moves on by one. */
+  protected takeStart(game: number): number {
+    if (this.deck) return this.deck.deal();
+    const { nextStarts } = this.buffers;
+    const index = nextStarts[game];
+    nextStarts[game] = (index + 1) % this.config.fens.length;
+    return index;
   }
 
   /** Checks the whole batch, so that a bad one throws before any game moves. */

@@ -1,8 +1,10 @@
 import * as v from "valibot";
+import { Deck } from "../../core/deck.js";
 import { within } from "../../core/errors.js";
 import { parseFen } from "../../core/fen.js";
 import { Random, type Seed } from "../../core/random.js";
 import { check } from "../../core/schema.js";
+import { ONGOING } from "../../core/types.js";
 import type { Dtype } from "../../encoders/planes.js";
 import type { Game } from "../game/game.js";
 import { ActionLog } from "./action-log.js";
@@ -41,14 +43,13 @@ export abstract class VectorBase<D extends Dtype> extends VectorArrays<D> {
    */
   resetGame(game: number, options: { fen?: string } = {}): void {
     const { config, log } = this;
-    const { final, nextStart } = log.save(this.checkGame(game, "resetGame()"));
+    const { final } = log.save(this.checkGame(game, "resetGame()"));
     const { fen } = check(resetGameSchema, options, "reset options");
-    const start = fen ?? config.fens[nextStart];
+    const start = fen ?? config.fens[this.takeStart(game)];
     within("Cannot restart the game", () => checkPlayable(parseFen(start, config.variant), config));
     let dice = log.current(game).seeded.dice.state();
     for (let trial; (trial = beginLogged(config, { start, dice })).game.result();) dice = trial.seeded.dice.state();
-    const following = fen === undefined ? (nextStart + 1) % config.fens.length : nextStart;
-    this.load(game, { current: { start, dice, actions: [] }, final, nextStart: following });
+    this.load(game, { current: { start, dice, actions: [] }, final, nextStart: this.buffers.nextStarts[game] });
   }
 
   /** The exact state of all games and random streams, as plain JSON, for `restore` on either vector environment. */
@@ -59,11 +60,12 @@ export abstract class VectorBase<D extends Dtype> extends VectorArrays<D> {
       fen: this.fen(game),
       sampler: sampler.state(),
     }));
-    return formatVectorSnapshot(this.config, slots);
+    return formatVectorSnapshot(this.config, slots, this.deck);
   }
 
   /** @internal */
-  protected loadSlots(slots: VectorSnapshot["games"]): this {
+  protected loadSnapshot({ games: slots, deck }: Pick<VectorSnapshot, "games" | "deck">): this {
+    this.deck = deck && new Deck(this.config.fens.length, deck.seed, deck.next);
     this.samplers = slots.map(({ sampler }) => Random.fromState(sampler));
     slots.forEach((slot, game) => this.load(game, slot));
     return this;
@@ -75,7 +77,22 @@ export abstract class VectorBase<D extends Dtype> extends VectorArrays<D> {
   protected override prepareReset(options: unknown): Seed | null {
     const seed = super.prepareReset(options);
     this.log.clear();
+    for (let game = 0; this.deck && game < this.numEnvs; game++) this.buffers.nextStarts[game] = this.deck.deal();
     return seed;
+  }
+
+  /** @internal Deals a start to each game that the last step ended, in their order. Returns whether any game now waits to restart. */
+  protected dealToEnded(): boolean {
+    const { deck } = this;
+    if (!deck) return false;
+    const { finalReasons, nextStarts } = this.buffers;
+    let hasDealt = false;
+    for (let game = 0; game < finalReasons.length; game++) {
+      if (finalReasons[game] === ONGOING) continue;
+      nextStarts[game] = deck.deal();
+      hasDealt = true;
+    }
+    return hasDealt;
   }
 
   protected override prepareStep(actions: ArrayLike<number>): void {
@@ -86,5 +103,6 @@ export abstract class VectorBase<D extends Dtype> extends VectorArrays<D> {
   private load(game: number, slot: SavedSlot): void {
     this.loadGame(game, slot);
     this.log.load(game, slot);
+    this.buffers.nextStarts[game] = slot.nextStart;
   }
 }

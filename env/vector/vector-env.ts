@@ -39,12 +39,13 @@ export class VectorEnv<D extends Dtype = "uint8"> extends VectorBase<D> {
   step(actions: ArrayLike<number>): void {
     this.prepareStep(actions);
     this.batch.step();
+    if (this.dealToEnded()) this.batch.restartEnded();
   }
 
   /** Takes a snapshot of either vector environment, or its JSON text. `D` is the `dtype` that it had. */
   static restore<D extends Dtype = "uint8">(json: VectorSnapshot | string): VectorEnv<D> {
-    const { config, games } = parseVectorSnapshot(json);
-    return new VectorEnv(config as VectorEnvOptions<D>).loadSlots(games);
+    const { config, ...stored } = parseVectorSnapshot(json);
+    return new VectorEnv(config as VectorEnvOptions<D>).loadSnapshot(stored);
   }
 
   /** @internal */

@@ -27,6 +27,10 @@ export function readResult(word: string): StoredGame["result"] | undefined {
   return RESULTS.get(word.replace("–", "-"));
 }
 
+export function namesStandardChess(variant: string): boolean {
+  return /^(standard|standard chess|chess|normal|classical|from ?position|\?|)$/i.test(variant.trim());
+}
+
 const START = parseFen(START_FEN, "standard");
 const codec = ActionCodec.of("default");
 const candidates = new MoveList();
@@ -96,7 +100,7 @@ export class GameBuilder {
     this.line ||= line;
     this.hasMovetext = true;
     const [variant = "", fen] = [this.tags.get("Variant"), this.tags.get("FEN")];
-    if (!/^(standard|standard chess|chess|normal|classical|from ?position|\?|)$/i.test(variant.trim()))
+    if (!namesStandardChess(variant))
       this.fail(this.line, `its variant is ${quote(variant)}, and only standard chess is read`);
     const read = atLine(this.line, () => ({ position: fen?.trim() ? parseFen(fen, "standard") : START }));
     if ("error" in read) this.fail(this.line, read.error);

@@ -30,6 +30,7 @@ const PROPER_TAG = new RegExp(String.raw`^\[\s*([\w+#=:-]+)\s*"((?:[^"\\]|\\.)*)
 const SLOPPY_TAG = /^\[\s*([\w+#=:-]+)\s*"(.*?)"[ \t]*\](?=[ \t]*(?:$|\[\s*\w+\s*"|\d+\.))/;
 /** Where chess.js wraps a line, it can leave out the space between a move and the next one's number. */
 const RUN_INTO_NUMBER = /([a-h][1-8]|[QRBNO+#])\d+\.+$/;
+const RUN_INTO_RESULT = /^(.{2,20}?)(1[-–]0|0[-–]1|1\/2[-–]1\/2|½[-–]½)$/;
 /** Another tag, or the moves, may follow on the line. */
 const BAD_TAG_END = /\][ \t]*(\[|1\.)/;
 const TAG_LINE = /\n\[\w+ ".*"\]/;
@@ -70,7 +71,9 @@ export class PgnScanner {
     return new PgnScanner(good === lines.length || (2 * good > lines.length && countGood(whole.scanWhole(head)) === 0));
   }
 
-  scanWhole(text: string): (PlayedGame | BadLine)[] {
+  /** The first game starts with the `tags`, unless it has its own of those names. */
+  scanWhole(text: string, tags: Record<string, string> = {}): (PlayedGame | BadLine)[] {
+    for (const [name, value] of Object.entries(tags)) this.game.addTag(name, value, 1);
     return [...this.scan(text), ...this.scan()];
   }
 
@@ -124,8 +127,8 @@ export class PgnScanner {
     if (mark === ";") this.skippingTo = "\n";
     else if (mark === "*") this.takeWord(mark);
     else if (mark === ")") this.depth = Math.max(0, this.depth - 1);
-    else if (mark === "}") this.failInMovetext("a comment is closed that was never opened");
-    else if (++this.depth > MAX_NESTING) this.failInMovetext("its variations nest more than 1,000 deep");
+    else if (mark === "(" && ++this.depth > MAX_NESTING)
+      this.failInMovetext("its variations nest more than 1,000 deep");
     return at + 1;
   }
 
@@ -220,6 +223,12 @@ export class PgnScanner {
       return;
     }
     const pattern = patternOf(word) ?? patternOf(word.replace(RUN_INTO_NUMBER, "$1"));
+    const [, move, touching] = (pattern ? null : RUN_INTO_RESULT.exec(word)) ?? [];
+    if (move && patternOf(move)) {
+      this.takeWord(move);
+      this.takeWord(touching);
+      return;
+    }
     const result = pattern ? undefined : readResult(word);
     this.isMarkedUp ||= result !== undefined;
     if (result) this.endGame(result);

@@ -4,10 +4,9 @@ import { check, functionSchema } from "../../core/schema.js";
 import { type Variant, VARIANTS } from "../../core/types.js";
 import { linesOf } from "../../platform/text-files.js";
 import { atLine, isCommentLine } from "../lines.js";
-import { openDataFile } from "../open-data-file.js";
+import { KINDS_OF_POSITIONS, openDataFile, rowsOfTable } from "../open-data-file.js";
 import { playedGamesOf } from "../read-games.js";
-import { positionOfLine } from "./position-of-line.js";
-import { readRows } from "./table.js";
+import { positionOfLine, readJsonLine } from "./position-of-line.js";
 
 export type PositionLine =
   { line: number; fen: string; error?: undefined } | { line: number; fen?: undefined; error: string };
@@ -32,10 +31,10 @@ function hasLostRights(given: string, normalised: string): boolean {
   return countRights(normalised) < countRights(given);
 }
 
-/** Streams the positions of a FEN list, EPD, CSV or TSV, or those at the end of each game, as normalised FENs. */
+/** Streams the positions of a FEN list, EPD, CSV, TSV or JSON Lines, or those at the end of each game, as normalised FENs. */
 export async function* readPositions(path: string, options: ReadPositionsOptions = {}): AsyncGenerator<PositionLine> {
   const { variant, onNotice } = check(optionsSchema, options, "options");
-  const { kind, stream } = await openDataFile(path, ["fens", "table", "pgn", "records"], "positions or games");
+  const { kind, stream } = await openDataFile(path, KINDS_OF_POSITIONS, "positions or games");
   let dropped = 0;
   const normalise = (given: string): { fen: string } => {
     const fen = formatFen(parseFen(given, variant), variant);
@@ -53,13 +52,15 @@ export async function* readPositions(path: string, options: ReadPositionsOptions
       yield atLine(entry.line, () => normalise(end));
     }
   } else {
-    const lines = linesOf(stream, "windows-1252");
-    for await (const some of kind === "table" ? readRows(lines) : lines) {
+    for await (const some of kind === "table" ? rowsOfTable(kind, stream) : linesOf(stream, "windows-1252")) {
       for (const line of some) {
         const { number, text } = line;
         if (text.length > MAX_LINE_CHARACTERS)
           yield { line: number, error: "The line is over 100,000 characters long" };
-        else if (!isCommentLine(text)) yield atLine(number, () => positionOfLine(line, normalise));
+        else if (!isCommentLine(text))
+          yield atLine(number, () =>
+            kind === "json" ? normalise(readJsonLine(text).fen) : positionOfLine(line, variant, normalise),
+          );
       }
     }
   }

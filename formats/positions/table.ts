@@ -1,13 +1,13 @@
-// CSV and TSV. CSV libraries take a quote that is never closed to run on through the rows after it, and those must not be lost.
 import type { Line } from "../../platform/text-files.js";
 import { isCommentLine } from "../lines.js";
 
-const SEPARATORS = [",", ";", "\t"];
+// The rows of CSV and TSV. CSV libraries take a quote that is never closed to run on through the rows after it, and those must not be lost.
+
 /** A quoted cell may have line breaks, but not more than this. */
-const MAX_LINES_IN_ROW = 100;
+const MAX_LINES_IN_ROW = 500;
 
 /** The cells of a row; `undefined` if a quoted one is still open, unless quotes are to be taken `literally` then. */
-function splitRow(text: string, separator: string, literally: boolean): string[] | undefined {
+export function splitRow(text: string, separator: string, literally: boolean): string[] | undefined {
   const cells: string[] = [];
   for (let start = 0, end; start <= text.length; start = end + 1) {
     let close = -1;
@@ -19,61 +19,61 @@ function splitRow(text: string, separator: string, literally: boolean): string[]
     if (text[start] === '"' && !isQuoted && !literally) return undefined;
     end = isQuoted ? close + 1 : text.indexOf(separator, start);
     if (end < 0) end = text.length;
-    cells.push((isQuoted ? text.slice(start + 1, close) : text.slice(start, end)).trim());
+    cells.push((isQuoted ? text.slice(start + 1, close).replaceAll('""', '"') : text.slice(start, end)).trim());
   }
   return cells;
 }
 
-/** In the order in which they count. */
-const HEADINGS = { fen: "fens", dfen: "fens", epd: "fens", pgn: "moves", uci: "moves", moves: "moves" } as const;
+/** The row that begins at one of the lines, and the index of the line on which it ends. */
+export function rowAt(lines: readonly Line[], first: number, separator: string): { cells: string[]; last: number } {
+  let { text } = lines[first];
+  for (
+    let last = first;
+    last < Math.min(lines.length, first + MAX_LINES_IN_ROW);
+    text += `\n${lines.at(++last)?.text ?? ""}`
+  ) {
+    const cells = (last === first || lines[last].text.includes('"')) && splitRow(text, separator, false);
+    if (cells) return { cells, last };
+  }
+  return { cells: splitRow(lines[first].text, separator, true) ?? [], last: first };
+}
 
+/** The column of a table that is read. */
 export interface Column {
   separator: string;
+  /** The number of the line of headings, or 0 if there is none. */
+  headingLine: number;
+  headings: string[];
   index: number;
   name: string;
   holds: "fens" | "moves";
 }
 
-/** For the row of headings. */
-export function findColumn(line: string): Column | undefined {
-  if (!/fen|epd|pgn|uci|moves/i.test(line)) return undefined;
-  const rows = SEPARATORS.map(
-    (separator) => splitRow(line, separator, true)?.map((cell) => cell.replaceAll('"', "")) ?? [],
-  );
-  for (const [heading, holds] of Object.entries(HEADINGS)) {
-    for (const [nth, cells] of rows.entries()) {
-      const index = cells.findIndex((cell) => cell.toLowerCase() === heading);
-      if (index >= 0) return { separator: SEPARATORS[nth], index, name: cells[index], holds };
-    }
-  }
-  return undefined;
-}
-
-/** Its `text` is the cell that tells the position. */
+/** Its `text` is the cell in the column that is read. */
 export interface Row extends Line {
   cells: string[];
   column: Column;
 }
 
-export async function* readRows(chunks: AsyncIterable<Line[]>): AsyncGenerator<Row[]> {
-  let heading: Column | undefined;
+/** The row's cell under a heading, which is given in lower case. An empty cell counts as none. */
+export function cellOf({ cells, column }: Row, heading: string): string | undefined {
+  return cells[column.headings.findIndex((other) => other.toLowerCase() === heading)] || undefined;
+}
+
+export async function* readRows(
+  chunks: AsyncIterable<Line[]> | Iterable<Line[]>,
+  column: Column,
+): AsyncGenerator<Row[]> {
   let waiting: Line[] = [];
   const takeRows = (linesToKeep: number): Row[] => {
     const found: Row[] = [];
     let first = 0;
     for (; first < waiting.length - linesToKeep; first++) {
       const { number, text } = waiting[first];
-      if (isCommentLine(text) && !findColumn(text)) continue;
-      if (!heading) {
-        heading = findColumn(text);
-        continue;
-      }
-      let [row, cells, last] = [text, splitRow(text, heading.separator, false), first];
-      while (!cells && ++last < Math.min(waiting.length, first + MAX_LINES_IN_ROW))
-        cells = splitRow((row += `\n${waiting[last].text}`), heading.separator, false);
-      if (cells) first = last;
-      cells ??= splitRow(text, heading.separator, true) ?? [];
-      if (cells.some(Boolean)) found.push({ number, text: cells.at(heading.index) ?? "", cells, column: heading });
+      if (number <= column.headingLine || isCommentLine(text)) continue;
+      const { cells, last } = rowAt(waiting, first, column.separator);
+      first = last;
+      if (cells.some(Boolean)) found.push({ number, text: cells.at(column.index) ?? "", cells, column });
     }
     waiting = waiting.slice(first);
     return found;

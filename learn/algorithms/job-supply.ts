@@ -6,13 +6,13 @@ import { dirname, join } from "node:path";
 import { InputError, within } from "../../core/errors.js";
 import { START_FEN } from "../../core/fen.js";
 import { parseJson } from "../../core/json.js";
+import type { GameRecord } from "../../formats/record.js";
 import { writeWholeFile } from "../../platform/output-file.js";
 import { readLines } from "../../platform/text-files.js";
-import type { GameRecord } from "../../formats/record.js";
 import { type ModelFiles, serializeModel } from "../network/storage/model-files.js";
 import { type Job, type JobQueue, planesVersion, weightsVersion } from "../self-play/job.js";
 import type { Run } from "./algorithm.js";
-import type { ReplayConfig } from "./options.js";
+import { type ReplayConfig, startsOf } from "./options.js";
 
 export interface CheckedGame {
   record: GameRecord;
@@ -58,6 +58,7 @@ export class JobSupply<G extends CheckedGame> {
   /** The first job that has not been handed out. */
   private nextJob = 0;
   private planes: string | undefined;
+  private starts: readonly string[] | undefined;
   private published: { model: ModelFiles; weights: string } | undefined;
 
   private constructor(
@@ -126,7 +127,8 @@ export class JobSupply<G extends CheckedGame> {
 
   private describeJob(index: number, weights = ""): Job {
     const { id, config } = this.run;
-    const { variant, enPassant, maxTurns, gamesPerJob: games, fens } = config;
+    const { variant, enPassant, maxTurns, gamesPerJob: games } = config;
+    const fens = (this.starts ??= startsOf(config));
     const starts = Array.from(
       { length: Math.min(games, fens.length) },
       (_, nth) => fens[(index * games + nth) % fens.length],

@@ -1,5 +1,6 @@
 // How an option is declared, and the options that several algorithms share.
 import * as v from "valibot";
+import { type Order, ORDERS, shuffled } from "../../core/deck.js";
 import { numberBetween, seedSchema, wholeNumber } from "../../core/schema.js";
 import type { EnPassantRule, ObservationOptions, Seed, Variant } from "../../env/index.js";
 import { MAX_GAMES_IN_JOB, rulesKeys } from "../self-play/job.js";
@@ -99,11 +100,18 @@ export type CommonConfig = Values<typeof COMMON_OPTIONS> & ObservationOptions;
 export const PLAY_OPTIONS = {
   /** Where self-play games start. Empty means the usual start. */
   fens: option(v.array(v.string()), []),
+  /** The order in which those are dealt out. Runs from before this option have `"listed"`. */
+  order: option<Order>(v.picklist(ORDERS), "shuffled", { earlier: "listed" }),
   /** How often each position is trained on: exactly in PPO, and on average in AlphaZero and TD. */
   epochs: option(wholeNumber(1, 100), 4),
   /** How far value targets look ahead: 1 uses the result alone, and 0 the next estimate alone. */
   lambda: option(numberBetween(0, 1), 0.8),
 };
+
+/** A run's starts, in the order in which its games take them. */
+export function startsOf({ fens, order, seed }: CommonConfig & Values<typeof PLAY_OPTIONS>): readonly string[] {
+  return order === "shuffled" ? shuffled(fens, seed) : fens;
+}
 
 /** For the algorithms whose actors fill a replay buffer. */
 export const REPLAY_OPTIONS = {

@@ -19,7 +19,7 @@ export const SUPERVISED_STEP: ThreadTask<{ parts: Targets[]; rows: number; learn
   {
     name: "supervised step",
     open:
-      ({ config, learner, hooks }) =>
+      ({ config, learner }) =>
       ({ parts, rows, learningRate }) => {
         const minibatches = parts.map(({ positions, policies, values, draws }): Minibatch => {
           const loss = policyValueLoss({
@@ -47,7 +47,7 @@ export const SUPERVISED_STEP: ThreadTask<{ parts: Targets[]; rows: number; learn
           };
         });
         learner.learningRate = learningRate;
-        return learner.stepOnAllThreads(minibatches, rows, hooks.loss);
+        return learner.stepOnAllThreads(minibatches, rows);
       },
   };
 

@@ -51,10 +51,7 @@ export class Penalties {
         undefined,
         true,
       );
-      this.trained.forEach((weight, nth) => {
-        const sums = weights.viewOf(weight, weights.parameters.shiftOf(0));
-        grads[nth]?.dataSync().forEach((slope: number, at: number) => (sums[at] += slope));
-      });
+      this.trained.forEach((weight, nth) => weights.addGradient(weight, grads.at(nth)?.dataSync() ?? []));
       return value.dataSync()[0];
     });
   }

@@ -44,10 +44,10 @@ export function isBatchNorm(layer: layers.Layer): boolean {
   return layer.getClassName() === "BatchNormalization";
 }
 
-/** Whether a model has statistics that training moves. */
-export function hasLiveBatchNorm(model: LayersModel, among = allLayers(model)): boolean {
+/** The layers whose statistics training moves. */
+export function liveBatchNorms(model: LayersModel, among = allLayers(model)): layers.Layer[] {
   const frozen = frozenLayers(model);
-  return among.some((layer) => isBatchNorm(layer) && !frozen.has(layer));
+  return [...new Set(among)].filter((layer) => isBatchNorm(layer) && !frozen.has(layer));
 }
 
 /** Whether any layer draws random numbers while it trains. */

@@ -55,6 +55,17 @@ export class ModelWeights {
     }
   }
 
+  /** Whether the model has the buffer's numbers. */
+  get isPublished(): boolean {
+    return [...this.agreed.values()].every(({ version }) => version === this.parameters.version);
+  }
+
+  /** Adds to the first part's gradient of a weight. */
+  addGradient(weight: LayerVariable, gradient: ArrayLike<number>): void {
+    const sums = this.viewOf(weight, this.parameters.shiftOf(0));
+    for (let at = 0; at < gradient.length; at++) sums[at] += gradient[at];
+  }
+
   /** Applies their constraints to the buffer's numbers. */
   constrain(weights: LayerVariable[]): void {
     for (const weight of weights) tf.tidy(() => void weight.write(this.tensorOf(weight)));

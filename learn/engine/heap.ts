@@ -22,6 +22,9 @@ function pagesFor(floats: number): number {
   return Math.ceil((floats + LINE) / PAGE);
 }
 
+export const ADDRESS_SPACE_ADVICE =
+  "Node reserves 10 GB of addresses for each WebAssembly memory, so under ulimit -v, set NODE_OPTIONS=--disable-wasm-trap-handler";
+
 const compiled: Partial<Record<keyof typeof KERNEL_BYTES, WebAssembly.Module>> = {};
 
 /** One thread's view of a WebAssembly memory, and the kernels that work in it. An address counts floats. */
@@ -41,9 +44,13 @@ export class Heap {
 
   /** A new heap of zeros. The system lends their pages only as they are used. */
   static open(floats: number, shared: boolean): Heap {
-    return new Heap(
-      new WebAssembly.Memory({ initial: pagesFor(floats), maximum: shared ? 65_536 : undefined, shared }),
-    );
+    try {
+      return new Heap(
+        new WebAssembly.Memory({ initial: pagesFor(floats), maximum: shared ? 65_536 : undefined, shared }),
+      );
+    } catch (cause) {
+      throw cause instanceof RangeError ? new Error(`${cause.message}. ${ADDRESS_SPACE_ADVICE}`, { cause }) : cause;
+    }
   }
 
   /** New room at the memory's end, which no other thread gets. */

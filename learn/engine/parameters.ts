@@ -76,6 +76,11 @@ export class Parameters {
     return this.heap.floats.subarray(at + shift, at + shift + length);
   }
 
+  /** Drops what a failed step has added to the gradients. */
+  clearGradients(): void {
+    this.heap.floats.fill(0, this.shiftOf(0), this.shiftOf(this.layout.parts));
+  }
+
   noteChange(): void {
     this.heap.words[VERSION_AT]++;
   }

@@ -1,4 +1,5 @@
 // A step's gradients. Each part of its batch goes forward and back in microbatches, and adds to that part's own sums.
+import type { layers } from "@tensorflow/tfjs-layers";
 import { InputError } from "../../core/errors.js";
 import type { Random } from "../../core/random.js";
 import { type Batch, type Microbatch, microbatchesOf, rowsOf } from "../compile/batch.js";
@@ -7,8 +8,9 @@ import type { Tape, Value } from "../engine/tape.js";
 import { allGather, type Collective, joinShares, POLL_INTERRUPT, type Shard, shareOf } from "../engine/threads.js";
 import { MetricAccumulator } from "./metrics.js";
 import type { Network } from "./network.js";
-import { differentiate, lossDataOf, type OwnLoss } from "./own-loss.js";
+import { lossDataOf, type OwnLoss } from "./own-loss.js";
 import { type Gradients, type Prediction, readPrediction, seedGradients, sliceOfMicrobatch } from "./prediction.js";
+import { MovingStatistics } from "./statistics.js";
 
 /** Gives a loss's gradients for one microbatch's prediction, and adds to `metrics` whatever is to be logged. */
 export type Loss = (prediction: Prediction, microbatch: Microbatch, metrics: MetricAccumulator) => Gradients;
@@ -51,11 +53,11 @@ export class Backpropagation {
   readonly ownParts: number[];
   private readonly tapes: Tape[];
 
-  /** `sharesStatistics` says that the program normalises by the statistics of all parts together. */
+  /** `batchNorms` are the layers that the program normalises by the statistics of all parts together. */
   constructor(
     private readonly network: Network,
     private readonly program: Program,
-    private readonly sharesStatistics: boolean,
+    private readonly batchNorms: readonly layers.Layer[],
     private readonly shard: Shard,
   ) {
     this.ownParts = shareOf([...Array(network.compiled.layout.parts).keys()], shard);
@@ -71,16 +73,19 @@ export class Backpropagation {
       throw new InputError(
         `A loss of your own holds the whole batch in memory, and ${mostRows} positions are the most that fit for this model`,
       );
+    const isGrouped = this.batchNorms.length > 0 && rounds.length > 1 && this.shard.rank === 0;
+    const statistics = isGrouped ? new MovingStatistics(this.batchNorms, this.network.weights) : undefined;
     // A microbatch goes back at once, while it is in the cache, unless a loss must first see all of them.
     for (const group of ownLoss ? [rounds] : rounds.map((round) => [round])) {
       try {
         const pending: Pending[] = [];
         for (const round of group) {
           yield POLL_INTERRUPT;
-          const tapeOf = ({ nth }: Planned): Tape => this.tapes[ownLoss || this.sharesStatistics ? nth : 0];
+          const tapeOf = ({ nth }: Planned): Tape => this.tapes[ownLoss || this.batchNorms.length > 0 ? nth : 0];
           pending.push(
             ...(yield* inLockStep(round.map((one) => this.forward(one, tapeOf(one), minibatches[one.nth].noise)))),
           );
+          statistics?.addGroup(round[0].microbatch.batch.shape[0]);
         }
         for (const one of pending) {
           const gradients = minibatches[one.nth].loss?.(one.prediction, one.microbatch, metrics[one.nth]);
@@ -92,13 +97,14 @@ export class Backpropagation {
         for (const tape of this.tapes) tape.restart();
       }
     }
+    statistics?.finish();
     return metrics;
   }
 
-  /** Groups the microbatches into rounds. Those that share batch statistics must run in the same round. */
+  /** Groups the microbatches into rounds. Those that share batch statistics run in the same round, and such rounds are equally large. */
   private schedule(minibatches: Minibatch[], rows: number): Planned[][] {
     const { microbatchSize, compiled } = this.network;
-    if (!this.sharesStatistics) {
+    if (this.batchNorms.length === 0) {
       return minibatches.flatMap(({ positions }, nth) =>
         positions.shape[0] === 0
           ? []
@@ -106,12 +112,12 @@ export class Backpropagation {
       );
     }
     const { parts } = compiled.layout;
-    const size = Math.ceil(compiled.mostRows / parts);
-    return Array.from({ length: Math.ceil(rows / parts / size) }, (_, round) =>
-      minibatches.map(({ positions }, nth) => ({
-        nth,
-        microbatch: rowsOf(positions, round * size, (round + 1) * size),
-      })),
+    const count = Math.ceil(rows / parts / Math.ceil(compiled.mostRows / parts));
+    return Array.from({ length: count }, (_, round) =>
+      minibatches.map(({ positions }, nth) => {
+        const [first, end] = [round, round + 1].map((edge) => Math.ceil((positions.shape[0] * edge) / count));
+        return { nth, microbatch: rowsOf(positions, first, end) };
+      }),
     );
   }
 
@@ -136,7 +142,7 @@ export class Backpropagation {
         byPart.map((some) => some.map(({ prediction, microbatch }) => lossDataOf(prediction, microbatch.batch))),
       ),
     );
-    const own = this.shard.rank === 0 ? differentiate(ownLoss, parts.flat(), this.network.signature) : null;
+    const own = this.shard.rank === 0 ? ownLoss.differentiate(parts.flat(), this.network) : null;
     if (own) metrics.add("ownLoss", own.loss);
     const gradients = (yield* allGather(own?.gradients ?? null))[0] as Gradients;
     let firstRow = 0;

@@ -1,13 +1,12 @@
 // A loss that is written with tensors. It sees a step's whole batch at once, however the work on that was shared out.
 import * as tf from "@tensorflow/tfjs-core";
+import type { LayersModel } from "@tensorflow/tfjs-layers";
 import { quote } from "../../core/errors.js";
 import type { LegalActions } from "../../env/index.js";
 import type { Batch } from "../compile/batch.js";
-import type { Signature } from "../compile/signature.js";
-import { badResult, callHook, type Hooks } from "./hooks.js";
+import { badResult, callHook, type Hooks, type LossInputs } from "./hooks.js";
+import { Network } from "./network.js";
 import { concat, type Gradients, joinPredictions, type Prediction } from "./prediction.js";
-
-export type OwnLoss = NonNullable<Hooks["loss"]>;
 
 /** What the loss needs of one microbatch, as plain data that can be sent between threads. */
 export interface LossData {
@@ -32,31 +31,95 @@ function joinLegal(all: LegalActions[]): LegalActions {
   return { actions, starts };
 }
 
-/** The loss of all the microbatches together, and its gradients for their joined predictions. */
-export function differentiate(
-  loss: OwnLoss,
-  data: LossData[],
-  { extraOutputs }: Signature,
-): { loss: number; gradients: Gradients } {
-  const whole = joinPredictions(data.map(({ prediction }) => prediction));
-  const rows = whole.values.length;
-  const kept = concat(data.map(({ targets }) => targets));
-  const legal = joinLegal(data.map((one) => one.legal));
-  let found: (Float32Array | undefined)[] = [];
-  const total = tf.tidy(() => {
-    const [logProbabilities, logits, values] = [whole.logProbabilities, whole.logits, whole.values].map((all) =>
-      tf.tensor1d(all),
-    );
-    const further = extraOutputs.map(({ name, shape }) => tf.tensor(whole.extra[name], [rows, ...shape]));
-    const wdl = whole.wdl && tf.tensor2d(whole.wdl, [rows, 3]);
-    const extra = Object.fromEntries(extraOutputs.map(({ name }, nth) => [name, further[nth]]));
-    const targets = tf.tensor2d(kept, [rows, kept.length / rows]);
-    const sources = [logProbabilities, logits, values, ...further, ...(wdl ? [wdl] : [])];
+function variablesOf(model: LayersModel): tf.Tensor[] {
+  return model.trainableWeights.map((weight) => weight.read());
+}
 
+/** Runs `work` while the variables of `standIn` hold the numbers of `model`'s, and then puts their own back. */
+function whileMirroring<T>(standIn: LayersModel, model: LayersModel, work: () => T): T {
+  const assign = (tensors: tf.Tensor[]): void =>
+    standIn.weights.forEach((weight, nth) => (weight.read() as tf.Variable).assign(tensors[nth]));
+  const own = standIn.weights.map((weight) => tf.clone(weight.read()));
+  assign(model.weights.map((weight) => weight.read()));
+  try {
+    return work();
+  } finally {
+    assign(own);
+  }
+}
+
+export class OwnLoss {
+  /** Whether the loss has been seen to depend on the weights themselves, which must then be up to date in the model. */
+  private readsWeights = false;
+
+  /** A resumed run trains its checkpoint's model, while the loss may know only the `original` that the run was given. */
+  constructor(
+    private readonly hook: NonNullable<Hooks["loss"]>,
+    private readonly original?: LayersModel,
+  ) {}
+
+  /**
+   * The loss of all the microbatches together, and its gradients for their joined predictions. Its gradients for the weights
+   * themselves are added to the first part's.
+   */
+  differentiate(data: LossData[], network: Network): { loss: number; gradients: Gradients } {
+    const {
+      model,
+      weights,
+      signature: { extraOutputs },
+    } = network;
+    const whole = joinPredictions(data.map(({ prediction }) => prediction));
+    const rows = whole.values.length;
+    const kept = concat(data.map(({ targets }) => targets));
+    const legal = joinLegal(data.map((one) => one.legal));
+    if (this.readsWeights) weights.publish();
+    let found: (Float32Array | undefined)[] = [];
+    let forWeights: (Float32Array | undefined)[] = [];
+    const total = tf.tidy(() => {
+      const [logProbabilities, logits, values] = [whole.logProbabilities, whole.logits, whole.values].map((all) =>
+        tf.tensor1d(all),
+      );
+      const further = extraOutputs.map(({ name, shape }) => tf.tensor(whole.extra[name], [rows, ...shape]));
+      const wdl = whole.wdl && tf.tensor2d(whole.wdl, [rows, 3]);
+      const extra = Object.fromEntries(extraOutputs.map(({ name }, nth) => [name, further[nth]]));
+      const targets = tf.tensor2d(kept, [rows, kept.length / rows]);
+      const outputs = [logProbabilities, logits, values, ...further, ...(wdl ? [wdl] : [])];
+      const standIn = this.original ?? model;
+      const run = (): ReturnType<OwnLoss["run"]> =>
+        this.run({ logProbabilities, logits, values, wdl, extra, targets, legal }, [
+          ...outputs,
+          ...variablesOf(standIn),
+        ]);
+      const { loss, gradients } = standIn !== model && this.readsWeights ? whileMirroring(standIn, model, run) : run();
+      found = gradients.slice(0, outputs.length);
+      forWeights = gradients.slice(outputs.length);
+      return loss;
+    });
+    if (!this.readsWeights && forWeights.some(Boolean)) {
+      this.readsWeights = true;
+      if (this.original ?? !weights.isPublished) return this.differentiate(data, network);
+    }
+    model.trainableWeights.forEach((weight, nth) => weights.addGradient(weight, forWeights[nth] ?? []));
+    const [
+      logProbabilities = new Float32Array(whole.logits.length),
+      logits,
+      values = new Float32Array(rows),
+      ...others
+    ] = found;
+    const extra = extraOutputs.map(({ name }, nth) => [name, others[nth] ?? new Float32Array(0)] as const);
+    const wdl = others.at(extraOutputs.length);
+    return { loss: total, gradients: { logProbabilities, logits, values, wdl, extra: Object.fromEntries(extra) } };
+  }
+
+  /** Calls the hook, and checks what it gives. A source that the loss does not depend on has no gradient. */
+  private run(inputs: LossInputs, sources: tf.Tensor[]): { loss: number; gradients: (Float32Array | undefined)[] } {
     let given: unknown;
+    let readsVariables = false;
     const isScalar = (): boolean => given instanceof tf.Tensor && given.size === 1 && given.dtype === "float32";
     const forward = (): tf.Tensor => {
-      given = loss({ logProbabilities, logits, values, wdl, extra, targets, legal });
+      given = this.hook(inputs);
+      const read = tf.engine().state.activeTape?.flatMap((node) => Object.values(node.inputs)) ?? [];
+      readsVariables = read.some((tensor) => tensor instanceof tf.Variable && tensor.trainable);
       return isScalar() ? (given as tf.Tensor) : tf.scalar(0);
     };
     const { value, grads } = callHook("loss", () => tf.engine().gradients(forward, sources, undefined, true));
@@ -67,15 +130,17 @@ export function differentiate(
           : quote(given);
       throw badResult("loss", gave, "a scalar tensor, such as a mean");
     }
-    found = sources.map((_, nth) => grads.at(nth)?.dataSync<"float32">().slice());
-    return value.dataSync()[0];
-  });
-  if (!Number.isFinite(total)) throw badResult("loss", String(total), "a finite number");
-  if (found.some((some) => some?.some((gradient) => !Number.isFinite(gradient))))
-    throw badResult("loss", "a number whose gradient is not finite", "one whose gradient is");
-  const [logProbabilities = new Float32Array(whole.logits.length), logits, values = new Float32Array(rows), ...others] =
-    found;
-  const extra = extraOutputs.map(({ name }, nth) => [name, others[nth] ?? new Float32Array(0)] as const);
-  const wdl = others.at(extraOutputs.length);
-  return { loss: total, gradients: { logProbabilities, logits, values, wdl, extra: Object.fromEntries(extra) } };
+    const [loss] = value.dataSync();
+    const gradients = sources.map((_, nth) => grads.at(nth)?.dataSync<"float32">().slice());
+    if (!Number.isFinite(loss)) throw badResult("loss", String(loss), "a finite number");
+    if (gradients.some((some) => some?.some((gradient) => !Number.isFinite(gradient))))
+      throw badResult("loss", "a number whose gradient is not finite", "one whose gradient is");
+    if (readsVariables && !gradients.some(Boolean))
+      throw badResult(
+        "loss",
+        "a number made of weights that are not being trained",
+        "one that depends on its arguments, or on the trained model's weights",
+      );
+    return { loss, gradients };
+  }
 }

@@ -6,7 +6,7 @@ import type { Batch } from "../compile/batch.js";
 
 const FROM_HOOKS = ["extraPlanes", "targets"] as const;
 
-/** A growing batch of observations in one set of options, allGather from games, vector environments and other batches. */
+/** A growing batch of observations in one set of options, gathered from games, vector environments and other batches. */
 export class Positions {
   private readonly channels: number;
   private readonly size: number;

@@ -3,6 +3,7 @@ import type { LayersModel } from "@tensorflow/tfjs-layers";
 import { InputError, messageOf } from "../../core/errors.js";
 import { Random } from "../../core/random.js";
 import type { Variant } from "../../core/types.js";
+import type { RunContext } from "../algorithms/algorithm.js";
 import { ALGORITHMS } from "../algorithms/index.js";
 import type { Batch } from "../compile/batch.js";
 import type { Placement } from "../compile/compile.js";
@@ -57,6 +58,19 @@ export async function firstModel(
   if (model) return { model: typeof model === "function" ? await buildUnderSeed(model, seed) : model, isUntried: true };
   const extraPlanes = countPlanes(readyHooks({ planes }, variant).planes);
   return { model: BUILDERS[network](seed, { history, dicePlanes, layout, extraPlanes }), isUntried: false };
+}
+
+/** On resuming: the model that the user's own code has in hand, if it has the same weights' shapes as the `trained` one. */
+export async function modelKnownToHooks(
+  { model }: TrainOptions,
+  trained: LayersModel,
+  { onEnd }: RunContext,
+): Promise<LayersModel | undefined> {
+  const known = typeof model === "function" ? await buildUnderSeed(model, 0) : model;
+  if (known && known !== model) onEnd(() => known.dispose());
+  const shapesOf = ({ weights, trainableWeights }: LayersModel): string =>
+    JSON.stringify([weights, trainableWeights].map((some) => some.map(({ shape }) => shape)));
+  return known && shapesOf(known) === shapesOf(trained) ? known : undefined;
 }
 
 const GAMES = 4;

@@ -4,11 +4,13 @@ import { InputError, messageOf } from "../../core/errors.js";
 import type { Variant } from "../../core/types.js";
 import { packError, unpackError } from "../../platform/thread-errors.js";
 import { ALGORITHMS } from "../algorithms/index.js";
+import { NamedAgents } from "../network/agents/net-agent.js";
 import type { RedisJobQueue } from "../self-play/redis-job-queue.js";
+import { describeChange, type Fingerprints, fingerprintsOf } from "./fingerprints.js";
 import { openRedisQueue } from "./redis-worker.js";
-import { hasBegun } from "./run-folder.js";
+import { hasBegun, readRun } from "./run-folder.js";
 import { RUN_JOB, toPortable, trainRemotely } from "./run-job.js";
-import { type RunOrder, RunPool } from "./run-pool.js";
+import { type RunOrder, RunPool, type RunSettings } from "./run-pool.js";
 import { settingsOf, variantOf } from "./settings.js";
 import { joinExperiment } from "./train-options.js";
 
@@ -51,6 +53,26 @@ export async function checkSettings(all: readonly Omit<RunOrder, "out">[], trave
   if (variants.size > 1) throw new InputError("Networks for Dice Chess and for standard chess can't be compared");
 }
 
+/** The fingerprints that a run with these settings would get now. */
+async function presentFingerprints(settings: RunSettings): Promise<Fingerprints> {
+  const options = await joinExperiment({ ...settings, out: "." });
+  const agents = new NamedAgents(await variantOf(options));
+  return fingerprintsOf(options, settingsOf(options, undefined), agents).finally(() => agents.close());
+}
+
+/** Refuses runs that were trained with an experiment, first weights, opponents or data that have changed since. */
+export async function checkUnchanged(settings: RunSettings, folders: readonly string[]): Promise<void> {
+  const begun = folders.filter(hasBegun);
+  const present = begun.length > 0 ? await presentFingerprints(settings) : {};
+  for (const folder of begun) {
+    const change = describeChange((await readRun(folder)).fingerprints, present);
+    if (change)
+      throw new InputError(
+        `When the run ${folder} was trained, ${change}: put those back, or compare in another folder`,
+      );
+  }
+}
+
 /** Begins each run or carries it on. If one fails, the others save what they have. */
 export async function trainMany(orders: readonly RunOrder[], options: ManyRunsOptions): Promise<void> {
   const { workers, redis, onProgress, onNotice } = options;
@@ -86,7 +108,7 @@ export async function trainMany(orders: readonly RunOrder[], options: ManyRunsOp
       ? await openRedisQueue(options.id, RUN_JOB, { redis: redis as string, workers, onNotice })
       : undefined;
   const lanes = Math.min(here.length, Math.max(1, workers));
-  const pool = new RunPool(lanes);
+  const pool = new RunPool();
   const workThrough = async (): Promise<void> => {
     for (let order; !stop.signal.aborted && (order = here.shift());) {
       const own = order;
@@ -95,7 +117,11 @@ export async function trainMany(orders: readonly RunOrder[], options: ManyRunsOp
   };
   await Promise.all([
     ...Array.from({ length: lanes }, workThrough),
-    ...away.map((order) => attempt(order, () => trainRemotely(remote as RedisJobQueue, order, stop.signal))),
+    ...away.map((order) =>
+      attempt(order, async () =>
+        trainRemotely(remote as RedisJobQueue, order, await presentFingerprints(order.settings), stop.signal),
+      ),
+    ),
   ]);
   options.signal.removeEventListener("abort", follow);
   await Promise.all([pool.close(), remote?.close()]);

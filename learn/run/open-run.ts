@@ -1,12 +1,12 @@
 import { randomUUID } from "node:crypto";
-import { availableParallelism } from "node:os";
 import * as tf from "@tensorflow/tfjs-core";
 import * as v from "valibot";
 import { quote } from "../../core/errors.js";
 import { optionName } from "../../core/option-names.js";
 import { Random } from "../../core/random.js";
-import { Interrupt } from "../../platform/abort.js";
 import type { Variant } from "../../env/index.js";
+import { Interrupt } from "../../platform/abort.js";
+import { usableCores } from "../../platform/cores.js";
 import type { Replica, Run, RunContext, Trainer, Training } from "../algorithms/algorithm.js";
 import { ALGORITHMS, type RunConfig } from "../algorithms/index.js";
 import { COMMON_OPTIONS } from "../algorithms/options.js";
@@ -18,13 +18,15 @@ import { badResult, callHook } from "../network/hooks.js";
 import { rememberUse } from "../network/inputs.js";
 import { Learner, type LearnerSetup } from "../network/learner.js";
 import { disposingOnError } from "../network/network.js";
+import { OwnLoss } from "../network/own-loss.js";
 import { backendFor, placementFor } from "../network/placement.js";
 import type { Progress } from "../network/storage/checkpoints.js";
 import { serializeModel } from "../network/storage/model-files.js";
 import { ActorPool } from "../self-play/actor-pool.js";
 import { type Backend, ensureBackend, useBackend } from "../tfjs/backend.js";
 import { optionNamed, playJob } from "./config.js";
-import { dryRun, firstModel } from "./first-model.js";
+import { describeChange, fingerprintsOf } from "./fingerprints.js";
+import { dryRun, firstModel, modelKnownToHooks } from "./first-model.js";
 import { History } from "./history.js";
 import { openRedisQueue } from "./redis-worker.js";
 import { readRun, type RunDescription, shareOfGoal } from "./run-folder.js";
@@ -111,7 +113,7 @@ function* noticesFor(
 
 /** Loads or builds all that training starts from. It writes nothing. */
 export async function openRun(options: JoinedOptions, context: RunContext): Promise<OpenRun> {
-  const { out, redis, signal, workers = availableParallelism() } = options;
+  const { out, redis, signal, workers = usableCores() } = options;
   const earlier = options.resume ? await readRun(out) : undefined;
   const settings = settingsOf(options, earlier);
   const algorithm = ALGORITHMS[settings.algorithm];
@@ -146,6 +148,8 @@ export async function openRun(options: JoinedOptions, context: RunContext): Prom
     if (isUntried) await dryRun(model, signature, variant, hooks, setup);
     const interrupt = new Interrupt(signal);
     const learner = new Learner(model, signature, setup, hooks, threads, interrupt);
+    if (saved && hooks.loss)
+      learner.ownLoss = new OwnLoss(hooks.loss, await modelKnownToHooks(options, model, context));
     if (saved) learner.optimizerState = { moments: saved.moments, updates: saved.optimizer.updates };
     const config = { ...stored, parts: plan.parts };
     const replica = { ...context, config, out, learner, hooks, agents, threads, interrupt };
@@ -154,7 +158,16 @@ export async function openRun(options: JoinedOptions, context: RunContext): Prom
     const { step = 0, games = 0, iteration = 0, seconds = 0 } = saved ?? {};
     const progress = { step, games, iteration, seconds };
     const goal = goalOf(options, seconds, earlier?.goal);
-    const description = { id: earlier?.id ?? randomUUID(), config: stored, hooks: hooksIn(options), goal };
+    const present = await fingerprintsOf(options, settings, agents);
+    const change = earlier && describeChange(earlier.fingerprints, present);
+    const description = {
+      id: earlier?.id ?? randomUUID(),
+      config: stored,
+      hooks: hooksIn(options),
+      init: earlier?.init ?? options.init,
+      fingerprints: { ...earlier?.fingerprints, ...present },
+      goal,
+    };
     const openTask = taskOpener(replica);
     const run: OpenRun["run"] = {
       ...description,
@@ -183,7 +196,10 @@ export async function openRun(options: JoinedOptions, context: RunContext): Prom
       description,
       training,
       backend,
-      notices: [...noticesFor(options, run, trainer, backend, plan, trainedFor)],
+      notices: [
+        ...noticesFor(options, run, trainer, backend, plan, trainedFor),
+        ...(change ? [`When the run last trained, ${change}. It goes on with the new ones.`] : []),
+      ],
     };
   });
 }

@@ -1,9 +1,10 @@
 import { setMaxListeners } from "node:events";
-import { availableParallelism } from "node:os";
 import { resolve } from "node:path";
 import { Worker } from "node:worker_threads";
 import * as v from "valibot";
+import { parseJson } from "../../core/json.js";
 import { check, pathSchema, wholeNumber } from "../../core/schema.js";
+import { usableCores } from "../../platform/cores.js";
 import { workerFile } from "../../platform/package-files.js";
 import { MAX_WORKERS } from "../../platform/pool.js";
 import { threadFlags } from "../../platform/thread-pool.js";
@@ -12,10 +13,12 @@ import type { ModelFiles } from "../network/storage/model-files.js";
 import { ActorPool } from "../self-play/actor-pool.js";
 import type { LockOrder } from "../self-play/lock-keeper.js";
 import {
+  ABANDONED_SECONDS,
   connect,
   decodeWeights,
   LOCK_MILLISECONDS,
   QUEUE_NAME,
+  resultKey,
   weightsKey,
   withinSeconds,
 } from "../self-play/redis-connection.js";
@@ -50,7 +53,7 @@ const VERSIONS_CACHED = 16;
 
 const optionsSchema = v.strictObject({
   redis: v.string(),
-  workers: v.optional(wholeNumber(1, MAX_WORKERS), availableParallelism),
+  workers: v.optional(wholeNumber(1, MAX_WORKERS), usableCores),
   experiment: v.optional(pathSchema),
   onNotice: v.optional(v.function()),
   onJob: v.optional(v.function()),
@@ -67,7 +70,7 @@ export async function startWorker(options: WorkerOptions): Promise<SelfPlayWorke
   const lockKeeper = new Worker(workerFile("lock-keeper"), { workerData: options.redis, execArgv: threadFlags() });
   lockKeeper.on("error", (error) => onNotice(`Locks are renewed by the main thread alone: ${link.describe(error)}`));
   const models = new Map<string, Promise<ModelFiles>>();
-  const runPool = new RunPool(workers);
+  const runPool = new RunPool();
   const stopRuns = new AbortController();
   setMaxListeners(0, stopRuns.signal);
   let fetches = 0;
@@ -93,31 +96,34 @@ export async function startWorker(options: WorkerOptions): Promise<SelfPlayWorke
     return games;
   };
 
-  /** The runs in training, each of which has a folder to clear away. */
-  const underWay = new Set<Promise<unknown>>();
-  const train = async (data: unknown): Promise<unknown> => {
+  /** The runs in training, by their jobs' ids. Each has a folder to clear away. */
+  const underWay = new Map<string, Promise<unknown>>();
+  const trainOnce = async (data: unknown, id: string): Promise<unknown> => {
     const job = parseRunJob(data);
+    const kept = await redis.get(resultKey(id));
+    if (kept !== null) return parseJson(kept, "result of a run");
     onNotice(`Run ${job.index} begun, with seed ${job.settings.seed}`);
-    const training = trainJob(
-      job,
-      job.weights === undefined ? undefined : await modelFor(job.run, job.weights),
-      runPool,
-      redis,
-      stopRuns.signal,
-    );
-    underWay.add(training);
-    const result = await training.finally(() => underWay.delete(training));
+    const model = job.weights === undefined ? undefined : await modelFor(job.run, job.weights);
+    const result = await trainJob(job, model, runPool, redis, stopRuns.signal);
+    await redis.set(resultKey(id), JSON.stringify(result), "EX", ABANDONED_SECONDS);
     runs++;
     onNotice(`Run ${job.index} finished`);
     return result;
   };
-
+  // After a pause this worker may be handed the very job that it is still training.
+  const train = (data: unknown, id: string): Promise<unknown> => {
+    const training = underWay.get(id) ?? trainOnce(data, id).finally(() => underWay.delete(id));
+    underWay.set(id, training);
+    return training;
+  };
   const work = async (
     { name, data, id = "" }: { name: string; data: unknown; id?: string },
     token?: string,
   ): Promise<unknown> => {
     lockKeeper.postMessage({ id, token } satisfies LockOrder);
-    return (name === RUN_JOB ? train : play)(data).finally(() => lockKeeper.postMessage({ id } satisfies LockOrder));
+    return (name === RUN_JOB ? train(data, id) : play(data)).finally(() =>
+      lockKeeper.postMessage({ id } satisfies LockOrder),
+    );
   };
 
   const worker = new bullmq.Worker(QUEUE_NAME, work, {
@@ -133,7 +139,7 @@ export async function startWorker(options: WorkerOptions): Promise<SelfPlayWorke
     await withinSeconds(2, worker.close(true));
     redis.disconnect();
     stopRuns.abort(new Error("The worker was stopped"));
-    await withinSeconds(5, Promise.allSettled([...underWay]));
+    await withinSeconds(5, Promise.allSettled(underWay.values()));
     await Promise.all([pool.close(), runPool.close(), lockKeeper.terminate()]);
   };
   const failure = new Promise<never>((_, reject) => {

@@ -7,11 +7,11 @@ import { parseJson } from "../../core/json.js";
 import { optionName } from "../../core/option-names.js";
 import { numberBetween, wholeNumber } from "../../core/schema.js";
 import { stringifyVersioned } from "../../core/versioned-json.js";
+import { drawLineChart } from "../../encoders/line-chart.js";
+import { scoreSeries, scoresIn } from "../../encoders/score-series.js";
 import { takeLock } from "../../platform/lock.js";
 import { rename, writeWholeFile } from "../../platform/output-file.js";
 import { errorCode, fileError, readLines, readVersionedFile } from "../../platform/text-files.js";
-import { drawLineChart } from "../../encoders/line-chart.js";
-import { scoreSeries, scoresIn } from "../../encoders/score-series.js";
 import type { Goal, HeldOutScores } from "../algorithms/algorithm.js";
 import type { RunConfig } from "../algorithms/index.js";
 import { HOOK_NAMES } from "../network/hooks.js";
@@ -19,6 +19,7 @@ import type { Progress } from "../network/storage/checkpoints.js";
 import { CONFIG_FILE, DRAFT, RUN_FORMAT } from "../network/storage/step-folders.js";
 import { runIdSchema } from "../self-play/job.js";
 import { storedConfigSchema } from "./config.js";
+import type { Fingerprints } from "./fingerprints.js";
 import { EventFile } from "./tensorboard.js";
 import type { Metrics, Scores } from "./train-options.js";
 
@@ -40,6 +41,9 @@ export interface RunDescription {
   config: RunConfig;
   /** The names alone. */
   hooks: string[];
+  /** Where its first weights came from, if from a folder. */
+  init?: string;
+  fingerprints: Fingerprints;
   goal: Goal;
 }
 
@@ -47,6 +51,8 @@ const runSchema = v.object({
   id: runIdSchema,
   config: storedConfigSchema,
   hooks: v.optional(v.array(v.picklist([...HOOK_NAMES, "learningRate"])), []),
+  init: v.optional(v.string()),
+  fingerprints: v.optional(v.record(v.string(), v.string()), {}),
   goal: v.object({
     steps: v.optional(wholeNumber(1)),
     games: v.optional(wholeNumber(1)),

@@ -1,25 +1,27 @@
 // A whole run as a job. It holds settings alone, which name no code and no file, and its result is the run's own files.
-import { createHash, randomUUID } from "node:crypto";
+import { randomUUID } from "node:crypto";
 import { mkdir, mkdtemp, readdir, readFile, rm } from "node:fs/promises";
 import { tmpdir } from "node:os";
 import { dirname, join } from "node:path";
 import type { Redis } from "ioredis";
 import * as v from "valibot";
-import { InputError, quote } from "../../core/errors.js";
-import type { Seed } from "../../core/random.js";
-import { check, matching, wholeNumber } from "../../core/schema.js";
-import { untilAborted } from "../../platform/abort.js";
-import { rename, writeWholeFile } from "../../platform/output-file.js";
 import { needsNoFiles } from "../../agents/named/load-agent.js";
+import { InputError, quote } from "../../core/errors.js";
+import { check, matching, wholeNumber } from "../../core/schema.js";
+import { stringifyVersioned } from "../../core/versioned-json.js";
+import { untilAborted } from "../../platform/abort.js";
+import { fingerprintOf } from "../../platform/fingerprint.js";
+import { rename, writeWholeFile } from "../../platform/output-file.js";
 import type { TrainConfig } from "../algorithms/index.js";
 import { hasOwnClasses } from "../compile/survey.js";
 import { readModel } from "../network/storage/load-model.js";
 import { type ModelFiles, serializeModel } from "../network/storage/model-files.js";
-import { listSteps } from "../network/storage/step-folders.js";
+import { CONFIG_FILE, listSteps, RUN_FORMAT } from "../network/storage/step-folders.js";
 import { runIdSchema, weightsSchema, weightsVersion } from "../self-play/job.js";
 import { ABANDONED_SECONDS } from "../self-play/redis-connection.js";
 import type { RedisJobQueue } from "../self-play/redis-job-queue.js";
 import { configKeys, optionNamed } from "./config.js";
+import type { Fingerprints } from "./fingerprints.js";
 import { firstModel } from "./first-model.js";
 import { readRun } from "./run-folder.js";
 import type { RunOrder, RunPool, RunSettings } from "./run-pool.js";
@@ -134,16 +136,17 @@ async function firstWeights(options: JoinedOptions): Promise<ModelFiles | undefi
 export async function trainRemotely(
   queue: RedisJobQueue,
   { name, out, settings }: RunOrder,
+  fingerprints: Fingerprints,
   signal: AbortSignal,
 ): Promise<void> {
   const options = await joinExperiment({ ...settings, out });
   const portable = toPortable(options);
   const model = await firstWeights(options);
   // A run gets the same number when the command is given again, and so finds its job.
-  const index = createHash("sha256")
-    .update(JSON.stringify([name, portable]))
-    .digest()
-    .readUIntBE(0, 6);
+  const index = Number.parseInt(
+    fingerprintOf(JSON.stringify([name, portable, ...Object.values(fingerprints)])).slice(0, 12),
+    16,
+  );
   const job: RunJob = {
     version: 1,
     run: queue.run,
@@ -154,7 +157,7 @@ export async function trainRemotely(
   await untilAborted(queue.submit({ job, model }), signal);
   const { id, files } = check(runResultSchema, await untilAborted(queue.result(index), signal), "result of a run");
   try {
-    await untilAborted(fetchRun(queue, id, files, out, options.seed), signal);
+    await untilAborted(fetchRun(queue, id, files, options, fingerprints), signal);
   } finally {
     // Even a result that is of no use goes, so that the run is made again next time.
     await untilAborted(Promise.all([queue.redis.del(filesKey(id)), queue.release(index)]), signal);
@@ -166,8 +169,8 @@ async function fetchRun(
   { redis }: RedisJobQueue,
   id: string,
   files: string[],
-  out: string,
-  seed: Seed | undefined,
+  { out, seed, init }: JoinedOptions,
+  fingerprints: Fingerprints,
 ): Promise<void> {
   const draft = `${out}.draft`;
   await rm(draft, { recursive: true, force: true });
@@ -177,7 +180,10 @@ async function fetchRun(
     await mkdir(dirname(join(draft, name)), { recursive: true });
     await writeWholeFile(join(draft, name), bytes);
   }
-  if ((await readRun(draft)).config.seed !== seed) throw new Error("The run that came back is not the one asked for");
+  const run = await readRun(draft);
+  if (run.config.seed !== seed) throw new Error("The run that came back is not the one asked for");
+  // The worker saw neither the experiment nor the folder of the first weights.
+  await writeWholeFile(join(draft, CONFIG_FILE), stringifyVersioned(RUN_FORMAT, { ...run, init, fingerprints }));
   (await readModel(draft)).dispose();
   await rm(out, { recursive: true, force: true });
   await rename(draft, out);

@@ -23,11 +23,10 @@ export interface RunRequest {
   port: MessagePort;
 }
 
-/** Threads that each train a whole run. They start with the first. */
+/** Threads that each train a whole run. Each is a pool of its own, so that its death fails its own run and no other. */
 export class RunPool {
-  private threads: Promise<Pool<RunRequest, boolean>> | undefined;
-
-  constructor(private readonly workers: number) {}
+  private readonly all: Pool<RunRequest, boolean>[] = [];
+  private readonly idle: Pool<RunRequest, boolean>[] = [];
 
   /** `onNews` gets the share that is done, and any notices. At an interrupt the run saves, and the signal's reason is thrown. */
   async train(
@@ -35,14 +34,19 @@ export class RunPool {
     signal: AbortSignal,
     onNews: (news: number | string) => void,
   ): Promise<void> {
-    const threads = await (this.threads ??= openPool("run", this.workers));
     signal.throwIfAborted();
+    const thread = this.idle.pop() ?? (await this.start());
     const { port1, port2 } = new MessageChannel();
     const stop = (): void => port1.postMessage("stop");
     port1.on("message", onNews);
     signal.addEventListener("abort", stop);
     try {
-      if (!(await threads.run({ ...request, port: port2 }, [port2]))) throw signal.reason;
+      if (signal.aborted || !(await thread.run({ ...request, port: port2 }, [port2]))) throw signal.reason;
+      this.idle.push(thread);
+    } catch (error) {
+      // The thread may have died, so it gets no other run.
+      for (const failed of this.all.splice(this.all.indexOf(thread) >>> 0, 1)) await failed.close();
+      throw error;
     } finally {
       signal.removeEventListener("abort", stop);
       port1.close();
@@ -50,6 +54,12 @@ export class RunPool {
   }
 
   async close(): Promise<void> {
-    await (await this.threads)?.close();
+    await Promise.all(this.all.splice(0).map((thread) => thread.close()));
+  }
+
+  private async start(): Promise<Pool<RunRequest, boolean>> {
+    const thread = await openPool<RunRequest, boolean>("run", 1);
+    this.all.push(thread);
+    return thread;
   }
 }

@@ -161,6 +161,13 @@ export function goalOf({ minutes, steps, games }: TrainOptions, seconds: number,
     : { steps, games, seconds: minutes && seconds + 60 * minutes };
 }
 
+/** What a run will have for an option whose default is the same for every network. */
+export async function valueOfSetting(key: string, options: TrainOptions): Promise<unknown> {
+  const joined = await joinExperiment(options);
+  const given: unknown = Reflect.get(joined.resume ? (await readRun(joined.out)).config : joined, key);
+  return given ?? optionNamed(key)?.initial;
+}
+
 /** The variant that a run will have, for reading its start positions. */
 export async function variantOf(options: TrainOptions): Promise<Variant> {
   const { variant, resume, out, init, model: like } = await joinExperiment(options);

@@ -1,14 +1,14 @@
 // How many threads a run's learner gets, and the main thread's side of them.
-import { availableParallelism } from "node:os";
 import { resolve } from "node:path";
-import { untilAborted } from "../../platform/abort.js";
-import { LockStep } from "../../platform/lock-step.js";
 import { isOutsideAgent } from "../../agents/named/load-agent.js";
+import { untilAborted } from "../../platform/abort.js";
+import { usableCores } from "../../platform/cores.js";
+import { LockStep } from "../../platform/lock-step.js";
 import type { Replica, ThreadTask, Trainer } from "../algorithms/algorithm.js";
 import type { RunConfig } from "../algorithms/index.js";
 import type { CompiledModel } from "../compile/compile.js";
 import type { Signature } from "../compile/signature.js";
-import { hasLiveBatchNorm, hasOwnClasses } from "../compile/survey.js";
+import { hasOwnClasses, liveBatchNorms } from "../compile/survey.js";
 import type { Threads } from "../engine/threads.js";
 import type { LearnerSetup } from "../network/learner.js";
 import { needsThisThread } from "../network/network.js";
@@ -31,7 +31,7 @@ function whyInOnePart(compiled: CompiledModel, trainsLayers: boolean, hasModule:
   if (needsThisThread(compiled, true)) return "other threads lack the network's back end";
   if (needsThisThread(compiled, hasModule))
     return "other threads lack the network's own classes, which an experiment's module can bring";
-  if (trainsLayers && hasLiveBatchNorm(compiled.model, compiled.inTensorFlow))
+  if (trainsLayers && liveBatchNorms(compiled.model, compiled.inTensorFlow).length > 0)
     return "batch normalisation in TensorFlow.js needs whole batches";
   return undefined;
 }
@@ -53,7 +53,7 @@ export function planThreads(
   const inOnePart = whyInOnePart(compiled, trainer.trainsLayers, hasModule);
   const whyAlone = inOnePart ?? whyOnOneThread(options, config);
   const parts = inOnePart ? 1 : Math.min(config.parts, trainer.mostParts?.(config) ?? config.batchSize);
-  const threads = whyAlone ? 1 : Math.min(parts, options.workers || availableParallelism());
+  const threads = whyAlone ? 1 : Math.min(parts, options.workers || usableCores());
   const module = hasModule && !options.closures.includes("planes") ? resolve(options.experiment as string) : undefined;
   return { parts, threads, whyAlone, module };
 }
@@ -93,7 +93,7 @@ export class MainThread implements Threads {
     private readonly signal: AbortSignal | undefined,
   ) {
     const indices = Array.from({ length: worldSize - 1 }, (_, nth) => 1 + nth);
-    const spin = worldSize + actors <= availableParallelism() ? SPIN_MILLISECONDS : 0;
+    const spin = worldSize + actors <= usableCores() ? SPIN_MILLISECONDS : 0;
     this.helpers = new LockStep("learner", indices, (_, cause) => `A training thread stopped: ${cause}`, spin);
   }
 

@@ -1,5 +1,7 @@
 import * as tf from "@tensorflow/tfjs-core";
 import type { LayersModel } from "@tensorflow/tfjs-layers";
+import { InputError } from "../../core/errors.js";
+import { optionName } from "../../core/option-names.js";
 import { untilInterrupted } from "../../platform/interrupts.js";
 import type { HeldOutScores } from "../algorithms/algorithm.js";
 import { disposingOnError } from "../network/network.js";
@@ -74,6 +76,10 @@ async function runToGoal(options: TrainOptions, opened: OpenRun, folder: RunFold
     // The caller may look at a model that it gave or built, or change it.
     if (options.onMetrics && options.model) weights.publish();
     await options.onMetrics?.(row, shareOfGoal(run.goal, progress));
+    if (learner.hasNewChoice)
+      throw new InputError(
+        `A run can't change what is trainable as it goes: start another from it, with ${optionName("init")}`,
+      );
     weights.update();
   };
 

@@ -1,9 +1,9 @@
-import { createHash } from "node:crypto";
 import * as v from "valibot";
 import { matching, wholeNumber } from "../../core/schema.js";
 import { EN_PASSANT_RULES, type Variant, VARIANTS } from "../../core/types.js";
-import type { Interrupt } from "../../platform/abort.js";
 import type { GameRecord } from "../../formats/record.js";
+import type { Interrupt } from "../../platform/abort.js";
+import { fingerprintOf } from "../../platform/fingerprint.js";
 import type { Evaluator } from "../network/evaluator.js";
 import { type NumbersHook, sampleGames } from "../network/hooks.js";
 import type { ModelFiles } from "../network/storage/model-files.js";
@@ -66,13 +66,10 @@ export interface JobQueue {
 
 /** Names weights by their content, so that one name can never mean two things. */
 export function weightsVersion({ json, weights }: ModelFiles): string {
-  return createHash("sha256").update(json).update(weights).digest("hex").slice(0, 16);
+  return fingerprintOf(json, weights);
 }
 
 /** A hash of what the hook gives for some fixed positions. */
 export function planesVersion(planes: NumbersHook, variant: Variant): string {
-  return createHash("sha256")
-    .update(planes.forAll(sampleGames(variant, 16, 20)))
-    .digest("hex")
-    .slice(0, 16);
+  return fingerprintOf(new Uint8Array(planes.forAll(sampleGames(variant, 16, 20)).buffer));
 }

@@ -1,4 +1,6 @@
 // What the learner and the workers share: the connection, the queue's name, and how weights are kept.
+import { randomUUID } from "node:crypto";
+import { isIP } from "node:net";
 import type * as BullMq from "bullmq";
 import type { Redis } from "ioredis";
 import * as v from "valibot";
@@ -22,6 +24,11 @@ const CONNECT_MILLISECONDS = 5000;
 
 export function weightsKey(run: string): string {
   return `dicechess-env:weights:${run}`;
+}
+
+/** Where a worker leaves a finished run's result. BullMQ drops the result of a job whose lock ran out, as in a pause. */
+export function resultKey(jobId: string): string {
+  return `dicechess-env:result:${jobId}`;
 }
 
 export function encodeWeights({ json, weights }: ModelFiles): string {
@@ -63,7 +70,8 @@ async function checkServer(redis: Redis): Promise<void> {
   if (redis.options.db) await redis.select(redis.options.db);
   const keys = [`bull:${QUEUE_NAME}:probe`, weightsKey("probe")];
   await redis.eval("return redis.call('del', unpack(KEYS))", keys.length, ...keys);
-  await redis.bzpopmin(keys[0], 0.001);
+  // The command must find a member, since a very short timeout never ends before Redis 7.0.8.
+  await Promise.all([redis.zadd(keys[0], 0, randomUUID()), redis.bzpopmin(keys[0], 1)]);
 }
 
 async function loadPackages(): Promise<[typeof BullMq, typeof Redis]> {
@@ -88,7 +96,7 @@ export async function connect(url: string, notice: (line: string) => void): Prom
       "The Redis URL must look like redis://[:PASSWORD@]HOST[:PORT][/DB], with the password percent-encoded",
     );
   }
-  const { host: address, password } = new URL(url);
+  const { host: address, hostname, protocol, password } = new URL(url);
   const [bullmq, Client] = await loadPackages();
   const secrets = password
     ? [password, new URLSearchParams(`p=${password.replaceAll("+", "%2B")}`).get("p") ?? password]
@@ -103,6 +111,8 @@ export async function connect(url: string, notice: (line: string) => void): Prom
   let hasConnected = false;
   let firstError: unknown;
   const redis = new Client(url, {
+    // A server that shares its address with others chooses its certificate by this name, which must not be an IP address.
+    ...(protocol === "rediss:" && !isIP(hostname.replace(/^\[|\]$/g, "")) && { tls: { servername: hostname } }),
     lazyConnect: true,
     maxRetriesPerRequest: null,
     // The client's ready check would print a warning of its own if Redis denied it.

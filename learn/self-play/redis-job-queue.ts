@@ -2,6 +2,7 @@ import { setTimeout as sleep } from "node:timers/promises";
 import type { Queue } from "bullmq";
 import type { Redis } from "ioredis";
 import * as v from "valibot";
+import { parseJson } from "../../core/json.js";
 import { check } from "../../core/schema.js";
 import type { ModelFiles } from "../network/storage/model-files.js";
 import { type JobQueue, weightsSchema } from "./job.js";
@@ -11,6 +12,7 @@ import {
   encodeWeights,
   type Link,
   QUEUE_NAME,
+  resultKey,
   weightsKey,
   withinSeconds,
 } from "./redis-connection.js";
@@ -141,10 +143,13 @@ export class RedisJobQueue implements JobQueue {
 
   private async poll(index: number): Promise<unknown> {
     const id = this.idOf(index);
-    for (let polls = 1, hasFailed = false; !this.isClosed; polls++) {
+    for (let polls = 1, hasFailed = false, kept: string | null = null; !this.isClosed; polls++) {
       const state = await this.queue.getJobState(id);
       const job = state === "completed" || state === "failed" ? await this.queue.getJob(id) : undefined;
       if (job && state === "completed") return job.returnvalue;
+      // A result that was there at the last poll, and has not completed its job, is from a worker that lost the lock.
+      if (kept !== null) return parseJson(kept, "result of a run");
+      if (this.kind === "run") kept = await this.link.redis.get(resultKey(id));
       if (job && hasFailed)
         throw new Error(`Job ${index} failed on the workers: ${this.link.describe(job.failedReason)}`);
       // A job that failed for want of its weights, or that a restart of Redis lost, can still be made again from here.
@@ -170,6 +175,7 @@ export class RedisJobQueue implements JobQueue {
   private async remove(index: number): Promise<void> {
     this.pending.delete(index);
     await this.queue.remove(this.idOf(index));
+    if (this.kind === "run") await this.link.redis.del(resultKey(this.idOf(index)));
     const needed = new Set([...this.pending.values()].map(({ queuedWeights }) => queuedWeights));
     const old = (await this.link.redis.hkeys(weightsKey(this.run))).filter((version) => !needed.has(version));
     if (old.length > 0) await this.link.redis.hdel(weightsKey(this.run), ...old);

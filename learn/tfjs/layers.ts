@@ -1,4 +1,4 @@
-// Stock layers that can't train, or that don't come back from their own files.
+// Stock layers that compute wrongly, that can't train, or that don't come back from their own files.
 import * as tf from "@tensorflow/tfjs-core";
 import type { layers } from "@tensorflow/tfjs-layers";
 import "@tensorflow/tfjs-layers";
@@ -58,5 +58,23 @@ convolution.call = function (this: layers.Layer & Convolution, inputs, settings)
     );
     const biased = bias ? tf.add(sums, bias.read()) : sums;
     return activation.apply(isFirst ? tf.transpose(biased, [0, 3, 1, 2]) : biased);
+  });
+};
+
+// Along any axis but the last, the stock layer's kernels read its statistics as if they were those of the last.
+const batchNorm = prototypeOf("BatchNormalization");
+const stockNormalise = Reflect.get(batchNorm, "call");
+batchNorm.call = function (this: layers.Layer & { axis: number }, inputs, settings) {
+  const [x] = [inputs].flat();
+  const axis = this.axis < 0 ? x.rank + this.axis : this.axis;
+  if (axis === x.rank - 1) return stockNormalise.call(this, inputs, settings);
+  const order = [...[...x.shape.keys()].filter((other) => other !== axis), axis];
+  const alongLast = Object.create(this, { axis: { value: -1 } }) as layers.Layer;
+  return tf.tidy(() => {
+    const normalised = stockNormalise.call(alongLast, tf.transpose(x, order), settings) as tf.Tensor;
+    return tf.transpose(
+      normalised,
+      order.map((_, place) => order.indexOf(place)),
+    );
   });
 };

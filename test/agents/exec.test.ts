@@ -21,7 +21,7 @@ function isRunning(pid) {
 }
 const allEnd = (file) => vi.waitFor(() => expect(pidsIn(file).filter(isRunning)).toEqual([]), { timeout: 10_000 });
 
-test.each(["dice", "standard"])("the TypeScript example plays %s", async (variant) => {
+test.each(["dice", "standard"])("the TypeScript example plays %s", { tags: ["slow"] }, async (variant) => {
   const agent = `exec:"${process.execPath}" --import tsx examples/exec-agent.ts,timeout=30000`;
   expect(await match(agent, "random", { games: 2, seed: 1, variant, maxTurns: 40 })).toMatchObject({
     games: 2,
@@ -35,7 +35,7 @@ test.each([
   ["nonsense", /not valid JSON.*"hello\\u001b/, ""],
   ["flooding", /over 1 MB/, ""],
   ["illegal", /d1d8.*illegal/, ""],
-])("a %s child forfeits with the reason, and is replaced", async (manner, reason, options) => {
+])("a %s child forfeits with the reason, and is replaced", { tags: ["slow"] }, async (manner, reason, options) => {
   const pids = join(tempFolder(), "pids");
   const result = await match(`exec:${command(manner, pids)}${options}`, "random", { games: 2, seed: 1 });
   expect([result.losses, result.forfeits[0].reason]).toEqual([2, expect.stringMatching(reason)]);
@@ -48,7 +48,7 @@ test("a child that answers twice forfeits", async () => {
   );
 });
 
-test("resigning and draw offers work", async () => {
+test("resigning and draw offers work", { tags: ["slow"] }, async () => {
   const against = (a, b) => match(`exec:${command(a)}`, `exec:${command(b)}`, { games: 4, seed: 1, workers: 2 });
   expect(await against("resigning", "accepting")).toMatchObject({ losses: 4, reasons: { resignation: 4 } });
   expect(await against("offering", "accepting")).toMatchObject({ draws: 4, reasons: { agreement: 4 } });
@@ -62,19 +62,24 @@ test("a command never passes through a shell", async () => {
   expect(existsSync(marker)).toBe(false);
 });
 
-test.each(["SIGINT", "SIGTERM", "the end"])("neither a child nor its own child outlives %s", async (signal) => {
-  const pids = join(tempFolder(), "pids");
-  const agent = `exec:${command("clinging", pids)},timeout=${signal === "the end" ? 1000 : 50_000}`;
-  const parent = spawn(process.execPath, [CLI, "match", agent, "random", "--games", "2"], { stdio: "ignore" });
-  const exit = once(parent, "exit");
-  await vi.waitUntil(() => pidsIn(pids).length >= 2, { timeout: 30_000 });
-  if (signal !== "the end") parent.kill(signal);
-  await exit;
-  await allEnd(pids);
-});
+test.each(["SIGINT", "SIGTERM", "the end"])(
+  "neither a child nor its own child outlives %s",
+  { tags: ["slow"] },
+  async (signal) => {
+    const pids = join(tempFolder(), "pids");
+    const agent = `exec:${command("clinging", pids)},timeout=${signal === "the end" ? 1000 : 50_000}`;
+    const parent = spawn(process.execPath, [CLI, "match", agent, "random", "--games", "2"], { stdio: "ignore" });
+    const exit = once(parent, "exit");
+    await vi.waitUntil(() => pidsIn(pids).length >= 2, { timeout: 30_000 });
+    if (signal !== "the end") parent.kill(signal);
+    await exit;
+    await allEnd(pids);
+  },
+);
 
 test.each(["1", "2"])(
   "on %s workers, a program that ends before any answer is a mistake, told with its last words",
+  { tags: ["slow"] },
   (workers) => {
     const agent = `exec:"${process.execPath}" absent.js`;
     const { status, stdout, stderr } = cli(["match", "random", agent, "--games", "4", "--workers", workers]);

@@ -15,7 +15,7 @@ async function recordsOf(a, b, options) {
 /** From each pair's score. */
 function estimateOf(scores) {
   const pairs = [0, 0.25, 0.5, 0.75, 1].map((score) => scores.filter((one) => one === score).length);
-  return estimateScore(scores.reduce((sum, one) => sum + one) / scores.length, 2 * scores.length, pairs);
+  return estimateScore(pairs);
 }
 
 /** Says these things first in each game, and then plays at random. */
@@ -37,7 +37,7 @@ test("a pair has the same dice, or the same opening, with the colours swapped", 
   expect([openings[0] === openings[1], openings[1] === openings[2]]).toEqual([true, false]);
 });
 
-test("results and records do not depend on the workers", () => {
+test("results and records do not depend on the workers", { tags: ["slow"] }, () => {
   const [one, two] = ["1", "2"].map((workers) => {
     const record = join(tempFolder(), "games.jsonl");
     const result = cliJson([
@@ -59,10 +59,14 @@ test("results and records do not depend on the workers", () => {
   expect(one[0].score).toBeCloseTo((one[0].wins + one[0].draws / 2) / 20);
 });
 
-test.each(["random", "greedy"])("%s against itself scores a half, within the interval", async (name) => {
-  const { interval, wins, losses } = await match(name, name, { games: 400, seed: 1 });
-  expect([interval[0] < 0.5, interval[1] > 0.5, wins > 150, losses > 150]).toEqual([true, true, true, true]);
-});
+test.each(["random", "greedy"])(
+  "%s against itself scores a half, within the interval",
+  { tags: ["slow"] },
+  async (name) => {
+    const { interval, wins, losses } = await match(name, name, { games: 400, seed: 1 });
+    expect([interval[0] < 0.5, interval[1] > 0.5, wins > 150, losses > 150]).toEqual([true, true, true, true]);
+  },
+);
 
 test.each([
   [25, 0.5, 0],
@@ -120,7 +124,7 @@ test("an offer stands until the opponent moves, and a claim is followed by a mov
   expect(offers).toEqual([true, false, false, true]);
 });
 
-test("a module is an agent, with options, and three agents make a table", () => {
+test("a module is an agent, with options, and three agents make a table", { tags: ["slow"] }, () => {
   const module = join(tempFolder(), "mine.mjs");
   writeFileSync(module, "export default ({ nth }) => ({ act: async (game) => game.legalActions().at(nth) });");
   const args = ["match", "greedy", `${module}:nth=-1`, "random", "--games", "10", "--seed", "1"];
@@ -136,11 +140,11 @@ test.each([
   [["random", "exec:no-such-program"], /Cannot run no-such-program/],
   [["random", "uci:stockfish"], /standard chess only/],
   [["random", "random", "--record", "package.json"], /already exists/],
-])("match %j is a user's mistake", (args, cause) => {
+])("match %j is a user's mistake", { tags: ["slow"] }, (args, cause) => {
   expect(cli(["match", ...args])).toMatchObject({ status: 2, stdout: "", stderr: expect.stringMatching(cause) });
 });
 
-test("play asks again after a mistake, and plays on to the end", () => {
+test("play asks again after a mistake, and plays on to the end", { tags: ["slow"] }, () => {
   const input = "e9\nh1a8\nmoves\ndraw\nH1-H8\n";
   const { status, stdout } = cli(["play", "random", "--variant", "standard", "--fen", "k7/8/1K6/8/8/8/8/7R w - -"], {
     input,

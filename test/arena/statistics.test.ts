@@ -59,7 +59,7 @@ describe.each(Object.entries(KINDS))("with %s", (name, kind) => {
     const coverage = shareOf(2000, () => {
       const pairs = play(lead, count);
       const score = pairs.reduce((sum, some, points) => sum + (some * points) / 4, 0) / count;
-      return holds(estimateScore(score, 2 * count, pairs).interval, scoreOf(lead));
+      return holds(estimateScore(pairs).interval, scoreOf(lead));
     });
     expect(coverage).toBeGreaterThan(0.93);
     if (count === 500) expect(coverage).toBeLessThan(0.97);
@@ -69,7 +69,7 @@ describe.each(Object.entries(KINDS))("with %s", (name, kind) => {
     ["a close field", [-60, 20, 45, 130, 0], 16, 8],
     ["a run from nothing", [-700, -300, -50, 100, 160, 190, 0], 16, 8],
     ["a few games", [-200, 50, 300, 0], 2, 4],
-  ])("the ratings' intervals cover %s", (field, elos, block, rounds) => {
+  ])("the ratings' intervals cover %s", { tags: ["slow"] }, (field, elos, block, rounds) => {
     const drawn = world(`${name} ${field}`, kind);
     const fits = Array.from({ length: 500 }, () => rated(elos, drawn, block, rounds).fit);
     const coverages = elos
@@ -85,7 +85,7 @@ describe.each(Object.entries(KINDS))("with %s", (name, kind) => {
     [0, 30],
     [-50, 50],
     [0, 200],
-  ])("the sequential test of %i against %i keeps both error rates", (...bounds) => {
+  ])("the sequential test of %i against %i keeps both error rates", { tags: ["slow"] }, (...bounds) => {
     const { play } = world(`${name} ${bounds}`, kind);
     const verdictAt = (lead) => {
       for (const pairs = play(lead, 1); ; play(lead, 1, pairs)) {
@@ -155,6 +155,7 @@ describe("a comparison", () => {
     [4, 3, [100]],
   ])(
     "of %i identical variants on %i seeds, with spreads of %o, has a verdict at most one time in 20",
+    { tags: ["slow"] },
     (count, seeds, spreads) => {
       const drawn = world(`${count} ${seeds} ${spreads}`);
       const all = Array.from({ length: 800 }, () => compared(drawn, Array(count).fill(150), spreads, seeds));
@@ -165,7 +166,7 @@ describe("a comparison", () => {
     },
   );
 
-  test("finds a real difference with the seeds that it asks for", () => {
+  test("finds a real difference with the seeds that it asks for", { tags: ["slow"] }, () => {
     const drawn = world("power");
     const asked = Array.from({ length: 200 }, () => compared(drawn, [160, 100], [40], 3).differences[0])
       .map(({ seedsNeeded = 3 }) => seedsNeeded ?? 1000)

@@ -12,7 +12,7 @@ const [first, last] = [0, -1].map((place) => ({ act: (game) => game.legalActions
 const ONE_OPENING = { variant: "standard", fens: [START_FEN], maxTurns: 60 };
 
 describe("repeated pairs", () => {
-  test("count once, with a notice", async () => {
+  test("count once, with a notice", { tags: ["slow"] }, async () => {
     const notices = [];
     const [once, often] = [
       await match(first, last, { ...ONE_OPENING, games: 2 }),
@@ -39,17 +39,21 @@ test.each([
   ["greedy", "random", "H1"],
   ["greedy", "greedy", "H0"],
   ["net", "greedy", "H1"],
-])("the sequential test of %s against %s stops at its bound, on any number of workers", (a, b, verdict) => {
-  const args = ["match", a, b, "--sprt", "0,60", "--seed", "4"];
-  const [one, three] = ["1", "3"].map((workers) => cliJson([...args, "--workers", workers]));
-  expect([one.sprt.verdict, Math.abs(one.sprt.llr) > 2.94, one.games < 1000, three]).toEqual([
-    verdict,
-    true,
-    true,
-    one,
-  ]);
-  expect(cliJson([...args, "--games", String(one.games - 2)]).sprt.verdict).toBe(null);
-});
+])(
+  "the sequential test of %s against %s stops at its bound, on any number of workers",
+  { tags: ["slow"] },
+  (a, b, verdict) => {
+    const args = ["match", a, b, "--sprt", "0,60", "--seed", "4"];
+    const [one, three] = ["1", "3"].map((workers) => cliJson([...args, "--workers", workers]));
+    expect([one.sprt.verdict, Math.abs(one.sprt.llr) > 2.94, one.games < 1000, three]).toEqual([
+      verdict,
+      true,
+      true,
+      one,
+    ]);
+    expect(cliJson([...args, "--games", String(one.games - 2)]).sprt.verdict).toBe(null);
+  },
+);
 
 describe("a match that is resumed", () => {
   const recorded = (args) => {
@@ -66,7 +70,7 @@ describe("a match that is resumed", () => {
     [["net:temperature=1", "random", "--games", "40", "--workers", "2"]],
     [["greedy", "random", "mcts:simulations=4", "--games", "4", "--variant", "standard", "--max-turns", "20"]],
     [["greedy", "random", "--sprt=-20,100"]],
-  ])("gives the same games and result, wherever it was cut: %j", (args) => {
+  ])("gives the same games and result, wherever it was cut: %j", { tags: ["slow"] }, (args) => {
     const { result, file, text } = recorded(args);
     for (const length of [0, 7, text.indexOf("\n"), Math.floor(0.45 * text.length), text.length - 9, text.length]) {
       writeFileSync(file, text.slice(0, length));
@@ -76,17 +80,21 @@ describe("a match that is resumed", () => {
     }
   });
 
-  test("plays only the games that are missing, after an editor has saved the file too", async () => {
-    const { file, text } = recorded(["greedy", "random", "--games", "6"]);
-    writeFileSync(file, Buffer.from(`\ufeff${text.split("\n").slice(0, 3).join("\r\n\r\n")}`, "utf16le"));
-    await match("greedy", "random", { games: 6, record: file, resume: true });
-    expect(readFileSync(file, "utf8")).toBe(text);
+  test(
+    "plays only the games that are missing, after an editor has saved the file too",
+    { tags: ["slow"] },
+    async () => {
+      const { file, text } = recorded(["greedy", "random", "--games", "6"]);
+      writeFileSync(file, Buffer.from(`\ufeff${text.split("\n").slice(0, 3).join("\r\n\r\n")}`, "utf16le"));
+      await match("greedy", "random", { games: 6, record: file, resume: true });
+      expect(readFileSync(file, "utf8")).toBe(text);
 
-    let begun = 0;
-    const [counted, record] = [{ ...first, reset: () => void begun++ }, join(tempFolder(), "games.jsonl")];
-    for (const games of [4, 10]) await match(counted, "random", { games, seed: 1, record, resume: true });
-    expect(begun).toBe(10);
-  });
+      let begun = 0;
+      const [counted, record] = [{ ...first, reset: () => void begun++ }, join(tempFolder(), "games.jsonl")];
+      for (const games of [4, 10]) await match(counted, "random", { games, seed: 1, record, resume: true });
+      expect(begun).toBe(10);
+    },
+  );
 
   test.each([
     [["random", "greedy"], /white is "greedy", and not "random"/],
@@ -101,32 +109,40 @@ describe("a match that is resumed", () => {
     ],
     [["greedy", "random"], /line 2: /, (text) => text.replace(/\n.{20}/, "\n")],
     [["greedy", "random"], /line 1: /, () => "My notes\n"],
-  ])("refuses another's record, and leaves it as it is (%#)", (args, cause, change = (text) => text) => {
-    const { file, text } = recorded(["greedy", "random", "--games", "4"]);
-    writeFileSync(file, change(text));
-    expect(cli(["match", ...args, "--record", file, "--resume"])).toMatchObject({
-      status: 2,
-      stderr: expect.stringMatching(cause),
-    });
-    expect([readFileSync(file, "utf8"), readdirSync(join(file, ".."))]).toEqual([change(text), ["games.jsonl"]]);
-  });
+  ])(
+    "refuses another's record, and leaves it as it is (%#)",
+    { tags: ["slow"] },
+    (args, cause, change = (text) => text) => {
+      const { file, text } = recorded(["greedy", "random", "--games", "4"]);
+      writeFileSync(file, change(text));
+      expect(cli(["match", ...args, "--record", file, "--resume"])).toMatchObject({
+        status: 2,
+        stderr: expect.stringMatching(cause),
+      });
+      expect([readFileSync(file, "utf8"), readdirSync(join(file, ".."))]).toEqual([change(text), ["games.jsonl"]]);
+    },
+  );
 });
 
 describe("rate", () => {
-  test("puts agents on one scale that agrees with their matches, on any number of workers", async () => {
-    const quitter = tempModule('export default { act: () => "resign" };');
-    const [one, two] = await Promise.all(
-      [1, 2].map((workers) => rate(["net", quitter, "random"], { games: 1500, seed: 1, workers })),
-    );
-    expect(two).toEqual(one);
-    expect(one.ratings.map(({ name }) => name)).toEqual(["net", "greedy", "random", quitter]);
-    expect([one.ratings[1].elo, one.matches.reduce((sum, { games }) => sum + games, 0)]).toEqual([0, 1500]);
-    expect(one.ratings.flatMap(({ interval }) => interval).every(Number.isFinite)).toBe(true);
-    // The manual's ladder has net about 240 above greedy, and random about 500 below.
-    expect([Math.abs(one.ratings[0].elo - 240) < 70, Math.abs(one.ratings[2].elo + 500) < 120]).toEqual([true, true]);
-  });
+  test(
+    "puts agents on one scale that agrees with their matches, on any number of workers",
+    { tags: ["slow"] },
+    async () => {
+      const quitter = tempModule('export default { act: () => "resign" };');
+      const [one, two] = await Promise.all(
+        [1, 2].map((workers) => rate(["net", quitter, "random"], { games: 1500, seed: 1, workers })),
+      );
+      expect(two).toEqual(one);
+      expect(one.ratings.map(({ name }) => name)).toEqual(["net", "greedy", "random", quitter]);
+      expect([one.ratings[1].elo, one.matches.reduce((sum, { games }) => sum + games, 0)]).toEqual([0, 1500]);
+      expect(one.ratings.flatMap(({ interval }) => interval).every(Number.isFinite)).toBe(true);
+      // The manual's ladder has net about 240 above greedy, and random about 500 below.
+      expect([Math.abs(one.ratings[0].elo - 240) < 70, Math.abs(one.ratings[2].elo + 500) < 120]).toEqual([true, true]);
+    },
+  );
 
-  test("rates the networks that a run keeps, and draws them", async () => {
+  test("rates the networks that a run keeps, and draws them", { tags: ["slow"] }, async () => {
     const out = tempFolder();
     const run = { out, network: "small", seed: 1, numEnvs: 64, evalGames: 0 };
     await train({ ...run, steps: 40 * 1024 });
@@ -179,7 +195,7 @@ describe("compare", () => {
       "base64",
     );
 
-  test("says which is better, of ordinary runs, and goes on with more seeds", () => {
+  test("says which is better, of ordinary runs, and goes on with more seeds", { tags: ["slow"] }, () => {
     const out = join(tempFolder(), "rates");
     const one = cli(command(out, "--seeds", "1", "--seed", "7"));
     expect(one.stdout).toMatch(/Can't tell learningRate=0.003 from learningRate=0: one seed/);
@@ -215,60 +231,68 @@ describe("compare", () => {
       });
   });
 
-  test("carries on with a frozen sample, whose runs have hooks, a history and ratings", async () => {
-    const out = tempFolder();
-    cpSync(fixturePath("comparison-v1"), out, { recursive: true });
-    const run = join(out, "clip=0.1/seed-1");
-    expect((await readRatings(join(run, "ratings.json"))).map(({ step }) => step)).toEqual([0, 64, 128]);
-    const before = weightsOf(run);
-    const args = ["compare", fixturePath("experiment.mjs"), "--set", "clip=0.1,0.2", "--steps", "128"];
-    const { seed, variants } = cliJson([...args, "--seeds", "2", "--rating-games", "2", "--out", out]);
-    expect([seed, variants[0].runs[0], variants[0].runs.length, weightsOf(run)]).toEqual([1, run, 2, before]);
-    const experiment = fixturePath("experiment.mjs");
-    expect((await train({ out: run, experiment, resume: true, steps: 192, workers: 1 })).step).toBe(192);
-    expect((await match(`net:${run},step=64,experiment=${experiment}`, "random", { games: 2 })).forfeits).toEqual([]);
-  });
+  test(
+    "carries on with a frozen sample, whose runs have hooks, a history and ratings",
+    { tags: ["slow"] },
+    async () => {
+      const out = tempFolder();
+      cpSync(fixturePath("comparison-v1"), out, { recursive: true });
+      const run = join(out, "clip=0.1/seed-1");
+      expect((await readRatings(join(run, "ratings.json"))).map(({ step }) => step)).toEqual([0, 64, 128]);
+      const before = weightsOf(run);
+      const args = ["compare", fixturePath("experiment.mjs"), "--set", "clip=0.1,0.2", "--steps", "128"];
+      const { seed, variants } = cliJson([...args, "--seeds", "2", "--rating-games", "2", "--out", out]);
+      expect([seed, variants[0].runs[0], variants[0].runs.length, weightsOf(run)]).toEqual([1, run, 2, before]);
+      const experiment = fixturePath("experiment.mjs");
+      expect((await train({ out: run, experiment, resume: true, steps: 192, workers: 1 })).step).toBe(192);
+      expect((await match(`net:${run},step=64,experiment=${experiment}`, "random", { games: 2 })).forfeits).toEqual([]);
+    },
+  );
 
-  test.each(["SIGKILL", "SIGINT"])("carries on after %s, with modules and files for variants", (signal) => {
-    const mark = join(tempFolder(), "killed");
-    const experiment = tempModule(
-      `import { existsSync, writeFileSync } from "node:fs";
+  test.each(["SIGKILL", "SIGINT"])(
+    "carries on after %s, with modules and files for variants",
+    { tags: ["slow"] },
+    (signal) => {
+      const mark = join(tempFolder(), "killed");
+      const experiment = tempModule(
+        `import { existsSync, writeFileSync } from "node:fs";
       export default { network: "resnet", planes: () => Array(64).fill(1), minutes: 99, async onMetrics({ iteration }) {
         if (iteration < 2 || existsSync(${JSON.stringify(mark)})) return;
         writeFileSync(${JSON.stringify(mark)}, "");
         process.kill(process.pid, "${signal}");
         await new Promise((resolve) => setTimeout(resolve, 500));
       } };`,
-      "<planes>.mjs",
-    );
-    const args = [
-      "compare",
-      tempFile('{ "network": "small" }', "small.json"),
-      experiment,
-      "--set",
-      "numEnvs=8",
-      "evalGames=0",
-      "--steps",
-      "512",
-      "--seeds",
-      "2",
-      "--rating-games",
-      "10",
-      "--out",
-      tempFolder(),
-    ];
-    expect(cli(args)).toMatchObject(signal === "SIGKILL" ? { signal } : { status: 130 });
-    const { variants, plot } = cliJson(args);
-    expect(variants.map(({ name }) => name)).toEqual(["small.json", "<planes>.mjs"]);
-    for (const run of variants.flatMap(({ runs }) => runs))
-      expect(readFileSync(join(run, "metrics.jsonl"), "utf8").match(/(?<="step":)\d+/g)).toEqual([
-        "128",
-        "256",
-        "384",
+        "<planes>.mjs",
+      );
+      const args = [
+        "compare",
+        tempFile('{ "network": "small" }', "small.json"),
+        experiment,
+        "--set",
+        "numEnvs=8",
+        "evalGames=0",
+        "--steps",
         "512",
-      ]);
-    expect(readFileSync(plot, "utf8")).not.toContain("<planes>");
-  });
+        "--seeds",
+        "2",
+        "--rating-games",
+        "10",
+        "--out",
+        tempFolder(),
+      ];
+      expect(cli(args)).toMatchObject(signal === "SIGKILL" ? { signal } : { status: 130 });
+      const { variants, plot } = cliJson(args);
+      expect(variants.map(({ name }) => name)).toEqual(["small.json", "<planes>.mjs"]);
+      for (const run of variants.flatMap(({ runs }) => runs))
+        expect(readFileSync(join(run, "metrics.jsonl"), "utf8").match(/(?<="step":)\d+/g)).toEqual([
+          "128",
+          "256",
+          "384",
+          "512",
+        ]);
+      expect(readFileSync(plot, "utf8")).not.toContain("<planes>");
+    },
+  );
 
   test.each([
     [["--set", "clip=0.1"], /needs two variants/],
@@ -279,7 +303,7 @@ describe("compare", () => {
       ["--set", 'opponents={"self":1},{"exec:ls":1}', "--redis", "redis://127.0.0.1:1"],
       /Only settings and saved models travel/,
     ],
-  ])("refuses %j before it trains", (args, cause) => {
+  ])("refuses %j before it trains", { tags: ["slow"] }, (args, cause) => {
     const out = tempFolder();
     expect(cli(["compare", "--out", out, ...args])).toMatchObject({ status: 2, stderr: expect.stringMatching(cause) });
     expect(readdirSync(out)).toEqual([]);

@@ -14,7 +14,7 @@ function faultIn(json) {
   }
 }
 
-test("a JSON error names its line and column", () => {
+test("a JSON error names its line and column", { tags: ["slow"] }, () => {
   expect(trainWith('\r\n{\r\n"a": "]\\"",\r\n\r\n"b": [1, {}],\r\n  "learningRate": .001\r\n}').stderr).toMatch(
     /line 6, column 19, which has ".001"/,
   );
@@ -39,7 +39,7 @@ test("a config in a legacy code page is refused, since its seed would be garbled
   });
 });
 
-test("limits on nesting, on a state's size and on FENs are named", () => {
+test("limits on nesting, on a state's size and on FENs are named", { tags: ["slow"] }, () => {
   expect(cli(["rollout", "--state", tempFile("[".repeat(1e6))]).stderr).toMatch(/nests more than 256 deep/);
   expect(cli(["rollout", "--state", tempFile("[".repeat(17e6))]).stderr).toMatch(/over 16 million characters/);
   expect(() => new VectorEnv({ numEnvs: 1, fens: Array(5_000_001).fill(START_FEN) })).toThrow(/at most 5,000,000 FENs/);
@@ -49,16 +49,20 @@ test.each([
   ["rollout", 5_000_000, `${START_FEN}\n`, "bad\n"],
   ["train", 500_000, `FEN,id\n${START_FEN},1\n`, "bad,2\n"],
   ["train", 500_000, '[Event "1"]\n1. e4 *\n', '[Event "2"]\n1. e5 *\n'],
-])("%s refuses a file of over %d positions before it parses any", (command, limit, first, other) => {
-  const flags = ["--fens", tempFile(gzipSync(first + other.repeat(limit)))];
-  const { status, stderr } = cli([command, ...flags, ...(command === "train" ? ["--out", tempFolder()] : [])]);
-  expect([status, stderr]).toEqual([
-    2,
-    `error: ${flags[1]} holds more than ${limit.toLocaleString("en-US")} positions\n`,
-  ]);
-});
+])(
+  "%s refuses a file of over %d positions before it parses any",
+  { tags: ["slow"] },
+  (command, limit, first, other) => {
+    const flags = ["--fens", tempFile(gzipSync(first + other.repeat(limit)))];
+    const { status, stderr } = cli([command, ...flags, ...(command === "train" ? ["--out", tempFolder()] : [])]);
+    expect([status, stderr]).toEqual([
+      2,
+      `error: ${flags[1]} holds more than ${limit.toLocaleString("en-US")} positions\n`,
+    ]);
+  },
+);
 
-test("escape codes in a key, a FEN, a path or an agent's name never reach the terminal", () => {
+test("escape codes in a key, a FEN, a path or an agent's name never reach the terminal", { tags: ["slow"] }, () => {
   const code = "\x1b[2J\x9b1m\u202e";
   const agent = tempFile("export default { act: (game) => game.legalActions()[0] };", `a${code}.mjs`);
   for (const { stdout, stderr } of [

@@ -6,25 +6,25 @@ import { cli, cliJson, OPEN_PAWNS, play, started, tempFolder } from "../support/
 
 const outcome = (args) => ({ ...cliJson(["rollout", "--seed", "1", ...args]), seconds: 0, stepsPerSecond: 0 });
 
-test("rollout prints a board, the results and the speed", () => {
+test("rollout prints a board, the results and the speed", { tags: ["slow"] }, () => {
   const { stdout, stderr } = cli(["rollout", "--games", "3", "--variant", "standard"]);
   expect(stdout).toMatch(/a b c d e f g h[^]*3 standard games[^]*White won \d[^]*steps per second/);
   expect(stderr).toBe("");
 });
 
-test("rollout's games depend on the seed, and not on the workers", () => {
+test("rollout's games depend on the seed, and not on the workers", { tags: ["slow"] }, () => {
   const one = outcome(["--games", "250"]);
   expect(one.whiteWins + one.blackWins + one.draws).toBe(250);
   expect(outcome(["--games", "250", "--workers", "2"])).toEqual(one);
   expect(outcome(["--games", "250", "--seed", "2"]).steps).not.toBe(one.steps);
 });
 
-test("rollout gives a win to the side that has it", () => {
+test("rollout gives a win to the side that has it", { tags: ["slow"] }, () => {
   expect(outcome(["--games", "4", "--fen", "8/8/8/8/8/8/pp6/Kr5k b - - 0 1 r"]).whiteWins).toBe(0);
   expect(outcome(["--games", "4", "--fen", "7k/8/8/8/8/8/8/8 b - -"])).toMatchObject({ blackWins: 4, steps: 0 });
 });
 
-test("perft counts", () => {
+test("perft counts", { tags: ["slow"] }, () => {
   expect(cliJson(["perft", "--depth", "3"]).nodes).toBe(8902);
   expect(cli(["perft", "2"]).stdout).toContain("perft(2) = 400");
 });
@@ -32,7 +32,7 @@ test("perft counts", () => {
 test.each([
   ["--fens", `${START_FEN}\n${OPEN_PAWNS} PRK\n`],
   ["--state", JSON.stringify(play(started({}, { fen: `${OPEN_PAWNS} PPK` }), "a2a4").agentState(), null, 2)],
-])("%s reads a file however it was saved", (flag, text) => {
+])("%s reads a file however it was saved", { tags: ["slow"] }, (flag, text) => {
   const file = join(tempFolder(), "start");
   const untidy = `\uFEFF\r\n${text.replaceAll("\n", " \r\n\r\n")}`;
   const savings = [
@@ -48,7 +48,7 @@ test.each([
   expect(clean).not.toEqual(outcome(["--games", "4"]));
 });
 
-test("a bad line of --fens is named by its number", () => {
+test("a bad line of --fens is named by its number", { tags: ["slow"] }, () => {
   const file = join(tempFolder(), "fens.txt");
   writeFileSync(file, `# openings\r\n${START_FEN}\r\n\r\n8/8 w - -\r\n`);
   expect(cli(["rollout", "--fens", file])).toMatchObject({
@@ -65,13 +65,13 @@ test.each([
   [["rollout", "--state", "missing.json"], /missing.json: no such file/],
   [["perft", "--depth", "99"], /depth/],
   [["rolout"], /unknown command/],
-])("%j is one line and status 2", (args, cause) => {
+])("%j is one line and status 2", { tags: ["slow"] }, (args, cause) => {
   const { status, stdout, stderr } = cli(args);
   expect([status, stdout, stderr.trim().split("\n").length]).toEqual([2, "", 1]);
   expect(stderr).toMatch(cause);
 });
 
-test("every command has help with an example", () => {
+test("every command has help with an example", { tags: ["slow"] }, () => {
   const commands = [...cli(["--help"]).stdout.matchAll(/^ {2}(\w+) \[options\]/gm)].map((match) => match[1]);
   expect(commands).toContain("rollout");
   for (const command of commands) expect(cli([command, "--help"]).stdout).toContain(`  dicechess-env ${command} `);

@@ -29,56 +29,63 @@ async function statusOf(port, path, options = {}) {
   return response.resume().statusCode;
 }
 
-test("it serves its own files and the run's known ones, to its own host name, and changes nothing", async () => {
-  const run = copyOfRun();
-  writeFileSync(join(run, "notes.txt"), "private");
-  const { port, url, child } = await startWeb(run);
-  expect(url).toBe(`http://127.0.0.1:${port}/`);
-  const statuses = (paths) => Promise.all(paths.map((path) => statusOf(port, path)));
-  const served = [
-    "/",
-    "/?a=1",
-    "/app.js",
-    "/models/net/weights.bin",
-    "/run/summary.json",
-    `/run/${CHECKPOINT}/model.json`,
-  ];
-  expect(await statuses(served)).toEqual(served.map(() => 200));
-  const others = [
-    "/run/notes.txt",
-    "/run/config.json",
-    `/run/${CHECKPOINT}/optimizer.bin`,
-    `/run/${CHECKPOINT}/../../notes.txt`,
-    "/../package.json",
-    "/%2e%2e/cli.js",
-    "/run/",
-    "/%",
-    "/constructor",
-  ];
-  expect(await statuses(others)).toEqual(others.map(() => 404));
-  const byHost = (host) => statusOf(port, "/", { headers: { host } });
-  const hosts = [
-    "localhost:9",
-    "LOCALHOST",
-    `example.invalid:${port}`,
-    "localhost.example.invalid",
-    "127.0.0.1.example.invalid",
-  ];
-  expect(await Promise.all(hosts.map(byHost))).toEqual([200, 200, 403, 403, 403]);
-  for (const method of ["POST", "PUT", "DELETE"])
-    expect(await statusOf(port, "/run/summary.json", { method })).toBe(405);
+test(
+  "it serves its own files and the run's known ones, to its own host name, and changes nothing",
+  { tags: ["slow"] },
+  async () => {
+    const run = copyOfRun();
+    writeFileSync(join(run, "notes.txt"), "private");
+    const { port, url, child } = await startWeb(run);
+    expect(url).toBe(`http://127.0.0.1:${port}/`);
+    const statuses = (paths) => Promise.all(paths.map((path) => statusOf(port, path)));
+    const served = [
+      "/",
+      "/?a=1",
+      "/app.js",
+      "/models/net/weights.bin",
+      "/run/summary.json",
+      `/run/${CHECKPOINT}/model.json`,
+    ];
+    expect(await statuses(served)).toEqual(served.map(() => 200));
+    const others = [
+      "/run/notes.txt",
+      "/run/config.json",
+      `/run/${CHECKPOINT}/optimizer.bin`,
+      `/run/${CHECKPOINT}/../../notes.txt`,
+      "/../package.json",
+      "/%2e%2e/cli.js",
+      "/run/",
+      "/%",
+      "/constructor",
+    ];
+    expect(await statuses(others)).toEqual(others.map(() => 404));
+    const byHost = (host) => statusOf(port, "/", { headers: { host } });
+    const hosts = [
+      "localhost:9",
+      "LOCALHOST",
+      `example.invalid:${port}`,
+      "localhost.example.invalid",
+      "127.0.0.1.example.invalid",
+    ];
+    expect(await Promise.all(hosts.map(byHost))).toEqual([200, 200, 403, 403, 403]);
+    for (const method of ["POST", "PUT", "DELETE"])
+      expect(await statusOf(port, "/run/summary.json", { method })).toBe(405);
 
-  const weights = join(run, CHECKPOINT, "weights.bin");
-  rmSync(weights);
-  symlinkSync(tempFile("private"), weights);
-  expect(await statusOf(port, `/run/${CHECKPOINT}/weights.bin`)).toBe(404);
-  expect(cli(["web", "--port", String(port)])).toMatchObject({ status: 2, stderr: expect.stringMatching(/in use\n$/) });
-  child.kill("SIGINT");
-  expect(await once(child, "exit")).toEqual([0, null]);
-  expect(readdirSync(run)).toEqual(["checkpoints", "config.json", "curve.svg", "metrics.jsonl", "notes.txt"]);
-});
+    const weights = join(run, CHECKPOINT, "weights.bin");
+    rmSync(weights);
+    symlinkSync(tempFile("private"), weights);
+    expect(await statusOf(port, `/run/${CHECKPOINT}/weights.bin`)).toBe(404);
+    expect(cli(["web", "--port", String(port)])).toMatchObject({
+      status: 2,
+      stderr: expect.stringMatching(/in use\n$/),
+    });
+    child.kill("SIGINT");
+    expect(await once(child, "exit")).toEqual([0, null]);
+    expect(readdirSync(run)).toEqual(["checkpoints", "config.json", "curve.svg", "metrics.jsonl", "notes.txt"]);
+  },
+);
 
-test("the summary follows metrics that grow, end in half a line, or are written anew", async () => {
+test("the summary follows metrics that grow, end in half a line, or are written anew", { tags: ["slow"] }, async () => {
   const run = copyOfRun();
   const metrics = join(run, "metrics.jsonl");
   const { url } = await startWeb(run);
@@ -101,7 +108,7 @@ test("the summary follows metrics that grow, end in half a line, or are written 
   expect((await summary()).curves).toMatchObject({ vsRandom: [[20_010, 1001, 1]], vsGreedy: [[20_010, 1001, 0.5]] });
 });
 
-test("a static copy replaces an earlier one and nothing else", () => {
+test("a static copy replaces an earlier one and nothing else", { tags: ["slow"] }, () => {
   const [out, other] = [tempFolder(), tempFolder()];
   const run = copyOfRun();
   cliJson(["web", run, "--out", out]);
@@ -124,7 +131,7 @@ test.each([
   [[fixturePath("snapshot-v1.json")], /should hold games/],
   [["--port", "70000"], /0 to 65535/],
   [["--port", "0", "--out", "site"], /cannot be used with/],
-])("web %j is refused in one line", (args, cause) => {
+])("web %j is refused in one line", { tags: ["slow"] }, (args, cause) => {
   const { status, stderr } = cli(["web", ...args]);
   expect([status, stderr.trim().split("\n")]).toEqual([2, [expect.stringMatching(cause)]]);
 });

@@ -28,24 +28,28 @@ async function batchesOf(path, options) {
   return batches;
 }
 
-test("a run does not depend on its actors, and games finished after the last checkpoint are not played again", async () => {
-  const [one, two] = [tempFolder(), tempFolder()];
-  const results = [
-    await train({ ...QUICK, out: one, games: 8, model: tiny() }),
-    await train({ ...QUICK, out: two, games: 8, workers: 2, model: tiny() }),
-  ];
-  const weights = ({ checkpoint }) => readFileSync(join(checkpoint, "weights.bin"), "base64");
-  expect([gamesOf(two), weights(results[1])]).toEqual([gamesOf(one), weights(results[0])]);
-  expect(new Set(gamesOf(one).map((text) => parseJsonLines(text)[0].search.weights)).size).toBe(3);
+test(
+  "a run does not depend on its actors, and games finished after the last checkpoint are not played again",
+  { tags: ["slow"] },
+  async () => {
+    const [one, two] = [tempFolder(), tempFolder()];
+    const results = [
+      await train({ ...QUICK, out: one, games: 8, model: tiny() }),
+      await train({ ...QUICK, out: two, games: 8, workers: 2, model: tiny() }),
+    ];
+    const weights = ({ checkpoint }) => readFileSync(join(checkpoint, "weights.bin"), "base64");
+    expect([gamesOf(two), weights(results[1])]).toEqual([gamesOf(one), weights(results[0])]);
+    expect(new Set(gamesOf(one).map((text) => parseJsonLines(text)[0].search.weights)).size).toBe(3);
 
-  // Only the checkpoint from the start is left, as after an early kill.
-  rmSync(results[1].checkpoint, { recursive: true });
-  const resumed = await train({ out: two, resume: true, workers: 1 });
-  expect([resumed.games, gamesOf(two), weights(resumed)]).toEqual([8, gamesOf(one), weights(results[0])]);
-  expect((await batchesOf(two, { batchSize: 16 })).length).toBeGreaterThan(1);
-});
+    // Only the checkpoint from the start is left, as after an early kill.
+    rmSync(results[1].checkpoint, { recursive: true });
+    const resumed = await train({ out: two, resume: true, workers: 1 });
+    expect([resumed.games, gamesOf(two), weights(resumed)]).toEqual([8, gamesOf(one), weights(results[0])]);
+    expect((await batchesOf(two, { batchSize: 16 })).length).toBeGreaterThan(1);
+  },
+);
 
-test("search teaches a network a mate in one", async () => {
+test("search teaches a network a mate in one", { tags: ["slow"] }, async () => {
   const fen = "k7/8/1K6/8/8/8/8/7R w - -";
   const { model } = await train({
     ...QUICK,
@@ -103,7 +107,7 @@ test.each([
   await expect(batchesOf(file)).rejects.toThrow(cause);
 });
 
-test("--init starts from any checkpoint", async () => {
+test("--init starts from any checkpoint", { tags: ["slow"] }, async () => {
   const source = tempFolder();
   cpSync(fixturePath("run-v1"), source, { recursive: true });
   const { checkpoint } = await train({ ...QUICK, out: tempFolder(), init: source, games: 2, learningRate: 0 });
@@ -111,7 +115,7 @@ test("--init starts from any checkpoint", async () => {
   expect(readFileSync(join(checkpoint, "weights.bin"), "base64")).toBe(readFileSync(original, "base64"));
 });
 
-test("without bullmq, or with a bad URL, there is one clear line and no password", () => {
+test("without bullmq, or with a bad URL, there is one clear line and no password", { tags: ["slow"] }, () => {
   const missing = runNode(["dist/cli.js", "worker", "--redis", "redis://:secret@127.0.0.1:1"], {
     cwd: packageWithout("bullmq"),
   });

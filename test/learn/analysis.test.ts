@@ -53,6 +53,7 @@ test.each([
   ["a network with a policy", () => "net"],
 ])(
   "luck has a mean of zero over the 56 rolls under %s, even if the game breaks off at the roll",
+  { tags: ["slow"] },
   async (name, judgeOf) => {
     const [game, judge] = [Game.fromFen(name === "expert" ? ENDING : "k7/8/8/8/8/p7/P1p5/K7 w - - 0 1 -"), judgeOf()];
     const [lucks, outcomes] = [[], game.chanceOutcomes()];
@@ -66,28 +67,36 @@ test.each([
   },
 );
 
-test("expert finds no fault with its own turns, and much with random's; a record does for a game", async () => {
-  const records = [];
-  await match("expert", "random", { games: 2, seed: 3, onGame: (record) => records.push(record) });
-  const { turns } = await analyseGame(records[0]);
-  const [own, other] = [0, 1].map((side) =>
-    turns.reduce((sum, { player, loss }) => sum + (player === side ? loss : 0), 0),
-  );
-  expect([own, other > 0.1]).toEqual([0, true]);
-  expect((await analyseGame(replayRecord(records[0]))).turns).toEqual(turns);
-});
+test(
+  "expert finds no fault with its own turns, and much with random's; a record does for a game",
+  { tags: ["slow"] },
+  async () => {
+    const records = [];
+    await match("expert", "random", { games: 2, seed: 3, onGame: (record) => records.push(record) });
+    const { turns } = await analyseGame(records[0]);
+    const [own, other] = [0, 1].map((side) =>
+      turns.reduce((sum, { player, loss }) => sum + (player === side ? loss : 0), 0),
+    );
+    expect([own, other > 0.1]).toEqual([0, true]);
+    expect((await analyseGame(replayRecord(records[0]))).turns).toEqual(turns);
+  },
+);
 
-test("the adjusted score agrees with the true one, under a good judge and a deliberately bad one", async () => {
-  // Short games of few pieces are quick to analyse, and to play so often that their true score is known.
-  const options = { fens: ["k7/p1N5/P7/8/8/p7/P1n5/K7 w - - 0 1 -"], maxTurns: 4, seed: 1 };
-  const { score: truth } = await match("greedy", "random", { ...options, games: 10_000, seed: 2 });
-  for (const judge of ["expert", netAgent(materialModel(-0.3))]) {
-    const { adjusted } = await match("greedy", "random", { ...options, games: 200, luck: true, judge });
-    expect(adjusted.interval[0] - 0.01).toBeLessThan(truth);
-    expect(adjusted.interval[1] + 0.01).toBeGreaterThan(truth);
-    expect(adjusted.interval[1] - adjusted.interval[0]).toBeLessThan(0.1);
-  }
-});
+test(
+  "the adjusted score agrees with the true one, under a good judge and a deliberately bad one",
+  { tags: ["slow"] },
+  async () => {
+    // Short games of few pieces are quick to analyse, and to play so often that their true score is known.
+    const options = { fens: ["k7/p1N5/P7/8/8/p7/P1n5/K7 w - - 0 1 -"], maxTurns: 4, seed: 1 };
+    const { score: truth } = await match("greedy", "random", { ...options, games: 10_000, seed: 2 });
+    for (const judge of ["expert", netAgent(materialModel(-0.3))]) {
+      const { adjusted } = await match("greedy", "random", { ...options, games: 200, luck: true, judge });
+      expect(adjusted.interval[0] - 0.01).toBeLessThan(truth);
+      expect(adjusted.interval[1] + 0.01).toBeGreaterThan(truth);
+      expect(adjusted.interval[1] - adjusted.interval[0]).toBeLessThan(0.1);
+    }
+  },
+);
 
 test("a ratio's interval covers its value about 95 times in 100", () => {
   const pick = picker(1);

@@ -105,7 +105,7 @@ test.each([
       ),
   ],
   ["unsortedSegmentSum", [[4, 3]], (x) => tf.unsortedSegmentSum(x, ints([1, 0, 1, 2]), 4)],
-])("%s and its gradients match the CPU back end", async (_, shapes, f) => {
+])("%s and its gradients match the CPU back end", { tags: ["slow"] }, async (_, shapes, f) => {
   const [wanted, got] = [await onBackend("cpu", shapes, f), await onBackend("wasm", shapes, f)];
   got.forEach(([shape, values], index) => {
     expect(shape).toEqual(wanted[index][0]);
@@ -151,7 +151,7 @@ test.each([
     /^wasm wasm .*failed its probe: util.isNull/,
   ],
   ["throw new Error('tfjs_binding.node was not found')", /^wasm wasm .*failed its probe: tfjs_binding/],
-])("the native back end is used only if it works (%#)", (source, verdict) => {
+])("the native back end is used only if it works (%#)", { tags: ["slow"] }, (source, verdict) => {
   const folder = packageWithout();
   mkdirSync(join(folder, "node_modules/@tensorflow/tfjs-node"));
   writeFileSync(join(folder, "node_modules/@tensorflow/tfjs-node/index.js"), source);
@@ -165,7 +165,7 @@ test("asking for a back end that is not there is an error", async () => {
   await expect(useBackend("gpu")).rejects.toThrow(/"wasm"/);
 });
 
-test("only the learn entry loads TensorFlow.js", () => {
+test("only the learn entry loads TensorFlow.js", { tags: ["slow"] }, () => {
   const program = ["", "/text", "/threads", "/data", "/agents"]
     .map((entry) => `import "dicechess-env${entry}";`)
     .join("");
@@ -178,13 +178,13 @@ test.each([
   ['import * as tf from "@tensorflow/tfjs-core"; import { resnetModel } from "dicechess-env/learn";', "wasm"],
   // What `require` and bundlers get can't wait for WASM.
   ['import * as tf from "@tensorflow/tfjs-core"; import { resnetModel } from "./dist/learn.js";', "cpu"],
-])("TensorFlow.js works right after the import (%#)", (imports, backend) => {
+])("TensorFlow.js works right after the import (%#)", { tags: ["slow"] }, (imports, backend) => {
   const program = `${imports} console.log(tf.add(tf.scalar(1), 2).dataSync()[0], resnetModel({ blocks: 0 }).name, tf.getBackend());
     console.log(process.listenerCount("uncaughtException"), process.listenerCount("unhandledRejection"));`;
   expect(runNode(["--input-type=module", "-e", program]).stdout).toBe(`3 resnet ${backend}\n0 0\n`);
 });
 
-test("a back end that the program set is kept, through the import and through training", () => {
+test("a back end that the program set is kept, through the import and through training", { tags: ["slow"] }, () => {
   const program = `import * as tf from "@tensorflow/tfjs-core"; import { MathBackendCPU } from "@tensorflow/tfjs-backend-cpu";
     tf.registerBackend("gpu", () => new MathBackendCPU(), 0);
     for (const kernel of tf.getKernelsForBackend("cpu")) tf.registerKernel({ ...kernel, backendName: "gpu" });

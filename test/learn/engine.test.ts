@@ -280,25 +280,29 @@ function open(lengths, prepare) {
   return { values, parameters, tape, run };
 }
 
-test.each(CASES)("%s is right, and its gradients are its slopes", async (_, lengths, prepare, plain) => {
-  const { values, parameters, tape, run } = open(lengths, prepare);
-  const inputs = lengths.map((length, nth) => wave(length, nth + 1));
-  const exactly = (some) => Array.from(plain(...some.map((numbers) => Array.from(numbers))));
-  const { out, numbers } = run(inputs);
-  const wanted = exactly(inputs);
-  expect(numbers).toHaveLength(wanted.length);
-  expect(Math.max(...wanted.map((number, at) => Math.abs(number - numbers[at])))).toBeLessThan(1e-4);
+test.each(CASES)(
+  "%s is right, and its gradients are its slopes",
+  { tags: ["slow"] },
+  async (_, lengths, prepare, plain) => {
+    const { values, parameters, tape, run } = open(lengths, prepare);
+    const inputs = lengths.map((length, nth) => wave(length, nth + 1));
+    const exactly = (some) => Array.from(plain(...some.map((numbers) => Array.from(numbers))));
+    const { out, numbers } = run(inputs);
+    const wanted = exactly(inputs);
+    expect(numbers).toHaveLength(wanted.length);
+    expect(Math.max(...wanted.map((number, at) => Math.abs(number - numbers[at])))).toBeLessThan(1e-4);
 
-  const shares = wave(numbers.length, 9);
-  tape.seed(out, shares);
-  Array.from(tape.backward());
-  parameters.foldGradients();
-  for (const [nth, value] of values.entries()) {
-    const lossAt = (changed) =>
-      exactly(inputs.with(nth, changed)).reduce((total, number, at) => total + number * shares[at], 0);
-    expect(await wrongSlopes(inputs[nth], parameters.view(value, parameters.shiftOf(0)), lossAt)).toEqual([]);
-  }
-});
+    const shares = wave(numbers.length, 9);
+    tape.seed(out, shares);
+    Array.from(tape.backward());
+    parameters.foldGradients();
+    for (const [nth, value] of values.entries()) {
+      const lossAt = (changed) =>
+        exactly(inputs.with(nth, changed)).reduce((total, number, at) => total + number * shares[at], 0);
+      expect(await wrongSlopes(inputs[nth], parameters.view(value, parameters.shiftOf(0)), lossAt)).toEqual([]);
+    }
+  },
+);
 
 test.each(BY_NAME)(
   "the curve %s keeps its precision from tiny numbers to large ones, and keeps a NaN",

@@ -51,55 +51,59 @@ describe.each([
     `algorithm: "imitate", steps: 1, holdOut: 0.3, data: [${JSON.stringify(join(ROOT, "test/fixtures/self-play-v1.jsonl"))}]`,
   ],
 ])("with every hook, %s", (algorithm, more) => {
-  test("gives the same run on any number of threads, and resumes and plays with its module alone", () => {
-    const experiment = tempModule(moduleWith(more));
-    const [one, three] = ["1", "3"].map((workers) => {
-      const { stdout, stderr } = cli([
-        "train",
-        "--out",
-        tempFolder(),
-        "--experiment",
-        experiment,
-        "--workers",
-        workers,
-        "--set",
-        "jobsInFlight=2",
-        "--json",
-      ]);
-      expect(stderr).not.toMatch(/error|one thread|Using 1 of/);
-      return JSON.parse(stdout);
-    });
-    expect([weightsIn(three) === weightsIn(one), three.vsGreedy]).toEqual([true, one.vsGreedy]);
-    const rows = rowsIn(one.out);
-    expect(rows.every(({ ownLoss, step }, nth) => ownLoss > 0 && step > (rows[nth - 1]?.step ?? 0))).toBe(true);
-    expect(rows.at(-1).vsGreedy).toBe(one.vsGreedy);
+  test(
+    "gives the same run on any number of threads, and resumes and plays with its module alone",
+    { tags: ["slow"] },
+    () => {
+      const experiment = tempModule(moduleWith(more));
+      const [one, three] = ["1", "3"].map((workers) => {
+        const { stdout, stderr } = cli([
+          "train",
+          "--out",
+          tempFolder(),
+          "--experiment",
+          experiment,
+          "--workers",
+          workers,
+          "--set",
+          "jobsInFlight=2",
+          "--json",
+        ]);
+        expect(stderr).not.toMatch(/error|one thread|Using 1 of/);
+        return JSON.parse(stdout);
+      });
+      expect([weightsIn(three) === weightsIn(one), three.vsGreedy]).toEqual([true, one.vsGreedy]);
+      const rows = rowsIn(one.out);
+      expect(rows.every(({ ownLoss, step }, nth) => ownLoss > 0 && step > (rows[nth - 1]?.step ?? 0))).toBe(true);
+      expect(rows.at(-1).vsGreedy).toBe(one.vsGreedy);
 
-    const goal = algorithm === "alphazero" ? ["--games", "12"] : ["--steps", String(one.step + 1)];
-    expect(cli(["train", "--out", one.out, "--resume", ...goal])).toMatchObject({
-      status: 2,
-      stderr: expect.stringMatching(/uses the hook .*planes.*--experiment FILE\n$/),
-    });
-    const resumed = [one, three].map(({ out }, nth) =>
-      cliJson(["train", "--out", out, "--resume", ...goal, "--experiment", experiment, "--workers", String(2 - nth)]),
-    );
-    expect([resumed[0].step > one.step, weightsIn(resumed[0]) === weightsIn(resumed[1])]).toEqual([true, true]);
+      const goal = algorithm === "alphazero" ? ["--games", "12"] : ["--steps", String(one.step + 1)];
+      expect(cli(["train", "--out", one.out, "--resume", ...goal])).toMatchObject({
+        status: 2,
+        stderr: expect.stringMatching(/uses the hook .*planes.*--experiment FILE\n$/),
+      });
+      const resumed = [one, three].map(({ out }, nth) =>
+        cliJson(["train", "--out", out, "--resume", ...goal, "--experiment", experiment, "--workers", String(2 - nth)]),
+      );
+      expect([resumed[0].step > one.step, weightsIn(resumed[0]) === weightsIn(resumed[1])]).toEqual([true, true]);
 
-    const agent = `net:${one.out},experiment=${experiment},simulations=2`;
-    const played = ["1", "2"].map((workers) =>
-      cliJson(["match", agent, "random", "--games", "4", "--seed", "1", "--max-turns", "9", "--workers", workers]),
-    );
-    expect([played[0].forfeits, played[1]]).toEqual([[], played[0]]);
-    expect(cli(["match", `net:${one.out}`, "random"])).toMatchObject({
-      status: 2,
-      stderr: expect.stringMatching(/Unknown layer: Sine.*experiment/),
-    });
-  });
+      const agent = `net:${one.out},experiment=${experiment},simulations=2`;
+      const played = ["1", "2"].map((workers) =>
+        cliJson(["match", agent, "random", "--games", "4", "--seed", "1", "--max-turns", "9", "--workers", workers]),
+      );
+      expect([played[0].forfeits, played[1]]).toEqual([[], played[0]]);
+      expect(cli(["match", `net:${one.out}`, "random"])).toMatchObject({
+        status: 2,
+        stderr: expect.stringMatching(/Unknown layer: Sine.*experiment/),
+      });
+    },
+  );
 });
 
 test.each([
   ["ppo", { steps: 512, reward: "({ action }) => (action % 7) / 100" }],
   ["alphazero", { algorithm: '"alphazero"', games: 4, gamesPerJob: 2, simulations: 2, epochs: 1 }],
-])("under %s, closures give the module's run on one thread, with a notice", async (_, more) => {
+])("under %s, closures give the module's run on one thread, with a notice", { tags: ["slow"] }, async (_, more) => {
   const settings = Object.entries(more).map(([key, value]) => `${key}: ${value}`);
   const experiment = tempModule(
     `export default { ${SMALL}, ${settings}, planes: (game) => Array(64).fill(game.player()) };`,
@@ -116,7 +120,7 @@ test.each([
   );
 });
 
-test("a module in TypeScript reaches the threads, and uci", () => {
+test("a module in TypeScript reaches the threads, and uci", { tags: ["slow"] }, () => {
   const code = moduleWith('variant: "standard" as const, steps: 1');
   const [experiment, out] = [tempModule(code, "idea.ts"), tempFolder()];
   cliJson(["train", "--out", out, "--experiment", experiment, "--workers", "2"]);
@@ -128,6 +132,7 @@ test("a module in TypeScript reaches the threads, and uci", () => {
 
 test.each(["opponents", "evalAgainst"])(
   "a folder can't make a resumed run load the agent that its %s names",
+  { tags: ["slow"] },
   async (key) => {
     const [out, mark] = [tempFolder(), join(tempFolder(), "ran")];
     const agent = tempModule(`import { writeFileSync } from "node:fs"; writeFileSync(${JSON.stringify(mark)}, "");
@@ -159,7 +164,7 @@ describe.each(["1", "2"])("on %s threads", (workers) => {
     ["planes", "Array(64).fill(0)", "Array(64)", /planes gave undefined at index 0/],
     ["learningRate", "0.001", "-1", /learningRate gave -1 for the share/],
     ["loss", "given.values.mean()", "given.extra.absent.mean()", /loss threw: .*\n {4}at .*module\.mjs:3:\d+/],
-  ])("a %s that goes wrong is named, and the checkpoint stays (%#)", (hook, good, bad, cause) => {
+  ])("a %s that goes wrong is named, and the checkpoint stays (%#)", { tags: ["slow"] }, (hook, good, bad, cause) => {
     const out = tempFolder();
     // With two threads it is the helper's hook that fails, where helpers call it.
     const isLate = /reward|planes/.test(hook) ? `calls++ > 20 && isMainThread === ${workers === "1"}` : "calls++ > 0";
@@ -204,7 +209,7 @@ test.each([
   expect(existsSync(out)).toBe(false);
 });
 
-test("--set gives any setting, and goes before the module's", () => {
+test("--set gives any setting, and goes before the module's", { tags: ["slow"] }, () => {
   const [out, experiment] = [
     tempFolder(),
     tempModule('export default { network: "small", numEnvs: 8, clip: 0.1, minutes: 0.001 };'),
@@ -245,7 +250,7 @@ test("--set gives any setting, and goes before the module's", () => {
     });
 });
 
-test("training waits for onMetrics, and ends if that fails", async () => {
+test("training waits for onMetrics, and ends if that fails", { tags: ["slow"] }, async () => {
   const events = [];
   const onMetrics = async ({ iteration }) => {
     events.push(iteration);
@@ -266,7 +271,7 @@ test.each([
     'process.once("SIGINT", () => stop.abort());',
     { signal: null, said: "true\n" },
   ],
-])("Ctrl-C in a script %s", async (_, handler, expected) => {
+])("Ctrl-C in a script %s", { tags: ["slow"] }, async (_, handler, expected) => {
   const out = tempFolder();
   const script = tempModule(`import { train } from "dicechess-env/learn";
     const stop = new AbortController(); ${handler}
@@ -285,7 +290,7 @@ test.each([
   ]);
 });
 
-test("without the rules of thumb, search gives an untrained network far less", async () => {
+test("without the rules of thumb, search gives an untrained network far less", { tags: ["slow"] }, async () => {
   const scoreWith = async (rulesOfThumb) =>
     (await match(netAgent(boardModel(), { simulations: 32, rulesOfThumb }), "greedy", { games: 96, seed: 1 })).score;
   expect((await scoreWith(true)) - (await scoreWith(false))).toBeGreaterThan(0.15);
@@ -294,7 +299,7 @@ test("without the rules of thumb, search gives an untrained network far less", a
   ).resolves.toBeDefined();
 });
 
-test("AlphaZero's actors take the search's settings", async () => {
+test("AlphaZero's actors take the search's settings", { tags: ["slow"] }, async () => {
   const gamesWith = async (more) => {
     const out = tempFolder();
     await train({

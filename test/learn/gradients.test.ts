@@ -126,7 +126,7 @@ describe.each(["cpu", "wasm"])("on %s", (backend) => {
     expect(await gradientOf(tf.min, tf.tensor([1, 1, 2]))).toEqual([0.5, 0.5, 0]);
   });
 
-  test.each(OPERATIONS)("the gradients of %s are its slopes", async (_, shapes, f) => {
+  test.each(OPERATIONS)("the gradients of %s are its slopes", { tags: ["slow"] }, async (_, shapes, f) => {
     await useBackend(backend);
     const inputs = shapes.map((shape, nth) => noise(shape, nth + 1));
     const shares = noise(f(...inputs).shape, 9);

@@ -64,7 +64,7 @@ describe("model", () => {
     ["stock layers", convolutional],
     ["ours", tinyBoard()],
     ["a promise", () => Promise.resolve().then(convolutional)],
-  ])("as a function, its first weights follow from the run's seed: %s", async (_, build) => {
+  ])("as a function, its first weights follow from the run's seed: %s", { tags: ["slow"] }, async (_, build) => {
     const runs = await Promise.all(
       [1, 1, 2].map((seed) => trained({ model: () => build(), seed, steps: 1, learningRate: 0 })),
     );
@@ -76,7 +76,7 @@ describe("model", () => {
 describe("reward", () => {
   const isKnightMove = (action) => action % 73 >= 56 && action % 73 < 64;
 
-  test("the policy learns what it pays for, and avoids what it charges for", async () => {
+  test("the policy learns what it pays for, and avoids what it charges for", { tags: ["slow"] }, async () => {
     const games = someGames().filter((game) => new Set(game.legalActions().map(isKnightMove)).size === 2);
     // A knight's move is paid for only if it comes first in the turn, or else the order would not matter.
     const isFirst = (game) => game.fen().split(" ")[6].length === 3;
@@ -90,25 +90,29 @@ describe("reward", () => {
     expect(shares[1]).toBeLessThan(0.1);
   });
 
-  test.each([{ self: 1 }, { random: 1 }])("what one side gains the other loses, against %o", async (opponents) => {
-    const reward = ({ before }) => (before.player() === 1 ? 0.3 : 0);
-    const { model } = await trained({
-      model: convolutional,
-      steps: 16_000,
-      learningRate: 0.02,
-      gamma: 0.7,
-      rewardScale: 0,
-      reward,
-      opponents,
-    });
-    const games = someGames();
-    const values = networkEvaluator(model)(games).map(({ value }) => value);
-    const [white, black] = [0, 1].map((player) => mean(values.filter((_, nth) => games[nth].player() === player)));
-    expect(white).toBeLessThan(-0.15);
-    expect(black).toBeGreaterThan(0.15);
-  });
+  test.each([{ self: 1 }, { random: 1 }])(
+    "what one side gains the other loses, against %o",
+    { tags: ["slow"] },
+    async (opponents) => {
+      const reward = ({ before }) => (before.player() === 1 ? 0.3 : 0);
+      const { model } = await trained({
+        model: convolutional,
+        steps: 16_000,
+        learningRate: 0.02,
+        gamma: 0.7,
+        rewardScale: 0,
+        reward,
+        opponents,
+      });
+      const games = someGames();
+      const values = networkEvaluator(model)(games).map(({ value }) => value);
+      const [white, black] = [0, 1].map((player) => mean(values.filter((_, nth) => games[nth].player() === player)));
+      expect(white).toBeLessThan(-0.15);
+      expect(black).toBeGreaterThan(0.15);
+    },
+  );
 
-  test("it sees each move with the games before and after, and may change them", async () => {
+  test("it sees each move with the games before and after, and may change them", { tags: ["slow"] }, async () => {
     let [moves, ends] = [0, 0];
     const reward = ({ before, action, after }) => {
       moves++;
@@ -145,14 +149,14 @@ describe("planes", () => {
     ["board", { network: "board", steps: 16_000 }],
     ["resnet", { network: "resnet", steps: 8000 }],
     ["a model of one's own", { model: () => convolutional({ channels: 39 }), learningRate: 0.02, steps: 16_000 }],
-  ])("under PPO, %s learns what only they show", async (_, options) => {
+  ])("under PPO, %s learns what only they show", { tags: ["slow"] }, async (_, options) => {
     const reward = ({ before, action }) => 0.5 * hits(before, action);
     const { model } = await trained({ ...options, gamma: 0, planes, reward });
     expect(accuracyOf(netAgent(model))).toBeGreaterThan(0.9);
     expect(accuracyOf(netAgent(model, { planes: () => new Float32Array(64) }))).toBeLessThan(0.5);
   });
 
-  test("under imitation they belong to the right positions", async () => {
+  test("under imitation they belong to the right positions", { tags: ["slow"] }, async () => {
     const data = await recorded({ act: secretMove }, { games: 60 });
     const options = { ...data, steps: 12_000, learningRate: 0.01, shuffleBuffer: 1000 };
     expect(
@@ -161,7 +165,7 @@ describe("planes", () => {
     expect((await trained({ ...options, model: tinyBoard() })).heldOutAccuracy).toBeLessThan(0.35);
   });
 
-  test("under AlphaZero the actors' network reads them", async () => {
+  test("under AlphaZero the actors' network reads them", { tags: ["slow"] }, async () => {
     const gamesWith = async (hook) => {
       const out = tempFolder();
       await trained({ ...SEARCHING, out, games: 4, model: tinyBoard({ extraPlanes: 1 }), planes: hook });
@@ -177,27 +181,31 @@ describe("targets and loss", () => {
   const targets = (game) => [game.player(), 1 - game.player()];
   const loss = ({ extra, targets }) => tf.mul(10, tf.losses.meanSquaredError(targets, extra.side));
 
-  test.each(["ppo", "alphazero", "imitate"])("under %s a further output learns its targets", async (algorithm) => {
-    const options = {
-      ppo: () => ({ steps: 12_000 }),
-      alphazero: () => ({ ...SEARCHING, games: 32 }),
-      imitate: async () => ({ ...(await recorded("random", { games: 20 })), steps: 12_000 }),
-    };
-    const { model, rows } = await trained({
-      ...(await options[algorithm]()),
-      model: () => convolutional({ further: true }),
-      learningRate: 0.03,
-      targets,
-      loss,
-    });
-    const games = [...someGames(4), ...someGames(9)];
-    const learner = await Learner.open(model, { learningRate: 0, targets });
-    expect(learner.step(games, loss).loss).toBeLessThan(0.1);
-    expect(rows.at(-1).ownLoss).toBeLessThan(rows[0].ownLoss / 4);
-    expect(rows.at(-1).explainedVariance).toBeLessThan(1);
-  });
+  test.each(["ppo", "alphazero", "imitate"])(
+    "under %s a further output learns its targets",
+    { tags: ["slow"] },
+    async (algorithm) => {
+      const options = {
+        ppo: () => ({ steps: 12_000 }),
+        alphazero: () => ({ ...SEARCHING, games: 32 }),
+        imitate: async () => ({ ...(await recorded("random", { games: 20 })), steps: 12_000 }),
+      };
+      const { model, rows } = await trained({
+        ...(await options[algorithm]()),
+        model: () => convolutional({ further: true }),
+        learningRate: 0.03,
+        targets,
+        loss,
+      });
+      const games = [...someGames(4), ...someGames(9)];
+      const learner = await Learner.open(model, { learningRate: 0, targets });
+      expect(learner.step(games, loss).loss).toBeLessThan(0.1);
+      expect(rows.at(-1).ownLoss).toBeLessThan(rows[0].ownLoss / 4);
+      expect(rows.at(-1).explainedVariance).toBeLessThan(1);
+    },
+  );
 
-  test("the loss sees each step's whole batch, in which all lines up", async () => {
+  test("the loss sees each step's whole batch, in which all lines up", { tags: ["slow"] }, async () => {
     const sizes = new Set();
     const { model } = await trained({
       model: tinyBoard(),
@@ -219,7 +227,7 @@ describe("targets and loss", () => {
   });
 });
 
-test("learningRate as a function gets the share of the goal, and sets each step", async () => {
+test("learningRate as a function gets the share of the goal, and sets each step", { tags: ["slow"] }, async () => {
   const options = { model: tinyBoard(), steps: 2048 };
   const halted = await trained({ ...options, learningRate: (share) => (share < 0.2 ? 0.003 : 0) });
   expect(halted.rows.map(({ learningRate }) => learningRate)).toEqual([0.003, 0, 0, 0]);
@@ -227,7 +235,7 @@ test("learningRate as a function gets the share of the goal, and sets each step"
 });
 
 describe("opponents", () => {
-  test("the learner learns what works against its opponent, from its own moves alone", async () => {
+  test("the learner learns what works against its opponent, from its own moves alone", { tags: ["slow"] }, async () => {
     const quitter = tempModule('export default { act: () => "resign" };');
     const { model, rows, games, step } = await trained({
       model: tinyBoard(),
@@ -257,7 +265,7 @@ describe("opponents", () => {
     expect(globalThis.seenGames.size).toBe(16);
   });
 
-  test("past is the earlier selves, whom the learner comes to beat", async () => {
+  test("past is the earlier selves, whom the learner comes to beat", { tags: ["slow"] }, async () => {
     const { rows } = await trained({
       model: tinyBoard(),
       steps: 40_000,
@@ -287,7 +295,7 @@ describe("a value of win, draw and loss", () => {
     );
   };
 
-  test.each([{}, { activation: "softmax" }])("it learns all three (%o)", async (value) => {
+  test.each([{}, { activation: "softmax" }])("it learns all three (%o)", { tags: ["slow"] }, async (value) => {
     const resignsAs = (player) => ({
       act: (game) => (game.player() === player && game.steps().length > 8 ? "resign" : game.legalActions()[0]),
     });

@@ -54,6 +54,7 @@ function inTensorFlow(network, state) {
 
 test.each([[[5]], [[6]], [[64]], [[1280]], [[2, 3]], [[8, 8, 4]], [[8, 8, 20]]])(
   "a further input of shape %j is fed by its name, and the logits and further outputs are the model's own",
+  { tags: ["slow"] },
   async (shape) => {
     const network = recurrent(shape);
     const state = waves(ROWS * sizeOf(shape));
@@ -70,20 +71,24 @@ test.each([
   ["wasm", "tanh"],
   ["wasm", "logSoftmax"],
   ["cpu", "linear"],
-])("on %s, a loss of the %s logits and a further output has TensorFlow.js's gradient", async (backend, activation) => {
-  await useBackend(backend);
-  const network = recurrent([5], { activation });
-  const state = waves(5 * ROWS);
-  const loss = ({ logits, extra }) =>
-    tf.add(tf.mean(tf.squaredDifference(logits, waves(places.length))), tf.mean(extra.next));
-  const { value, grads } = tf.variableGrads(
-    () => loss(inTensorFlow(network, state)),
-    network.trainableWeights.map((weight) => weight.read()),
-  );
-  const norm = Math.hypot(...Object.values(grads).map((gradient) => tf.norm(gradient).dataSync()[0]));
-  const found = (await Learner.open(network)).step(env, loss, { inputs: { state } });
-  expect([found.loss / value.dataSync()[0], found.gradientNorm / norm]).toEqual(near([1, 1], 3));
-});
+])(
+  "on %s, a loss of the %s logits and a further output has TensorFlow.js's gradient",
+  { tags: ["slow"] },
+  async (backend, activation) => {
+    await useBackend(backend);
+    const network = recurrent([5], { activation });
+    const state = waves(5 * ROWS);
+    const loss = ({ logits, extra }) =>
+      tf.add(tf.mean(tf.squaredDifference(logits, waves(places.length))), tf.mean(extra.next));
+    const { value, grads } = tf.variableGrads(
+      () => loss(inTensorFlow(network, state)),
+      network.trainableWeights.map((weight) => weight.read()),
+    );
+    const norm = Math.hypot(...Object.values(grads).map((gradient) => tf.norm(gradient).dataSync()[0]));
+    const found = (await Learner.open(network)).step(env, loss, { inputs: { state } });
+    expect([found.loss / value.dataSync()[0], found.gradientNorm / norm]).toEqual(near([1, 1], 3));
+  },
+);
 
 test("after a softmax the logits are the log-probabilities, and a loss of either takes the same step", async () => {
   const inputs = { state: waves(5 * ROWS) };
@@ -95,7 +100,7 @@ test("after a softmax the logits are the log-probabilities, and a loss of either
   );
 });
 
-test("the board network's logits learn values that a softmax could not give", async () => {
+test("the board network's logits learn values that a softmax could not give", { tags: ["slow"] }, async () => {
   const learner = await Learner.open(boardModel({ width: 4, hidden: 8 }), { learningRate: 0.02 });
   for (let step = 0; step < 120; step++) learner.step(env, ({ logits }) => tf.mean(tf.squaredDifference(logits, 3)));
   const { logits, extra } = learner.predict(env);

@@ -42,6 +42,7 @@ test.each([
   ],
 ])(
   "a network on %s trains, is recorded as such, and is shown what an environment shows",
+  { tags: ["slow"] },
   async (name, shape, options, observation) => {
     const first = await run({ ...PPO, ...options, model: ownModel(shape) });
     expect(first.notices.includes("can't see the dice")).toBe(name === "20 planes");
@@ -118,23 +119,27 @@ test("the from-to head joins a move's two squares, tells promotions apart, and h
 
 const noisy = () => ownModel({ dice: true, more: [layers.batchNormalization(), layers.dropout({ rate: 0.5 })] });
 
-test("with frozen weights PPO sees no change of policy, despite batch norm and dropout, and the statistics still move", async () => {
-  const { out, notices, model: trained } = await run({ ...PPO, model: noisy(), learningRate: 1e-12 });
-  for (const { approxKl, clipFraction } of metricsOf(out)) expect([approxKl < 1e-9, clipFraction]).toEqual([true, 0]);
-  expect(notices).toMatch(/turns dropout/);
-  expect(trained.nonTrainableWeights[0].read().dataSync().every(Boolean)).toBe(true);
-});
+test(
+  "with frozen weights PPO sees no change of policy, despite batch norm and dropout, and the statistics still move",
+  { tags: ["slow"] },
+  async () => {
+    const { out, notices, model: trained } = await run({ ...PPO, model: noisy(), learningRate: 1e-12 });
+    for (const { approxKl, clipFraction } of metricsOf(out)) expect([approxKl < 1e-9, clipFraction]).toEqual([true, 0]);
+    expect(notices).toMatch(/turns dropout/);
+    expect(trained.nonTrainableWeights[0].read().dataSync().every(Boolean)).toBe(true);
+  },
+);
 
 test.each([
   ["PPO", PPO],
   ["AlphaZero", SEARCH],
-])("%s with dropout repeats by its seed", async (_, settings) => {
+])("%s with dropout repeats by its seed", { tags: ["slow"] }, async (_, settings) => {
   expect(weightsOf(await run({ ...settings, model: noisy() }))).toBe(
     weightsOf(await run({ ...settings, model: noisy() })),
   );
 });
 
-test("regularisers, in nested models too, weight decay and constraints all act", async () => {
+test("regularisers, in nested models too, weight decay and constraints all act", { tags: ["slow"] }, async () => {
   const sizeAfter = async (network, more) => {
     await run({ ...PPO, learningRate: 0.02, model: network, ...more });
     return tf.norm(network.getWeights()[0]).dataSync()[0];
@@ -161,28 +166,36 @@ class Halve extends layers.Layer {
 }
 tf.serialization.registerClass(Halve);
 
-test("a registered layer works under AlphaZero, just as a stock one, and in a match on several workers", async () => {
-  const own = await run({ ...SEARCH, games: 4, workers: 2, model: ownModel({ more: [new Halve({})] }) });
-  const stock = await run({ ...SEARCH, games: 4, model: ownModel({ more: [layers.rescaling({ scale: 0.5 })] }) });
-  expect(largestGap(numbersOf(own.model), numbersOf(stock.model))).toBeLessThan(1e-5);
-  expect([own.notices, stock.notices].map((text) => text.match(/engine lacks.*/g))).toEqual([
-    [expect.stringMatching(/^engine lacks the layer halve\w* \(Halve\), so TensorFlow.js runs it/)],
-    null,
-  ]);
-  expect((await match(`net:${own.out}`, "random", { games: 2, maxTurns: 10, workers: 2 })).games).toBe(2);
-});
+test(
+  "a registered layer works under AlphaZero, just as a stock one, and in a match on several workers",
+  { tags: ["slow"] },
+  async () => {
+    const own = await run({ ...SEARCH, games: 4, workers: 2, model: ownModel({ more: [new Halve({})] }) });
+    const stock = await run({ ...SEARCH, games: 4, model: ownModel({ more: [layers.rescaling({ scale: 0.5 })] }) });
+    expect(largestGap(numbersOf(own.model), numbersOf(stock.model))).toBeLessThan(1e-5);
+    expect([own.notices, stock.notices].map((text) => text.match(/engine lacks.*/g))).toEqual([
+      [expect.stringMatching(/^engine lacks the layer halve\w* \(Halve\), so TensorFlow.js runs it/)],
+      null,
+    ]);
+    expect((await match(`net:${own.out}`, "random", { games: 2, maxTurns: 10, workers: 2 })).games).toBe(2);
+  },
+);
 
-test("settings that do nothing, a change of variant and a goal already reached each get a notice", async () => {
-  const first = await run({ ...PPO, model: ownModel({ dice: true }), variant: "standard", simulations: 8 });
-  expect(first.notices).toMatch(/^Ignoring simulations, which the algorithm ppo does not use/);
-  expect((await run({ ...PPO, init: first.out, variant: "dice" })).notices).toMatch(
-    /^The network was trained for the variant standard/,
-  );
-  expect(await run({ out: first.out, resume: true })).toMatchObject({
-    step: first.step,
-    notices: expect.stringMatching(/reached its goal, and needs a new one/),
-  });
-});
+test(
+  "settings that do nothing, a change of variant and a goal already reached each get a notice",
+  { tags: ["slow"] },
+  async () => {
+    const first = await run({ ...PPO, model: ownModel({ dice: true }), variant: "standard", simulations: 8 });
+    expect(first.notices).toMatch(/^Ignoring simulations, which the algorithm ppo does not use/);
+    expect((await run({ ...PPO, init: first.out, variant: "dice" })).notices).toMatch(
+      /^The network was trained for the variant standard/,
+    );
+    expect(await run({ out: first.out, resume: true })).toMatchObject({
+      step: first.step,
+      notices: expect.stringMatching(/reached its goal, and needs a new one/),
+    });
+  },
+);
 
 test.each([
   ["playing", 2],

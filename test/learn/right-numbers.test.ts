@@ -78,7 +78,7 @@ describe.each(["wasm", "cpu"])("on %s", (backend) => {
     ],
     ["the log of a softmax", (logits) => chain(logits, layers.activation({ activation: "logSoftmax" }))],
     ["one's own log of a softmax", (logits) => chain(soft(logits), ownLayer("OwnLog", tf.log))],
-  ])("a policy of %s gives its move the same probability", async (_, end) => {
+  ])("a policy of %s gives its move the same probability", { tags: ["slow"] }, async (_, end) => {
     await useBackend(backend);
     const [planes, mask] = [input({ shape: [8, 8, 20] }), input({ shape: [4672] })];
     const last = layers.dense({ units: 4672 });
@@ -110,7 +110,7 @@ describe.each(["wasm", "cpu"])("on %s", (backend) => {
           }),
         }),
     ],
-  ])("a regulariser in %s counts once", async (_, makeLayer) => {
+  ])("a regulariser in %s counts once", { tags: ["slow"] }, async (_, makeLayer) => {
     const layer = makeLayer(regularizers.l1l2({ l1: 2, l2: 3 }));
     const [out, network] = [tempFolder(), ownModel({ more: [layer] })];
     const kernels = layer.weights.filter(({ originalName }) => /\/(depthwise_)?kernel$/.test(originalName));
@@ -129,7 +129,7 @@ describe.each(["wasm", "cpu"])("on %s", (backend) => {
       () => layers.separableConv2d({ filters: 3, kernelSize: 3, depthMultiplier: 2, padding: "same" }),
     ],
     ["a layer that was never registered", () => ownLayer(`Forgotten${backend}`, tf.tanh, { isRegistered: false })],
-  ])("a model with %s trains, and loads again", async (_, makeLayer) => {
+  ])("a model with %s trains, and loads again", { tags: ["slow"] }, async (_, makeLayer) => {
     const [out, network] = [tempFolder(), ownModel({ more: [makeLayer()] })];
     const before = numbersOf(network);
     await train({ ...PPO, out, backend, model: network });
@@ -166,6 +166,7 @@ describe.each(["wasm", "cpu"])("on %s", (backend) => {
     ["AlphaZero", SEARCH, { games: 4 }],
   ])(
     "under %s what is frozen stays so, with its statistics, on two threads, saved and resumed",
+    { tags: ["slow"] },
     async (_, settings, later) => {
       const inner = sequential({
         layers: [layers.batchNormalization({ inputShape: [8, 8, 4] }), layers.dense({ units: 4 })],
@@ -228,7 +229,7 @@ test("a from-to head inside a nested model must be for the observation's layout"
 test.each([
   ["board", { steps: 64 }, { policyLoss: -0.00019719, valueLoss: 0.00053142, gradientNorm: 0.567728 }],
   ["alphazero", { games: 4 }, { policyLoss: 1.579086, valueLoss: 0.745296, gradientNorm: 4.51605 }],
-])("the release's %s run goes on as it did there", async (name, goal, wanted) => {
+])("the release's %s run goes on as it did there", { tags: ["slow"] }, async (name, goal, wanted) => {
   const out = copyOfRun(name);
   await train({ out, resume: true, ...goal, workers: 2 });
   for (const [key, figure] of Object.entries(wanted))
@@ -238,18 +239,22 @@ test.each([
 test.each([
   ["frozen", 6],
   ["gelu", 2],
-])("the release's run with a %s layer, which it could not resume, resumes", async (name, untrained) => {
-  const out = copyOfRun(name);
-  const before = new Map(
-    (await loadModel(out)).weights.map((weight) => [weight.originalName, weight.read().dataSync()]),
-  );
-  const { model: resumed } = await train({ out, resume: true, steps: 48, workers: 2 });
-  const gapOf = (weight) => largestGap(weight.read().dataSync(), before.get(weight.originalName));
-  expect(resumed.nonTrainableWeights.map((weight) => gapOf(weight) === 0)).toEqual(
-    Array(untrained).fill(name === "frozen"),
-  );
-  expect(Math.max(...resumed.trainableWeights.map(gapOf))).toSatisfy((gap) => gap > 0 && gap < 0.01);
-});
+])(
+  "the release's run with a %s layer, which it could not resume, resumes",
+  { tags: ["slow"] },
+  async (name, untrained) => {
+    const out = copyOfRun(name);
+    const before = new Map(
+      (await loadModel(out)).weights.map((weight) => [weight.originalName, weight.read().dataSync()]),
+    );
+    const { model: resumed } = await train({ out, resume: true, steps: 48, workers: 2 });
+    const gapOf = (weight) => largestGap(weight.read().dataSync(), before.get(weight.originalName));
+    expect(resumed.nonTrainableWeights.map((weight) => gapOf(weight) === 0)).toEqual(
+      Array(untrained).fill(name === "frozen"),
+    );
+    expect(Math.max(...resumed.trainableWeights.map(gapOf))).toSatisfy((gap) => gap > 0 && gap < 0.01);
+  },
+);
 
 test.each([-8, -3, 8])("moments that are %i bytes off are refused", async (change) => {
   const out = copyOfRun("gelu");

@@ -48,26 +48,30 @@ test("at depth 2 a target is the mean over the rolls, and a share of how far the
   expect(() => readTdGame({ ...record, td: { ...td, deeper: [1] } }, 0.5)).toThrow("Bad td record");
 });
 
-test("at depth 2 actors record the opponent's best replies, over the rolls that leave the king", async () => {
-  const out = tempFolder();
-  const fens = ["4k2r/8/8/8/8/8/P7/1N2K3 w - - 0 1"];
-  await run({ out, model: materialModel(), learningRate: 0, games: 4, depth: 2, epsilon: 0.5, maxTurns: 4, fens });
-  let checked = 0;
-  for (const record of gamesOf(out)) {
-    const game = Game.fromFen(record.start);
-    let turn = 0;
-    for (const step of record.steps.slice(0, -1)) {
-      game.apply(game.stringToAction(step));
-      if (!game.isChanceNode()) continue;
-      const worth = 1 - overRolls(game, (rolled) => Math.max(...materialWorths(rolled)));
-      expect(((1 - kingCaptureChance(game.fen())) * record.td.deeper[turn++]) / 1e4).toBeCloseTo(worth, 3);
-      checked++;
+test(
+  "at depth 2 actors record the opponent's best replies, over the rolls that leave the king",
+  { tags: ["slow"] },
+  async () => {
+    const out = tempFolder();
+    const fens = ["4k2r/8/8/8/8/8/P7/1N2K3 w - - 0 1"];
+    await run({ out, model: materialModel(), learningRate: 0, games: 4, depth: 2, epsilon: 0.5, maxTurns: 4, fens });
+    let checked = 0;
+    for (const record of gamesOf(out)) {
+      const game = Game.fromFen(record.start);
+      let turn = 0;
+      for (const step of record.steps.slice(0, -1)) {
+        game.apply(game.stringToAction(step));
+        if (!game.isChanceNode()) continue;
+        const worth = 1 - overRolls(game, (rolled) => Math.max(...materialWorths(rolled)));
+        expect(((1 - kingCaptureChance(game.fen())) * record.td.deeper[turn++]) / 1e4).toBeCloseTo(worth, 3);
+        checked++;
+      }
     }
-  }
-  expect(checked).toBeGreaterThan(5);
-});
+    expect(checked).toBeGreaterThan(5);
+  },
+);
 
-test("actors record the best afterstate's worth, and play it unless they explore", async () => {
+test("actors record the best afterstate's worth, and play it unless they explore", { tags: ["slow"] }, async () => {
   const out = tempFolder();
   await run({ out, model: materialModel(), learningRate: 0, games: 4, epsilon: 0.3, maxTurns: 12 });
   let explored = 0;
@@ -91,7 +95,7 @@ test("actors record the best afterstate's worth, and play it unless they explore
   expect(explored).toBeGreaterThan(2);
 });
 
-test("a seed gives the same run on any number of workers, and after an interrupt", async () => {
+test("a seed gives the same run on any number of workers, and after an interrupt", { tags: ["slow"] }, async () => {
   const [one, two] = [await run({ evalGames: 4 }), await run({ evalGames: 4, workers: 2 })];
   expect([weightsOf(two), two.vsGreedy]).toEqual([weightsOf(one), one.vsGreedy]);
   const [out, stop] = [tempFolder(), new AbortController()];
@@ -113,13 +117,16 @@ test.each([
   ["pairs", undefined, 1024, 0.72],
   ["a tanh of one's own", () => ownModel(), 400, 0.62],
   ["a sigmoid of one's own", () => ownModel("sigmoid"), 400, 0.62],
-])("%s learns", async (_, model, games, least) => {
+])("%s learns", { tags: ["slow"] }, async (_, model, games, least) => {
   const { model: trained } = await train({ out: tempFolder(), algorithm: "td", model, games, seed: 1, evalGames: 0 });
   expect((await match(netAgent(trained), "greedy", { games: 400, seed: 2 })).score).toBeGreaterThan(least);
 });
 
-test("the hooks see afterstates, and give the same run from a module on threads as from closures", async () => {
-  const file = tempModule(`import * as tf from "@tensorflow/tfjs-core";
+test(
+  "the hooks see afterstates, and give the same run from a module on threads as from closures",
+  { tags: ["slow"] },
+  async () => {
+    const file = tempModule(`import * as tf from "@tensorflow/tfjs-core";
     const afterstate = (game) => { if (!game.isChanceNode() && !game.result() && game.steps().length > 3) throw new Error("rolled"); return game; };
     export default {
       planes: (game) => Array(64).fill(game.player()),
@@ -127,19 +134,20 @@ test("the hooks see afterstates, and give the same run from a module on threads 
       loss: ({ values, targets }) => tf.mean(tf.square(tf.sub(values, tf.reshape(targets, [-1])))),
       learningRate: () => 0.01,
     };`);
-  const out = tempFolder();
-  const fromModule = await run({ out, experiment: file, workers: 2 });
-  const losses = metricsOf(out).map(({ ownLoss }) => ownLoss);
-  expect(losses.at(-1)).toBeLessThan(losses[0] / 2);
-  const script = `import hooks from "./module.mjs"; import { train } from "dicechess-env/learn";
+    const out = tempFolder();
+    const fromModule = await run({ out, experiment: file, workers: 2 });
+    const losses = metricsOf(out).map(({ ownLoss }) => ownLoss);
+    expect(losses.at(-1)).toBeLessThan(losses[0] / 2);
+    const script = `import hooks from "./module.mjs"; import { train } from "dicechess-env/learn";
     console.log((await train({ ...${JSON.stringify({ ...SMALL, out: tempFolder() })}, ...hooks })).checkpoint);`;
-  writeFileSync(file.replace("module.mjs", "main.mjs"), script);
-  const { stdout, stderr } = runNode([file.replace("module.mjs", "main.mjs")]);
-  expect(weightsOf({ checkpoint: stdout.trim() }), stderr).toBe(weightsOf(fromModule));
-  expect(cli(["match", `net:${out},experiment=${file}`, "random", "--games", "2"]).status).toBe(0);
-});
+    writeFileSync(file.replace("module.mjs", "main.mjs"), script);
+    const { stdout, stderr } = runNode([file.replace("module.mjs", "main.mjs")]);
+    expect(weightsOf({ checkpoint: stdout.trim() }), stderr).toBe(weightsOf(fromModule));
+    expect(cli(["match", `net:${out},experiment=${file}`, "random", "--games", "2"]).status).toBe(0);
+  },
+);
 
-test("expert serves as PPO's opponent", async () => {
+test("expert serves as PPO's opponent", { tags: ["slow"] }, async () => {
   const out = tempFolder();
   await train({ out, network: "small", opponents: { expert: 1 }, steps: 4000, numEnvs: 16, evalGames: 0, seed: 1 });
   expect(Object.keys(Object.assign({}, ...metricsOf(out))).join()).toContain("Expert");
@@ -163,7 +171,7 @@ test("version 1 of a game at depth 2 is read", () => {
   expect([...readTdGame(record, 0.7).targets]).toEqual([0.615]);
 });
 
-test("version 1 of a td run plays and goes on", async () => {
+test("version 1 of a td run plays and goes on", { tags: ["slow"] }, async () => {
   const out = tempFolder();
   cpSync(fixturePath("run-td-v1"), out, { recursive: true });
   expect((await match(`net:${out}`, "random", { games: 20, seed: 1 })).score).toBeGreaterThan(0.8);

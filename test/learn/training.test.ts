@@ -19,23 +19,27 @@ function chanceOf(model, game, moves) {
 test.each([
   [1, true],
   [-1, false],
-])("with results times %i, it learns to take the king in two moves: %s", async (rewardScale, learns) => {
-  const fen = "1k5r/8/8/8/8/8/8/K7 b - - 0 1 rr";
-  const { model } = await train({
-    ...QUICK,
-    out: tempFolder(),
-    steps: 6000,
-    fens: [fen],
-    maxTurns: 1,
-    rewardScale,
-  });
-  const chance =
-    chanceOf(model, Game.fromFen(fen), ["h8h1"]) * chanceOf(model, play(Game.fromFen(fen), "h8h1"), ["h1a1"]);
-  if (learns) expect(chance).toBeGreaterThan(0.9);
-  else expect(chance).toBeLessThan(0.005);
-});
+])(
+  "with results times %i, it learns to take the king in two moves: %s",
+  { tags: ["slow"] },
+  async (rewardScale, learns) => {
+    const fen = "1k5r/8/8/8/8/8/8/K7 b - - 0 1 rr";
+    const { model } = await train({
+      ...QUICK,
+      out: tempFolder(),
+      steps: 6000,
+      fens: [fen],
+      maxTurns: 1,
+      rewardScale,
+    });
+    const chance =
+      chanceOf(model, Game.fromFen(fen), ["h8h1"]) * chanceOf(model, play(Game.fromFen(fen), "h8h1"), ["h1a1"]);
+    if (learns) expect(chance).toBeGreaterThan(0.9);
+    else expect(chance).toBeLessThan(0.005);
+  },
+);
 
-test("a convolutional network learns a mate in one", async () => {
+test("a convolutional network learns a mate in one", { tags: ["slow"] }, async () => {
   const fen = "k7/8/1K6/8/8/8/8/7R w - -";
   const { model } = await train({
     ...QUICK,
@@ -50,16 +54,20 @@ test("a convolutional network learns a mate in one", async () => {
   expect(chanceOf(model, Game.fromFen(fen, { variant: "standard" }), ["h1h8"])).toBeGreaterThan(0.5);
 });
 
-test("evaluations come at doubling steps until evalEvery, and the curve has their intervals", async () => {
-  const out = tempFolder();
-  const tiny = { numEnvs: 8, rolloutLength: 1, maxTurns: 4, model: boardModel({ seed: 1, width: 4, hidden: 4 }) };
-  await train({ ...QUICK, ...tiny, out, steps: 200, evalGames: 2, evalEvery: 64 });
-  const scored = metricsOf(out).filter((row) => "vsGreedy" in row);
-  expect(scored.map(({ step }) => step)).toEqual([8, 16, 32, 64, 128, 192, 200]);
-  expect(readFileSync(join(out, "curve.svg"), "utf8")).toMatch(/>100<[^]*<polygon[^]*<polygon/);
-});
+test(
+  "evaluations come at doubling steps until evalEvery, and the curve has their intervals",
+  { tags: ["slow"] },
+  async () => {
+    const out = tempFolder();
+    const tiny = { numEnvs: 8, rolloutLength: 1, maxTurns: 4, model: boardModel({ seed: 1, width: 4, hidden: 4 }) };
+    await train({ ...QUICK, ...tiny, out, steps: 200, evalGames: 2, evalEvery: 64 });
+    const scored = metricsOf(out).filter((row) => "vsGreedy" in row);
+    expect(scored.map(({ step }) => step)).toEqual([8, 16, 32, 64, 128, 192, 200]);
+    expect(readFileSync(join(out, "curve.svg"), "utf8")).toMatch(/>100<[^]*<polygon[^]*<polygon/);
+  },
+);
 
-test("steps and a seed repeat exactly, the folder is complete, and no tensor leaks", async () => {
+test("steps and a seed repeat exactly, the folder is complete, and no tensor leaks", { tags: ["slow"] }, async () => {
   const [one, two, other] = [tempFolder(), tempFolder(), tempFolder()];
   const before = tf.memory().numTensors;
   const results = [];
@@ -132,29 +140,33 @@ test.each([
   await expect(train({ out, resume: true })).rejects.toThrow(folder);
 });
 
-test.each(["SIGINT", "SIGKILL"])("after %s, the run resumes from a whole checkpoint", async (signal) => {
-  const [out, config] = [tempFolder(), join(tempFolder(), "config.json")];
-  writeFileSync(config, JSON.stringify(QUICK));
-  const child = spawn(process.execPath, [CLI, "train", "--out", out, "--config", config, "--network", "small"], {
-    stdio: "ignore",
-  });
-  const exit = once(child, "exit");
-  await vi.waitUntil(
-    () => existsSync(join(out, "metrics.jsonl")) && readFileSync(join(out, "metrics.jsonl"), "utf8").length > 1000,
-    { timeout: 30_000 },
-  );
-  await expect(train({ out, resume: true })).rejects.toThrow(/is training in/);
-  child.kill(signal);
-  const [status] = await exit;
-  const saved = Number(readdirSync(join(out, "checkpoints")).at(-1));
-  if (signal === "SIGINT") expect([status, saved]).toEqual([0, metricsOf(out).at(-1).step]);
-  await train({ out, resume: true, steps: saved + 512 });
-  expect(metricsOf(out).map(({ step }) => step)).toEqual(
-    Array.from({ length: saved / 256 + 2 }, (_, index) => 256 * (index + 1)),
-  );
-});
+test.each(["SIGINT", "SIGKILL"])(
+  "after %s, the run resumes from a whole checkpoint",
+  { tags: ["slow"] },
+  async (signal) => {
+    const [out, config] = [tempFolder(), join(tempFolder(), "config.json")];
+    writeFileSync(config, JSON.stringify(QUICK));
+    const child = spawn(process.execPath, [CLI, "train", "--out", out, "--config", config, "--network", "small"], {
+      stdio: "ignore",
+    });
+    const exit = once(child, "exit");
+    await vi.waitUntil(
+      () => existsSync(join(out, "metrics.jsonl")) && readFileSync(join(out, "metrics.jsonl"), "utf8").length > 1000,
+      { timeout: 30_000 },
+    );
+    await expect(train({ out, resume: true })).rejects.toThrow(/is training in/);
+    child.kill(signal);
+    const [status] = await exit;
+    const saved = Number(readdirSync(join(out, "checkpoints")).at(-1));
+    if (signal === "SIGINT") expect([status, saved]).toEqual([0, metricsOf(out).at(-1).step]);
+    await train({ out, resume: true, steps: saved + 512 });
+    expect(metricsOf(out).map(({ step }) => step)).toEqual(
+      Array.from({ length: saved / 256 + 2 }, (_, index) => 256 * (index + 1)),
+    );
+  },
+);
 
-test("on a terminal no line is written over, and the bar says how old its score is", () => {
+test("on a terminal no line is written over, and the bar says how old its score is", { tags: ["slow"] }, () => {
   const config = join(tempFolder(), "config.json");
   writeFileSync(config, JSON.stringify({ ...QUICK, evalGames: 2, network: "small" }));
   // The bar is drawn at most ten times a second. On this clock every update is drawn, however fast the machine is.

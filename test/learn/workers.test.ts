@@ -23,7 +23,7 @@ test.each([
   ["board", tinyBoard, [2, 3, 4]],
   ["small", () => smallModel({ seed: 1, width: 8 }), [2]],
   ["batch normalisation and dropout", withLayers, [3]],
-])("PPO with %s gives the same run on any number of workers", async (_, makeModel, counts) => {
+])("PPO with %s gives the same run on any number of workers", { tags: ["slow"] }, async (_, makeModel, counts) => {
   const alone = await outcomeOf({ ...PPO, model: makeModel(), workers: 1 });
   for (const workers of counts) expect(await outcomeOf({ ...PPO, model: makeModel(), workers })).toEqual(alone);
   expect(await outcomeOf({ ...PPO, model: makeModel(), workers: 1, seed: 2 })).not.toEqual(alone);
@@ -32,7 +32,7 @@ test.each([
 test.each([
   ["board", tinyBoard],
   ["batch normalisation and dropout", withLayers],
-])("imitation with %s gives the same run on any number of workers", async (_, makeModel) => {
+])("imitation with %s gives the same run on any number of workers", { tags: ["slow"] }, async (_, makeModel) => {
   const data = [join(tempFolder(), "games.jsonl")];
   await match("greedy", "greedy", { games: 10, seed: 1, record: data[0] });
   const options = { algorithm: "imitate", data, seed: 1, batchSize: 50, steps: 400, evalGames: 0 };
@@ -43,14 +43,18 @@ test.each([
 test.each([
   ["board", tinyBoard],
   ["batch normalisation and dropout", withLayers],
-])("AlphaZero's learner with %s gives the same run on any number of threads", async (_, makeModel) => {
-  const search = { simulations: 2, gamesPerJob: 2, jobsInFlight: 2, maxTurns: 8 };
-  const options = { algorithm: "alphazero", seed: 1, games: 6, batchSize: 18, evalGames: 0, ...search };
-  const alone = await outcomeOf({ ...options, model: makeModel(), workers: 1 });
-  expect(await outcomeOf({ ...options, model: makeModel(), workers: 3 })).toEqual(alone);
-});
+])(
+  "AlphaZero's learner with %s gives the same run on any number of threads",
+  { tags: ["slow"] },
+  async (_, makeModel) => {
+    const search = { simulations: 2, gamesPerJob: 2, jobsInFlight: 2, maxTurns: 8 };
+    const options = { algorithm: "alphazero", seed: 1, games: 6, batchSize: 18, evalGames: 0, ...search };
+    const alone = await outcomeOf({ ...options, model: makeModel(), workers: 1 });
+    expect(await outcomeOf({ ...options, model: makeModel(), workers: 3 })).toEqual(alone);
+  },
+);
 
-test("threads share an evaluation's games, and give the same scores", async () => {
+test("threads share an evaluation's games, and give the same scores", { tags: ["slow"] }, async () => {
   const scores = [];
   for (const workers of [1, 3]) {
     const { vsRandom, vsGreedy } = await train({
@@ -67,15 +71,20 @@ test("threads share an evaluation's games, and give the same scores", async () =
   expect(scores[0][0]).toBeGreaterThan(scores[0][1]);
 });
 
-test("constraints, penalties and a layer of TensorFlow.js give the same run on any number of workers", async () => {
-  const stem = { kernelConstraint: constraints.maxNorm({ maxValue: 0.5 }), kernelRegularizer: regularizers.l1l2() };
-  const rows = () =>
-    layers.timeDistributed({
-      layer: layers.gru({ units: 4, returnSequences: true, kernelRegularizer: regularizers.l2() }),
-    });
-  const outcomeOn = (workers) => outcomeOf({ ...PPO, steps: 160, model: ownModel({ stem, more: [rows()] }), workers });
-  expect(await outcomeOn(2)).toEqual(await outcomeOn(1));
-});
+test(
+  "constraints, penalties and a layer of TensorFlow.js give the same run on any number of workers",
+  { tags: ["slow"] },
+  async () => {
+    const stem = { kernelConstraint: constraints.maxNorm({ maxValue: 0.5 }), kernelRegularizer: regularizers.l1l2() };
+    const rows = () =>
+      layers.timeDistributed({
+        layer: layers.gru({ units: 4, returnSequences: true, kernelRegularizer: regularizers.l2() }),
+      });
+    const outcomeOn = (workers) =>
+      outcomeOf({ ...PPO, steps: 160, model: ownModel({ stem, more: [rows()] }), workers });
+    expect(await outcomeOn(2)).toEqual(await outcomeOn(1));
+  },
+);
 
 test("more workers than parts get a notice", async () => {
   const notices = [];
@@ -88,7 +97,7 @@ test.each([
   ["board", tinyBoard],
   ["small", () => smallModel({ seed: 1, width: 8 })],
   ["batch normalisation", () => ownModel({ more: [layers.batchNormalization()] })],
-])("with %s the parts' gradients add up to those of the whole batch", async (_, makeModel) => {
+])("with %s the parts' gradients add up to those of the whole batch", { tags: ["slow"] }, async (_, makeModel) => {
   const data = [join(tempFolder(), "games.jsonl")];
   await match("greedy", "greedy", { games: 10, seed: 1, record: data[0] });
   const options = { algorithm: "imitate", data, seed: 1, batchSize: 500, steps: 400, evalGames: 0 };
@@ -103,7 +112,7 @@ test.each([
   expect(rows[1].policyLoss / rows[0].policyLoss).toBeCloseTo(1, 5);
 });
 
-test("a run that was stopped on three workers goes on as it does on one", async () => {
+test("a run that was stopped on three workers goes on as it does on one", { tags: ["slow"] }, async () => {
   const weights = [];
   for (const workers of [1, 3]) {
     const out = tempFolder();
@@ -113,7 +122,7 @@ test("a run that was stopped on three workers goes on as it does on one", async 
   expect(weights[1]).toEqual(weights[0]);
 });
 
-test("parts that can't fit in the board network's memory are refused", async () => {
+test("parts that can't fit in the board network's memory are refused", { tags: ["slow"] }, async () => {
   const options = { ...PPO, out: tempFolder(), model: boardModel({ width: 128 }), numEnvs: 256, batchSize: 256 };
   await expect(train({ ...options, parts: 256, workers: 1 })).rejects.toThrow(/256 parts.*4 GB/);
 });

@@ -30,7 +30,7 @@ async function withRecords() {
   return { folder, replay: (...flags) => cli(["replay", "a.jsonl", ...flags], { cwd: folder }) };
 }
 
-test("an export replaces only a file of its own kind, and two never share one", async () => {
+test("an export replaces only a file of its own kind, and two never share one", { tags: ["slow"] }, async () => {
   const { folder, replay } = await withRecords();
   writeFileSync(join(folder, "b.jsonl"), fixture("games-v1.jsonl"));
   symlinkSync("x", join(folder, "link"));
@@ -48,7 +48,7 @@ test("an export replaces only a file of its own kind, and two never share one", 
   ]);
 });
 
-test.skipIf(process.platform === "win32")("a named pipe is written in place", async () => {
+test.skipIf(process.platform === "win32")("a named pipe is written in place", { tags: ["slow"] }, async () => {
   const { folder } = await withRecords();
   execFileSync("mkfifo", [join(folder, "pipe")]);
   const exit = once(
@@ -59,14 +59,14 @@ test.skipIf(process.platform === "win32")("a named pipe is written in place", as
   expect([(await exit)[0], lstatSync(join(folder, "pipe")).isFIFO()]).toEqual([0, true]);
 });
 
-test.skipIf(!existsSync("/dev/full"))("a full standard output is one line", () => {
+test.skipIf(!existsSync("/dev/full"))("a full standard output is one line", { tags: ["slow"] }, () => {
   const full = openSync("/dev/full", "w");
   const { status, stderr } = cli(["rollout", "--games", "1"], { stdio: ["ignore", full, "pipe"] });
   closeSync(full);
   expect([status, stderr]).toEqual([2, "error: Cannot write to standard output: the disk is full\n"]);
 });
 
-test("a record file has one writer, even before its first game", () => {
+test("a record file has one writer, even before its first game", { tags: ["slow"] }, () => {
   const path = join(tempFolder(), "games.jsonl");
   const writer = new RecordWriter(path);
   expect(() => new RecordWriter(path)).toThrow(/already is writing/);
@@ -77,7 +77,7 @@ test("a record file has one writer, even before its first game", () => {
   expect(() => new RecordWriter(path)).toThrow(/is in the way/);
 });
 
-test("of several processes that find a stale lock at the same moment, one gets it", async () => {
+test("of several processes that find a stale lock at the same moment, one gets it", { tags: ["slow"] }, async () => {
   const folder = tempFolder();
   const paths = Array.from({ length: 40 }, (_, nth) => join(folder, String(nth)));
   for (const path of paths) writeFileSync(`${path}.lock`, `4194303 ${hostname()} 1`);

@@ -3,11 +3,13 @@ import { existsSync } from "node:fs";
 import { join } from "node:path";
 import { ROOT } from "./helpers.js";
 
-/** An environment in which python3 finds this package from PyPI. */
-export function withPackage(requirement) {
+/** An environment in which python3 finds this package from PyPI. `more` are further arguments for pip. */
+export function withPackage(requirement, ...more) {
   const folder = join(ROOT, "node_modules/.cache/python", requirement);
   if (!existsSync(folder))
-    execFileSync("python3", ["-m", "pip", "install", "--quiet", "--target", folder, requirement], { stdio: "pipe" });
+    execFileSync("python3", ["-m", "pip", "install", "--quiet", "--target", folder, requirement, ...more], {
+      stdio: "pipe",
+    });
   return { ...process.env, PYTHONPATH: folder };
 }
 

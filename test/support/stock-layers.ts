@@ -240,8 +240,7 @@ async function runLayer(one, kind, training) {
 }
 
 /** TensorFlow.js refuses these on every back end, with an error. */
-export const STOCK_REFUSALS =
-  /^(conv3dTranspose|batchNormalization \{"axis|\w+Normalization \{"(center|scale)|centerCrop|resizing|randomWidth)/;
+export const STOCK_REFUSALS = /^(conv3dTranspose|\w+Normalization \{"(center|scale)|centerCrop|resizing|randomWidth)/;
 
 export function largestGap(got, wanted) {
   return got.length === wanted.length

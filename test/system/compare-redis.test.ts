@@ -3,6 +3,7 @@ import { randomUUID } from "node:crypto";
 import { once } from "node:events";
 import { existsSync, readdirSync, readFileSync } from "node:fs";
 import { join } from "node:path";
+import { createServer } from "node:tls";
 import { Queue } from "bullmq";
 import { Redis } from "ioredis";
 import { afterAll, beforeAll, expect, onTestFinished, test } from "vitest";
@@ -106,4 +107,35 @@ test("a job can't make a worker run code or read files", async () => {
   await worker.says(new RegExp(`(A job failed: (Bad job|Only settings).*\n){${settings.length}}`));
   await queue.close();
   expect(existsSync(mark)).toBe(false);
+});
+
+test("a worker that is paused for longer than its lock lasts does not train its run again", async () => {
+  const worker = start("worker", "--redis", server.url, "--workers", "1");
+  const flags = ["--steps", "60000", "--seeds", "1", "--rating-games", "2", "--workers", "0", "--redis", server.url];
+  const comparison = start(
+    "compare",
+    "--out",
+    tempFolder(),
+    ...flags,
+    "--set",
+    "network=small",
+    "evalGames=0",
+    "clip=0.1,0.2",
+  );
+  await worker.says(/Run \d+ begun/);
+  worker.child.kill("SIGSTOP");
+  await new Promise((resolve) => setTimeout(resolve, 7000));
+  worker.child.kill("SIGCONT");
+  expect(await once(comparison.child, "exit")).toEqual([0, null]);
+  expect(worker.heard.stderr.match(/Run \d+ begun/g)).toHaveLength(2);
+  expect(await client.keys("dicechess-env:*")).toEqual([]);
+});
+
+test("rediss:// sends the server's name", async () => {
+  const names = [];
+  const tls = createServer({ SNICallback: (name, done) => (names.push(name), done(new Error("no certificate"))) });
+  await once(tls.listen(0, "localhost"), "listening");
+  onTestFinished(() => void tls.close());
+  await start("worker", "--redis", `rediss://localhost:${tls.address().port}`).says(/Cannot reach Redis/);
+  expect(names).toEqual(["localhost"]);
 });

@@ -1,20 +1,20 @@
-import { availableParallelism } from "node:os";
 import * as v from "valibot";
 import { InputError } from "../../../core/errors.js";
 import type { Position } from "../../../core/position.js";
 import type { Seed } from "../../../core/random.js";
 import { check, wholeNumber } from "../../../core/schema.js";
-import { LockStep } from "../../../platform/lock-step.js";
-import { MAX_WORKERS } from "../../../platform/pool.js";
 import { positionAt } from "../../../encoders/packed.js";
 import type { Dtype } from "../../../encoders/planes.js";
+import { usableCores } from "../../../platform/cores.js";
+import { LockStep } from "../../../platform/lock-step.js";
+import { MAX_WORKERS } from "../../../platform/pool.js";
 import { Batch } from "../batch.js";
 import { allocateBuffers } from "../buffers.js";
 import { resolveVectorOptions, type VectorEnvOptions } from "../config.js";
 import type { SavedSlot } from "../played-game.js";
 import { parseVectorSnapshot, type VectorSnapshot } from "../snapshot.js";
 import { VectorBase } from "../vector-base.js";
-import { type BatchMessage, READ_MESSAGES, STEP, type WorkerSetup } from "./protocol.js";
+import { type BatchMessage, READ_MESSAGES, RESTART_ENDED, STEP, type WorkerSetup } from "./protocol.js";
 
 export interface ThreadedVectorEnvOptions<D extends Dtype = Dtype> extends VectorEnvOptions<D> {
   /** The threads that step games. Of two or more, the caller's is one. Default: one for each core, up to `numEnvs`. */
@@ -44,7 +44,7 @@ export class ThreadedVectorEnv<D extends Dtype = "uint8"> extends VectorBase<D> 
   private readonly own: Batch;
 
   constructor(options: ThreadedVectorEnvOptions<D>) {
-    const { workers = availableParallelism(), ...rest } = check(workersSchema, options, "options");
+    const { workers = usableCores(), ...rest } = check(workersSchema, options, "options");
     const config = resolveVectorOptions(rest);
     const buffers = allocateBuffers(config, true);
     super(config, buffers);
@@ -65,8 +65,8 @@ export class ThreadedVectorEnv<D extends Dtype = "uint8"> extends VectorBase<D> 
     options: { workers?: number } = {},
   ): ThreadedVectorEnv<D> {
     const { workers } = check(v.strictObject(workersSchema.entries), options, "options");
-    const { config, games } = parseVectorSnapshot(json);
-    return new ThreadedVectorEnv({ ...(config as VectorEnvOptions<D>), workers }).loadSlots(games);
+    const { config, ...stored } = parseVectorSnapshot(json);
+    return new ThreadedVectorEnv({ ...(config as VectorEnvOptions<D>), workers }).loadSnapshot(stored);
   }
 
   /** @internal */
@@ -86,6 +86,7 @@ export class ThreadedVectorEnv<D extends Dtype = "uint8"> extends VectorBase<D> 
     this.checkIdle("step()");
     this.prepareStep(actions);
     await this.workers.run(STEP, () => this.own.step());
+    if (this.dealToEnded()) await this.workers.run(RESTART_ENDED, () => this.own.restartEnded());
   }
 
   /** Stops the workers. A step under way rejects. */

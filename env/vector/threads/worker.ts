@@ -1,6 +1,6 @@
 import { joinRounds } from "../../../platform/lock-step.js";
 import { Batch } from "../batch.js";
-import { type BatchMessage, STEP, type WorkerSetup } from "./protocol.js";
+import { type BatchMessage, RESTART_ENDED, STEP, type WorkerSetup } from "./protocol.js";
 
 const rounds = joinRounds<WorkerSetup>();
 const { config, buffers, first, end } = rounds.setup;
@@ -13,4 +13,5 @@ for (;;) {
     else batch.load(message.game, message.slot);
   }
   if (command === STEP) batch.step();
+  if (command === RESTART_ENDED) batch.restartEnded();
 }

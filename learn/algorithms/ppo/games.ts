@@ -9,6 +9,7 @@ import { type Network, openNetwork } from "../../network/network.js";
 import { readModel } from "../../network/storage/load-model.js";
 import { stepFolder } from "../../network/storage/step-folders.js";
 import type { Replica } from "../algorithm.js";
+import { startsOf } from "../options.js";
 import { PAST, type PpoConfig, SELF } from "./options.js";
 
 /** For each of the games that are played at once, its opponent's name. Each that has any weight gets a game. */
@@ -102,8 +103,9 @@ export class RolloutGames {
 
   private async start(name: string, seed: number): Promise<void> {
     const { config, learner } = this.replica;
-    const { variant, enPassant, maxTurns, parts } = config;
-    const fens = config.fens.length < parts ? config.fens : shareOf(config.fens, { rank: this.part, worldSize: parts });
+    const { variant, enPassant, maxTurns, parts, order } = config;
+    const all = startsOf(config);
+    const fens = all.length < parts ? all : shareOf(all, { rank: this.part, worldSize: parts });
     const options = {
       ...learner.network.signature.observation,
       variant,
@@ -111,6 +113,7 @@ export class RolloutGames {
       maxTurns,
       numEnvs: this.seats.filter((other) => other === name).length,
       seed,
+      order,
       masks: false,
       illegal: "throw",
       fens: fens.length > 0 ? fens : undefined,

@@ -53,7 +53,7 @@ function minibatchOf(
 }
 
 async function iterate(
-  { config, learner, hooks, threads }: Replica<PpoConfig>,
+  { config, learner, threads }: Replica<PpoConfig>,
   rollouts: Rollout[],
   { seeds, learningRate, history }: Start,
 ): Promise<Iteration> {
@@ -76,7 +76,7 @@ async function iterate(
     for (let first = 0; first < moves; first += batchSize) {
       const end = Math.min(moves, first + batchSize);
       const minibatches = rollouts.map((rollout) => minibatchOf(rollout, first, end, standardise, config));
-      metrics.addAll((await learner.stepOnAllThreads(minibatches, end - first, hooks.loss)).sums);
+      metrics.addAll((await learner.stepOnAllThreads(minibatches, end - first)).sums);
     }
   }
   if (learner.hasStatistics) await learner.updateStatistics(rollouts[0].take(0, moves).positions, rollouts[0].random);

@@ -1,4 +1,4 @@
-// MetricSums of rows that lists name. A plan has three words for each row of `out`: where its list begins and ends, and a
+// Sums of rows that lists name. A plan has three words for each row of `out`: where its list begins and ends, and a
 // base that is added to each entry of the list. Widths are multiples of four.
 import { add, bytesOf, LANES, read, readWord, zero } from "./vectors";
 

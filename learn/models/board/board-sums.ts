@@ -70,7 +70,7 @@ export class BoardSums {
     const planes = new DataView(observations.buffer, observations.byteOffset, observations.byteLength);
     const roles = new Uint8Array(moveCount);
     const mirrors = new Uint8Array(rows);
-    // MetricSums over the pieces come first, since a position's moves share them.
+    // Sums over the pieces come first, since a position's moves share them.
     const counts = [STREAMS * rows + 2 * moveCount, STREAMS * rows, STREAMS * moveCount];
     const [shared, positions, moves] = counts.map((count) => tape.result(count * width, ...this.weights));
     const [sharedPlan, positionPlan, movePlan] = counts.map((count) => new Plan(tape, count));

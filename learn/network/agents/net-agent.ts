@@ -1,16 +1,11 @@
 import type { LayersModel } from "@tensorflow/tfjs-layers";
 import * as v from "valibot";
-import { InputError, within } from "../../../core/errors.js";
-import type { Seed } from "../../../core/random.js";
-import { check, numberBetween, pathSchema, wholeNumber } from "../../../core/schema.js";
-import { type Variant, VARIANTS } from "../../../core/types.js";
-import type { Agent } from "../../../env/index.js";
-import { checkLayout } from "../../../env/options.js";
 import { MAX_DEPTH } from "../../../agents/afterstates/best-turns.js";
 import { judgeByRolls, withJudge } from "../../../agents/afterstates/judge.js";
 import { checkDiceChess, turnAgent } from "../../../agents/afterstates/turn-agent.js";
 import { batchAgent, keepToThisThread, type SeededAgent } from "../../../agents/agent.js";
 import { seedKey } from "../../../agents/baselines/random-and-greedy.js";
+import { madeOf, Readable } from "../../../agents/contents.js";
 import { loadNamedAgent } from "../../../agents/named/load-agent.js";
 import { watched } from "../../../agents/named/module-agent.js";
 import type { NetLoader, Shipped } from "../../../agents/net-loader.js";
@@ -18,6 +13,13 @@ import { mctsAgent } from "../../../agents/search/mcts.js";
 import type { Evaluation } from "../../../agents/search/search.js";
 import { MAX_SIMULATIONS, pickTuning, type SearchTuning, tuningKeys } from "../../../agents/search/settings.js";
 import { valueAsScore, withThinking } from "../../../agents/thinking.js";
+import { InputError, within } from "../../../core/errors.js";
+import type { Seed } from "../../../core/random.js";
+import { check, numberBetween, pathSchema, wholeNumber } from "../../../core/schema.js";
+import { type Variant, VARIANTS } from "../../../core/types.js";
+import type { Agent } from "../../../env/index.js";
+import { checkLayout } from "../../../env/options.js";
+import { fingerprintOfModule } from "../../../platform/fingerprint.js";
 import { notesOf } from "../../compile/signature.js";
 import { type EvaluateGames, forAnyGame, type NetworkEvaluator } from "../evaluator.js";
 import { loadExperiment, withClassesOf } from "../experiment.js";
@@ -27,6 +29,7 @@ import { evaluatorOf, judgeOf } from "../judge.js";
 import { disposingOnError, needsThisThread, type Network, openNetwork } from "../network.js";
 import { backendFor } from "../placement.js";
 import { readModel } from "../storage/load-model.js";
+import { serializeModel } from "../storage/model-files.js";
 import { findStep, shippedFolder } from "../storage/model-folder.js";
 
 /** With `simulations` it takes the search's other settings too, and `noise` is then by default the `temperature`. */
@@ -66,7 +69,13 @@ interface Opened {
 function open(model: LayersModel, options: InputOptions, variant?: Variant): Opened {
   const { signature, planes } = readInputs(model, options, variant);
   const network = openNetwork(model, signature);
-  return { network, planes, evaluator: evaluatorOf(network, planes) };
+  // The model's JSON is left out, since it holds layer names that differ each time that the model is built.
+  const weights = new Readable(async () => (await serializeModel(model)).weights);
+  return {
+    network,
+    planes,
+    evaluator: madeOf(evaluatorOf(network, planes), weights, network.observation, options.planes),
+  };
 }
 
 /**
@@ -74,7 +83,8 @@ function open(model: LayersModel, options: InputOptions, variant?: Variant): Ope
  * mean over the 56 rolls. A model with no value gives 0.
  */
 export function networkEvaluator(model: LayersModel, options: InputOptions = {}): NetworkEvaluator {
-  return forAnyGame(open(model, check(v.strictObject(inputKeys), options, "observation options")).evaluator);
+  const { evaluator } = open(model, check(v.strictObject(inputKeys), options, "observation options"));
+  return madeOf(forAnyGame(evaluator), evaluator);
 }
 
 export function agentOf(
@@ -120,6 +130,7 @@ function agentFor(
   const judge = hasPolicy ? judgeByRolls(forAnyGame(evaluator), evaluator) : judgeOf(network, planes);
   const agent =
     playsMoves || (hasPolicy && depth === undefined) ? agentOf(evaluator, options) : turnAgent(name, judge, depth ?? 1);
+  madeOf(Reflect.get(agent, "act"), evaluator, { ...options, seed: undefined });
   return withJudge(Object.assign(agent, { name }), { judge, depth: depth ?? 1 });
 }
 
@@ -160,11 +171,14 @@ export const loadNetAgent: NetLoader = async (kind, folder, options, variant) =>
   const [first, second] = opened;
   const byVariant: NetworkEvaluator = (games) =>
     games.flatMap((game) => (game.variant === VARIANTS[0] ? first : second).evaluator([game]));
-  const either = opened.length > 1 ? { ...first, evaluator: byVariant } : first;
+  const either =
+    opened.length > 1 ? { ...first, evaluator: madeOf(byVariant, first.evaluator, second.evaluator) } : first;
   const agent = Object.assign(agentFor(either, checked, folder ? `net:${folder}` : kind), {
     close: () => opened.forEach(({ network }) => network.model.dispose()),
   });
-  const hasModule = checked.experiment !== undefined;
+  const { experiment } = checked;
+  const hasModule = experiment !== undefined;
+  if (hasModule) madeOf(agent, Reflect.get(agent, "act"), new Readable(() => fingerprintOfModule(experiment)));
   return keepToThisThread(agent, () => opened.some(({ network }) => needsThisThread(network.compiled, hasModule)));
 };
 

@@ -1,22 +1,39 @@
-import { stat } from "node:fs/promises";
+import { readFile, stat } from "node:fs/promises";
 import type * as Runtime from "onnxruntime-common";
 import * as v from "valibot";
+import { madeOf, Readable } from "../../../agents/contents.js";
 import { InputError, messageOf } from "../../../core/errors.js";
 import { check } from "../../../core/schema.js";
 import type { Variant } from "../../../core/types.js";
-import { errorCode, fileError } from "../../../platform/text-files.js";
 import type { Agent } from "../../../env/index.js";
 import { checkLayout } from "../../../env/options.js";
+import { fingerprintOfFiles } from "../../../platform/fingerprint.js";
+import { errorCode, fileError } from "../../../platform/text-files.js";
 import { type EvaluateGames, overGames } from "../evaluator.js";
 import { loadExperiment } from "../experiment.js";
 import { countPlanes, NumbersHook, sampleGames } from "../hooks.js";
 import { chooseObservation, type InputOptions } from "../inputs.js";
-import { OnnxNetwork } from "../onnx-network.js";
+import { lastOperators } from "../onnx-graph.js";
+import { type OnnxHints, OnnxNetwork } from "../onnx-network.js";
+import { Positions } from "../positions.js";
+import { batchOfGames } from "../sources.js";
 import { agentOf, namedSchema } from "./net-agent.js";
 
 const PACKAGE = "onnxruntime-node";
 // A whole turn is judged in one go, which can't wait for the runtime.
-const optionsSchema = v.omit(namedSchema, ["depth", "step", "planes"]);
+const outputName = v.optional(v.pipe(v.union([v.string(), v.number()]), v.transform(String)));
+const optionsSchema = v.strictObject({
+  ...v.omit(namedSchema, ["depth", "step", "planes"]).entries,
+  policy: outputName,
+  value: outputName,
+});
+
+const warned = new Set<string>();
+
+/** An agent has no listener for notices, and is loaded once for each side of a match. */
+function warnOnce(line: string): void {
+  if (warned.size < warned.add(line).size) process.emitWarning(line);
+}
 
 async function loadRuntime(): Promise<typeof Runtime> {
   try {
@@ -36,12 +53,12 @@ async function loadRuntime(): Promise<typeof Runtime> {
 export async function openOnnx(
   { InferenceSession, Tensor }: typeof Runtime,
   file: string,
-  { planes: hook, history, dicePlanes, layout }: InputOptions,
+  { planes: hook, history, dicePlanes, layout, policy, value }: InputOptions & Pick<OnnxHints, "policy" | "value">,
   variant?: Variant,
 ): Promise<{ network: OnnxNetwork; evaluator: EvaluateGames; close: () => Promise<void> }> {
   let session: Runtime.InferenceSession | undefined;
   try {
-    // One thread gives the same numbers runOnAllThreads, and workers use the other cores.
+    // One thread gives the same numbers on any machine, and workers use the other cores.
     const opened = (session = await InferenceSession.create(file, { intraOpNumThreads: 1, logSeverityLevel: 4 }));
     const planes = hook && NumbersHook.measure("planes", hook, variant ?? "dice");
     const network = new OnnxNetwork(opened, Tensor, (channels) =>
@@ -49,8 +66,17 @@ export async function openOnnx(
     );
     const { observation } = network;
     checkLayout(observation.layout, variant ?? "standard");
+    const games = sampleGames(variant ?? (observation.layout === "default" ? "dice" : "standard"), 2, 0);
+    const lastOperator = lastOperators(await readFile(file));
+    const notice = (line: string): void => warnOnce(`${file}: ${line}`);
+    await network.probe(batchOfGames(games, new Positions(observation), { planes }), {
+      policy,
+      value,
+      lastOperator,
+      notice,
+    });
     const evaluator = overGames(network, planes);
-    await evaluator(sampleGames(variant ?? (observation.layout === "default" ? "dice" : "standard"), 2, 0));
+    await evaluator(games);
     return { network, evaluator, close: () => opened.release() };
   } catch (error) {
     await session?.release();
@@ -69,5 +95,7 @@ export async function loadOnnxAgent(file: string, options: object, variant?: Var
   if (found.isDirectory()) throw new InputError(`${file} is a folder: name an ONNX file, or play a run as net:${file}`);
   const { planes } = experiment === undefined ? {} : await loadExperiment(experiment);
   const { evaluator, close } = await openOnnx(await loadRuntime(), file, { ...checked, planes }, variant);
-  return Object.assign(agentOf(evaluator, checked), { name: `onnx:${file}`, close });
+  // PyTorch's exporter may put the weights into a second file.
+  const contents = new Readable(() => fingerprintOfFiles([file, `${file}.data`]));
+  return madeOf(Object.assign(agentOf(evaluator, checked), { name: `onnx:${file}`, close }), contents, checked, planes);
 }

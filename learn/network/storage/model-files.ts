@@ -6,7 +6,7 @@ import { parseJson } from "../../../core/json.js";
 import { check, matching, wholeNumber } from "../../../core/schema.js";
 import "../../models/index.js";
 import { freeze, FROZEN_KEY, frozenSchema, listFrozen } from "./frozen.js";
-import { isFromKeras3, KERAS_3_ADVICE, rewriteKeras3 } from "./keras-3.js";
+import { isFromKeras3, KERAS_3_ADVICE, rewriteKeras3 } from "./keras.js";
 
 export const MODEL_FILE = "model.json";
 export const WEIGHTS_FILE = "weights.bin";

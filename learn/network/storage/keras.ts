@@ -11,7 +11,7 @@ interface StoredLayer {
 }
 
 /** The layers that mean the same in Keras 3 and in TensorFlow.js. TensorFlow.js has others of the same name that don't, such as the recurrent ones. */
-const KNOWN_LAYERS = new Set(
+export const KNOWN_LAYERS = new Set(
   `Functional Sequential InputLayer Dense Conv2D DepthwiseConv2D SeparableConv2D BatchNormalization LayerNormalization Activation
   ReLU LeakyReLU PReLU ELU Softmax Dropout Flatten Reshape Permute Add Multiply Average Maximum Minimum Concatenate Dot
   GlobalAveragePooling1D GlobalAveragePooling2D GlobalMaxPooling1D GlobalMaxPooling2D MaxPooling2D AveragePooling2D
