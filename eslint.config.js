@@ -13,7 +13,7 @@ const TENSORFLOW = {
   message: "Load the learn entry lazily.",
 };
 const INSIDE_ENV = {
-  regex: "/env/(?!index|options)|/core/(game-state|setup)",
+  regex: "/env/(?!index|options|text/index)|/core/(game-state|setup)",
   message: "Take environments and games from env/index.js, as users do.",
 };
 const CHESS = { regex: "/core/(?!errors|schema|versioned-json)", message: "platform/ knows nothing about chess." };

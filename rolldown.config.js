@@ -18,7 +18,7 @@ const group = (name, pattern) => ({ name, test: (id) => pattern.test(relative(".
 
 const HOT_CODE = group(
   "core",
-  /^(core|encoders|learn\/models\/small)\/(?!small-model)|^env\/(game\/(action-\w+|seeded-game)|vector\/(batch|buffer-writer|buffers|parked-games))/,
+  /^(core|encoders|learn\/models\/small)\/(?!small-model)|^agents\/alpha-beta\/(search|scores|captures|move-order|hash-table)\.|^learn\/models\/nnue\/(accumulator|features)|^env\/(game\/(action-\w+|seeded-game)|vector\/(batch|buffer-writer|buffers|parked-games))/,
 );
 
 /** A bundler drops a whole file that a page does not use, but not the schemas and tables of a file that it does. */
@@ -49,8 +49,7 @@ const NODE_ENTRIES = {
   "run-worker": "learn/run/run-worker.ts",
   "lock-keeper-worker": "learn/self-play/lock-keeper.ts",
   "thinker-worker": "arena/uci/thinker-worker.ts",
-  "analysis-worker": "arena/analysis/analysis-worker.ts",
-  "match-worker": "arena/match-worker.ts",
+  "agent-worker": "arena/agent-worker.ts",
 };
 
 // Bundling is for speed: V8 folds a module's own constants and tables into optimised code, but reloads imported ones.

@@ -1,11 +1,16 @@
 import type { Variant } from "../core/types.js";
 import type { Agent } from "../env/game/agent.js";
 
-/** The networks in the package: `net` for each variant, and `expert`. */
-export type Shipped = Variant | "expert";
+/** The networks in the package: `net` and `expert`, for each variant. */
+export type Shipped = Variant | "expert" | "standard expert";
 
 /** Their folders under `models`. */
-export const SHIPPED_NAMES: Record<Shipped, string> = { dice: "net", standard: "net-standard", expert: "expert" };
+export const SHIPPED_NAMES: Record<Shipped, string> = {
+  dice: "net",
+  standard: "net-standard",
+  expert: "expert",
+  "standard expert": "expert-standard",
+};
 
 export type NetLoader = (
   kind: "net" | "expert" | "onnx",

@@ -53,30 +53,38 @@ export interface Series {
   count: number;
   /** Where each of these games begins, if not at the usual start. */
   starts?: readonly string[];
+  /** With `true` there are no pairs: each game has its own dice, and the first agent is the one to move at its start. */
+  firstMoves?: boolean;
 }
 
-function startGame({ rules, seed, first, starts }: Series, nth: number): { game: Game; pairSeed: Seed } {
-  const pairSeed = `${seed}/${(first + nth) >> 1}`;
+function startGame({ rules, seed, first, starts, firstMoves }: Series, nth: number): { game: Game; pairSeed: Seed } {
+  const pairSeed = `${seed}/${firstMoves ? first + nth : (first + nth) >> 1}`;
   const game = Game.fromFen(starts?.[nth] ?? START_FEN, rules);
   if (game.variant === "standard" && !starts)
     playOpening(game, pairSeed, Math.min(OPENING_PLIES, (rules.maxTurns ?? Infinity) - 1));
   return { game, pairSeed };
 }
 
+/** Gives each game with its ending, and with which of the two agents had `white`. */
 export async function playPairedGames(
   agents: readonly Agent[],
   series: Series,
   watch?: () => unknown,
-): Promise<{ game: Game; ending: Ending }[]> {
+): Promise<{ game: Game; ending: Ending; white: number }[]> {
   const { seed, first, count } = series;
-  const pairings = Array.from({ length: count }, (_, nth): Pairing => {
+  const pairings = Array.from({ length: count }, (_, nth): Pairing & { white: number } => {
     const index = first + nth;
     const { game, pairSeed } = startGame(series, nth);
     const seated = agents.map((agent) => (count > 1 && !agent.actBatch ? (twinOf(agent) ?? agent) : agent));
+    const white = series.firstMoves ? game.player() : index & 1;
     const seeds = { dice: pairSeed, agents: [`${seed}/${index}/white`, `${seed}/${index}/black`] };
-    return { index, game, agents: byColor(seated, index), seeds };
+    return { index, game, agents: byColor(seated, white), seeds, white };
   });
-  return (await playGames(pairings, watch)).map((ending, nth) => ({ game: pairings[nth].game, ending }));
+  return (await playGames(pairings, watch)).map((ending, nth) => ({
+    game: pairings[nth].game,
+    ending,
+    white: pairings[nth].white,
+  }));
 }
 
 /** Why a sound record can't be of the series' first game between these players, White first; if so. */

@@ -18,6 +18,8 @@ export interface Pairing {
   game: Game;
   agents: readonly Agent[];
   seeds: { dice: Seed; agents: readonly Seed[] };
+  /** Whether to break the game off here, which then counts as a draw by agreement. */
+  isEnough?: (game: Game) => boolean;
 }
 
 /** Runs one game: it rolls, takes each answer, and knows how the game ended. */
@@ -81,6 +83,7 @@ class Referee {
 
   private noteEndByRule(): void {
     if (this.seeded.state.end !== ONGOING) this.ending ??= endingByRule(this.game);
+    if (this.pairing.isEnough?.(this.game)) this.ending ??= { loser: NOBODY, reason: "agreement" };
   }
 }
 

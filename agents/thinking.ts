@@ -24,6 +24,8 @@ export interface ThinkingLimits {
   lineCount: number;
   /** Whether a budget among the agent's own options holds too. */
   keepsOwnBudget: boolean;
+  /** The size of a hash table, for an agent that has one. */
+  megabytes?: number;
   shouldStop: () => boolean;
   /** Called at least once for the best line. */
   report: (thought: Thought) => void;

@@ -10,7 +10,7 @@ import { RecordLog } from "../formats/record-log.js";
 import type { GameRecord } from "../formats/record.js";
 import { AdjustedScore } from "./analysis/adjusted-score.js";
 import { Analyst } from "./analysis/analyst.js";
-import type { Entrant, Pairing } from "./game-runner.js";
+import type { Entrant, Pairing } from "./job-runner.js";
 import { orderOfStored, seedIn, whyNotStored } from "./resume.js";
 import { commonKeys, entrantSchema, nameEntrants, Scheduler } from "./scheduler.js";
 import { fitRatings, listRatings, type Rating } from "./statistics/ratings.js";
@@ -164,7 +164,7 @@ export async function roundRobin(agents: readonly Entrant[], options: MatchOptio
   const matches: MatchResult[] = [];
   try {
     for (const { tally } of meetings) await scheduler.prepare(tally.pairing);
-    if (luck) analyst = await Analyst.open(judge, 1, workers);
+    if (luck) analyst = await Analyst.open(judge, "dice", 1, workers);
     const book = await orderBook(checked, meetings[0].tally.pairing);
     if (record !== undefined) log = new RecordLog(record, resume);
     for (const { tally } of meetings) {

@@ -3,7 +3,7 @@ import { InputError } from "../core/errors.js";
 import { freshSeed, type Seed } from "../core/random.js";
 import { check, functionSchema } from "../core/schema.js";
 import type { Variant } from "../core/types.js";
-import type { Entrant, Pairing } from "./game-runner.js";
+import type { Entrant, Pairing } from "./job-runner.js";
 import type { MatchOptions } from "./match.js";
 import { networksOfRuns, type Player, storeRatings } from "./run-ratings.js";
 import { commonKeys, entrantSchema, nameEntrants, Scheduler } from "./scheduler.js";

@@ -5,7 +5,7 @@ import { COLOR_NAMES } from "../core/types.js";
 import { Game } from "../env/index.js";
 import { RecordLog } from "../formats/record-log.js";
 import type { GameRecord } from "../formats/record.js";
-import type { Pairing } from "./game-runner.js";
+import type { Pairing } from "./job-runner.js";
 import { NAMELESS } from "./scheduler.js";
 
 // What a match needs to carry on from its record: the seed, the order of the book, and a check of each stored game.

@@ -11,7 +11,7 @@ import { drawLineChart } from "../encoders/line-chart.js";
 import { writeWholeFile } from "../platform/output-file.js";
 import { readVersionedFile } from "../platform/text-files.js";
 import { isComparison, readComparison, runsOf } from "./compare/folder.js";
-import type { Entrant } from "./game-runner.js";
+import type { Entrant } from "./job-runner.js";
 import type { Rated, Rating } from "./statistics/ratings.js";
 
 export interface Player extends Rated {

@@ -1,4 +1,4 @@
-// Where games are played: on this thread, or on worker threads.
+// Where agents work: on this thread, or on worker threads.
 import * as v from "valibot";
 import { isKeptToThisThread } from "../agents/agent.js";
 import { fingerprintOfAgent } from "../agents/contents.js";
@@ -6,14 +6,15 @@ import { isBaseline, isOutsideAgent } from "../agents/named/load-agent.js";
 import { type Batching, batchingOf, gamesAtOnce } from "../agents/paired-games.js";
 import { InputError } from "../core/errors.js";
 import { seedSchema, wholeNumber } from "../core/schema.js";
-import { VARIANTS } from "../core/types.js";
+import { type Variant, VARIANTS } from "../core/types.js";
 import type { Agent } from "../env/index.js";
 import { gameKeys } from "../env/options.js";
 import type { GameRecord } from "../formats/record.js";
 import { nextTurnOfLoop } from "../platform/next-turn.js";
 import { inOrder, MAX_WORKERS, type Pool } from "../platform/pool.js";
 import { openPool } from "../platform/thread-pool.js";
-import { type Entrant, type GameJob, GameRunner, type Pairing } from "./game-runner.js";
+import { type AgentJob, type Entrant, JobRunner, type Pairing } from "./job-runner.js";
+import type { Work } from "./work.js";
 
 export const entrantSchema = v.custom<Entrant>(
   (input) => typeof input === "string" || typeof (input as Partial<Agent> | null | undefined)?.act === "function",
@@ -31,6 +32,8 @@ export const commonKeys = {
   onNotice: v.optional(v.custom<(line: string) => void>((input) => typeof input === "function", "a function")),
 };
 
+type Entrants = Pick<AgentJob, "entrants">;
+
 /** Some games of a pairing: from number `first` up to `end`. */
 export interface GameRange {
   pairing: Pairing;
@@ -42,14 +45,16 @@ export interface GameRange {
 
 export class Scheduler {
   private readonly traits = new Map<Entrant, { batching: Batching; staysHere: boolean }>();
-  private readonly runners = [new GameRunner()];
+  private readonly runners = [new JobRunner()];
   private readonly free = [...this.runners];
-  private threads: Promise<Pool<GameJob, GameRecord[]>> | undefined;
+  private threads: Promise<Pool<AgentJob, unknown>> | undefined;
+
+  private dispatched = 0;
 
   constructor(private readonly workers: number) {}
 
   /** Loads any of its agents that are new here, so that a mistake in a name shows before a game is played. */
-  async prepare({ entrants, rules }: Pairing): Promise<void> {
+  async prepare({ entrants, rules }: Pick<Pairing, "rules"> & Entrants): Promise<void> {
     for (const [side, entrant] of entrants.entries()) {
       if (this.traits.has(entrant)) continue;
       if (this.workers > 1 && typeof entrant !== "string")
@@ -64,22 +69,48 @@ export class Scheduler {
     }
   }
 
+  /** This thread's copy of a prepared entrant. */
+  agentFor(side: number, entrant: Entrant, variant: Variant): Promise<Agent> {
+    return this.runners[0].agentFor(side, entrant, variant);
+  }
+
   /** A baseline's name says all that there is to say about it, so it has none. */
   async fingerprintOf({ entrants, rules }: Pairing, side: number): Promise<string | undefined> {
     const entrant = entrants[side];
     if (typeof entrant === "string" && isBaseline(entrant)) return undefined;
-    return fingerprintOfAgent(await this.runners[0].agentFor(side, entrant, rules.variant));
+    return fingerprintOfAgent(await this.agentFor(side, entrant, rules.variant));
   }
 
   /** How many of a prepared pairing's games make a job. */
-  jobSize({ entrants }: Pairing): number {
+  jobSize({ entrants }: Entrants): number {
     return gamesAtOnce(entrants.map((entrant) => this.traits.get(entrant)?.batching ?? "forbids"));
+  }
+
+  /** How many jobs of prepared agents are worth having under way at once. Each that runs here needs its own copies of them. */
+  lanesFor(job: Entrants): number {
+    return this.staysHere(job) ? this.workers : 4 * this.workers;
+  }
+
+  /** Runs a job of prepared agents. */
+  async run<Kind extends keyof Work>(job: AgentJob<Kind>): Promise<Awaited<ReturnType<Work[Kind]>>> {
+    return (await this.dispatch(job)) as Awaited<ReturnType<Work[Kind]>>;
+  }
+
+  /** Runs one kind of work on each of many inputs, and gives the results in order, each with its input. */
+  async *stream<Kind extends keyof Work, Input extends AgentJob<Kind>["input"]>(
+    job: Omit<AgentJob<Kind>, "input">,
+    inputs: AsyncIterable<Input>,
+  ): AsyncGenerator<[Input, Awaited<ReturnType<Work[Kind]>>]> {
+    yield* inOrder(inputs, this.lanesFor(job), async (input): Promise<[Input, Awaited<ReturnType<Work[Kind]>>]> => [
+      input,
+      await this.run<Kind>({ ...job, input }),
+    ]);
   }
 
   /** The games of prepared pairings, in order, each with its range. */
   async *play<S extends GameRange>(ranges: readonly S[]): AsyncGenerator<[S, GameRecord]> {
-    const lanes = ranges.some(({ pairing }) => this.staysHere(pairing)) ? this.workers : 4 * this.workers;
-    const run = async ([range, job]: [S, GameJob]): Promise<[S, GameRecord[]]> => [range, await this.run(job)];
+    const lanes = this.lanesFor({ entrants: ranges.flatMap(({ pairing }) => pairing.entrants) });
+    const run = async ([range, job]: [S, AgentJob<"play">]): Promise<[S, GameRecord[]]> => [range, await this.run(job)];
     for await (const [range, records] of inOrder(this.jobsOf(ranges), lanes, run))
       for (const record of records) yield [range, record];
   }
@@ -91,27 +122,34 @@ export class Scheduler {
     ]);
   }
 
-  private staysHere({ entrants }: Pairing): boolean {
+  private staysHere({ entrants }: Entrants): boolean {
     return entrants.some((entrant) => this.traits.get(entrant)?.staysHere);
   }
 
-  private *jobsOf<S extends GameRange>(ranges: readonly S[]): Generator<[S, GameJob]> {
+  private *jobsOf<S extends GameRange>(ranges: readonly S[]): Generator<[S, AgentJob<"play">]> {
     for (const range of ranges) {
       const { pairing, end, fens } = range;
       for (let { first } = range, size = this.jobSize(pairing); first < end; first += size) {
         const count = Math.min(size, end - first);
         const starts = fens && Array.from({ length: count }, (_, nth) => fens[((first + nth) >> 1) % fens.length]);
-        yield [range, { ...pairing, first, count, starts }];
+        const { entrants, ...series } = pairing;
+        yield [
+          range,
+          { kind: "play", entrants, variant: series.rules.variant, input: { ...series, first, count, starts } },
+        ];
       }
     }
   }
 
-  private async run(job: GameJob): Promise<GameRecord[]> {
-    if (!this.staysHere(job)) return (await (this.threads ??= openPool("match", this.workers, "teardown"))).run(job);
-    const runner = this.free.pop() ?? this.runners[this.runners.push(new GameRunner()) - 1];
+  private async dispatch(job: AgentJob): Promise<unknown> {
+    // Threads take longer to start than a job or two take here, so a lone job starts none.
+    const isFirst = job.kind !== "play" && this.dispatched++ === 0;
+    if (!this.staysHere(job) && !isFirst)
+      return (await (this.threads ??= openPool("agent", this.workers, "teardown"))).run(job);
+    const runner = this.free.pop() ?? this.runners[this.runners.push(new JobRunner()) - 1];
     // Without this, agents that never wait would keep timers and signal handlers from running.
     await nextTurnOfLoop();
-    return runner.play(job).finally(() => this.free.push(runner));
+    return runner.run(job).finally(() => this.free.push(runner));
   }
 }
 

@@ -1,10 +1,10 @@
 import { addUsage, noUsage } from "../agents/game-report.js";
 import { byColor } from "../agents/paired-games.js";
 import type { Seed } from "../core/random.js";
-import type { Variant } from "../core/types.js";
+import { BLACK, type Variant } from "../core/types.js";
 import { type GameRecord, type ModelUsage, whiteScore } from "../formats/record.js";
 import type { Adjusted } from "./analysis/adjusted-score.js";
-import type { Pairing } from "./game-runner.js";
+import type { Pairing } from "./job-runner.js";
 import { OpeningRepeats } from "./statistics/repeats.js";
 import { type Estimate, estimateScore, PAIR_SCORES, sumOverPairs } from "./statistics/score.js";
 import type { Sprt } from "./statistics/sprt.js";
@@ -52,9 +52,23 @@ export class Tally {
   constructor(readonly pairing: Pairing) {}
 
   add(record: GameRecord): void {
+    const index = this.games;
+    const score = this.count(record, index & 1);
+    const course = `${record.steps.join()} ${record.result} `;
+    if (index & 1) this.addPair(record.start, this.firstOfPair.score + score, this.firstOfPair.course + course);
+    else this.firstOfPair = { score, course };
+  }
+
+  /** A game in which the first agent was the one to move at the start. It is a sample by itself, as a pair is in a match. */
+  addUnpaired(record: GameRecord): void {
+    this.pairs[4 * this.count(record, +record.start.includes(" b "))]++;
+  }
+
+  /** Returns the score of the first agent, who had this colour. */
+  private count(record: GameRecord, color: number): number {
     const { reasons, forfeits } = this;
-    const index = this.games++;
-    const score = index & 1 ? 1 - whiteScore(record) : whiteScore(record);
+    const score = color === BLACK ? 1 - whiteScore(record) : whiteScore(record);
+    this.games++;
     this.counts[score === 1 ? "wins" : score === 0 ? "losses" : "draws"]++;
     reasons[record.reason] = (reasons[record.reason] ?? 0) + 1;
     if (record.detail !== undefined) {
@@ -67,12 +81,10 @@ export class Tally {
         ...(stack && { stack }),
       });
     }
-    byColor([record.usage?.white, record.usage?.black], index).forEach((used, side) => {
+    byColor([record.usage?.white, record.usage?.black], color).forEach((used, side) => {
       if (used) addUsage((this.usage[side] ??= noUsage()), used);
     });
-    const course = `${record.steps.join()} ${record.result} `;
-    if (index & 1) this.addPair(record.start, this.firstOfPair.score + score, this.firstOfPair.course + course);
-    else this.firstOfPair = { score, course };
+    return score;
   }
 
   result(): MatchResult {

@@ -1,6 +1,7 @@
 // ONLY=TEXT picks the runs whose names hold that text.
 import { readdirSync, readFileSync } from "node:fs";
 import { join } from "node:path";
+import { gunzipSync } from "node:zlib";
 import { Worker } from "bullmq";
 import { Redis } from "ioredis";
 import { findProgram } from "../test/support/find-program.js";
@@ -13,6 +14,14 @@ const RUNS = {
   alphazero: { algorithm: "alphazero", init: "models/net", games: 12 * 32 },
   td: { algorithm: "td", init: "models/expert", games: 32 * 128 },
   "td at depth 2": { algorithm: "td", depth: 2, init: "models/expert", games: 10 * 16 },
+  "standard td": { algorithm: "td", init: "models/expert-standard", games: 24 * 32 },
+  "standard td for many machines": {
+    algorithm: "td",
+    init: "models/expert-standard",
+    nodes: 2000,
+    gamesPerJob: 8,
+    games: 12 * 8,
+  },
 };
 const WARM_JOBS = 2;
 
@@ -21,13 +30,18 @@ for (const [name, settings] of Object.entries(RUNS).filter(([one]) => one.includ
   console.log(`  ${name}`);
   const rates = [[], []];
   let jobs;
-  const keepJobs = (out) =>
-    (jobs = readdirSync(join(out, "games")).map((file) =>
-      readFileSync(join(out, "games", file), "utf8")
-        .trim()
-        .split("\n")
-        .map(JSON.parse),
-    ));
+  const keepJobs = (out) => {
+    jobs = [];
+    for (const file of readdirSync(join(out, "games"))) {
+      const bytes = readFileSync(join(out, "games", file));
+      jobs.push(
+        String(file.endsWith(".gz") ? gunzipSync(bytes) : bytes)
+          .trim()
+          .split("\n")
+          .map(JSON.parse),
+      );
+    }
+  };
   for (let round = 0; round < 3; round++) {
     for (const workers of [1, 2]) {
       const rows = await trainRows({ ...RUN, workers }, keepJobs);
@@ -74,6 +88,6 @@ for (const [name, settings] of Object.entries(RUNS).filter(([one]) => one.includ
     report("Redis processor time for each game", 1000 * seconds, "ms");
     report("the learner's limit on one thread", median(limits[0]), "games/s");
     report("  on two", median(limits[1]), "games/s");
-    report("  which is so many actors", median(limits[1]) / one, "", RUN.algorithm === "td" ? { aim: 30 } : {});
+    report("  which is so many actors", median(limits[1]) / one, "", RUN.nodes ? { must: 20, aim: 100 } : {});
   }
 }

@@ -8,6 +8,7 @@ const ORDERS = {
   "learn/engine/": ["kernels", "*", "operations"],
   "learn/models/": ["*", "EACH", "index.ts"],
   "learn/models/pairs/": ["kernels", "*"],
+  "learn/models/nnue/": ["kernels", "*"],
   "learn/network/": ["*", "storage", "agents"],
   "learn/algorithms/": ["*", "EACH", "index.ts"],
 };

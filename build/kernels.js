@@ -6,7 +6,7 @@ import { join } from "node:path";
 import { fileURLToPath } from "node:url";
 
 const SOURCE = fileURLToPath(new URL("../learn/engine/kernels", import.meta.url));
-const FOLDERS = [SOURCE, join(SOURCE, "../../models/pairs/kernels")];
+const FOLDERS = [SOURCE, ...["pairs", "nnue"].map((model) => join(SOURCE, `../../models/${model}/kernels`))];
 const TARGET = `${SOURCE}.generated.ts`;
 
 const FLAGS = "-O3 --runtime stub --noAssert --importMemory --noExportMemory --enable simd --disableWarning 112";

@@ -1,20 +1,21 @@
-import { once } from "node:events";
-import { statSync } from "node:fs";
 import type { Command } from "commander";
-import { refuseStandardChess, type TurnAnalysis } from "../agents/afterstates/analysis.js";
+import { statSync } from "node:fs";
+import type { TurnAnalysis } from "../agents/afterstates/analysis.js";
 import { MAX_DEPTH } from "../agents/afterstates/best-turns.js";
 import { faultOf } from "../agents/afterstates/faults.js";
+import { isOutsideAgent } from "../agents/named/load-agent.js";
 import { Analyst } from "../arena/analysis/analyst.js";
 import { type PlacedTurn, type PlayerSummary, PlayerTally } from "../arena/analysis/player-tally.js";
 import { Repeats } from "../arena/statistics/repeats.js";
-import { escapeControls, InputError, oneLine } from "../core/errors.js";
+import { InputError, oneLine } from "../core/errors.js";
+import type { Variant } from "../core/types.js";
 import { headingOf, type StoredGame } from "../formats/played-game.js";
 import { readGames } from "../formats/read-games.js";
 import { usableCores } from "../platform/cores.js";
 import { inOrder } from "../platform/pool.js";
 import { points, signedPoints } from "../web/parts/numbers.js";
 import { example, jsonOption, judgeOption, wholeNumberFrom, workersOption } from "./options.js";
-import { CLEAR_LINE, formatTable, say, USER_MISTAKE } from "./output.js";
+import { formatTable, print, say, USER_MISTAKE } from "./output.js";
 import { withProgress } from "./progress.js";
 
 interface AnalyseFlags {
@@ -36,26 +37,34 @@ function movesOf(moves: string[]): string {
   return moves.join(" ") || "pass";
 }
 
+function rollAndMoves({ roll, played }: TurnAnalysis): string {
+  return `${roll} ${movesOf(played)}`.trimStart();
+}
+
 function describeGame({ number, game }: Listed, turns: TurnAnalysis[]): string[] {
   const { white, black, ending } = headingOf(game);
   const rows = turns.map((turn, nth) => [
-    `${String(nth + 1).padStart(3)} ${"WB"[turn.player]} ${turn.roll} ${movesOf(turn.played)}`,
+    `${String(nth + 1).padStart(3)} ${"WB"[turn.player]} ${rollAndMoves(turn)}`,
     signedPoints(turn.luck),
     points(turn.worth),
     turn.loss > 0 ? `${faultOf(turn)?.mark ?? ""} ${points(turn.loss)}` : "",
     turn.loss > 0 ? movesOf(turn.best) : "",
   ]);
   const title = oneLine(`Game ${number}: ${white} against ${black}, ${ending}`);
-  return [title, ...formatTable([["    Roll and turn", "Luck", "Worth", "Loss", "Best"], ...rows]), ""];
+  const table = [
+    [game.variant === "dice" ? "    Roll and turn" : "    Move", "Luck", "Worth", "Loss", "Best"],
+    ...rows,
+  ];
+  return [title, ...formatTable(game.variant === "dice" ? table : table.map((row) => row.toSpliced(1, 1))), ""];
 }
 
 function describeWorst({ name, worst }: PlayerSummary): string[] {
-  const lineOf = ({ game, turn, roll, played, best, loss }: PlacedTurn): string =>
-    `  game ${game}, turn ${turn}: ${roll} ${movesOf(played)} lost ${points(loss)}; best was ${movesOf(best)}`;
+  const lineOf = (one: PlacedTurn): string =>
+    `  game ${one.game}, turn ${one.turn}: ${rollAndMoves(one)} lost ${points(one.loss)}; best was ${movesOf(one.best)}`;
   return worst.length === 0 ? [] : ["", `The worst turns of ${oneLine(name)}:`, ...worst.map(lineOf)];
 }
 
-function describePlayers(players: PlayerSummary[]): string[] {
+function describePlayers(players: PlayerSummary[], hasLuck: boolean): string[] {
   const rows = players.map(({ name, games, turns, errorRate, interval, luck }) => [
     oneLine(name),
     String(games),
@@ -65,16 +74,14 @@ function describePlayers(players: PlayerSummary[]): string[] {
     interval.map((end) => points(end)).join(" to "),
   ]);
   return [
-    ...formatTable([["Player", "Games", "Choices", "Luck a game", "Error rate", "95%"], ...rows]),
+    ...formatTable(
+      [["Player", "Games", "Choices", "Luck a game", "Error rate", "95%"], ...rows].map((row) =>
+        hasLuck ? row : row.toSpliced(3, 1),
+      ),
+    ),
     "All figures are in hundredths of a win. The error rate is the mean loss of a turn with a choice.",
     ...players.flatMap(describeWorst),
   ];
-}
-
-/** It waits for a slow reader, so that memory stays flat. */
-async function print(text: string): Promise<void> {
-  if (process.stderr.isTTY && process.stdout.isTTY) process.stderr.write(CLEAR_LINE);
-  if (!process.stdout.write(escapeControls(text))) await once(process.stdout, "drain");
 }
 
 /** Reading a game takes a thousandth of the time of analysing it, so a file is read twice for the sake of the bar. */
@@ -82,33 +89,22 @@ async function countForBar(path: string, only?: number): Promise<number> {
   if (only !== undefined) return 1;
   if (!process.stderr.isTTY || !statSync(path, { throwIfNoEntry: false })?.isFile()) return Infinity;
   let count = 0;
-  for await (const { game } of readGames(path)) {
-    if (game && !game.record) break;
-    count += +(game?.variant === "dice");
-  }
+  for await (const { game } of readGames(path)) count += +(game !== undefined);
   return count || Infinity;
 }
 
-async function* diceGamesIn(path: string, only: number | undefined, errors: object[]): AsyncGenerator<Listed> {
-  let [number, found, standard] = [0, 0, 0];
+async function* gamesIn(path: string, only: number | undefined, errors: object[]): AsyncGenerator<Listed> {
+  let number = 0;
   for await (const { line, game, error } of readGames(path)) {
     if (++number < (only ?? 0)) continue;
     if (!game) {
       errors.push({ line, error });
       say(`error: ${path}, line ${line}: ${oneLine(error)}`);
       process.exitCode = USER_MISTAKE;
-    } else if (game.variant === "dice") {
-      found++;
-      yield { number, line, game };
-    } else if (++standard && !game.record) {
-      // PGN holds nothing else.
-      break;
-    }
+    } else yield { number, line, game };
     if (number === only) break;
   }
-  if (found === 0 && standard > 0) refuseStandardChess();
-  if (standard > 0) say(`Analysis is for Dice Chess alone. Games of standard chess left out: ${standard}`);
-  if (found + errors.length === 0)
+  if (number < (only ?? 1))
     throw new InputError(only === undefined ? `${path} holds no games` : `${path} has no game ${only}, only ${number}`);
 }
 
@@ -117,10 +113,14 @@ async function analyse(
   { judge, depth, game: only, summary, workers, json }: AnalyseFlags,
 ): Promise<void> {
   const [errors, tallies, repeats] = [[] as object[], new Map<string, PlayerTally>(), new Repeats()];
-  let analyst: Promise<Analyst> | undefined;
+  const analysts = new Map<Variant, Promise<Analyst>>();
+  // Each game that is under way on this thread has its own copy of the judge.
+  const lanes = workers === 1 || isOutsideAgent(judge ?? "") ? workers : 4 * workers;
   let [done, repeated] = [0, 0];
-  const analysed = inOrder(diceGamesIn(path, only, errors), 4 * workers, async (listed) => {
-    analyst ??= Analyst.open(judge, depth, workers);
+  const analysed = inOrder(gamesIn(path, only, errors), lanes, async (listed) => {
+    const { variant } = listed.game;
+    const analyst = analysts.get(variant) ?? Analyst.open(judge, variant, depth, workers);
+    analysts.set(variant, analyst);
     return { listed, ...(await (await analyst).analyse(listed.game)) };
   });
   await withProgress(await countForBar(path, only), "games", async (update) => {
@@ -139,35 +139,33 @@ async function analyse(
       else if (!summary) await print(`${describeGame(listed, turns).join("\n")}\n`);
       update(++done);
     }
-  }).finally(() =>
-    analyst?.then(
-      (opened) => opened.close(),
-      () => undefined,
-    ),
-  );
+  }).finally(() => Promise.allSettled(Array.from(analysts.values(), async (analyst) => (await analyst).close())));
   if (repeated > 0) say(`Games that repeat an earlier one move for move count once. Repeats: ${repeated}`);
   const players = Array.from(tallies, ([name, tally]) => tally.summary(name));
   const opening = done > 0 && !summary ? "" : '{"games":[';
   if (json) await print(`${opening}],${JSON.stringify({ players, errors }).slice(1)}\n`);
-  else if (done > 0) await print(`${describePlayers(players).join("\n")}\n`);
+  else if (done > 0) await print(`${describePlayers(players, analysts.has("dice")).join("\n")}\n`);
 }
 
 export function addAnalyse(program: Command): void {
   program
     .command("analyse")
     .alias("analyze")
-    .description("tell skill from luck in Dice Chess games: each turn's loss and luck, and each player's error rate")
-    .argument("<file>", "records from match --record; - is standard input")
+    .description("judge games: each turn's loss, the luck of each roll, and each player's error rate")
+    .argument("<file>", "PGN, or records from match --record; - is standard input")
     .addOption(judgeOption())
     .option(
       "--depth <n>",
-      "2 also weighs the opponent's 56 rolls, at several times the cost (default: 1)",
+      "Dice Chess: 2 also weighs the opponent's 56 rolls, at several times the cost (default: 1)",
       wholeNumberFrom(1, MAX_DEPTH),
     )
     .option("--game <n>", "only this game, counting from 1", wholeNumberFrom(1))
     .option("--summary", "only the players, without each game's turns")
     .addOption(workersOption().default(usableCores(), "one for each core"))
     .addOption(jsonOption())
-    .addHelpText("after", example("analyse games.jsonl --summary", "analyse games.jsonl --game 3 --depth 2"))
+    .addHelpText(
+      "after",
+      example("analyse games.jsonl --summary", "analyse games.pgn --game 3 --judge expert:nodes=200000"),
+    )
     .action(analyse);
 }

@@ -1,12 +1,13 @@
 #!/usr/bin/env node
-import { createRequire } from "node:module";
 import { Command, CommanderError } from "commander";
+import { createRequire } from "node:module";
 import { messageOf } from "../core/errors.js";
 import { nameOptionsAsFlags } from "../core/option-names.js";
 import { errorCode, fileError } from "../platform/text-files.js";
 import { addAnalyse } from "./analyse.js";
 import { addCompare } from "./compare.js";
 import { addExport } from "./export.js";
+import { addLabel } from "./label.js";
 import { addMatch } from "./match.js";
 import { say, USER_MISTAKE } from "./output.js";
 import { addPerft } from "./perft.js";
@@ -14,6 +15,7 @@ import { addPlay } from "./play.js";
 import { addRate } from "./rate.js";
 import { addReplay } from "./replay.js";
 import { addRollout } from "./rollout.js";
+import { addSolve } from "./solve.js";
 import { addTrain } from "./train.js";
 import { addUci } from "./uci.js";
 import { addWeb } from "./web.js";
@@ -55,6 +57,8 @@ for (const add of [
   addRate,
   addReplay,
   addAnalyse,
+  addSolve,
+  addLabel,
   addPlay,
   addWeb,
   addTrain,

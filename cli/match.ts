@@ -1,10 +1,10 @@
 import { type Command, InvalidArgumentError } from "commander";
-import { InputError } from "../core/errors.js";
-import type { Variant } from "../core/types.js";
 import { AGENT_FORMS } from "../agents/named/load-agent.js";
 import { countGames, type MatchOptions, roundRobin, type RoundRobinResult } from "../arena/match.js";
 import { LLR_BOUND } from "../arena/statistics/sprt.js";
 import type { MatchResult } from "../arena/tally.js";
+import { InputError } from "../core/errors.js";
+import type { Variant } from "../core/types.js";
 import {
   enPassantOption,
   example,
@@ -24,7 +24,7 @@ import { readOpenings } from "./starts.js";
 
 const FORFEITS_SHOWN = 5;
 
-function describeForfeits({ forfeits }: MatchResult): string[] {
+export function describeForfeits({ forfeits }: Pick<MatchResult, "forfeits">): string[] {
   const lines = forfeits
     .slice(0, FORFEITS_SHOWN)
     .flatMap(({ agent, count, reason, stack }) => [
@@ -36,7 +36,7 @@ function describeForfeits({ forfeits }: MatchResult): string[] {
     : lines;
 }
 
-function describeUsage({ usage = [] }: MatchResult): string[] {
+export function describeUsage({ usage = [] }: Pick<MatchResult, "usage">): string[] {
   return usage.map(({ agent, replies, invalidRate, promptTokens, completionTokens, reasoningTokens }) => {
     const [prompt, completion, reasoning] = [promptTokens, completionTokens, reasoningTokens].map(formatCount);
     return `${agent}: ${formatCount(replies)} replies, ${(100 * invalidRate).toFixed(1)}% invalid; tokens: ${prompt} prompt, ${completion} completion (${reasoning} reasoning)`;

@@ -1,9 +1,9 @@
 import { InvalidArgumentError, Option } from "commander";
 import { freshSeed, type Seed } from "../core/random.js";
 import { EN_PASSANT_RULES, VARIANTS } from "../core/types.js";
-import { MAX_WORKERS } from "../platform/pool.js";
 import { LAYOUTS } from "../encoders/actions.js";
 import { MAX_HISTORY } from "../encoders/frames.js";
+import { MAX_WORKERS } from "../platform/pool.js";
 
 export function wholeNumberFrom(min: number, max = Number.MAX_SAFE_INTEGER): (text: string) => number {
   return (text) => {
@@ -50,6 +50,13 @@ export function variantOption(): Option {
   return new Option("--variant <name>", "the game").choices(VARIANTS).default("dice");
 }
 
+export function fileVariantOption(): Option {
+  return new Option(
+    "--variant <name>",
+    "the game (default: Dice Chess if the file's first position has dice, and else standard chess)",
+  ).choices(VARIANTS);
+}
+
 export function enPassantOption(): Option {
   return new Option("--en-passant <rule>", "which pawns may take en passant in Dice Chess")
     .choices(EN_PASSANT_RULES)
@@ -80,7 +87,10 @@ export function fensOption(use: string): Option {
 }
 
 export function judgeOption(): Option {
-  return new Option("--judge <name>", "the network that judges turns and rolls, such as net:DIR (default: expert)");
+  return new Option(
+    "--judge <name>",
+    "the network or engine that judges, such as expert:nodes=5000, net:DIR or uci:stockfish (default: expert)",
+  );
 }
 
 export function jsonOption(): Option {

@@ -1,3 +1,4 @@
+import { once } from "node:events";
 import { escapeControls } from "../core/errors.js";
 
 export { formatCount } from "../web/parts/numbers.js";
@@ -29,4 +30,10 @@ export const CLEAR_LINE = "\r\x1b[K";
 /** A line on standard error, in place of any bar that is there. */
 export function say(line: string): void {
   console.error((process.stderr.isTTY ? CLEAR_LINE : "") + escapeControls(line));
+}
+
+/** It waits for a slow reader, so that memory stays flat. */
+export async function print(text: string): Promise<void> {
+  if (process.stderr.isTTY && process.stdout.isTTY) process.stderr.write(CLEAR_LINE);
+  if (!process.stdout.write(escapeControls(text))) await once(process.stdout, "drain");
 }

@@ -3,12 +3,13 @@ import { parseFen } from "../core/fen.js";
 import { parseJson } from "../core/json.js";
 import { MAX_FENS } from "../core/schema.js";
 import type { Variant } from "../core/types.js";
-import { readTextFile } from "../platform/text-files.js";
 import { type AgentState, parseAgentState } from "../encoders/agent-state.js";
 import { Game } from "../env/game/game.js";
 import type { ResetOptions } from "../env/game/reset-options.js";
+import { flattened } from "../formats/lines.js";
 import { holdsMoreThan } from "../formats/positions/count-positions.js";
 import { readPositions } from "../formats/positions/read-positions.js";
+import { readTextFile } from "../platform/text-files.js";
 import { say } from "./output.js";
 
 /** Its longest allowed history takes about 9 million. */
@@ -40,11 +41,6 @@ export async function readFens(path: string, variant: Variant, most = MAX_FENS):
     throw new InputError(lastFault + (faults > FAULTS_SHOWN ? `; and ${faults - FAULTS_SHOWN} more bad lines` : ""));
   if (fens.length === 0) throw new InputError(`${path} holds no positions`);
   return fens;
-}
-
-/** A string that was joined from parts keeps them all, at several times its size. */
-function flattened(text: string): string {
-  return Buffer.from(text, "latin1").toString("latin1");
 }
 
 /** Those in which the game is not yet over. The last position of a real game often is. */

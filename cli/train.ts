@@ -1,11 +1,12 @@
 import { type Command, Option } from "commander";
 import { VARIANTS } from "../core/types.js";
-import { scoresIn } from "../encoders/score-series.js";
+import { reasonOfKey, scoresIn } from "../encoders/score-series.js";
 import type { HeldOutScores } from "../learn/algorithms/algorithm.js";
 import { ALGORITHMS, DEFAULT_ALGORITHM } from "../learn/algorithms/index.js";
 import { MAX_TRAINING_FENS, NETWORKS } from "../learn/algorithms/options.js";
 import type { TrainOptions } from "../learn/index.js";
 import { algorithmsWhere, allOptions } from "../learn/run/config.js";
+import type { Scores } from "../learn/run/train-options.js";
 import { BACKENDS } from "../learn/tfjs/backend-names.js";
 import { untilInterrupted } from "../platform/interrupts.js";
 import { MAX_WORKERS } from "../platform/pool.js";
@@ -18,7 +19,7 @@ import {
   parseSeed,
   wholeNumberFrom,
 } from "./options.js";
-import { formatCount, printResult, say } from "./output.js";
+import { describeCounts, formatCount, printResult, say } from "./output.js";
 import { withProgress } from "./progress.js";
 import { readConfig, splitSetting, withSettings } from "./settings.js";
 import { readOpenings } from "./starts.js";
@@ -27,10 +28,11 @@ function describeWins(row: object): string[] {
   return scoresIn(row).map(([agent, score]) => `${score.toFixed(2)} against ${agent}`);
 }
 
-function describeScores(row: HeldOutScores): string {
-  const { heldOutAccuracy, heldOutLoss } = row;
+function describeScores(row: HeldOutScores & Scores): string {
+  const { heldOutAccuracy, heldOutLoss, solved } = row;
   const parts = [
     ...describeWins(row),
+    solved !== undefined && `${solved.toFixed(3)} of the tasks solved`,
     heldOutAccuracy !== undefined &&
       `on held-out games accuracy ${heldOutAccuracy.toFixed(3)} and loss ${heldOutLoss?.toFixed(3)}`,
   ];
@@ -55,10 +57,18 @@ async function runTraining({ json, ...flags }: TrainFlags): Promise<void> {
       const { train } = await import("../learn/index.js");
       return withProgress(1, "", (update) => {
         let scored = "";
+        const endings = new Map<string, number>();
         const onMetrics: TrainOptions["onMetrics"] = (metrics, share) => {
           const moves = formatCount(metrics.step);
           const scores = describeScores(metrics);
+          for (const [key, count = 0] of Object.entries(metrics)) {
+            const reason = reasonOfKey(key);
+            if (reason && count > 0) endings.set(reason, count + (endings.get(reason) ?? 0));
+          }
           if (scores) say(`${Math.round(metrics.seconds)} s, ${moves} moves: ${scores}`);
+          if (scores && endings.size > 1)
+            say(`  Its own games ended by ${describeCounts(Object.fromEntries(endings))}`);
+          if (scores) endings.clear();
           for (const last of describeWins(metrics).slice(-1)) scored = ` | at ${moves}: ${last}`;
           update(share, `${moves} moves${scored}`);
         };
@@ -93,7 +103,8 @@ export function addTrain(program: Command): void {
   const summaries = listed.map(([name, { summary }]) => `${name}: ${summary}`).join("; ");
   const networks = NETWORKS.flatMap((name) => {
     const users = algorithmsWhere(({ network }) => network === name, ", ");
-    return users ? `${name} for ${users}` : [];
+    const inStandard = algorithmsWhere(({ standardNetwork }) => standardNetwork === name, ", ");
+    return users ? `${name} for ${users}` : inStandard ? `${name} for ${inStandard} in standard chess` : [];
   });
   const command = program
     .command("train")

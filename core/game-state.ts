@@ -47,6 +47,14 @@ export function readSaved(stack: number[], at: number, position: Position): { ow
   return { owed: stack[at + 5], repeated: stack[at + 7] > 0 };
 }
 
+/** The low word of a position's key for repetition. The high word is `hashHi`. */
+export function keyLoOf(position: Position, isDice: boolean): number {
+  let rights = position.rights;
+  if (!isDice && rights > CASTLING_RIGHTS && !canTakeEnPassant(position)) rights &= CASTLING_RIGHTS;
+  // An odd multiplier maps different rights and turns to different words.
+  return position.hashLo ^ Math.imul((rights << 1) | position.turn, 0x2c1b3c6d);
+}
+
 /** The moves that were last generated, for whichever game. */
 export const generated = new MoveList();
 
@@ -220,12 +228,8 @@ export class GameState {
 
   /** Notes that a turn began here, and returns how often that happened before. */
   private logPosition(position: Position): number {
-    let rights = position.rights;
-    if (!this.isDice && rights > CASTLING_RIGHTS && !canTakeEnPassant(position)) rights &= CASTLING_RIGHTS;
-    // An odd multiplier maps different rights and turns to different words.
-    const lo = position.hashLo ^ Math.imul((rights << 1) | position.turn, 0x2c1b3c6d);
     // Skipping known positions keeps the log short through any run of passes.
-    return this.repetitions.note(lo, position.hashHi, !this.isDice);
+    return this.repetitions.note(keyLoOf(position, this.isDice), position.hashHi, !this.isDice);
   }
 
   /** Writes all that a step can change, apart from the pieces, from `at` on. That may be the stack's end. */

@@ -36,3 +36,15 @@ export function scoreSeries(rows: readonly ScoredStep[], games: number): Series[
     }),
   }));
 }
+
+/** The key of the count of games that ended for a reason: `endedByFiftyMoves` for `fifty-moves`. */
+export function endingKey(reason: string): string {
+  return `endedBy-${reason}`.replace(/-(\w)/g, (_, letter: string) => letter.toUpperCase());
+}
+
+export function reasonOfKey(key: string): string | undefined {
+  return /^endedBy(\w+)$/
+    .exec(key)?.[1]
+    .replace(/\B[A-Z]/g, "-$&")
+    .toLowerCase();
+}

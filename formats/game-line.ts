@@ -1,4 +1,5 @@
 // For those who keep positions compactly, and now and then need one as a whole `Game` again.
+import { PACKED_SIZE, packPosition } from "../encoders/packed.js";
 import { Game } from "../env/game/game.js";
 import type { StoredGame } from "./played-game.js";
 
@@ -31,4 +32,14 @@ export function gameBeforeMove({ variant, enPassant, start, actions }: GameLine,
 /** The rolls, passes and moves by which a game came from an earlier copy of itself to a later one. */
 export function actionsBetween(earlier: Game, later: Game): number[] {
   return later.play.actions.slice(earlier.play.actions.length);
+}
+
+/** Packs a game's positions after so many `plies` each, the latest first, from a row of `packed` on. Returns the next free row. */
+export function packPlies({ play }: Game, plies: readonly number[], packed: Uint8Array, row: number): number {
+  let ply = play.actions.length;
+  let nth = 0;
+  play.walkBack(ply - (plies.at(-1) ?? ply), (position, _move, _owed, repeated) => {
+    if (--ply === plies[nth]) packPosition(packed, PACKED_SIZE * (row + nth++), position, repeated);
+  });
+  return row + nth;
 }

@@ -19,3 +19,11 @@ export function atLine<T>(line: number, read: () => T): (T & { line: number }) |
     throw error;
   }
 }
+
+/** An EPD line with a long analysis has a few thousand. */
+export const MAX_LINE_CHARACTERS = 100_000;
+
+/** A string that was joined from parts keeps them all, at several times its size. */
+export function flattened(text: string): string {
+  return structuredClone(text);
+}

@@ -7,12 +7,13 @@ import { readRows, type Row } from "./positions/table.js";
 
 export const KINDS_OF_POSITIONS: DataKind[] = ["fens", "json", "table", "pgn", "records"];
 
+export interface DataFile {
+  kind: DataKind;
+  stream: TextStream;
+}
+
 /** Throws one line if the file is of none of the kinds `wanted`, which are called `what`. */
-export async function openDataFile(
-  path: string,
-  wanted: DataKind[],
-  what: string,
-): Promise<{ kind: DataKind; stream: TextStream }> {
+export async function openDataFile(path: string, wanted: DataKind[], what: string): Promise<DataFile> {
   const stream = await openText(check(pathSchema, path, "path"));
   const kind = detectKind(stream.head, wanted);
   if (typeof kind === "string") return { kind, stream };

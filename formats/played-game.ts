@@ -24,6 +24,14 @@ export interface PlayedGame {
   line: number;
   game: StoredGame;
   actions: number[];
+  /** For a task, which is a game of its one best move: all that is known of its answer. */
+  answer?: Answer;
+}
+
+/** The value of each legal action, in order; or, if only the right ones are known, 1 for those and 0 for the others. */
+export interface Answer {
+  values: Float32Array;
+  areWorths: boolean;
 }
 
 /** Who played, and how it ended. */

@@ -1,4 +1,5 @@
 // The one way to open a file that a user has named for output.
+import gracefulFs from "graceful-fs";
 import { randomUUID } from "node:crypto";
 import {
   appendFileSync,
@@ -17,7 +18,6 @@ import {
 import { appendFile, open } from "node:fs/promises";
 import { dirname, resolve } from "node:path";
 import { promisify } from "node:util";
-import gracefulFs from "graceful-fs";
 import { InputError } from "../core/errors.js";
 import { takeLock } from "./lock.js";
 import { onExit } from "./on-exit.js";
@@ -100,6 +100,7 @@ export class OutputFile {
   private bytes = 0;
   /** Where `append` writes until `replace`. */
   private draft: string | undefined;
+  private stopWatching: (() => void) | undefined;
 
   /**
    * Takes the file for this writer alone. One that holds anything is refused, unless it is of the kind `replaces`, or
@@ -115,7 +116,7 @@ export class OutputFile {
       if (isSpecial(path)) return;
       this.release = takeLock(`${followLinks(path)}.lock`, `writing ${path}`);
       if (replaces === "rewrites") {
-        this.descriptor = openSync((this.draft = `${followLinks(path)}.draft`), "w");
+        this.drafting();
         return;
       }
       if (!statSync(path, { throwIfNoEntry: false })?.size || replaces?.begins.test(readHead(path))) return;
@@ -125,6 +126,21 @@ export class OutputFile {
       this.close();
       throw fileError("write", path, error);
     }
+  }
+
+  /** From now on `append` writes to a draft, and the file stays as it is until `replace`. A special file is written in place. */
+  drafting(): this {
+    if (!this.release) return this;
+    const draft = `${followLinks(this.path)}.draft`;
+    try {
+      this.descriptor = openSync(draft, "w");
+    } catch (error) {
+      this.close();
+      throw fileError("write", this.path, error);
+    }
+    this.draft = draft;
+    this.stopWatching = onExit(() => this.close());
+    return this;
   }
 
   replaceWith(content: string): Promise<void> {
@@ -147,13 +163,14 @@ export class OutputFile {
     }
     this.bytes += Buffer.byteLength(text);
     // From now on its content keeps other writers away, and an interrupt leaves no lock behind.
-    if (this.bytes > 0 && this.replaces !== "rewrites") this.release?.();
+    if (this.bytes > 0 && !this.stopWatching) this.release?.();
   }
 
   close(): void {
     if (this.descriptor !== undefined) closeSync(this.descriptor);
     if (this.draft !== undefined) rmSync(this.draft, { force: true });
     this.descriptor = this.draft = undefined;
+    this.stopWatching?.();
     this.release?.();
   }
 }

@@ -33,3 +33,30 @@ export async function* inOrder<Item, Result>(
   for (const result of started) yield await result;
   if (failure) throw failure.error;
 }
+
+/** Gathers items into lists of `size`, of which the last may be shorter. */
+export async function* inChunks<Item>(
+  items: AsyncIterable<Item> | Iterable<Item>,
+  size: number,
+): AsyncGenerator<Item[]> {
+  let chunk: Item[] = [];
+  for await (const item of items) {
+    if (chunk.push(item) < size) continue;
+    yield chunk;
+    chunk = [];
+  }
+  if (chunk.length > 0) yield chunk;
+}
+
+/** A stream's first item, and the whole stream again. That is how a pipe can tell what it holds before it is worked on. */
+export async function peek<Item>(
+  items: AsyncGenerator<Item>,
+): Promise<[first: Item | undefined, all: AsyncGenerator<Item>]> {
+  const first = await items.next();
+  if (first.done) return [undefined, items];
+  const all = async function* (): AsyncGenerator<Item> {
+    yield first.value;
+    yield* items;
+  };
+  return [first.value, all()];
+}

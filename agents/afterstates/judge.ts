@@ -1,4 +1,5 @@
 import { THROW_COUNT } from "../../core/dice.js";
+import { InputError } from "../../core/errors.js";
 import { recallWinningThrows } from "../../core/king-capture.js";
 import type { Position } from "../../core/position.js";
 import type { TurnList } from "../../core/turns.js";
@@ -39,11 +40,37 @@ export function judgeByRolls(overRolls: Valuer, atOnce: Valuer): Judge {
   };
 }
 
-export interface Judging {
-  judge: Judge;
-  /** The one that the agent plays at. */
-  depth: number;
+/** The best action of a position, and the worths of that and of another. */
+export interface MoveComparison {
+  best: number;
+  bestWorth: number;
+  worth: number;
 }
 
-/** Agents that are networks can judge. */
+/** What a network or an engine says of the moves of standard chess, in games that go on. */
+export interface MoveJudge {
+  /** For each game, the worth of each legal action in order: the mover's expected score after it, from 0 to 1. */
+  valuesOf(games: Game[]): number[][] | Promise<number[][]>;
+  /** A judge that can spend its whole budget on the best action and the one played has this too. */
+  compare?(game: Game, played: number): MoveComparison | Promise<MoveComparison>;
+}
+
+export interface Judging {
+  /** For Dice Chess, with the depth that the agent plays at. */
+  turns?: { judge: Judge; depth: number };
+  /** For standard chess. */
+  moves?: () => MoveJudge;
+}
+
+/** Agents that are networks or engines can judge. */
 export const { give: withJudge, of: judgingOf } = newAbility<Judging>();
+
+export function turnJudgeOf({ turns }: Judging): NonNullable<Judging["turns"]> {
+  if (!turns) throw new InputError("This judge is for standard chess: for Dice Chess, give expert or net:DIR");
+  return turns;
+}
+
+export function moveJudgeOf({ moves }: Judging): MoveJudge {
+  if (!moves) throw new InputError("This judge is for Dice Chess, and not standard chess");
+  return moves();
+}

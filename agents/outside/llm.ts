@@ -4,9 +4,9 @@ import { check, numberBetween, wholeNumber } from "../../core/schema.js";
 import { gameSchema } from "../../env/game/game.js";
 import type { LoggedGame } from "../../env/game/logged-game.js";
 import { Narrator } from "../../env/text/narrator.js";
+import { promptKeys } from "../../env/text/options.js";
 import { fromGame, introduction, type PromptOptions, secondChance, situation } from "../../env/text/prompts.js";
 import { isTooLong, readReply } from "../../env/text/read-reply.js";
-import { promptKeys } from "../../env/text/text-env.js";
 import { timeoutSchema } from "../../platform/child-process.js";
 import { addUsage, type GameReport, noUsage, REPORT, type ReportingAgent } from "../game-report.js";
 import type { Completion } from "./chat-answer.js";
@@ -37,7 +37,7 @@ const optionsSchema = v.strictObject({
 /** The text game as the mover would have read it, without the earlier boards and replies. */
 function promptFor(play: LoggedGame, options: PromptOptions): string {
   return [
-    introduction(play.state.position.turn, play, options),
+    introduction(play.state.position.turn, play.config, play.setup.position, options),
     ...new Narrator(play).catchUp(play).map(fromGame),
     situation(play.state, options),
   ].join("\n");

@@ -1,6 +1,6 @@
 // A match's score without the luck of the dice.
-import { type GameRecord, whiteScore } from "../../formats/record.js";
 import { netLuck } from "../../agents/afterstates/analysis.js";
+import { type GameRecord, whiteScore } from "../../formats/record.js";
 import { Ratio } from "../statistics/ratio.js";
 import type { Analyst } from "./analyst.js";
 
@@ -37,7 +37,7 @@ export class AdjustedScore {
     });
     // A failure is reported when its turn comes.
     counted.catch(() => undefined);
-    if (underWay.push(counted) > this.analyst.lanes) await underWay.shift();
+    if (underWay.push(counted) >= this.analyst.lanes) await underWay.shift();
   }
 
   async result(): Promise<Adjusted> {

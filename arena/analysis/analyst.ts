@@ -1,62 +1,49 @@
-// Where games are analysed: on this thread, or on worker threads.
-import { nextTurnOfLoop } from "../../platform/next-turn.js";
-import type { Pool } from "../../platform/pool.js";
-import { openPool } from "../../platform/thread-pool.js";
-import type { Agent } from "../../env/index.js";
-import { gameAfter, type GameLog } from "../../formats/played-game.js";
-import { analyseTurns, type GameAnalysis } from "../../agents/afterstates/analysis.js";
-import { asJudge, DEFAULT_JUDGE, loadJudge } from "../../agents/afterstates/named-judge.js";
-import { isKeptToThisThread } from "../../agents/agent.js";
-import { loadNetAgent } from "../load-net.js";
+import type { GameAnalysis } from "../../agents/afterstates/analysis.js";
+import { moveJudgeOf, turnJudgeOf } from "../../agents/afterstates/judge.js";
+import { asJudge, checkJudgeName, DEFAULT_JUDGE } from "../../agents/afterstates/named-judge.js";
+import type { Variant } from "../../core/types.js";
+import type { GameLog } from "../../formats/played-game.js";
+import type { Entrant } from "../job-runner.js";
+import { Scheduler } from "../scheduler.js";
 
-export interface AnalysisJob {
-  log: GameLog;
-  judge: string;
-  depth?: number;
-}
-
-export function analyseLog(log: GameLog, judge: Agent, depth?: number): GameAnalysis {
-  return { turns: [...analyseTurns(gameAfter(log), asJudge(judge, depth))] };
-}
-
+/** A judge, with the threads that it works on. */
 export class Analyst {
   /** How many games are worth having under way at once. */
   readonly lanes: number;
-  private threads: Promise<Pool<AnalysisJob, GameAnalysis>> | undefined;
-  private begun = 0;
 
   private constructor(
-    private readonly judge: string | Agent,
-    private readonly agent: Agent,
+    readonly scheduler: Scheduler,
+    readonly entrants: [Entrant],
     private readonly depth: number | undefined,
-    private readonly workers: number,
   ) {
-    this.lanes = 4 * workers;
+    this.lanes = scheduler.lanesFor(this);
   }
 
   /** The judge is loaded here first, so that a mistake in its name shows at once. */
   static async open(
-    judge: string | Agent = DEFAULT_JUDGE,
+    judge: Entrant = DEFAULT_JUDGE,
+    variant: Variant,
     depth: number | undefined,
     workers: number,
   ): Promise<Analyst> {
-    const agent = typeof judge === "string" ? await loadJudge(judge, loadNetAgent) : judge;
-    asJudge(agent);
-    return new Analyst(judge, agent, depth, isKeptToThisThread(agent) ? 1 : workers);
+    const entrants: [Entrant] = [typeof judge === "string" ? checkJudgeName(judge) : judge];
+    const scheduler = new Scheduler(typeof judge === "string" ? workers : 1);
+    try {
+      await scheduler.prepare({ entrants, rules: { variant } });
+      (variant === "dice" ? turnJudgeOf : moveJudgeOf)(asJudge(await scheduler.agentFor(0, judge, variant)));
+    } catch (error) {
+      await scheduler.close();
+      throw error;
+    }
+    return new Analyst(scheduler, entrants, depth);
   }
 
-  async analyse({ variant, enPassant, start, steps }: GameLog): Promise<GameAnalysis> {
-    const { judge, depth, workers } = this;
-    const log = { variant, enPassant, start, steps };
-    // Threads take longer to start than a game or two take here.
-    if (workers > 1 && typeof judge === "string" && ++this.begun > 2)
-      return (await (this.threads ??= openPool("analysis", workers))).run({ log, judge, depth });
-    await nextTurnOfLoop();
-    return analyseLog(log, this.agent, depth);
+  analyse({ variant, enPassant, start, steps }: GameLog): Promise<GameAnalysis> {
+    const input = { log: { variant, enPassant, start, steps }, depth: this.depth };
+    return this.scheduler.run({ kind: "analyse", entrants: this.entrants, variant, input });
   }
 
-  async close(): Promise<void> {
-    await (await this.threads)?.close();
-    if (this.agent !== this.judge) await this.agent.close?.();
+  close(): Promise<void> {
+    return this.scheduler.close();
   }
 }

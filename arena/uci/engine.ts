@@ -1,14 +1,16 @@
 import { setTimeout as sleep } from "node:timers/promises";
+import { greedyAgent } from "../../agents/baselines/random-and-greedy.js";
 import { messageOf, oneLine } from "../../core/errors.js";
 import type { Seed } from "../../core/random.js";
 import type { Game } from "../../env/index.js";
-import { greedyAgent } from "../../agents/baselines/random-and-greedy.js";
 import { allowedActions, readCommand, readGo, readPosition, type SearchRequest } from "./commands.js";
 import { EngineOptions } from "./options.js";
-import { type Info, plainInfo, type SearchOrder } from "./thinker.js";
 import { type AnyThinker, openThinker } from "./thinker-thread.js";
+import { type Info, plainInfo, type SearchOrder } from "./thinker.js";
 
 const NO_MOVE = "0000";
+/** `Hash` accepts more, since some GUIs give up on an engine that refuses their setting. */
+const MOST_MEGABYTES = 1024;
 /** How long an agent has to answer once it has been told to stop. */
 const GRACE_MILLISECONDS = 20;
 /** How long the next search waits for the last to end, before a second copy of the agent is started. */
@@ -116,13 +118,22 @@ export class UciEngine {
     const { position, game } = this;
     const search = new Search(readGo(words, position?.game.player() ?? 0, this.options.get("Move Overhead")));
     const lineCount = this.options.get("MultiPV");
+    const megabytes = Math.min(MOST_MEGABYTES, this.options.get("Hash"));
     this.searches.add(search);
     this.queue = this.queue.then(async () => {
       const { request, began, stopFlag } = search;
       const result = position?.game.result();
       if (result) this.send(`info depth 0 score ${result.reason === "checkmate" ? "mate" : "cp"} 0`);
       const order = position &&
-        !result && { ...request, position: position.words, game, lineCount, stopAt: began + request.aim, stopFlag };
+        !result && {
+          ...request,
+          position: position.words,
+          game,
+          lineCount,
+          megabytes,
+          stopAt: began + request.aim,
+          stopFlag,
+        };
       const { move, thinking } = order
         ? await this.think(search, order, position.game)
         : { move: NO_MOVE, thinking: undefined };

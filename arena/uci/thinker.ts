@@ -1,8 +1,8 @@
+import { thinkingOf, type Thought } from "../../agents/thinking.js";
 import { parseFen } from "../../core/fen.js";
 import { materialLead } from "../../core/material.js";
 import type { Seed } from "../../core/random.js";
 import type { Agent, Game } from "../../env/index.js";
-import { thinkingOf, type Thought } from "../../agents/thinking.js";
 import { loadAgent } from "../load-agent.js";
 import { allowedActions, readPosition, type SearchRequest } from "./commands.js";
 
@@ -12,6 +12,7 @@ export interface SearchOrder extends Pick<
   "nodes" | "depth" | "mate" | "searchMoves" | "keepsOwnBudget"
 > {
   lineCount: number;
+  megabytes: number;
   /** The words of the last `position`. */
   position: string[];
   /** The number of the game, which seeds the agent. */

@@ -2,10 +2,10 @@
 import { existsSync, statSync } from "node:fs";
 import { readFile } from "node:fs/promises";
 import { basename, join, resolve } from "node:path";
-import { InputError, oneLine } from "../../core/errors.js";
-import { packageFile } from "../../platform/package-files.js";
-import { readGames } from "../../formats/read-games.js";
 import { SHIPPED_NAMES } from "../../agents/net-loader.js";
+import { InputError, oneLine } from "../../core/errors.js";
+import { readGames } from "../../formats/read-games.js";
+import { packageFile } from "../../platform/package-files.js";
 import { EXPERT, MAX_GAMES, type Network, type Site, toShownGame } from "../../web/site.js";
 import { say } from "../output.js";
 import { buildPage, type SiteFiles } from "./page.js";
@@ -49,7 +49,11 @@ export async function gatherSite(paths: readonly string[], isLive: boolean): Pro
   }
   for (const [kind, name] of Object.entries(SHIPPED_NAMES)) {
     const url = `models/${name}`;
-    site.networks.push({ name: kind === EXPERT ? kind : "net", variant: kind === "standard" ? kind : "dice", url });
+    site.networks.push({
+      name: kind.endsWith(EXPERT) ? EXPERT : "net",
+      variant: kind.startsWith("standard") ? "standard" : "dice",
+      url,
+    });
     for (const name of MODEL_FILES) files.set(`${url}/${name}`, () => readFile(packageFile(`${url}/${name}`)));
   }
   for (const name of BUILT_FILES) files.set(name, () => readFile(packageFile(`dist/web/${name}`)));

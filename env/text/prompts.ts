@@ -1,8 +1,8 @@
 import { formatFen, START_FEN } from "../../core/fen.js";
 import type { GameState, Rules } from "../../core/game-state.js";
+import { Position } from "../../core/position.js";
 import { legalUciMoves } from "../../core/setup.js";
 import { boardRows, SIDE_NAMES, spellDice } from "../../encoders/board-text.js";
-import { LoggedGame } from "../game/logged-game.js";
 import type { ReadingOptions } from "./read-reply.js";
 
 export interface PromptOptions extends ReadingOptions {
@@ -36,10 +36,11 @@ function describeRules({ variant, enPassant }: Rules): string[] {
 
 export function introduction(
   player: number,
-  { config: rules, setup }: LoggedGame,
+  rules: Rules,
+  position: Position,
   { isOpen, pick, retries }: PromptOptions,
 ): string {
-  const start = formatFen(setup.position, "standard");
+  const start = formatFen(position, "standard");
   const game = rules.variant === "dice" ? "Dice Chess" : "chess";
   const chances = retries === 0 ? "" : ` after ${retries} more ${retries === 1 ? "try" : "tries"}`;
   const lines = [

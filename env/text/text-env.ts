@@ -2,50 +2,16 @@ import * as v from "valibot";
 import { InputError, quote } from "../../core/errors.js";
 import { parseFen, START_FEN } from "../../core/fen.js";
 import { freshSeed, Random, type Seed } from "../../core/random.js";
-import { check, seedSchema, wholeNumber } from "../../core/schema.js";
-import { END_REASONS, type EndReason, type EnPassantRule, ONGOING, type Variant } from "../../core/types.js";
+import { check, seedSchema } from "../../core/schema.js";
+import { END_REASONS, type EndReason, ONGOING } from "../../core/types.js";
 import { statusLine } from "../../encoders/board-text.js";
 import { LoggedGame } from "../game/logged-game.js";
 import { SeededGame } from "../game/seeded-game.js";
-import { gameKeys, resolveGameOptions } from "../options.js";
+import { resolveGameOptions } from "../options.js";
 import { Narrator } from "./narrator.js";
+import { presetOf, promptOptionsOf, type TextEnvId, textEnvKeys, type TextEnvOptions } from "./options.js";
 import { fromGame, fromPlayer, introduction, type PromptOptions, secondChance, situation } from "./prompts.js";
-import { isTooLong, type MovePick, PICKS, readReply } from "./read-reply.js";
-
-const FORMS = {
-  "": { isOpen: false, maxTurns: 30, showValid: true },
-  "-open": { isOpen: true, maxTurns: 30, showValid: false },
-  "-long": { isOpen: false, maxTurns: 50, showValid: true },
-  "-blind": { isOpen: false, maxTurns: 50, showValid: false },
-};
-
-export type TextEnvId = `${"Chess" | "DiceChess"}-v0${keyof typeof FORMS}`;
-
-const PRESETS = new Map(
-  Object.entries(FORMS).flatMap(([suffix, form]): [string, typeof form & { variant: Variant }][] => [
-    [`Chess-v0${suffix}`, { ...form, variant: "standard" }],
-    [`DiceChess-v0${suffix}`, { ...form, variant: "dice" }],
-  ]),
-);
-
-/** The ids that `makeTextEnv` takes. */
-export const TEXT_ENV_IDS = [...PRESETS.keys()].sort() as readonly TextEnvId[];
-
-export interface TextEnvOptions {
-  /** Show the board before each move. */
-  isOpen?: boolean;
-  /** List the legal moves before each move. */
-  showValid?: boolean;
-  /** Both players' turns before a draw. */
-  maxTurns?: number;
-  /** Read only UCI or long algebraic in plain square brackets, to measure whether a model keeps to the format. */
-  strict?: boolean;
-  /** Which marked move of a reply counts. Default `"first"`. */
-  pick?: MovePick;
-  /** How often, for each move, an invalid reply is explained and asked for again. Default 0. */
-  retries?: number;
-  enPassant?: EnPassantRule;
-}
+import { isTooLong, readReply } from "./read-reply.js";
 
 export interface TextStep {
   done: boolean;
@@ -53,14 +19,7 @@ export interface TextStep {
   info: { reason?: EndReason; problem?: string };
 }
 
-export const promptKeys = {
-  isOpen: v.optional(v.boolean()),
-  showValid: v.optional(v.boolean()),
-  pick: v.optional(v.picklist(PICKS)),
-  strict: v.optional(v.boolean()),
-  retries: v.optional(wholeNumber(0)),
-};
-const optionsSchema = v.strictObject({ ...promptKeys, maxTurns: gameKeys.maxTurns, enPassant: gameKeys.enPassant });
+const optionsSchema = v.strictObject(textEnvKeys);
 const resetSchema = v.strictObject({ seed: v.optional(seedSchema), fen: v.optional(v.string()) });
 
 /**
@@ -87,19 +46,11 @@ export class TextEnv {
 
   /** @internal */
   constructor(id: string, options: TextEnvOptions) {
-    const preset = PRESETS.get(id);
-    if (!preset) throw new InputError(`Unknown text game ${quote(id)}; the ids are ${TEXT_ENV_IDS.join(", ")}`);
+    const preset = presetOf(id);
     const given = check(optionsSchema, options, "options");
-    const {
-      isOpen = preset.isOpen,
-      showValid = preset.showValid,
-      maxTurns = preset.maxTurns,
-      pick = "first",
-      strict = false,
-      retries = 0,
-    } = given;
-    const config = resolveGameOptions({ variant: preset.variant, maxTurns, enPassant: given.enPassant });
-    this.options = { isOpen, showValid, pick, strict, retries };
+    const { maxTurns = preset.maxTurns, enPassant } = given;
+    const config = resolveGameOptions({ variant: preset.variant, maxTurns, enPassant });
+    this.options = promptOptionsOf(preset, given);
     this.play = new LoggedGame(config, { position: parseFen(START_FEN, config.variant) });
     this.seeded = SeededGame.automatic(this.play, freshSeed());
   }
@@ -110,7 +61,7 @@ export class TextEnv {
     play.restart({ position: parseFen(fen, play.config.variant) });
     if (seed !== undefined) seeded.dice = new Random(seed, "dice");
     this.narrator = new Narrator(play);
-    this.messages = [0, 1].map((player) => [introduction(player, play, this.options)]);
+    this.messages = [0, 1].map((player) => [introduction(player, play.config, play.setup.position, this.options)]);
     this.read = [0, 0];
     seeded.begin();
     this.announce();

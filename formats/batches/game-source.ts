@@ -33,12 +33,13 @@ export async function* goodGames(
   paths: readonly string[],
   variant: Variant | undefined,
   onError: (line: string) => void,
+  read = readPlayedGames,
 ): AsyncGenerator<PlayedGame> {
   // A missing file shows before any is read.
   const files = (await Promise.all(paths.map((path) => filesIn(path)))).flat();
   let [count, firstFault] = [0, ""];
   for (const file of files) {
-    for await (const entry of readPlayedGames(file)) {
+    for await (const entry of read(file)) {
       let problem = "error" in entry ? entry.error : "";
       if (!("error" in entry)) {
         const { game, actions } = entry;
@@ -63,10 +64,13 @@ export async function* goodGames(
 const FAULTS_SHOWN = 10;
 
 /** A database can have thousands of bad games, so only the first are named. */
-export function namingTheFirst(say: (line: string) => void): (line: string) => void {
+export function namingTheFirst(
+  say: (line: string) => void,
+  more = "More games are left out; dicechess-env replay FILE --json names them all.",
+): (line: string) => void {
   let count = 0;
   return (line) => {
     if (++count <= FAULTS_SHOWN) say(`Left out: ${line}`);
-    if (count === FAULTS_SHOWN + 1) say("More games are left out; dicechess-env replay FILE --json names them all.");
+    if (count === FAULTS_SHOWN + 1) say(more);
   };
 }

@@ -7,7 +7,7 @@ import { advance } from "../../env/game/action-rules.js";
 import type { Game } from "../../env/game/game.js";
 import { type PositionBatch, PositionStore } from "../../env/replay/position-store.js";
 import { gameBeforeMove, type GameLine } from "../game-line.js";
-import type { PlayedGame } from "../played-game.js";
+import type { Answer, PlayedGame } from "../played-game.js";
 
 /** Positions with the moves that were played in them. Outcomes are for each row's mover. */
 export interface MoveBatch<D extends Dtype = Dtype> extends PositionBatch<D> {
@@ -32,6 +32,9 @@ export class MoveStore {
   /** For each slot, the game that it is from. */
   private readonly lines: GameLine[] | undefined;
 
+  /** For the slots that hold tasks. */
+  answers: (Answer | undefined)[] = [];
+
   /** `keepsGames` is for `gameAt`, and takes 12 bytes more for a position. */
   constructor(capacity: number, keepsGames = false) {
     if (keepsGames) this.lines = new Array<GameLine>(capacity);
@@ -40,7 +43,7 @@ export class MoveStore {
   }
 
   /** Puts the position before each move into the slots from `first` on, and returns how many there are. */
-  write({ game: { variant, enPassant, start, result, record }, actions }: PlayedGame, first: number): number {
+  write({ game: { variant, enPassant, start, result, record }, actions, answer }: PlayedGame, first: number): number {
     const state = this.states.get(variant + enPassant) ?? new GameState({ variant, enPassant, maxTurns: Infinity });
     this.states.set(variant + enPassant, state);
     state.looksForEnd = false;
@@ -61,6 +64,11 @@ export class MoveStore {
     }
     this.whiteOutcomes.fill(record?.reason === "max-turns" ? NO_OUTCOME : WHITE_OUTCOMES[result], first, first + depth);
     this.lines?.fill({ variant, enPassant, start, actions: Uint16Array.from(actions) }, first, first + depth);
+    // A sparse array would be slow, so it grows to its full size with the first task.
+    if (answer && this.answers.length === 0)
+      this.answers = new Array<Answer | undefined>(this.store.capacity).fill(undefined);
+    if (answer) this.answers[first] = answer;
+    else this.answers.fill(undefined, first, first + depth);
     return depth;
   }
 

@@ -9,18 +9,30 @@ export interface Draw {
   slots: number[];
 }
 
+interface ShuffleOptions {
+  batchSize: number;
+  shuffleBuffer: number;
+  keepsGames?: boolean;
+}
+
+/** Making a store takes longer than an epoch of a small file, so one can serve many epochs in turn. */
+export function shuffleStore({ batchSize, shuffleBuffer, keepsGames }: ShuffleOptions): MoveStore {
+  return new MoveStore(2 * (Math.max(batchSize, shuffleBuffer) + MAX_PLIES), keepsGames);
+}
+
 /**
  * Gives every position once. It reads whole games until it has `shuffleBuffer` positions, and deals those out in a
  * random order. The store has two halves, so that the few left over from one fill can begin the next one's first batch.
  */
 export async function* shuffledDraws(
   games: AsyncIterable<PlayedGame>,
-  { batchSize, shuffleBuffer, keepsGames }: { batchSize: number; shuffleBuffer: number; keepsGames?: boolean },
+  options: ShuffleOptions,
   random: Random,
+  store = shuffleStore(options),
 ): AsyncGenerator<Draw> {
+  const { batchSize, shuffleBuffer } = options;
   const fill = Math.max(batchSize, shuffleBuffer);
   const half = fill + MAX_PLIES;
-  const store = new MoveStore(2 * half, keepsGames);
   let [first, count, left] = [0, 0, [] as number[]];
   const deal = function* (least: number): Generator<Draw> {
     const fresh: number[] = [];

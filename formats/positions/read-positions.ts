@@ -1,12 +1,15 @@
 import * as v from "valibot";
 import { formatFen, parseFen } from "../../core/fen.js";
+import { optionName } from "../../core/option-names.js";
 import { check, functionSchema } from "../../core/schema.js";
 import { type Variant, VARIANTS } from "../../core/types.js";
-import { linesOf } from "../../platform/text-files.js";
-import { atLine, isCommentLine } from "../lines.js";
+import { linesOf, type TextStream } from "../../platform/text-files.js";
+import type { DataKind } from "../file-kind.js";
+import { atLine, isCommentLine, MAX_LINE_CHARACTERS } from "../lines.js";
 import { KINDS_OF_POSITIONS, openDataFile, rowsOfTable } from "../open-data-file.js";
 import { playedGamesOf } from "../read-games.js";
 import { positionOfLine, readJsonLine } from "./position-of-line.js";
+import { holdsTasks } from "./task.js";
 
 export type PositionLine =
   { line: number; fen: string; error?: undefined } | { line: number; fen?: undefined; error: string };
@@ -23,9 +26,6 @@ const optionsSchema = v.strictObject({
   onNotice: v.optional(functionSchema<(line: string) => void>()),
 });
 
-/** An EPD line with a long analysis has a few thousand. */
-const MAX_LINE_CHARACTERS = 100_000;
-
 function hasLostRights(given: string, normalised: string): boolean {
   const countRights = (fen: string): number => fen.trim().split(/\s+/)[2].replace("-", "").length;
   return countRights(normalised) < countRights(given);
@@ -35,6 +35,15 @@ function hasLostRights(given: string, normalised: string): boolean {
 export async function* readPositions(path: string, options: ReadPositionsOptions = {}): AsyncGenerator<PositionLine> {
   const { variant, onNotice } = check(optionsSchema, options, "options");
   const { kind, stream } = await openDataFile(path, KINDS_OF_POSITIONS, "positions or games");
+  yield* positionsOf(kind, stream, variant, onNotice);
+}
+
+export async function* positionsOf(
+  kind: DataKind,
+  stream: TextStream,
+  variant: Variant,
+  onNotice?: (line: string) => void,
+): AsyncGenerator<PositionLine> {
   let dropped = 0;
   const normalise = (given: string): { fen: string } => {
     const fen = formatFen(parseFen(given, variant), variant);
@@ -68,4 +77,23 @@ export async function* readPositions(path: string, options: ReadPositionsOptions
     onNotice?.(
       `${stream.name}: castling rights were dropped from ${dropped} ${dropped === 1 ? "position" : "positions"} with no king or rook at home, as in Chess960`,
     );
+}
+
+/** The variant of a file of positions or games, for a user who has named none. A plain FEN would do for either, so that gets a notice. */
+export function variantOfPositions(
+  kind: DataKind,
+  { name, head }: TextStream,
+  onNotice: (line: string) => void,
+): Variant {
+  if (kind === "records") return /"variant":\s*"dice"/.test(head) ? "dice" : "standard";
+  const fen =
+    /\w{1,8}(?:\/\w{1,8}){7} [wb] [\w-]{1,4} [\w-]{1,12}(?: \d{1,9} \d{1,9})?( (?:[pnbrqkPNBRQK]{1,3}|-)(?![\w-]))?/.exec(
+      head,
+    );
+  if (kind !== "pgn" && fen?.[1]) return "dice";
+  if (kind !== "pgn" && fen && !holdsTasks(kind, head))
+    onNotice(
+      `The positions of ${name} have no dice, so they are taken for standard chess. For Dice Chess, give ${optionName("variant", "dice")}.`,
+    );
+  return "standard";
 }

@@ -1,11 +1,11 @@
 // What a run and its algorithm know of each other.
 import type * as v from "valibot";
 import type { Random } from "../../core/random.js";
-import type { Interrupt } from "../../platform/abort.js";
 import type { Variant } from "../../env/index.js";
 import type { GameRecord } from "../../formats/record.js";
+import type { Interrupt } from "../../platform/abort.js";
 import type { Threads } from "../engine/threads.js";
-import type { NamedAgents } from "../network/agents/net-agent.js";
+import { NamedAgents } from "../network/agents/named-agents.js";
 import type { ReadyHooks } from "../network/hooks.js";
 import type { Learner } from "../network/learner.js";
 import type { Progress } from "../network/storage/checkpoints.js";
@@ -25,6 +25,8 @@ export interface Algorithm<Config> {
   /** The outputs that its model must have, and the model that is built for it by default. */
   needs: "policy and value" | "value";
   network: (typeof NETWORKS)[number];
+  /** The model that is built for standard chess, if that is another. */
+  standardNetwork?: (typeof NETWORKS)[number];
   /** Whether it uses the hook `reward`. */
   takesReward?: boolean;
   /** Whether its data tells the variant, so that the settings need not. */

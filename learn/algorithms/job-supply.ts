@@ -3,6 +3,7 @@
 import { existsSync } from "node:fs";
 import { mkdir } from "node:fs/promises";
 import { dirname, join } from "node:path";
+import { gzipSync } from "node:zlib";
 import { InputError, within } from "../../core/errors.js";
 import { START_FEN } from "../../core/fen.js";
 import { parseJson } from "../../core/json.js";
@@ -23,6 +24,10 @@ export interface CheckedGame {
 export interface JobKind<G extends CheckedGame> {
   /** The keys of the algorithm's own, with the version that a worker needs for them. */
   settings: Pick<Job, "version"> & Record<string, unknown>;
+  /** Whether its games are stored gzipped. */
+  compresses?: boolean;
+  /** How many examples from before the last job are kept, if that is fewer than `replaySize`. */
+  window?: () => number;
   /** How many jobs in a row get the same weights. */
   jobsForWeights: number;
   /** Checks an actor's record, and works out its targets. */
@@ -31,8 +36,8 @@ export interface JobKind<G extends CheckedGame> {
 }
 
 /** A run keeps each job's games in a file of their own, which is either whole or absent. */
-export function jobFile(run: string, index: number): string {
-  return join(run, "games", `${String(index).padStart(8, "0")}.jsonl`);
+export function jobFile(run: string, index: number, { compresses = false } = {}): string {
+  return join(run, "games", `${String(index).padStart(8, "0")}.jsonl${compresses ? ".gz" : ""}`);
 }
 
 /** With `count`, the file must hold just so many games. */
@@ -82,7 +87,7 @@ export class JobSupply<G extends CheckedGame> {
   /** Whether any job is out, or stored, beyond this iteration's. */
   get hasMoreOut(): boolean {
     const next = this.run.progress.iteration + 1;
-    return next < this.nextJob || existsSync(jobFile(this.run.out, next));
+    return next < this.nextJob || existsSync(jobFile(this.run.out, next, this.kind));
   }
 
   /**
@@ -92,7 +97,7 @@ export class JobSupply<G extends CheckedGame> {
   async next(): Promise<G[] | undefined> {
     const { run, queue } = this;
     const index = run.progress.iteration;
-    const file = jobFile(run.out, index);
+    const file = jobFile(run.out, index, this.kind);
     await run.interrupt.poll();
     if (!run.isAtGoal()) await this.handOut(index);
     let games: G[];
@@ -103,7 +108,8 @@ export class JobSupply<G extends CheckedGame> {
       const result = await queue.result(index);
       games = within(`The result of job ${index}`, () => this.checkResult(index, result));
       await mkdir(dirname(file), { recursive: true });
-      await writeWholeFile(file, games.map(({ record }) => `${JSON.stringify(record)}\n`).join(""));
+      const text = games.map(({ record }) => `${JSON.stringify(record)}\n`).join("");
+      await writeWholeFile(file, this.kind.compresses ? gzipSync(text, { level: 3 }) : text);
     }
     await queue.release(index);
     return games;
@@ -120,7 +126,7 @@ export class JobSupply<G extends CheckedGame> {
     }
     const { model, weights } = this.published;
     for (this.nextJob = Math.max(this.nextJob, current); this.nextJob < end; this.nextJob++) {
-      if (existsSync(jobFile(run.out, this.nextJob))) continue;
+      if (existsSync(jobFile(run.out, this.nextJob, this.kind))) continue;
       await this.queue.submit({ job: this.describeJob(this.nextJob, weights), model });
     }
   }
@@ -128,7 +134,7 @@ export class JobSupply<G extends CheckedGame> {
   private describeJob(index: number, weights = ""): Job {
     const { id, config } = this.run;
     const { variant, enPassant, maxTurns, gamesPerJob: games } = config;
-    const fens = (this.starts ??= startsOf(config));
+    const fens = (this.starts ??= startsOf(config).training);
     const starts = Array.from(
       { length: Math.min(games, fens.length) },
       (_, nth) => fens[(index * games + nth) % fens.length],
@@ -179,9 +185,10 @@ async function newestStored<G extends CheckedGame>(
   kind: JobKind<G>,
 ): Promise<G[][]> {
   const jobs: G[][] = [];
-  for (let job = progress.iteration - 1, held = 0; job >= 0 && held < config.replaySize; job--) {
-    if (!existsSync(jobFile(out, job))) break;
-    jobs.unshift(await readJob(jobFile(out, job), kind, config));
+  const wanted = Math.min(config.replaySize, kind.window?.() ?? Infinity);
+  for (let job = progress.iteration - 1, held = 0; job >= 0 && held < wanted; job--) {
+    if (!existsSync(jobFile(out, job, kind))) break;
+    jobs.unshift(await readJob(jobFile(out, job, kind), kind, config));
     held += countTargets(jobs[0]);
   }
   return jobs;

@@ -5,6 +5,8 @@ import type { MetricAccumulator } from "../network/metrics.js";
 /** In place of a value target. */
 export const NO_TARGET = NaN;
 
+const NEARLY_ONE = 1 - 1e-7;
+
 export interface LossTerms {
   /**
    * Returns one row's loss, and writes its gradient. Both arrays hold that row's legal actions alone, and `firstMove`
@@ -20,6 +22,8 @@ export interface LossTerms {
   valueTargets: ArrayLike<number>;
   /** For a value of win, draw and loss: the chance of a draw. */
   drawTargets: ArrayLike<number>;
+  /** Whether a value that comes from a tanh gets the cross-entropy of its score, which still learns where the tanh is flat. */
+  isLogistic?: boolean;
   valueWeight: number;
   entropyWeight: number;
   /** The positions in the whole step, of which the minibatch is a part. */
@@ -47,11 +51,18 @@ export function policyValueLoss(terms: LossTerms): Loss {
           valueLoss -= share * wdl[3 * row + outcome];
           forWdl[3 * row + outcome] = (-valueWeight * share) / rows;
         });
+      } else if (terms.isLogistic) {
+        // With p = (1 + value) / 2 and t = (1 + target) / 2, the loss is -t log p - (1 - t) log(1 - p). Its derivative by the
+        // value is (value - target) / (1 - value²).
+        const value = Math.max(-NEARLY_ONE, Math.min(NEARLY_ONE, values[row]));
+        valueLoss -= ((1 + target) * Math.log((1 + value) / 2) + (1 - target) * Math.log((1 - value) / 2)) / 2;
+        forValues[row] = (valueWeight * (value - target)) / (1 - value * value) / rows;
       } else {
         const error = Math.fround(values[row] - target);
         valueLoss += error * error;
         forValues[row] = (2 * valueWeight * error) / rows;
       }
+      if (start === end) return;
       const logs = logProbabilities.subarray(start, end);
       const gradient = forPolicy.subarray(start, end);
       policyLoss += terms.policyLoss(firstRow + row, logs, gradient, firstMove + start, metrics);

@@ -1,11 +1,13 @@
 // How an option is declared, and the options that several algorithms share.
+import { resolve } from "node:path";
 import * as v from "valibot";
 import { type Order, ORDERS, shuffled } from "../../core/deck.js";
-import { numberBetween, seedSchema, wholeNumber } from "../../core/schema.js";
+import { numberBetween, pathSchema, seedSchema, wholeNumber } from "../../core/schema.js";
 import type { EnPassantRule, ObservationOptions, Seed, Variant } from "../../env/index.js";
+import { STANDARD_INPUT } from "../../platform/byte-stream.js";
 import { MAX_GAMES_IN_JOB, rulesKeys } from "../self-play/job.js";
 
-export const NETWORKS = ["board", "resnet", "small", "pairs"] as const;
+export const NETWORKS = ["board", "resnet", "small", "pairs", "nnue"] as const;
 
 /** `other` is a model of the user's, which is stored as a `resnet`. */
 export type NetworkKind = (typeof NETWORKS)[number] | "other";
@@ -58,8 +60,13 @@ type LaterKeys<Table> = { [Key in keyof Table]: Table[Key] extends { earlier: un
 export type StoredValues<Table> = Omit<Values<Table>, LaterKeys<Table>> &
   Partial<Pick<Values<Table>, LaterKeys<Table>>>;
 
+export const fullPathSchema = v.pipe(
+  pathSchema,
+  v.transform((path) => (path === STANDARD_INPUT ? path : resolve(path))),
+);
+
 /** More parts would cost more than a few hundredths of the time, at the default batch sizes. */
-const PARTS = { board: 4, resnet: 4, small: 2, pairs: 2 };
+const PARTS = { board: 4, resnet: 4, small: 2, pairs: 2, nnue: 1 };
 
 export const COMMON_OPTIONS = {
   variant: option<Variant>(rulesKeys.variant, "dice"),
@@ -88,6 +95,8 @@ export const COMMON_OPTIONS = {
     earlier: ["random", "greedy"],
     changeable: true,
   }),
+  /** A file of up to 100,000 tasks. Each evaluation logs the share of them that the network has `solved`. It may change on resuming. */
+  evalTasks: option(v.optional(fullPathSchema), undefined, { earlier: undefined, changeable: true, namesFiles: true }),
   /** How many earlier networks the run keeps. Default: 10, or fewer if they would pass 250 MB. It may change on resuming. */
   keep: option(v.optional(wholeNumber(0, 1000)), undefined, { earlier: undefined, changeable: true }),
   /** The pieces that the learner's work is cut into, which is also the most threads that can share it. */
@@ -98,7 +107,7 @@ export type CommonConfig = Values<typeof COMMON_OPTIONS> & ObservationOptions;
 
 /** For the algorithms that play games. */
 export const PLAY_OPTIONS = {
-  /** Where self-play games start. Empty means the usual start. */
+  /** Where self-play games start. Empty means the usual start. A few are held out, and evaluations play from those. */
   fens: option(v.array(v.string()), []),
   /** The order in which those are dealt out. Runs from before this option have `"listed"`. */
   order: option<Order>(v.picklist(ORDERS), "shuffled", { earlier: "listed" }),
@@ -108,9 +117,27 @@ export const PLAY_OPTIONS = {
   lambda: option(numberBetween(0, 1), 0.8),
 };
 
-/** A run's starts, in the order in which its games take them. */
-export function startsOf({ fens, order, seed }: CommonConfig & Values<typeof PLAY_OPTIONS>): readonly string[] {
-  return order === "shuffled" ? shuffled(fens, seed) : fens;
+/** At most one start in so many is held out. */
+const STARTS_FOR_ONE_HELD_OUT = 10;
+
+/** A run's starts: those that its games take, in that order; and up to one for each game of an evaluation, which they never take. */
+export function startsOf({ fens, order, seed, evalGames }: CommonConfig & Values<typeof PLAY_OPTIONS>): {
+  training: string[];
+  heldOut: string[];
+} {
+  // Starts that differ only in their clocks are one position to a network.
+  const positionOf = (fen: string): string =>
+    fen
+      .trim()
+      .split(/\s+/)
+      .filter((field) => !/^\d+$/.test(field))
+      .join();
+  const distinct = new Map(shuffled(fens, `${seed}/held out`).map((fen) => [positionOf(fen), fen]));
+  const heldOut = new Map(
+    [...distinct].slice(0, Math.min(evalGames, Math.floor(distinct.size / STARTS_FOR_ONE_HELD_OUT))),
+  );
+  const training = fens.filter((fen) => !heldOut.has(positionOf(fen)));
+  return { training: order === "shuffled" ? shuffled(training, seed) : training, heldOut: [...heldOut.values()] };
 }
 
 /** For the algorithms whose actors fill a replay buffer. */

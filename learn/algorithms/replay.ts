@@ -1,8 +1,10 @@
 // The loop of the algorithms whose actors play games, and whose learner trains on the newest of their positions.
 import type { Random } from "../../core/random.js";
+import { whiteScore } from "../../formats/record.js";
 import { untilAborted } from "../../platform/abort.js";
 import { MetricAccumulator } from "../network/metrics.js";
 import type { Iteration, Run } from "./algorithm.js";
+import { countMoves, noteEnding, takeEndings } from "./endings.js";
 import { type CheckedGame, countTargets, type JobKind, JobSupply } from "./job-supply.js";
 import { withExplainedVariance } from "./loss.js";
 import type { ReplayConfig } from "./options.js";
@@ -20,11 +22,12 @@ export class ReplayStore<Example> {
     return this.examples.length - this.oldest;
   }
 
-  /** Drops the oldest examples to make room, and also for as long as `isLost` holds for them. */
-  add(fresh: readonly Example[], isLost?: (example: Example) => boolean): void {
+  /** Keeps at most `window` older examples beside these. The oldest are also dropped for as long as `isLost` holds for them. */
+  add(fresh: readonly Example[], isLost?: (example: Example) => boolean, window = Infinity): void {
     const { examples } = this;
+    const most = Math.min(this.capacity, fresh.length + window);
     for (const example of fresh) examples.push(example);
-    while (this.size > this.capacity || (this.size > 0 && isLost?.(examples[this.oldest] as Example)))
+    while (this.size > most || (this.size > 0 && isLost?.(examples[this.oldest] as Example)))
       examples[this.oldest++] = undefined;
     if (this.oldest <= this.size) return;
     this.examples = examples.slice(this.oldest);
@@ -33,8 +36,9 @@ export class ReplayStore<Example> {
 
   /** Draws evenly, with replacement. */
   draw(count: number, random: Random): Example[] {
+    const { size } = this;
     const last = this.examples.length - 1;
-    return Array.from({ length: count }, () => this.examples[last - random.below(this.size)] as Example);
+    return Array.from({ length: count }, () => this.examples[last - random.below(size)] as Example);
   }
 }
 
@@ -49,11 +53,6 @@ export interface Replay<G extends CheckedGame, Example> extends JobKind<G> {
   report?: (metrics: MetricAccumulator, games: G[]) => void;
 }
 
-function countMoves(games: CheckedGame[]): number {
-  // Only moves have digits.
-  return games.reduce((sum, { record }) => sum + record.steps.filter((step) => /\d/.test(step)).length, 0);
-}
-
 /** Each iteration takes one job's games, and then trains on `epochs` times as many positions as they brought. */
 export async function startReplayLoop<G extends CheckedGame, Example>(
   run: Run<ReplayConfig>,
@@ -61,7 +60,7 @@ export async function startReplayLoop<G extends CheckedGame, Example>(
 ): Promise<AsyncGenerator<Iteration>> {
   const { epochs, batchSize, replaySize } = run.config;
   const store = new ReplayStore<Example>(replaySize);
-  const add = (games: G[]): void => store.add(replay.examplesOf(games), replay.isLost);
+  const add = (games: G[]): void => store.add(replay.examplesOf(games), replay.isLost, replay.window?.());
   const jobs = await JobSupply.open(run, replay, add);
   return (async function* (): AsyncGenerator<Iteration> {
     for (;;) {
@@ -74,14 +73,23 @@ export async function startReplayLoop<G extends CheckedGame, Example>(
       for (let left = epochs * countTargets(games); left > 0; left -= batchSize)
         sums.addAll((await stepTowards(run, store.draw(batchSize, run.random), replay.targetsOf)).sums);
       replay.report?.(sums, games);
+      const lengths = games.map(({ record }) => countMoves(record.steps));
+      games.forEach(({ record }, nth) => noteEnding(sums, record.reason, whiteScore(record) === 0.5, lengths[nth]));
+      const endings = takeEndings(sums, run.config.variant);
       const metrics = {
         learningRate: run.learningRate(),
         ...withExplainedVariance(sums),
+        ...endings,
         replaySize: store.size,
         waitSeconds: (fetched - began) / 1000,
         updateSeconds: (performance.now() - fetched) / 1000,
       };
-      yield { steps: countMoves(games), games: games.length, metrics, isFollowed: jobs.hasMoreOut };
+      yield {
+        steps: lengths.reduce((sum, moves) => sum + moves),
+        games: games.length,
+        metrics,
+        isFollowed: jobs.hasMoreOut,
+      };
     }
   })();
 }

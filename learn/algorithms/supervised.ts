@@ -13,6 +13,8 @@ export interface Targets {
   values: Float64Array;
   /** 1 where the game was drawn. */
   draws: ArrayLike<number>;
+  /** As in `LossTerms`. */
+  isLogistic?: boolean;
 }
 
 export const SUPERVISED_STEP: ThreadTask<{ parts: Targets[]; rows: number; learningRate: number }, MetricAccumulator> =
@@ -21,7 +23,7 @@ export const SUPERVISED_STEP: ThreadTask<{ parts: Targets[]; rows: number; learn
     open:
       ({ config, learner }) =>
       ({ parts, rows, learningRate }) => {
-        const minibatches = parts.map(({ positions, policies, values, draws }): Minibatch => {
+        const minibatches = parts.map(({ positions, policies, values, draws, isLogistic }): Minibatch => {
           const loss = policyValueLoss({
             policyLoss(_, logProbabilities, gradient, firstMove) {
               // The loss is -Σ target × log p, so its derivative by each log p is -target.
@@ -34,6 +36,7 @@ export const SUPERVISED_STEP: ThreadTask<{ parts: Targets[]; rows: number; learn
             },
             valueTargets: values,
             drawTargets: draws,
+            isLogistic,
             valueWeight: config.valueWeight,
             entropyWeight: 0,
             rows,

@@ -1,8 +1,15 @@
-// A network with a value alone, as the judge of afterstates.
-import type { Game } from "../../env/index.js";
+// A network with a value alone, as the judge of afterstates in Dice Chess, and as the evaluation of a search in standard chess.
 import type { Judge } from "../../agents/afterstates/judge.js";
-import { evaluateByTurns } from "../../agents/afterstates/turn-agent.js";
+import { evaluateByTurns, evaluationOfWorths } from "../../agents/afterstates/turn-agent.js";
+import { GameEvaluation } from "../../agents/alpha-beta/game-evaluation.js";
+import { AlphaBeta } from "../../agents/alpha-beta/search.js";
+import { type SearchBudget, Searching } from "../../agents/alpha-beta/searching.js";
+import { InputError } from "../../core/errors.js";
+import type { Game } from "../../env/index.js";
+import { notesOf } from "../compile/signature.js";
 import { soleLayerOf } from "../models/engine-layer.js";
+import { Accumulator } from "../models/nnue/accumulator.js";
+import { NnueNetwork } from "../models/nnue/nnue-network.js";
 import { PairsNetwork } from "../models/pairs/pairs-network.js";
 import { SeenPieces } from "../models/pairs/seen-pieces.js";
 import { TurnGuesser } from "../models/pairs/turn-guesser.js";
@@ -67,10 +74,48 @@ export function judgeOf(network: Network, planes?: NumbersHook): Judge {
   };
 }
 
+/** The default budgets, each of which takes some 20 ms for a move. */
+const NNUE_NODES = 30_000;
+const OTHER_NODES = 500;
+
+/** A search takes memory that is freed only with its network, so each NNUE network has one. */
+const searches = new WeakMap<Network, AlphaBeta>();
+
+function nnueOf({ model, compiled }: Network): NnueNetwork | undefined {
+  return soleLayerOf(model) && [...compiled.made.values()].find((one) => one instanceof NnueNetwork);
+}
+
+/** The search follows whatever has been assigned to the model's weights. */
+export function searchOf(network: Network, planes?: NumbersHook): AlphaBeta {
+  checkPlayable(network.signature, planes);
+  const nnue = nnueOf(network);
+  if (!nnue) {
+    const evaluate = overGames(network, planes);
+    return new AlphaBeta(new GameEvaluation((game) => evaluate([game])[0].value));
+  }
+  const search = searches.get(network) ?? new AlphaBeta(new Accumulator(nnue, network.weights));
+  searches.set(network, search);
+  return search;
+}
+
+/** For standard chess. The function makes the search when it is first called, since Dice Chess never needs it. */
+export function searchingOf(network: Network, planes: NumbersHook | undefined, budget: SearchBudget): () => Searching {
+  let searching: Searching | undefined;
+  return () => {
+    if (notesOf(network.model).variant === "dice" || soleLayerOf(network.model)?.kind === "pairs")
+      throw new InputError("This network judges whole turns of Dice Chess, and not standard chess");
+    return (searching ??= new Searching(searchOf(network, planes), budget, nnueOf(network) ? NNUE_NODES : OTHER_NODES));
+  };
+}
+
 /** Evaluates games in which a move is due, by the network's policy or else by the afterstates of each move. */
 export function evaluatorOf(network: Network, planes?: NumbersHook): NetworkEvaluator {
   checkPlayable(network.signature, planes);
   if (network.signature.policyAt >= 0) return overGames(network, planes);
   const judge = judgeOf(network, planes);
-  return (games) => games.map((game) => evaluateByTurns(game, judge));
+  const searching = searchingOf(network, planes, { nodes: 1 });
+  return (games) =>
+    games.map((game) =>
+      game.variant === "dice" ? evaluateByTurns(game, judge) : evaluationOfWorths(searching().worthsIn(game)),
+    );
 }

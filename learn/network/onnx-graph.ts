@@ -26,10 +26,10 @@ function readNodes(file: Uint8Array): GraphNode[] {
   const readGraph = (field: number, nodes: GraphNode[]): void => {
     if (field === GRAPH_NODE) nodes.push(reader.readMessage(readNode, { inputs: [], outputs: [], operator: "" }));
   };
-  return reader.readFields(
-    (field, nodes: GraphNode[]) => void (field === MODEL_GRAPH && reader.readMessage(readGraph, nodes)),
-    [],
-  );
+  const readModel = (field: number, nodes: GraphNode[]): void => {
+    if (field === MODEL_GRAPH) reader.readMessage(readGraph, nodes);
+  };
+  return reader.readFields(readModel, []);
 }
 
 /** Gives a function from an output's name to the last operator that changes its numbers, such as `Sigmoid`. */

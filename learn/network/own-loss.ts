@@ -38,7 +38,10 @@ function variablesOf(model: LayersModel): tf.Tensor[] {
 /** Runs `work` while the variables of `standIn` hold the numbers of `model`'s, and then puts their own back. */
 function whileMirroring<T>(standIn: LayersModel, model: LayersModel, work: () => T): T {
   const assign = (tensors: tf.Tensor[]): void =>
-    standIn.weights.forEach((weight, nth) => (weight.read() as tf.Variable).assign(tensors[nth]));
+    standIn.weights.forEach((weight, nth) => {
+      const variable = weight.read();
+      if (variable instanceof tf.Variable) variable.assign(tensors[nth]);
+    });
   const own = standIn.weights.map((weight) => tf.clone(weight.read()));
   assign(model.weights.map((weight) => weight.read()));
   try {

@@ -1,10 +1,14 @@
+import { Position } from "../../core/position.js";
 import { withRoom } from "../../core/typed-arrays.js";
 import { translateAction } from "../../encoders/actions.js";
-import { countChannels, type PlaneOptions } from "../../encoders/planes.js";
+import { PACKED_SIZE, unpackPosition } from "../../encoders/packed.js";
+import { countChannels, type PlaneOptions, PlaneWriter } from "../../encoders/planes.js";
 import type { Game, Observation, VectorArrays } from "../../env/index.js";
 import type { Batch } from "../compile/batch.js";
 
 const FROM_HOOKS = ["extraPlanes", "targets"] as const;
+
+const unpacked = new Position();
 
 /** A growing batch of observations in one set of options, gathered from games, vector environments and other batches. */
 export class Positions {
@@ -18,6 +22,7 @@ export class Positions {
   private readonly starts = [0];
   private readonly hooked: Partial<Record<(typeof FROM_HOOKS)[number], { width: number; numbers: Float32Array }>> = {};
   private reused: Observation | undefined;
+  private writer: PlaneWriter | undefined;
 
   /** The batch begins with room for so many `rows`. */
   constructor(
@@ -55,6 +60,24 @@ export class Positions {
     const { observation, dice } = (this.reused = game.observe(this.options, this.reused));
     this.add(observation.data, dice, 0, game.player(), game.halfMoveClock());
     this.addActions(dice, 0, 0);
+  }
+
+  /** As `addAfterstate`, for a packed position of standard chess. The options must need no history. */
+  addPacked(packed: Uint8Array, row: number): void {
+    const { length } = this;
+    const repeated = unpackPosition(packed, row * PACKED_SIZE, unpacked);
+    this.makeRoom();
+    (this.writer ??= PlaneWriter.of(this.options, "uint8")).write(
+      this.observations,
+      length * this.size,
+      unpacked,
+      repeated,
+      null,
+      unpacked.turn,
+    );
+    this.players[length] = unpacked.turn;
+    this.halfMoveClocks[length] = Math.min(255, unpacked.clock);
+    this.starts.push(this.starts[length]);
   }
 
   /** The environment must have these options. */
@@ -103,16 +126,21 @@ export class Positions {
 
   private add(observations: Uint8Array, dice: Uint8Array, row: number, player: number, halfMoveClock: number): void {
     const { length, size } = this;
+    this.makeRoom();
+    this.observations.set(observations.subarray(row * size, (row + 1) * size), length * size);
+    for (let face = 0; face < 6; face++) this.dice[6 * length + face] = dice[6 * row + face];
+    this.players[length] = player;
+    this.halfMoveClocks[length] = Math.min(255, halfMoveClock);
+  }
+
+  private makeRoom(): void {
+    const { length, size } = this;
     if (length === this.players.length) {
       this.players = withRoom(this.players, length + 1);
       this.halfMoveClocks = withRoom(this.halfMoveClocks, length + 1);
       this.dice = withRoom(this.dice, 6 * (length + 1));
       this.observations = withRoom(this.observations, size * (length + 1));
     }
-    this.observations.set(observations.subarray(row * size, (row + 1) * size), length * size);
-    for (let face = 0; face < 6; face++) this.dice[6 * length + face] = dice[6 * row + face];
-    this.players[length] = player;
-    this.halfMoveClocks[length] = Math.min(255, halfMoveClock);
   }
 
   private addActions(source: ArrayLike<number>, from: number, to: number): void {

@@ -3,18 +3,16 @@ import { isBaseline } from "../../agents/named/load-agent.js";
 import { filesIn } from "../../formats/batches/game-source.js";
 import { fingerprintOf, fingerprintOfFiles, fingerprintOfModule } from "../../platform/fingerprint.js";
 import { ALGORITHMS } from "../algorithms/index.js";
-import { NamedAgents } from "../network/agents/net-agent.js";
+import { NamedAgents } from "../network/agents/named-agents.js";
 import { withClassesOf } from "../network/experiment.js";
 import { readModel } from "../network/storage/load-model.js";
 import { serializeModel } from "../network/storage/model-files.js";
 import { optionNamed } from "./config.js";
+import type { Fingerprints } from "./run-folder.js";
 import type { Settings } from "./settings.js";
 import type { TrainOptions } from "./train-options.js";
 
 // The contents of what a run's settings only name: its experiment, first weights, opponents and data.
-
-/** By what they are of, in words that fit a message. */
-export type Fingerprints = Record<string, string>;
 
 async function fingerprintOfWeights({ init, model: like }: TrainOptions): Promise<string> {
   const model = await withClassesOf(like, () => readModel(init as string));

@@ -47,8 +47,8 @@ export async function firstModel(
   }
   const {
     algorithm,
-    network = ALGORITHMS[algorithm].network,
     variant = "dice",
+    network = (variant === "standard" && ALGORITHMS[algorithm].standardNetwork) || ALGORITHMS[algorithm].network,
     seed,
     history,
     dicePlanes,

@@ -3,7 +3,7 @@ import { Interrupt } from "../../platform/abort.js";
 import { joinRounds } from "../../platform/lock-step.js";
 import { ALGORITHMS } from "../algorithms/index.js";
 import type { Threads } from "../engine/threads.js";
-import { NamedAgents } from "../network/agents/net-agent.js";
+import { NamedAgents } from "../network/agents/named-agents.js";
 import { loadExperiment, withClassesOf } from "../network/experiment.js";
 import { readyHooks } from "../network/hooks.js";
 import { Learner } from "../network/learner.js";

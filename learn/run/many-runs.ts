@@ -4,11 +4,11 @@ import { InputError, messageOf } from "../../core/errors.js";
 import type { Variant } from "../../core/types.js";
 import { packError, unpackError } from "../../platform/thread-errors.js";
 import { ALGORITHMS } from "../algorithms/index.js";
-import { NamedAgents } from "../network/agents/net-agent.js";
+import { NamedAgents } from "../network/agents/named-agents.js";
 import type { RedisJobQueue } from "../self-play/redis-job-queue.js";
-import { describeChange, type Fingerprints, fingerprintsOf } from "./fingerprints.js";
+import { describeChange, fingerprintsOf } from "./fingerprints.js";
 import { openRedisQueue } from "./redis-worker.js";
-import { hasBegun, readRun } from "./run-folder.js";
+import { hasBegun, readRun, type Fingerprints } from "./run-folder.js";
 import { RUN_JOB, toPortable, trainRemotely } from "./run-job.js";
 import { type RunOrder, RunPool, type RunSettings } from "./run-pool.js";
 import { settingsOf, variantOf } from "./settings.js";
@@ -56,7 +56,7 @@ export async function checkSettings(all: readonly Omit<RunOrder, "out">[], trave
 /** The fingerprints that a run with these settings would get now. */
 async function presentFingerprints(settings: RunSettings): Promise<Fingerprints> {
   const options = await joinExperiment({ ...settings, out: "." });
-  const agents = new NamedAgents(await variantOf(options));
+  const agents = new NamedAgents(await variantOf({ ...settings, out: "." }));
   return fingerprintsOf(options, settingsOf(options, undefined), agents).finally(() => agents.close());
 }
 

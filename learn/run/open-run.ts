@@ -1,10 +1,11 @@
-import { randomUUID } from "node:crypto";
 import * as tf from "@tensorflow/tfjs-core";
+import { randomUUID } from "node:crypto";
 import * as v from "valibot";
 import { quote } from "../../core/errors.js";
 import { optionName } from "../../core/option-names.js";
 import { Random } from "../../core/random.js";
 import type { Variant } from "../../env/index.js";
+import { namingTheFirst } from "../../formats/batches/game-source.js";
 import { Interrupt } from "../../platform/abort.js";
 import { usableCores } from "../../platform/cores.js";
 import type { Replica, Run, RunContext, Trainer, Training } from "../algorithms/algorithm.js";
@@ -13,7 +14,7 @@ import { COMMON_OPTIONS } from "../algorithms/options.js";
 import { CompiledModel } from "../compile/compile.js";
 import { notesOf, noticesOfGuesses } from "../compile/signature.js";
 import { hasDropout } from "../compile/survey.js";
-import { NamedAgents } from "../network/agents/net-agent.js";
+import { NamedAgents } from "../network/agents/named-agents.js";
 import { badResult, callHook } from "../network/hooks.js";
 import { rememberUse } from "../network/inputs.js";
 import { Learner, type LearnerSetup } from "../network/learner.js";
@@ -25,6 +26,7 @@ import { serializeModel } from "../network/storage/model-files.js";
 import { ActorPool } from "../self-play/actor-pool.js";
 import { type Backend, ensureBackend, useBackend } from "../tfjs/backend.js";
 import { optionNamed, playJob } from "./config.js";
+import { evaluationStarts, readEvalTasks } from "./evaluate.js";
 import { describeChange, fingerprintsOf } from "./fingerprints.js";
 import { dryRun, firstModel, modelKnownToHooks } from "./first-model.js";
 import { History } from "./history.js";
@@ -107,6 +109,9 @@ function* noticesFor(
     yield "The network can't see the dice, and knows of them only through the legal moves. Give it dicePlanes, or a second input of shape [6].";
   if (!trainsLayers && hasDropout(model))
     yield `The algorithm ${algorithm} turns dropout and noise layers off, since it must learn from the same policy that played.`;
+  const { starts, areHeldOut } = evaluationStarts(run.config);
+  if (starts.length > 0 && run.config.evalGames > 0)
+    yield `Evaluations play from ${areHeldOut ? `${starts.length} held-out starts` : "the training starts, which are too few to hold any out"}, with the network to move.`;
   if (run.isAtGoal())
     yield `The run in ${options.out} has already reached its goal, and needs a new one: give ${optionName("minutes")}, or a larger ${optionName("steps")} or ${optionName("games")}.`;
 }
@@ -132,6 +137,7 @@ export async function openRun(options: JoinedOptions, context: RunContext): Prom
     const agents = new NamedAgents(variant);
     context.onEnd(() => agents.close());
     for (const name of agentsIn(stored)) await agents.get(name);
+    await readEvalTasks(stored, namingTheFirst(context.notice, "More tasks are left out."));
     const backend = requested ?? (await backendFor(model, "training"));
     const placement = placementFor(model, "training");
 

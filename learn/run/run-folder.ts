@@ -19,7 +19,6 @@ import type { Progress } from "../network/storage/checkpoints.js";
 import { CONFIG_FILE, DRAFT, RUN_FORMAT } from "../network/storage/step-folders.js";
 import { runIdSchema } from "../self-play/job.js";
 import { storedConfigSchema } from "./config.js";
-import type { Fingerprints } from "./fingerprints.js";
 import { EventFile } from "./tensorboard.js";
 import type { Metrics, Scores } from "./train-options.js";
 
@@ -34,6 +33,9 @@ export function shareOfGoal(goal: Goal, { step, games, seconds }: Progress): num
     Math.max(step / (goal.steps ?? Infinity), games / (goal.games ?? Infinity), seconds / (goal.seconds ?? Infinity)),
   );
 }
+
+/** Hashes of contents, by what they are of, in words that fit a message. */
+export type Fingerprints = Record<string, string>;
 
 export interface RunDescription {
   /** Keeps this run's jobs apart from others' in a shared Redis. */

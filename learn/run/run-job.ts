@@ -1,9 +1,9 @@
 // A whole run as a job. It holds settings alone, which name no code and no file, and its result is the run's own files.
+import type { Redis } from "ioredis";
 import { randomUUID } from "node:crypto";
 import { mkdir, mkdtemp, readdir, readFile, rm } from "node:fs/promises";
 import { tmpdir } from "node:os";
 import { dirname, join } from "node:path";
-import type { Redis } from "ioredis";
 import * as v from "valibot";
 import { needsNoFiles } from "../../agents/named/load-agent.js";
 import { InputError, quote } from "../../core/errors.js";
@@ -21,9 +21,8 @@ import { runIdSchema, weightsSchema, weightsVersion } from "../self-play/job.js"
 import { ABANDONED_SECONDS } from "../self-play/redis-connection.js";
 import type { RedisJobQueue } from "../self-play/redis-job-queue.js";
 import { configKeys, optionNamed } from "./config.js";
-import type { Fingerprints } from "./fingerprints.js";
 import { firstModel } from "./first-model.js";
-import { readRun } from "./run-folder.js";
+import { readRun, type Fingerprints } from "./run-folder.js";
 import type { RunOrder, RunPool, RunSettings } from "./run-pool.js";
 import { agentsIn, settingsOf } from "./settings.js";
 import { commandKeys, givenConfig, hooksIn, type JoinedOptions, joinExperiment } from "./train-options.js";

@@ -16,8 +16,8 @@ import { configKeys } from "./config.js";
 export type Metrics = Progress &
   HeldOutScores & { vsRandom?: number; vsGreedy?: number } & Partial<Record<string, number>>;
 
-/** Scores against agents, by keys such as `vsGreedy`. */
-export type Scores = Partial<Record<`vs${string}`, number>>;
+/** Scores against agents, by keys such as `vsGreedy`; and the share of `evalTasks` that was `solved`. */
+export type Scores = Partial<Record<`vs${string}` | "solved", number>>;
 
 /** What an experiment's module exports by default: hooks, and any other settings. */
 export interface Experiment extends Partial<Omit<TrainConfig, "learningRate">>, Hooks {

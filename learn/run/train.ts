@@ -57,7 +57,8 @@ async function runToGoal(options: TrainOptions, opened: OpenRun, folder: RunFold
   const evaluate = async (): Promise<Scores & HeldOutScores> => {
     const fresh = await unlessInterrupted(options.signal, async () => ({
       ...(await training.assess?.(run)),
-      ...(config.evalGames > 0 && (await run.runOnAllThreads(EVALUATION, () => progress.step))),
+      ...((config.evalGames > 0 || config.evalTasks !== undefined) &&
+        (await run.runOnAllThreads(EVALUATION, () => progress.step))),
     }));
     scoredAt = progress.step;
     if (Object.keys(fresh ?? {}).length > 0) scores = { ...fresh, scoredStep: progress.step };

@@ -22,7 +22,7 @@ export const rulesKeys = {
 /** What every job has. Its algorithm adds keys of its own. */
 export const jobSchema = v.looseObject({
   /** A worker passes over keys that it does not know, so a job that needs newer ones has a higher version, which it refuses. */
-  version: wholeNumber(1, 2),
+  version: wholeNumber(1, 3),
   run: runIdSchema,
   index: wholeNumber(0),
   /** Game `k` of the job has the seed `${seed}/${k}`. */

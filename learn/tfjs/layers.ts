@@ -1,7 +1,7 @@
 // Stock layers that compute wrongly, that can't train, or that don't come back from their own files.
 import * as tf from "@tensorflow/tfjs-core";
-import type { layers } from "@tensorflow/tfjs-layers";
 import "@tensorflow/tfjs-layers";
+import type { layers, Shape } from "@tensorflow/tfjs-layers";
 
 const { classNameMap } = tf.serialization.SerializationMap.getMap();
 
@@ -28,6 +28,13 @@ function patchConfig(className: string, key: string): void {
 
 patchConfig("SeparableConv2D", "depthMultiplier");
 patchConfig("DepthwiseConv2D", "depthwiseConstraint");
+
+// The stock layer leaves a size of -1 in its output's shape, since it counts the batch's size among the unknown ones.
+const reshape = prototypeOf("Reshape");
+const stockShape = Reflect.get(reshape, "computeOutputShape");
+reshape.computeOutputShape = function (this: layers.Layer, [rows, ...sides]: Shape) {
+  return [rows, ...(stockShape.call(this, [1, ...sides]) as Shape).slice(1)];
+};
 
 interface Convolution {
   kernel: { read(): tf.Tensor4D };

@@ -1,12 +1,12 @@
 // Importing the WASM back end makes it TensorFlow.js's first choice, but it starts slowly, and until then every
 // operation throws. So it ranks below the CPU back end until it is ready, and from then on it starts at once.
 import "@tensorflow/tfjs-backend-cpu";
-import "./gradients.js";
-import "./layers.js";
-import "./wasm-kernels.js";
 import * as tf from "@tensorflow/tfjs-core";
 import { adviseOnAsset } from "../../platform/asset-url.js";
 import { ADDRESS_SPACE_ADVICE } from "../engine/heap.js";
+import "./gradients.js";
+import "./layers.js";
+import "./wasm-kernels.js";
 
 /** The CPU back end has 1, and those for GPUs and native TensorFlow have more. */
 const READY_PRIORITY = 1.5;
@@ -31,9 +31,12 @@ function removeRethrowers(): void {
 function explainFailure(error: unknown): never {
   // The back end's loader rejects with an object that is no Error.
   const { message = String(error) } = error as { message?: string };
-  const inNode = /memory/i.test(message) ? `. ${ADDRESS_SPACE_ADVICE}` : "";
-  const advice = typeof process === "undefined" ? `. If its file was not found, ${adviseOnAsset("wasm")}` : inNode;
-  throw new Error(`TensorFlow.js's WASM back end did not start${advice} (${message})`);
+  // Whatever the cause, that message is advice for a web server.
+  if (typeof process !== "undefined")
+    throw new Error(`TensorFlow.js's WASM back end did not start. ${ADDRESS_SPACE_ADVICE}`, { cause: error });
+  throw new Error(
+    `TensorFlow.js's WASM back end did not start. If its file was not found, ${adviseOnAsset("wasm")} (${message})`,
+  );
 }
 
 function start(): Promise<tf.KernelBackend> {

@@ -1,10 +1,14 @@
+import { execFile } from "node:child_process";
 import { once } from "node:events";
 import { createServer } from "node:http";
 import { text } from "node:stream/consumers";
 import { setTimeout as sleep } from "node:timers/promises";
+import { promisify } from "node:util";
 import { Game, START_FEN } from "dicechess-env";
 import { loadAgent, match, MatchError, replayRecord } from "dicechess-env/agents";
 import { afterEach, expect, onTestFinished, test, vi } from "vitest";
+import { CLI, tempFile } from "../support/helpers.js";
+import { PUZZLES } from "../support/tasks.js";
 
 const KEY = "sk-test-not-a-real-key";
 
@@ -220,4 +224,12 @@ test("a match reports tokens and invalid replies for the model's side, and can k
 test("there is no default address", async () => {
   vi.stubEnv("OPENAI_BASE_URL", undefined);
   await expect(loadAgent("llm:tiny")).rejects.toThrow(/OPENAI_BASE_URL/);
+});
+
+test("a model solves puzzles, and is told each one's position and the replies", async () => {
+  const requests = await mockEndpoint(["[Ra7]", "[Rb8#]", "[Ra8]", "I give up"].map((text) => completion(text)));
+  const args = [CLI, "solve", "llm:tiny,retries=0", tempFile(PUZZLES), "--json"];
+  const result = JSON.parse((await promisify(execFile)(process.execPath, args)).stdout);
+  expect(result).toMatchObject({ tasks: 3, solved: 2, usage: { replies: 4, invalidReplies: 1 } });
+  expect(requests[1].messages[0].content).toMatch(/7k\/8\/8\/8\/8\/8\/R7\/1R4K1 w[^]*Black played h8g8/);
 });

@@ -58,7 +58,6 @@ describe.each(Object.entries(KINDS))("with %s", (name, kind) => {
     const { play } = world(`${name} ${lead}`, kind);
     const coverage = shareOf(2000, () => {
       const pairs = play(lead, count);
-      const score = pairs.reduce((sum, some, points) => sum + (some * points) / 4, 0) / count;
       return holds(estimateScore(pairs).interval, scoreOf(lead));
     });
     expect(coverage).toBeGreaterThan(0.93);

@@ -23,7 +23,7 @@ function engine(agent) {
 
 const SHUFFLE = "g1f3 g8f6 f3g1 f6g8";
 
-test.each(["expectimax", "mcts"])(
+test.each(["expectimax", "mcts", "expert"])(
   "%s reports a legal best line, hears isready and stop while it thinks, and quits",
   { tags: ["slow"] },
   async (agent) => {
@@ -141,4 +141,14 @@ test("it declares all that lichess-bot's default config sets", async () => {
     "UCI_ShowWDL type check",
   ])
     expect(said).toContain(`option name ${option}`);
+});
+
+test("Hash sets the size of expert's table, which it keeps until a new game", { tags: ["slow"] }, async () => {
+  const { ask } = engine("expert");
+  const nodesFor = async (commands) =>
+    Number(/ nodes (\d+).*\nbestmove/.exec(await ask(`${commands}\nposition startpos\ngo depth 14`))[1]);
+  const large = await nodesFor("setoption name Hash value 64");
+  expect(await nodesFor("isready")).toBeLessThan(large);
+  expect(await nodesFor("ucinewgame")).toBe(large);
+  expect(await nodesFor("setoption name Hash value 1\nucinewgame")).not.toBe(large);
 });

@@ -91,8 +91,11 @@ test("what can't be stored or shown is refused", () => {
 
 test("a position takes 90 bytes", () => {
   const program = `import { ReplayBuffer } from "dicechess-env";
+    gc(), gc();
     const before = process.memoryUsage().arrayBuffers;
     globalThis.kept = new ReplayBuffer({ capacity: 1e6 });
     console.log(Math.round((process.memoryUsage().arrayBuffers - before) / 1e6));`;
-  expect(Number(runNode(["--input-type=module", "-e", program], { env: { NO_COLOR: "1" } }).stdout)).toBe(90);
+  expect(
+    Number(runNode(["--expose-gc", "--input-type=module", "-e", program], { env: { NO_COLOR: "1" } }).stdout),
+  ).toBe(90);
 });

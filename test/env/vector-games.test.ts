@@ -152,7 +152,7 @@ const withGame = (good, change) => ({ ...good, games: good.games.map((game) => (
 
 test.each([
   [() => started().snapshot(), /format: expected "dicechess-env\/vector-snapshot"/],
-  [(good) => ({ ...good, version: 2 }), /version 2/],
+  [(good) => ({ ...good, version: 3 }), /version 3/],
   [(good) => ({ ...good, games: good.games.slice(1) }), /holds 2 games, not 3/],
   [(good) => withGame(good, () => ({ fen: START_FEN })), /games\[0\].*not the stored game/],
   [

@@ -59,11 +59,11 @@ test.each([
   expect(await read(text)).toEqual(wanted);
 });
 
-test("records give their last positions, and a table with no FEN column is named", async () => {
+test("records give their last positions, and a table with no positions is named", async () => {
   const dice = parseJsonLines(fixture("games-v1.jsonl")).filter(({ variant }) => variant === "dice");
   const text = dice.map((record) => JSON.stringify(record)).join("\n");
   expect(await read(text, { variant: "dice" })).toEqual(dice.map(({ end }, nth) => `${nth + 1} ${end}`));
-  await expect(read(`id,position\n1,${ENDING}`)).rejects.toThrow(/table with no column headed FEN/);
+  await expect(read("id,name\n1,first")).rejects.toThrow(/table with no column of positions or moves/);
 });
 
 const BOOK = `${ENDING} bm Ke7;\nrkr5/pppppppp/8/8/8/8/PPPPPPPP/RKR5 w KQkq - id "960";\n7k/5QQ1/8/8/8/8/8/K7 b - - id "mate";\n`;

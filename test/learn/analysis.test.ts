@@ -1,4 +1,4 @@
-import { Game, START_FEN } from "dicechess-env";
+import { Game } from "dicechess-env";
 import { match, replayRecord } from "dicechess-env/agents";
 import { analyseGame, netAgent, useBackend } from "dicechess-env/learn";
 import { expect, test } from "vitest";
@@ -113,8 +113,7 @@ test("a ratio's interval covers its value about 95 times in 100", () => {
   expect(covered).toBeLessThan(975);
 });
 
-test("standard chess, and a judge that is no network, get one line", async () => {
-  await expect(analyseGame(Game.fromFen(START_FEN, { variant: "standard" }))).rejects.toThrow("standard chess");
+test("luck in standard chess, and a judge that is no network, get one line", async () => {
   await expect(analyseGame(Game.fromFen(), { judge: "greedy" })).rejects.toThrow("A judge is a network");
   await expect(match("random", "random", { variant: "standard", luck: true })).rejects.toThrow("for Dice Chess");
 });

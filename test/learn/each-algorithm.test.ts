@@ -9,6 +9,7 @@ test.each([
   ["ppo", { network: "small", numEnvs: 8, rolloutLength: 4, steps: 64 }],
   ["alphazero", { network: "small", simulations: 4, ...PLAY }],
   ["td", PLAY],
+  ["td", { ...PLAY, variant: "standard", maxTurns: 30 }],
   ["imitate", { network: "small", data: [fixturePath("faults/games.csv")], holdOut: 0, batchSize: 4, steps: 20 }],
 ])("%s trains, changes its weights, and gives the same ones again", async (algorithm, options) => {
   const run = (more = {}) =>

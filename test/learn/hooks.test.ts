@@ -248,13 +248,17 @@ describe("opponents", () => {
   });
 
   test("games are shared out by weight, and actBatch is told which each position belongs to", async () => {
-    const spy = tempModule(`export default {
+    const spy = tempModule(`function hasMoved(game) {
+      const past = game.clone();
+      return game.steps().reverse().some((step) => (past.undo(), /[1-8]/.test(step) && past.player() === game.player()));
+    }
+    export default {
       act: (game) => game.legalActions()[0],
       actBatch(games, contexts) {
         games.forEach((game, nth) => {
           const steps = game.steps().join();
           const before = globalThis.seenGames.get(contexts[nth].gameIndex);
-          if (before && game.steps().length > 12 && !steps.startsWith(before)) throw new Error("Another game");
+          if (before && hasMoved(game) && !steps.startsWith(before)) throw new Error("Another game");
           globalThis.seenGames.set(contexts[nth].gameIndex, steps);
         });
         return games.map(this.act);

@@ -154,7 +154,7 @@ test("expert serves as PPO's opponent", { tags: ["slow"] }, async () => {
 });
 
 test.each([
-  [{ variant: "standard" }, "needs Dice Chess"],
+  [{ variant: "standard", network: "pairs" }, "Dice Chess"],
   [{ model: boardModel({ width: 4 }) }, "needs a model with a value alone"],
   [{ algorithm: "ppo", model: pairsModel() }, "needs a policy"],
   [{ algorithm: "alphazero", network: "pairs" }, "needs a policy"],

@@ -2,7 +2,7 @@ import { statSync } from "node:fs";
 import { join } from "node:path";
 import { Game, SingleAgentVectorEnv, START_FEN } from "dicechess-env";
 import { loadAgent, match } from "dicechess-env/agents";
-import { Learner, netAgent, networkEvaluator, saveModel, useBackend } from "dicechess-env/learn";
+import { Learner, netAgent, networkEvaluator, pairsModel, saveModel, useBackend } from "dicechess-env/learn";
 import { expect, test } from "vitest";
 import { picker, ROOT, tempFolder } from "../support/helpers.js";
 import { crampedPosition, withRoll } from "../support/positions.js";
@@ -85,9 +85,9 @@ test("expert is under 5 MB, beats greedy, takes a king, and serves as an opponen
   expect(total).toBeLessThan(-20);
 });
 
-test("standard chess and a wrong depth are refused in one line", async () => {
-  await expect(loadAgent("expert", "standard")).rejects.toThrow("The agent expert judges whole turns of Dice Chess");
+test("a network for the other variant and a wrong depth are refused in one line", async () => {
+  await expect(loadAgent(`net:${ROOT}models/expert`, "standard")).rejects.toThrow('trained for the variant "dice"');
   await expect(loadAgent("expert:depth=3")).rejects.toThrow("depth");
   await expect(loadAgent("net:depth=2,simulations=8")).rejects.toThrow("goes without simulations");
-  expect(() => netAgent(materialModel()).act(Game.fromFen(START_FEN, { variant: "standard" }))).toThrow("Dice Chess");
+  expect(() => netAgent(pairsModel()).act(Game.fromFen(START_FEN, { variant: "standard" }))).toThrow("Dice Chess");
 });

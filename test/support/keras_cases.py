@@ -1,5 +1,6 @@
 """Builds a model around each layer in real Keras 3, converts it as users do, and prints what Keras computes with it."""
 
+import contextlib
 import json
 import os
 import sys
@@ -11,9 +12,10 @@ import keras
 import numpy as np
 from keras import layers as L
 
-# The converter's package imports all of TensorFlow, which its reader of HDF5 files never calls.
+# The converter's package imports all of TensorFlow, of which its reader of HDF5 files needs only a way to open a file.
 for missing in ["tensorflow", "tensorflow.compat", "tensorflow.compat.v2"]:
     sys.modules[missing] = types.ModuleType(missing)
+sys.modules["tensorflow"].io = types.SimpleNamespace(gfile=types.SimpleNamespace(GFile=open))
 for package in ["tensorflowjs", "tensorflowjs.converters"]:
     sys.modules[package] = types.ModuleType(package)
     sys.modules[package].__path__ = [os.path.join(sys.argv[2], *package.split("."))]
@@ -100,4 +102,6 @@ def convert(label, apply, folder, planes):
 
 with open(f"{sys.argv[1]}/planes.json") as file:
     PLANES = np.float32(json.load(file)).reshape(-1, 8, 8, 20)
-print(json.dumps([convert(*case, f"{sys.argv[1]}/{nth}", PLANES) for nth, case in enumerate(cases())]))
+with contextlib.redirect_stdout(sys.stderr):
+    CASES = [convert(*case, f"{sys.argv[1]}/{nth}", PLANES) for nth, case in enumerate(cases())]
+print(json.dumps(CASES))

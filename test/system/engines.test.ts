@@ -1,7 +1,9 @@
+import { readFileSync } from "node:fs";
+import { join } from "node:path";
 import { match } from "dicechess-env/agents";
 import { expect, test } from "vitest";
 import { findProgram } from "../support/find-program.js";
-import { CLI } from "../support/helpers.js";
+import { CLI, cliJson, tempFile, tempFolder } from "../support/helpers.js";
 import { runPython, withPackage } from "../support/python.js";
 
 const stockfish = `uci:${findProgram("stockfish") ?? "stockfish"}`;
@@ -68,3 +70,22 @@ test.each(["expectimax", "net:simulations=5000"])(
     expect([game.plies > 10, game.clocks[0] > 0]).toEqual([true, true]);
   },
 );
+
+test("as a judge it values every move for the mover, in label and in analyse", () => {
+  const judge = ["--judge", `${stockfish},nodes=20000`];
+  const pgn = tempFile("1. e4 e5 2. Bc4 Nc6 3. Qh5 Nf6 4. Qxf7# 1-0");
+  const [one, two] = ["1", "2"].map((workers) => {
+    const out = join(tempFolder(), "labels.jsonl");
+    cliJson(["label", pgn, ...judge, "--out", out, "--workers", workers]);
+    return readFileSync(out, "utf8");
+  });
+  const [black, white] = one
+    .trim()
+    .split("\n")
+    .slice(-2)
+    .map((line) => JSON.parse(line).values);
+  expect([two, black.g8f6, white.h5f7, Object.keys(white).length]).toEqual([one, 0, 1, 43]);
+  expect([black.g7g6 > 0.4, white.h5h7 < 0.1]).toEqual([true, true]);
+  const [{ turns }] = cliJson(["analyse", pgn, ...judge]).games;
+  expect([turns[5].worth, turns[5].loss > 0.4, turns[6].loss]).toEqual([0, true, 0]);
+});

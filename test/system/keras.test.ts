@@ -33,7 +33,6 @@ test("each listed layer computes what real Keras 3 does, on the engine and in Te
       loaded.add(label.split(" ")[0]);
     } catch ({ message }) {
       if (!/from Keras 3, and does not load/.test(message)) problems.push(`${label}: ${message}`);
-      else if (process.env.SHOW) console.log(label, message.replace(/.*does not load/, "").slice(0, 90));
     }
   }
   expect(problems).toEqual([]);

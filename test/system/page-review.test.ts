@@ -110,3 +110,20 @@ test("Play tells the rules, a hint is a whole turn, and the game just played is 
   await page.click("#review.main");
   await textOf(page, "#verdict").toContain("The best turn");
 });
+
+test("a game of standard chess is reviewed without luck, and a hint finds the mate", async () => {
+  const link = (step) =>
+    `#${new URLSearchParams({ variant: "standard", enPassant: "any", start: START, steps: "e2e4 e7e5 f1c4 b8c6 d1h5 g8f6 h5f7", white: "a", black: "b", ending: "1-0", step })}`;
+  const page = await openPage((await startWeb()).url + link("6"));
+  await textOf(page, "#verdict").toMatch(/^A blunder, which lost [\d.]+\. Best was (g6|Qe7|Qf6|Nh6)\.$/);
+  await eventually(() => cellsOf(page, "#turns .played")).toEqual(["Played", "Nf6", "0.0", expect.any(String)]);
+  await eventually(() => countOf(page, "#turns .hint")).toBe(3);
+  expect(await page.locator("#game-review").textContent()).not.toMatch(/luck/i);
+  await page.click("#play-here");
+  await page.click("#hint");
+  await textOf(page, "#message").toBe("Hint: Qxf7#");
+  await page.selectOption("#opponent", { label: "expert:nodes=3000" });
+  await page.selectOption("#color", { label: "Black" });
+  await page.click("#play-on");
+  await textOf(page, "#moves").toContain("Qxf7#");
+});

@@ -2,6 +2,7 @@ import { spawn } from "node:child_process";
 import { once } from "node:events";
 import { cpSync, existsSync, readdirSync, readFileSync, symlinkSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
+import { gunzipSync } from "node:zlib";
 import { setTimeout as sleep } from "node:timers/promises";
 import { Queue } from "bullmq";
 import { Redis } from "ioredis";
@@ -23,8 +24,11 @@ const CONFIG = {
 };
 const until = (condition) => vi.waitUntil(condition, { timeout: 120_000, interval: 10 });
 const filesOf = (out) =>
-  existsSync(join(out, "games")) ? readdirSync(join(out, "games")).filter((name) => name.endsWith(".jsonl")) : [];
-const gamesOf = (out) => filesOf(out).map((name) => readFileSync(join(out, "games", name), "utf8"));
+  existsSync(join(out, "games")) ? readdirSync(join(out, "games")).filter((name) => /\.jsonl(\.gz)?$/.test(name)) : [];
+const gamesOf = (out) =>
+  filesOf(out).map((name) =>
+    (name.endsWith(".gz") ? gunzipSync : Buffer.from)(readFileSync(join(out, "games", name))).toString(),
+  );
 
 function launch(...args) {
   const child = spawn(process.execPath, [CLI, ...args, "--json"]);
@@ -316,31 +320,52 @@ test("a worker runs only the module that it was given", async () => {
   expect(gamesOf(there)).toEqual(gamesOf(here));
 });
 
-test("td gives the same run through Redis as on threads, though a worker is killed", async () => {
-  const { workers, through } = await cluster();
-  const [remote, local] = [tempFolder(), tempFolder()];
-  const args = [
-    "--algorithm",
-    "td",
-    "--seed",
-    "1",
-    "--games",
-    "160",
-    "--set",
-    "gamesPerJob=8",
-    "jobsInFlight=8",
-    "evalGames=0",
-  ];
-  const run = launch("train", "--out", remote, ...through, ...args);
-  await until(() => filesOf(remote).length >= 2);
-  workers[0].child.kill("SIGKILL");
-  expect(cli(["train", "--out", local, ...args]).status).toBe(0);
-  expect((await run.exit)[0], run.stderr).toBe(0);
-  expect(gamesOf(remote)).toEqual(gamesOf(local));
-  const versions = new Set(
-    gamesOf(remote)
-      .flatMap(parseJsonLines)
-      .map(({ td }) => td.weights),
-  );
-  expect(versions.size).toBe(7);
+test.each(["dice", "standard"])(
+  "td in %s chess gives the same run through Redis as on threads, though a worker is killed",
+  async (variant) => {
+    const { workers, through } = await cluster();
+    const [remote, local] = [tempFolder(), tempFolder()];
+    const args = [
+      "--algorithm",
+      "td",
+      "--variant",
+      variant,
+      "--seed",
+      "1",
+      "--games",
+      "160",
+      "--set",
+      "gamesPerJob=8",
+      "jobsInFlight=8",
+      "evalGames=0",
+    ];
+    const run = launch("train", "--out", remote, ...through, ...args);
+    await until(() => filesOf(remote).length >= 2);
+    workers[0].child.kill("SIGKILL");
+    expect(cli(["train", "--out", local, ...args]).status).toBe(0);
+    expect((await run.exit)[0], run.stderr).toBe(0);
+    expect(gamesOf(remote)).toEqual(gamesOf(local));
+    const versions = new Set(
+      gamesOf(remote)
+        .flatMap(parseJsonLines)
+        .map(({ td }) => td.weights),
+    );
+    expect(versions.size).toBe(7);
+  },
+);
+
+test("a worker does the frozen job of td in standard chess", async () => {
+  const { redis } = await cluster();
+  const connection = new Redis(redis.url, { maxRetriesPerRequest: null });
+  onTestFinished(() => connection.disconnect());
+  const queue = new Queue("dicechess-env", { connection });
+  const { name, job, weights } = JSON.parse(fixture("job-v3.json"));
+  await connection.hset(`dicechess-env:weights:${job.run}`, weights);
+  const added = await queue.add(name, job);
+  await until(async () => ["completed", "failed"].includes(await added.getState()));
+  const { returnvalue, failedReason } = await queue.getJob(added.id);
+  expect([job.version, returnvalue?.map(({ td }) => [td.version, td.seed])], failedReason).toEqual([
+    3,
+    [0, 1].map((nth) => [2, `${job.seed}/${nth}`]),
+  ]);
 });

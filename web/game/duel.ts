@@ -4,7 +4,7 @@ import { Random } from "../../core/random.js";
 import { OUTCOME_ACTIONS } from "../../encoders/actions.js";
 import type { Game } from "../../env/index.js";
 import type { GameLog } from "../../formats/played-game.js";
-import type { Network } from "../site.js";
+import { EXPERT, type Network } from "../site.js";
 import { isMoveDue, type Step } from "./steps.js";
 
 export const SEARCH_SIMULATIONS = 256;
@@ -15,6 +15,8 @@ export interface Opponent {
   baseline?: string;
   network?: Network;
   simulations?: number;
+  /** For alpha-beta search in standard chess. */
+  nodes?: number;
 }
 
 export interface Duel {
@@ -27,12 +29,22 @@ export interface Duel {
 
 const BASELINES = ["random", "greedy", "mcts", "expectimax"];
 
+/** From a beginner's strength to about a second for each move. */
+const EXPERT_NODES = [30, 300, 3000, 30_000, 300_000];
+
+function waysToPlay(network: Network): Opponent[] {
+  const { name, variant } = network;
+  if (name === EXPERT && variant === "standard")
+    return EXPERT_NODES.map((nodes) => ({ name: `${name}:nodes=${nodes}`, network, nodes }));
+  return [
+    { name, network, simulations: 0, nodes: EXPERT_NODES[0] },
+    { name: `${name}, with search`, network, simulations: SEARCH_SIMULATIONS },
+  ];
+}
+
 export function opponentsWith(networks: readonly Network[]): Opponent[] {
   return [
-    ...networks.flatMap((network) => [
-      { name: network.name, network, simulations: 0 },
-      { name: `${network.name}, with search`, network, simulations: SEARCH_SIMULATIONS },
-    ]),
+    ...networks.flatMap(waysToPlay),
     ...BASELINES.map((name) => ({ name, baseline: name })),
     { name: "nobody: you move for both" },
   ];

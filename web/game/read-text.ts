@@ -1,14 +1,14 @@
 // Games and positions that are pasted into the page, or opened from a file.
 import { InputError } from "../../core/errors.js";
 import type { Variant } from "../../core/types.js";
-import { nextTurnOfLoop } from "../../platform/next-turn.js";
-import { detectEncoding } from "../../platform/text-encoding.js";
 import { Game } from "../../env/index.js";
 import { detectKind } from "../../formats/file-kind.js";
 import { atLine, type BadLine, isCommentLine } from "../../formats/lines.js";
 import { PgnScanner } from "../../formats/pgn/scanner.js";
-import { fenOfLine } from "../../formats/positions/epd.js";
+import { fenOfLine, hasDiceField } from "../../formats/positions/epd.js";
 import { gameOfRecordLine } from "../../formats/record-line.js";
+import { nextTurnOfLoop } from "../../platform/next-turn.js";
+import { detectEncoding } from "../../platform/text-encoding.js";
 import { MAX_GAMES, type ShownGame, toShownGame } from "../site.js";
 
 const MAX_BYTES = 200_000_000;
@@ -36,7 +36,7 @@ export async function decodeFile(file: Blob): Promise<string> {
 /** A seventh field means Dice Chess, whatever was chosen. */
 function positionOf(line: string, chosen: Variant): ShownGame {
   const fen = fenOfLine(line);
-  const variant = /^(\S+\s+){4}(\d+\s+\d+\s+)?([pnbrqk]+|-)$/i.test(fen.trim()) ? "dice" : chosen;
+  const variant = hasDiceField(fen) ? "dice" : chosen;
   const start = Game.fromFen(fen, { variant }).fen();
   return { variant, enPassant: "any", start, steps: [], white: "?", black: "?", ending: "a position" };
 }

@@ -61,7 +61,7 @@ export function Play({ duel, onChange, onNew, ...lensProps }: PlayProps): VNode 
     game !== live ? "This is an earlier position. Choose the last move to play on." : isMine ? undefined : waiting;
   const input = useMoveInput(game, log.enPassant, refusal, take);
 
-  const adviser = wantsHint && log.variant === "dice" ? usualReviewer(networks) : undefined;
+  const adviser = wantsHint ? usualReviewer(networks, log.variant) : undefined;
   const advice = useReply(adviser && { kind: "turns", log, depth: 2, network: adviser.network.url }).reply;
   const { reply } = useReply(
     lens.isOn || (wantsHint && !adviser) ? askJudgement(lens, networks, { log, step, game }) : undefined,
@@ -145,7 +145,7 @@ export function Play({ duel, onChange, onNew, ...lensProps }: PlayProps): VNode 
             class={live.result() ? "main" : undefined}
             href={linkToReplay(duel, game === live && live.result() ? 0 : step)}
           >
-            {log.variant === "dice" ? "Review this game" : "Open as a replay"}
+            Review this game
           </a>
         </div>
         <code id="fen">{game.fen()}</code>

@@ -29,9 +29,9 @@ export function useOtherSteps(duel: Duel, game: Game, pause: number, take: (step
     // A roll that allows no move stays in view for longer.
     if (diceStep) takeWhenDue(diceStep, diceStep === "pass" ? pause : 0);
     else if (!game.result() && !isPersons(duel, game.player())) {
-      const { baseline, simulations } = opponent;
+      const { baseline, simulations, nodes } = opponent;
       withdraw = thinker.ask(
-        { kind: "act", log, network, baseline, simulations, seed: `${seed}/${log.steps.length}` },
+        { kind: "act", log, network, baseline, simulations, nodes, seed: `${seed}/${log.steps.length}` },
         (reply) => (reply.error === undefined ? takeWhenDue(reply.answer) : setProblem(reply.error)),
       );
     }

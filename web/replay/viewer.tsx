@@ -3,7 +3,7 @@ import { useEffect, useMemo, useState } from "preact/hooks";
 import type { GameLog } from "../../formats/played-game.js";
 import { Board } from "../board/board.js";
 import { Status } from "../board/status.js";
-import { type Bookmark, linkTo } from "../game/link.js";
+import { linkTo, type Bookmark } from "../game/link.js";
 import { describeSteps, lastTurnMoves, turnAt } from "../game/steps.js";
 import { Inside, type LensProps } from "../inside/inside.js";
 import { arrowsOf, askJudgement } from "../inside/lens.js";
@@ -15,7 +15,7 @@ import { Marks } from "../review/marks.js";
 import { ReviewPanel } from "../review/review.js";
 import { TurnLine } from "../review/turn-line.js";
 import { arrowsOfTurn, TurnTable } from "../review/turn-table.js";
-import { useReview, usualReviewer } from "../review/use-review.js";
+import { useReview, usualReviewer, type Reviewer } from "../review/use-review.js";
 import { useTurnRows } from "../review/use-turn-rows.js";
 import type { ShownGame } from "../site.js";
 import type { ReviewedTurn } from "../thinking/questions.js";
@@ -67,8 +67,8 @@ export function Viewer({ bookmark, onChange, ownGames, onPlayOn, ...lensProps }:
   const onBoard = { log: tried ?? log, step: tried ? shown.length : step, game };
   const { reply } = useReply(lens.isOn ? askJudgement(lens, networks, onBoard) : undefined);
 
-  const [wanted, setReviewer] = useState(usualReviewer(networks));
-  const reviewer = log.variant === "dice" ? wanted : undefined;
+  const [wanted, setReviewer] = useState<Reviewer>();
+  const reviewer = wanted?.network.variant === log.variant ? wanted : usualReviewer(networks, log.variant);
   const review = useReview(log, steps, reviewer);
   const turn = turnAt(shown, onBoard.step);
   const chosen = turn.steps.length > 0 ? review.starts.indexOf(turn.start) : -1;
@@ -186,12 +186,12 @@ export function Viewer({ bookmark, onChange, ownGames, onPlayOn, ...lensProps }:
             reviewer={reviewer}
             onReviewer={setReviewer}
             chosen={chosen}
-            onPick={(nth) => go(review.starts[nth] + 1)}
+            onPick={(nth) => go(review.starts[nth] + +(steps[review.starts[nth]].kind === "roll"))}
           >
             {table.rows.length > 0 ? (
               <TurnTable {...table} />
             ) : (
-              <p class="note">Choose a turn, to see it beside the best for its roll.</p>
+              <p class="note">Choose a turn, to see it beside the best ones.</p>
             )}
           </ReviewPanel>
         )}

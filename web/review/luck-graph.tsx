@@ -10,14 +10,16 @@ const PARTS = [
 
 interface LuckGraphProps {
   review: Review;
+  hasDice: boolean;
   /** The number of the turn on the board, from 0. */
   chosen: number;
   onPick: (turn: number) => void;
 }
 
 /** What White has gained so far from the dice, and from Black's errors less its own. */
-export function LuckGraph({ review: { starts, turns }, chosen, onPick }: LuckGraphProps): VNode {
-  const lines = PARTS.map(({ gainOf }) => {
+export function LuckGraph({ review: { starts, turns }, hasDice, chosen, onPick }: LuckGraphProps): VNode {
+  const parts = PARTS.slice(hasDice ? 0 : 1);
+  const lines = parts.map(({ gainOf }) => {
     let sum = 0;
     return [0, ...turns.map((turn) => (sum += turn.player === 0 ? gainOf(turn) : -gainOf(turn)))];
   });
@@ -35,14 +37,14 @@ export function LuckGraph({ review: { starts, turns }, chosen, onPick }: LuckGra
           viewBox={`0 -1.05 ${starts.length} 2.1`}
           preserveAspectRatio="none"
           role="img"
-          aria-label="White's gain from luck and from skill, turn by turn"
+          aria-label={`White's gain from ${hasDice ? "luck and from " : ""}skill, turn by turn`}
           onClick={pick}
         >
           {chosen >= 0 && <rect x={chosen} y="-1.05" width="1" height="2.1" />}
           <path class="zero" d={`M0 0H${starts.length}`} />
           {lines.map((line, nth) => (
             <polyline
-              class={PARTS[nth].name.toLowerCase()}
+              class={parts[nth].name.toLowerCase()}
               points={line.map((sum, turn) => `${turn},${(-sum / top).toFixed(3)}`).join(" ")}
             />
           ))}
@@ -51,7 +53,7 @@ export function LuckGraph({ review: { starts, turns }, chosen, onPick }: LuckGra
       </div>
       <figcaption class="legend">
         White's lead so far:
-        {PARTS.map(({ name }, nth) => (
+        {parts.map(({ name }, nth) => (
           <b class={name.toLowerCase()}>{`${name} ${signedPoints(lines[nth][Math.min(turns.length, chosen + 1)])}`}</b>
         ))}
       </figcaption>

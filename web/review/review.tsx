@@ -1,6 +1,6 @@
 import type { ComponentChildren, VNode } from "preact";
-import { SIDE_NAMES } from "../../encoders/board-text.js";
 import { FAULTS, faultOf } from "../../agents/afterstates/faults.js";
+import { SIDE_NAMES } from "../../encoders/board-text.js";
 import { Choice } from "../parts/choice.js";
 import { points, signedPoints } from "../parts/numbers.js";
 import type { Network } from "../site.js";
@@ -23,7 +23,7 @@ function sumOf(turns: ReviewedTurn[], key: "loss" | "luck"): number {
   return turns.reduce((sum, turn) => sum + turn[key], 0);
 }
 
-function Summary({ turns }: Review): VNode {
+function Summary({ turns, hasDice }: Review & { hasDice: boolean }): VNode {
   const sides = [0, 1].map((side) => turns.filter(({ player }) => player === side));
   const row = (label: ComponentChildren, cellOf: (own: ReviewedTurn[]) => string | number): VNode => (
     <tr>
@@ -49,8 +49,8 @@ function Summary({ turns }: Review): VNode {
       </thead>
       <tbody>
         {row("Mean loss for each choice", errorRate)}
-        {row("Luck of all rolls", (own) => signedPoints(sumOf(own, "luck")))}
-        {COUNTED.map(({ name, words, mark, holds }) =>
+        {hasDice && row("Luck of all rolls", (own) => signedPoints(sumOf(own, "luck")))}
+        {COUNTED.slice(0, hasDice ? undefined : FAULTS.length).map(({ name, words, mark, holds }) =>
           row(
             <>
               <b class={`mark ${name}`}>{mark}</b> {words}
@@ -76,9 +76,11 @@ interface ReviewProps {
 
 export function ReviewPanel({ review, networks, reviewer, onReviewer, chosen, onPick, children }: ReviewProps): VNode {
   const { starts, turns, error } = review;
+  const { variant } = reviewer.network;
+  const hasDice = variant === "dice";
   // A run's checkpoint stays on the list for as long as it is chosen.
   const offered = new Map(
-    [...networks, reviewer.network].flatMap((one) => (one.variant === "dice" ? [[one.url, one]] : [])),
+    [...networks, reviewer.network].flatMap((one) => (one.variant === variant ? [[one.url, one]] : [])),
   );
   return (
     <section id="game-review">
@@ -96,9 +98,11 @@ export function ReviewPanel({ review, networks, reviewer, onReviewer, chosen, on
         </p>
       )}
       <div class="turn-table">{children}</div>
-      {starts.length > 0 && <LuckGraph review={review} chosen={chosen} onPick={onPick} />}
-      {starts.length > 0 && <Summary {...review} />}
-      <p class="note">Worth, loss and luck are in hundredths of a win, for the side that moves.</p>
+      {starts.length > 0 && <LuckGraph hasDice={hasDice} review={review} chosen={chosen} onPick={onPick} />}
+      {starts.length > 0 && <Summary {...review} hasDice={hasDice} />}
+      <p class="note">
+        {hasDice ? "Worth, loss and luck" : "Worth and loss"} are in hundredths of a win, for the side that moves.
+      </p>
       <div class="fields">
         <Choice
           id="reviewer"
@@ -107,13 +111,15 @@ export function ReviewPanel({ review, networks, reviewer, onReviewer, chosen, on
           value={reviewer.network.url}
           onChange={(url) => onReviewer({ ...reviewer, network: offered.get(url) as Network })}
         />
-        <Choice
-          id="depth"
-          label="Looking at"
-          options={DEPTHS}
-          value={reviewer.depth}
-          onChange={(depth) => onReviewer({ ...reviewer, depth })}
-        />
+        {hasDice && (
+          <Choice
+            id="depth"
+            label="Looking at"
+            options={DEPTHS}
+            value={reviewer.depth}
+            onChange={(depth) => onReviewer({ ...reviewer, depth })}
+          />
+        )}
       </div>
     </section>
   );

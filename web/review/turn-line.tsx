@@ -1,17 +1,17 @@
 import type { VNode } from "preact";
-import { SIDE_NAMES } from "../../encoders/board-text.js";
 import { faultOf } from "../../agents/afterstates/faults.js";
+import { SIDE_NAMES } from "../../encoders/board-text.js";
 import type { Step } from "../game/steps.js";
 import { points, signedPoints } from "../parts/numbers.js";
 import type { ReviewedTurn } from "../thinking/questions.js";
 import { Marks } from "./marks.js";
 
 function describeVerdict(turn: ReviewedTurn): string {
-  const luck = `Luck ${signedPoints(turn.luck)}.`;
+  const luck = turn.roll ? `Luck ${signedPoints(turn.luck)}. ` : "";
   if (turn.loss === 0)
-    return `${luck} ${turn.isChoice ? "The best turn." : turn.playedSan === turn.bestSan ? "There was no choice." : "Nothing is lost so far."}`;
+    return `${luck}${turn.isChoice ? `The best ${turn.roll ? "turn" : "move"}.` : turn.playedSan === turn.bestSan ? "There was no choice." : "Nothing is lost so far."}`;
   const { name = "slip" } = faultOf(turn) ?? {};
-  return `${luck} ${name === "doubtful" ? "Doubtful" : `A ${name}`}, which lost ${points(turn.loss)}. Best was ${turn.bestSan}.`;
+  return `${luck}${name === "doubtful" ? "Doubtful" : `A ${name}`}, which lost ${points(turn.loss)}. Best was ${turn.bestSan}.`;
 }
 
 interface TurnLineProps {

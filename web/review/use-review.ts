@@ -1,4 +1,5 @@
 import { useContext, useEffect, useMemo, useState } from "preact/hooks";
+import type { Variant } from "../../core/types.js";
 import type { GameLog } from "../../formats/played-game.js";
 import type { Step } from "../game/steps.js";
 import { EXPERT, type Network } from "../site.js";
@@ -19,8 +20,8 @@ export interface Review {
   error?: string;
 }
 
-export function usualReviewer(networks: readonly Network[], depth = 1): Reviewer | undefined {
-  const network = networks.find(({ name }) => name === EXPERT);
+export function usualReviewer(networks: readonly Network[], variant: Variant, depth = 1): Reviewer | undefined {
+  const network = networks.find((one) => one.name === EXPERT && one.variant === variant);
   return network && { network, depth };
 }
 

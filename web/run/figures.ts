@@ -1,4 +1,5 @@
 // What each logged figure is called, and what it means.
+import { reasonOfKey } from "../../encoders/score-series.js";
 import { formatCount } from "../parts/numbers.js";
 
 export interface Figure {
@@ -11,6 +12,7 @@ export interface Figure {
 }
 
 const KNOWN: [key: string, title: string, meaning: string][] = [
+  ["solved", "Tasks solved", "The share of the file evalTasks that the network alone solves."],
   ["heldOutAccuracy", "Held-out accuracy", "How often it picks the move played, in games that it never trains on."],
   ["heldOutLoss", "Held-out loss", "If this rises, the network is learning its games by heart."],
   ["heldOutValueLoss", "Held-out value loss", "The squared error of its guess at the result, in those games."],
@@ -30,6 +32,9 @@ const KNOWN: [key: string, title: string, meaning: string][] = [
   ["learningRate", "Learning rate", "The size of Adam's steps."],
   ["movesPerSecond", "Speed", "Moves learned from each second."],
   ["games", "Games", "All that have ended so far."],
+  ["drawRate", "Draws", "The share of its own games that nobody won."],
+  ["gameLength", "Game length", "The mean number of moves in its own games."],
+  ["afterstates", "Positions learned from", "Those of each iteration."],
   ["environmentSeconds", "Time in the games", "Seconds of each iteration, with any opponents and hooks."],
   ["inferenceSeconds", "Time choosing moves", "Seconds of each iteration."],
   ["updateSeconds", "Time learning", "Seconds of each iteration."],
@@ -63,6 +68,9 @@ function describe(key: string): Figure & { rank: number } {
       range: [0, 1],
       rank: -1,
     };
+  const reason = reasonOfKey(key);
+  if (reason)
+    return { key, title: `Ended by ${reason}`, meaning: "Its own games in each iteration.", rank: KNOWN.length };
   const rank = KNOWN.findIndex(([known]) => known === key);
   return rank < 0
     ? { key, title: key, meaning: "", rank: KNOWN.length }

@@ -1,20 +1,19 @@
 // Runs in the worker.
-import { messageOf } from "../../core/errors.js";
-import { type Game, policyToMoves } from "../../env/index.js";
-import { gameAfter } from "../../formats/played-game.js";
-import { bestTurns } from "../../agents/afterstates/best-turns.js";
-import type { Judge } from "../../agents/afterstates/judge.js";
 import { evaluateMaterial } from "../../agents/search/mcts.js";
 import { type Evaluator, loadAgent, searchGames } from "../../arena/index.js";
+import { messageOf } from "../../core/errors.js";
+import { type Agent, type Game, policyToMoves } from "../../env/index.js";
+import { gameAfter } from "../../formats/played-game.js";
+import type { NetAgentOptions } from "../../learn/network/agents/net-agent.js";
 import { isMoveDue } from "../game/steps.js";
 import type { Answer, Question, Reply } from "./questions.js";
 import { listTurns, reviewTurn } from "./whole-turns.js";
 
 export interface OpenNetwork {
   evaluator: Evaluator;
-  judge: Judge;
-  /** With a value alone it plays whole turns, and its search is depth 2. */
-  playsTurns: boolean;
+  agentWith: (options: NetAgentOptions) => Agent;
+  /** With a value alone, its search is depth 2 in Dice Chess, and alpha-beta in standard chess. */
+  isValueOnly: boolean;
 }
 
 function forWhite(game: Game, value: number): number {
@@ -56,14 +55,17 @@ async function valuesOf({ log }: Question<"values">, evaluator: Evaluator): Prom
 async function answer(question: Question, network?: OpenNetwork): Promise<Answer> {
   if (question.kind === "review" || question.kind === "turns") {
     if (!network) throw new Error("Whole turns are judged by a network");
-    return question.kind === "review" ? reviewTurn(question, network.judge) : listTurns(question, network.judge);
+    const agent = network.agentWith({});
+    return question.kind === "review" ? reviewTurn(question, agent) : listTurns(question, agent);
   }
   const evaluator = network?.evaluator ?? evaluateMaterial;
   if (question.kind === "values") return valuesOf(question, evaluator);
   if (question.kind === "judge") return judge(gameAfter(question.log, question.step), evaluator, question.simulations);
   const game = gameAfter(question.log);
-  if (network?.playsTurns)
-    return game.actionToString(bestTurns(game, network.judge, question.simulations ? 2 : 1)[0].actions[0]);
+  if (network?.isValueOnly) {
+    const budget = game.variant === "dice" ? { depth: question.simulations ? 2 : 1 } : { nodes: question.nodes };
+    return game.actionToString((await network.agentWith(budget).act(game)) as number);
+  }
   if (question.baseline === undefined) return (await judge(game, evaluator, question.simulations ?? 0)).best;
   const agent = await loadAgent(question.baseline);
   await agent.reset?.(question.seed);

@@ -1,6 +1,6 @@
 // What the page asks its worker. A missing `network` means judging by material.
-import type { GameLog } from "../../formats/played-game.js";
 import type { TurnAnalysis } from "../../agents/afterstates/analysis.js";
+import type { GameLog } from "../../formats/played-game.js";
 
 export interface JudgedMove {
   move: string;
@@ -34,7 +34,7 @@ interface Asked {
 
 export interface Exchanges {
   /** The move to play at the end of the log. */
-  act: [Asked & { baseline?: string; simulations?: number; seed: string }, string];
+  act: [Asked & { baseline?: string; simulations?: number; nodes?: number; seed: string }, string];
   judge: [Asked & { step: number; simulations: number }, Judgement];
   /** The log's last turn, which begins after `step` steps. */
   review: [Asked & { step: number; depth: number }, ReviewedTurn];

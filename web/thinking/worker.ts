@@ -1,5 +1,4 @@
 import type { LayersModel } from "@tensorflow/tfjs-layers";
-import { asJudge } from "../../agents/afterstates/named-judge.js";
 import { loadModel, netAgent, networkEvaluator } from "../../learn/index.js";
 import { readSignature } from "../../learn/network/inputs.js";
 import { answerQuestions, type OpenNetwork } from "./answer.js";
@@ -10,8 +9,12 @@ const NETWORKS_KEPT = 6;
 const opened = new Map<string, OpenNetwork & { model: LayersModel }>();
 
 function open(model: LayersModel): OpenNetwork & { model: LayersModel } {
-  const { judge } = asJudge(netAgent(model));
-  return { model, evaluator: networkEvaluator(model), judge, playsTurns: readSignature(model).policyAt < 0 };
+  return {
+    model,
+    evaluator: networkEvaluator(model),
+    isValueOnly: readSignature(model).policyAt < 0,
+    agentWith: (options) => netAgent(model, options),
+  };
 }
 
 answerQuestions(async (url) => {

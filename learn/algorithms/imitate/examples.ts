@@ -3,12 +3,15 @@ import { createHash } from "node:crypto";
 import { statSync } from "node:fs";
 import { Random } from "../../../core/random.js";
 import type { Variant } from "../../../core/types.js";
-import { STANDARD_INPUT } from "../../../platform/byte-stream.js";
 import { goodGames, namingTheFirst } from "../../../formats/batches/game-source.js";
 import { MoveStore } from "../../../formats/batches/move-store.js";
-import { type Draw, shuffledDraws } from "../../../formats/batches/shuffle.js";
+import { type Draw, shuffledDraws, shuffleStore } from "../../../formats/batches/shuffle.js";
+import { readGamesOrTasks } from "../../../formats/batches/task-games.js";
 import { MAX_PLIES } from "../../../formats/pgn/game-builder.js";
 import type { PlayedGame } from "../../../formats/played-game.js";
+import type { TaskRules } from "../../../formats/positions/task.js";
+import { readPlayedGames } from "../../../formats/read-games.js";
+import { STANDARD_INPUT } from "../../../platform/byte-stream.js";
 import type { ImitateConfig } from "./options.js";
 
 /** Enough for an accuracy to within 0.007. */
@@ -29,26 +32,29 @@ export class Examples {
     readonly variant: Variant,
     private readonly firstGame: PlayedGame,
     private readonly firstEpoch: AsyncGenerator<PlayedGame>,
+    private readonly read: typeof readPlayedGames,
   ) {}
 
   /** Reads the first game, which tells the variant. */
   static async open(
     paths: readonly string[],
-    variant: Variant | undefined,
+    { variant, enPassant }: TaskRules,
     notice: (line: string) => void,
   ): Promise<Examples> {
-    const games = goodGames(paths, variant, namingTheFirst(notice));
+    const read = (path: string): ReturnType<typeof readPlayedGames> => readGamesOrTasks(path, { enPassant });
+    const games = goodGames(paths, variant, namingTheFirst(notice), read);
     const first = (await games.next()).value as PlayedGame;
-    return new Examples(paths, first.game.variant, first, games);
+    return new Examples(paths, first.game.variant, first, games, read);
   }
 
   /** From the `skipped`-th position on, for ever; or until a pipe, which can be read only once, runs dry. */
   async *draws(config: ImitateConfig & { keepsGames: boolean }, skipped: number): AsyncGenerator<Draw> {
     const canRepeat = this.paths.every((path) => path !== STANDARD_INPUT && !statSync(path).isFIFO());
+    const store = shuffleStore(config);
     for (let epoch = 0; epoch === 0 || canRepeat; epoch++) {
       let length = 0;
       const random = new Random(config.seed, `shuffle ${epoch}`);
-      for await (const draw of shuffledDraws(this.trainingGames(epoch, config.holdOut), config, random)) {
+      for await (const draw of shuffledDraws(this.trainingGames(epoch, config.holdOut), config, random, store)) {
         length += draw.slots.length;
         if (length > skipped) yield draw;
       }
@@ -69,7 +75,9 @@ export class Examples {
       firstHashes.push(hashOf(this.firstGame));
       yield this.firstGame;
     }
-    for await (const game of epoch === 0 ? this.firstEpoch : goodGames(this.paths, this.variant, () => undefined)) {
+    for await (const game of epoch === 0
+      ? this.firstEpoch
+      : goodGames(this.paths, this.variant, () => undefined, this.read)) {
       const hash = hashOf(game);
       if (firstHashes.length === 1 && hash !== firstHashes[0]) firstHashes.push(hash);
       if (share === 0 || hash === firstHashes[0] || (hash >= share && hash !== firstHashes[1])) {

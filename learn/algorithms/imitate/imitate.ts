@@ -1,7 +1,9 @@
-// Imitation: the policy learns the moves that were played, and the value the games' outcomes.
+// Imitation: the policy learns the moves that were played or a task's answer, and the value a game's outcome or a task's best value.
 import { InputError } from "../../../core/errors.js";
 import { optionName } from "../../../core/option-names.js";
+import { translateAction } from "../../../encoders/actions.js";
 import type { MoveBatch, MoveStore } from "../../../formats/batches/move-store.js";
+import type { Answer } from "../../../formats/played-game.js";
 import { forEachRow } from "../../compile/policy.js";
 import { type PositionHooks, withHooks } from "../../network/hooks.js";
 import { MetricAccumulator } from "../../network/metrics.js";
@@ -33,15 +35,48 @@ function read(
   );
 }
 
-function targetsOf(positions: MoveBatch<"uint8">): Targets {
-  const policies = new Float32Array(positions.legal.actions.length);
-  forEachRow(positions.legal, (row) => (policies[placeOfPlayed(positions, row)] = 1));
-  return {
-    positions,
-    policies,
-    values: Float64Array.from(positions.outcomes, (outcome, row) => (positions.hasOutcome[row] ? outcome : NO_TARGET)),
-    draws: positions.outcomes.map((outcome) => +(outcome === 0)),
-  };
+/** Worths are kept this far from 0 and 1, so that a mate has finite log-odds. */
+const LEAST_WORTH = 1e-4;
+
+/** A task's target for the policy: even over its right moves, or a softmax of the log-odds of its values. */
+function sharesOf({ values, areWorths }: Answer, temperature: number): number[] {
+  const logOdds = (worth: number): number => Math.log((worth + LEAST_WORTH) / (1 - worth + LEAST_WORTH));
+  const top = Math.max(...values);
+  const weights = Array.from(values, (value) =>
+    areWorths ? Math.exp((logOdds(value) - logOdds(top)) / temperature) : +(value === top),
+  );
+  const total = weights.reduce((sum, weight) => sum + weight);
+  return weights.map((weight) => weight / total);
+}
+
+function targetsOf(
+  { config }: Run<ImitateConfig>,
+  store: MoveStore,
+  slots: number[],
+  positions: MoveBatch<"uint8">,
+): Targets {
+  const { legal, outcomes, hasOutcome } = positions;
+  const policies = new Float32Array(legal.actions.length);
+  const values = Float64Array.from(outcomes, (outcome, row) => (hasOutcome[row] ? outcome : NO_TARGET));
+  const draws = outcomes.map((outcome) => +(outcome === 0));
+  forEachRow(legal, (row, start, end) => {
+    const answer = store.answers.at(slots[row]);
+    if (!answer) {
+      policies[placeOfPlayed(positions, row)] = 1;
+      return;
+    }
+    const shares = sharesOf(answer, config.labelTemperature);
+    // An answer is in the order of the default layout's actions.
+    const order = Array.from({ length: end - start }, (_, nth) => start + nth);
+    const defaultOf = (at: number): number => translateAction(legal.actions[at], config.layout ?? "default", "default");
+    if (config.layout === "pettingzoo") order.sort((a, b) => defaultOf(a) - defaultOf(b));
+    order.forEach((at, nth) => (policies[at] = shares[nth]));
+    if (!answer.areWorths) return;
+    values[row] = 2 * Math.max(...answer.values) - 1;
+    // A worth does not tell a draw from an even chance, so a value of win, draw and loss gets half as many draws as the worth allows.
+    draws[row] = (1 - Math.abs(values[row])) / 2;
+  });
+  return { positions, policies, values, draws };
 }
 
 async function* loop(run: Run<ImitateConfig>, examples: Examples): AsyncGenerator<Iteration> {
@@ -59,7 +94,9 @@ async function* loop(run: Run<ImitateConfig>, examples: Examples): AsyncGenerato
   });
   if (run.isAtGoal()) return;
   for await (const { store, slots } of examples.draws({ ...run.config, keepsGames }, run.progress.step)) {
-    const metrics = await stepTowards(run, slots, (some) => targetsOf(read(run, store, some, run.hooks)));
+    const metrics = await stepTowards(run, slots, (some) =>
+      targetsOf(run, store, some, read(run, store, some, run.hooks)),
+    );
     done.metrics.addAll(metrics.sums);
     done.steps += slots.length;
     done.games += store.countGames(slots);
@@ -82,13 +119,18 @@ async function assess(
     const slots = Array.from({ length: Math.min(HELD_OUT_AT_ONCE, count - first) }, (_, nth) => first + nth);
     const batch = read(run, store, slots, { planes: run.hooks.planes });
     const { logProbabilities, values } = await run.learner.predictBatch(batch);
+    const wanted = targetsOf(run, store, slots, batch);
     forEachRow(batch.legal, (row, start, end) => {
-      if (batch.hasOutcome[row]) metrics.add("heldOutValueLoss", (values[row] - batch.outcomes[row]) ** 2);
+      if (!Object.is(wanted.values[row], NO_TARGET))
+        metrics.add("heldOutValueLoss", (values[row] - wanted.values[row]) ** 2);
       if (end - start === 1) return;
       const logs = logProbabilities.subarray(start, end);
-      const choice = placeOfPlayed(batch, row) - start;
-      metrics.add("heldOutLoss", -logs[choice]);
-      metrics.add("heldOutAccuracy", +(logs.indexOf(Math.max(...logs)) === choice));
+      const shares = wanted.policies.subarray(start, end);
+      metrics.add(
+        "heldOutLoss",
+        shares.reduce((sum, share, nth) => sum - share * logs[nth], 0),
+      );
+      metrics.add("heldOutAccuracy", +(shares[logs.indexOf(Math.max(...logs))] === Math.max(...shares)));
     });
   }
   return { heldOutGames: games, ...metrics.means() };
@@ -98,12 +140,12 @@ export const trainer: Trainer<ImitateConfig> = {
   trainsLayers: true,
   threadTasks: [SUPERVISED_STEP],
   memoryNeeds: (config, positionBytes) => [batchNeed(config, positionBytes)],
-  async open({ data, variant }, { notice, onEnd }) {
+  async open({ data, variant, enPassant }, { notice, onEnd }) {
     if (!data?.length)
       throw new InputError(
-        `The algorithm imitate needs games to learn from: name their files with ${optionName("data")}`,
+        `The algorithm imitate needs games or tasks to learn from: name their files with ${optionName("data")}`,
       );
-    const examples = await Examples.open(data, variant, notice);
+    const examples = await Examples.open(data, { variant, enPassant }, notice);
     onEnd(() => examples.close());
     return { variant: examples.variant, start: (run) => loop(run, examples), assess: (run) => assess(run, examples) };
   },

@@ -1,26 +1,21 @@
-import { resolve } from "node:path";
 import * as v from "valibot";
-import { numberBetween, pathSchema } from "../../../core/schema.js";
-import { STANDARD_INPUT } from "../../../platform/byte-stream.js";
+import { numberBetween } from "../../../core/schema.js";
 import { DEFAULT_SHUFFLE_BUFFER, shuffleBufferSchema } from "../../../formats/batches/shuffle-buffer.js";
 import type { Algorithm } from "../algorithm.js";
-import { type CommonConfig, option, type Values } from "../options.js";
+import { type CommonConfig, fullPathSchema, option, type Values } from "../options.js";
 
 /** Paths are stored in full, since a run may be resumed from another folder. */
-const fullPathSchema = v.pipe(
-  pathSchema,
-  v.transform((path) => (path === STANDARD_INPUT ? path : resolve(path))),
-);
-
 export const IMITATE_OPTIONS = {
-  /** Imitation: files or folders of PGN, records or self-play data. */
+  /** Imitation: files or folders of PGN, records, self-play data, or tasks such as `label` writes. */
   data: option(v.array(fullPathSchema, "a list of paths"), [], {
     earlier: [],
     namesFiles: true,
-    flag: ["--data <files...>", "PGN, records or self-play data, as files or folders; - is standard input"],
+    flag: ["--data <files...>", "PGN, records, self-play data or tasks, as files or folders; - is standard input"],
   }),
   /** Imitation: the share of games that is never trained on. */
   holdOut: option(numberBetween(0, 0.5), 0.05, { earlier: 0.05 }),
+  /** Imitation: a labelled move is e times less likely in the target for each time this much that its log-odds lie below the best. */
+  labelTemperature: option(numberBetween(1e-6, 100), 0.15, { earlier: 0.15 }),
   /** Imitation: how many positions are mixed at a time. */
   shuffleBuffer: option(shuffleBufferSchema, DEFAULT_SHUFFLE_BUFFER, { earlier: DEFAULT_SHUFFLE_BUFFER }),
 };
@@ -28,7 +23,7 @@ export const IMITATE_OPTIONS = {
 export type ImitateConfig = CommonConfig & Values<typeof IMITATE_OPTIONS>;
 
 export const IMITATE: Algorithm<ImitateConfig> = {
-  summary: "the games of --data",
+  summary: "the games or tasks of --data",
   example: "--data games.pgn",
   options: IMITATE_OPTIONS,
   needs: "policy and value",

@@ -9,7 +9,6 @@ import { type Network, openNetwork } from "../../network/network.js";
 import { readModel } from "../../network/storage/load-model.js";
 import { stepFolder } from "../../network/storage/step-folders.js";
 import type { Replica } from "../algorithm.js";
-import { startsOf } from "../options.js";
 import { PAST, type PpoConfig, SELF } from "./options.js";
 
 /** For each of the games that are played at once, its opponent's name. Each that has any weight gets a game. */
@@ -82,6 +81,7 @@ export class RolloutGames {
   constructor(
     private readonly replica: Replica<PpoConfig>,
     private readonly opponents: Opponents,
+    private readonly starts: readonly string[],
     private readonly part: number,
   ) {
     this.seats = shareOf(assignOpponents(replica.config), { rank: part, worldSize: replica.config.parts });
@@ -104,7 +104,7 @@ export class RolloutGames {
   private async start(name: string, seed: number): Promise<void> {
     const { config, learner } = this.replica;
     const { variant, enPassant, maxTurns, parts, order } = config;
-    const all = startsOf(config);
+    const all = this.starts;
     const fens = all.length < parts ? all : shareOf(all, { rank: this.part, worldSize: parts });
     const options = {
       ...learner.network.signature.observation,

@@ -4,7 +4,9 @@ import { joinShares } from "../../engine/threads.js";
 import type { Minibatch } from "../../network/backpropagation.js";
 import { MetricAccumulator } from "../../network/metrics.js";
 import type { Iteration, Replica, Run, ThreadTask, Trainer } from "../algorithm.js";
+import { takeEndings } from "../endings.js";
 import { policyValueLoss, withExplainedVariance } from "../loss.js";
+import { startsOf } from "../options.js";
 import { assignOpponents, Opponents } from "./games.js";
 import type { PpoConfig } from "./options.js";
 import { Rollout } from "./rollout.js";
@@ -87,10 +89,11 @@ async function iterate(
     updateSeconds: (performance.now() - began) / 1000,
   };
   const games = played.take("games");
+  const endings = takeEndings(played, config.variant);
   return {
     steps: moves,
     games,
-    metrics: { learningRate, ...metrics.means(), ...withExplainedVariance(played), ...seconds },
+    metrics: { learningRate, ...metrics.means(), ...withExplainedVariance(played), ...endings, ...seconds },
   };
 }
 
@@ -98,7 +101,8 @@ const ITERATION: ThreadTask<Start, Iteration, PpoConfig> = {
   name: "PPO iteration",
   open(replica) {
     const opponents = new Opponents(replica);
-    const rollouts = replica.learner.ownParts.map((part) => new Rollout(replica, opponents, part));
+    const { training } = startsOf(replica.config);
+    const rollouts = replica.learner.ownParts.map((part) => new Rollout(replica, opponents, training, part));
     return (start) => iterate(replica, rollouts, start);
   },
 };

@@ -14,6 +14,7 @@ import { Positions } from "../../network/positions.js";
 import type { Prediction } from "../../network/prediction.js";
 import { batchOfGames } from "../../network/sources.js";
 import type { Replica } from "../algorithm.js";
+import { countMoves, noteEnding } from "../endings.js";
 import { addFit } from "../loss.js";
 import { estimateAdvantages, type Transition } from "./advantages.js";
 import { type Opponents, resultIn, RolloutGames, type Slot } from "./games.js";
@@ -71,9 +72,10 @@ export class Rollout {
   constructor(
     private readonly replica: Replica<PpoConfig>,
     opponents: Opponents,
+    starts: readonly string[],
     readonly part: number,
   ) {
-    this.games = new RolloutGames(replica, opponents, part);
+    this.games = new RolloutGames(replica, opponents, starts, part);
     const { observation } = replica.learner.network.signature;
     this.positions = new Positions(observation);
     this.batch = new Positions(observation);
@@ -179,6 +181,9 @@ export class Rollout {
 
     sample.draw = +(result === 0);
     metrics.add("games", 1);
+    // Against an opponent, the environment counts only the learner's moves.
+    const moves = opponent === SELF ? env.finalLengths[index] : countMoves((env.finalGame(index) as Game).steps());
+    noteEnding(metrics, env.finalReason(index) as string, result === 0, moves);
     if (opponent !== SELF) metrics.add(scoreKey("trainVs", opponent), (1 + result) / 2);
     const next = sample.truncated ? playOnToMove(env.finalGame(index) as Game, this.random) : null;
     if (!next) return;

@@ -1,112 +1,46 @@
-// TD(λ) on afterstates, as in backgammon: actors play the turn that is worth most, and the network learns what followed.
-import { drawRoll, THROW_COUNT } from "../../../core/dice.js";
-import { Random } from "../../../core/random.js";
-import type { Interrupt } from "../../../platform/abort.js";
-import { OUTCOME_ACTIONS } from "../../../encoders/actions.js";
-import type { PlaneOptions } from "../../../encoders/planes.js";
-import { Game, InputError } from "../../../env/index.js";
-import { endingByRule, makeRecord } from "../../../formats/record.js";
-import { readTdGame, TD_SCALE, TD_VERSION, type TdGame, type TdRecord } from "../../../formats/td-record.js";
-import { bestTurns, deepen, type Filter } from "../../../agents/afterstates/best-turns.js";
-import type { Judge } from "../../../agents/afterstates/judge.js";
-import type { Batch } from "../../compile/batch.js";
-import { type PositionHooks, withHooks } from "../../network/hooks.js";
-import { judgeOf } from "../../network/judge.js";
+import { PACKED_SIZE } from "../../../encoders/packed.js";
 import { Positions } from "../../network/positions.js";
 import type { JobNetwork } from "../../self-play/actor.js";
-import type { Job } from "../../self-play/job.js";
 import type { Iteration, Run, Trainer } from "../algorithm.js";
-import { countTargets } from "../job-supply.js";
+import { type CheckedGame, countTargets } from "../job-supply.js";
 import { batchNeed } from "../memory.js";
 import { startReplayLoop } from "../replay.js";
 import { SUPERVISED_STEP } from "../supervised.js";
+import { playDiceJob, replayOfDice } from "./dice.js";
+import type { Example, TdJob, TdReplay } from "./examples.js";
 import type { TdConfig } from "./options.js";
+import { playStandardJob, replayOfStandard } from "./standard.js";
 
-/** An exploring turn is drawn evenly from these. */
-const EXPLORED: Filter = { count: 8, margin: 1 };
+// TD(λ): a network with a value alone learns each position's worth from the estimates that followed it, and from the result.
 
-type TdJob = Job & { td: Pick<TdConfig, "epsilon" | "depth"> };
-
-async function playGame(job: TdJob, nth: number, judge: Judge, interrupt?: Interrupt): Promise<TdRecord> {
-  const seed = `${job.seed}/${nth}`;
-  const dice = new Random(seed, "dice");
-  const random = new Random(seed, "exploration");
-  const game = Game.fromFen(job.fens[nth % job.fens.length], job.rules);
-  const td: TdRecord["td"] = { version: TD_VERSION, seed, weights: job.weights, throws: [], scores: [], explored: [] };
-  const deeper: number[] = [];
-  while (!game.result()) {
-    if (interrupt) await interrupt.poll();
-    if (game.isChanceNode()) game.apply(OUTCOME_ACTIONS[drawRoll(dice)]);
-    const turns = bestTurns(game, judge, 1, random.fraction() < job.td.epsilon ? EXPLORED : undefined);
-    const [best] = turns;
-    const played = random.pick(turns);
-    const { ifSafe } = job.td.depth === 2 ? deepen(game, judge, played) : played;
-    for (const action of played.actions) game.apply(action);
-    if (game.result()?.reason === "king-capture") break;
-    if (played !== best) td.explored.push(td.scores.length);
-    td.throws.push(Math.round(THROW_COUNT * best.risk));
-    td.scores.push(Math.round(TD_SCALE * best.ifSafe));
-    deeper.push(Math.round(TD_SCALE * ifSafe));
-  }
-  return { ...makeRecord(game, ["net", "net"], endingByRule(game)), td: job.td.depth === 2 ? { ...td, deeper } : td };
-}
-
-async function playJob(job: TdJob, { evaluator, planes, interrupt }: JobNetwork): Promise<TdRecord[]> {
-  const judge = judgeOf(evaluator, planes);
-  const records: TdRecord[] = [];
-  while (records.length < job.games) records.push(await playGame(job, records.length, judge, interrupt));
-  return records;
-}
-
-/** An afterstate: a row among its job's, as observed, and its value from -1 to 1 for the side that rolls next. */
-interface Example {
-  batch: Batch;
-  row: number;
-  value: number;
-}
-
-/** Observes the afterstates by taking each game back to its start. */
-function examplesOf(played: TdGame[], observation: PlaneOptions, hooks: PositionHooks): Example[] {
-  const positions = new Positions(observation, countTargets(played));
-  const values: number[] = [];
-  const games: Game[] = [];
-  for (const { game, targets } of played) {
-    const backToRoll = (): void => {
-      do game.undo();
-      while (!game.isChanceNode());
-    };
-    if (targets.length > 0 && game.result()?.reason === "king-capture") backToRoll();
-    for (let turn = targets.length - 1; turn >= 0; turn--) {
-      backToRoll();
-      positions.addAfterstate(game);
-      values.push(1 - 2 * targets[turn]);
-      if (hooks.planes ?? hooks.targets) games.push(game.clone());
-    }
-  }
-  const batch = withHooks(positions.view(), hooks, (row) => games[row]);
-  return values.map((value, row) => ({ batch, row, value }));
-}
-
-function start(run: Run<TdConfig>): Promise<AsyncGenerator<Iteration>> {
-  const { epsilon, depth, jobsInFlight } = run.config;
-  const { observation } = run.learner.network;
-  return startReplayLoop<TdGame, Example>(run, {
-    // Workers of earlier releases refuse a job without `simulations`, though they don't read it in this one.
-    settings: { version: 2, simulations: 32, td: { epsilon, depth } },
+function startLoop<G extends CheckedGame & { record: { td: { seed: string } } }>(
+  run: Run<TdConfig>,
+  replay: TdReplay<G>,
+): Promise<AsyncGenerator<Iteration>> {
+  const { jobsInFlight, parts, network } = run.config;
+  // Each part of a step has its own positions, which the next step overwrites.
+  const batches = Array.from({ length: parts }, () => new Positions(run.learner.network.observation));
+  let made = 0;
+  return startReplayLoop<G, Example>(run, {
+    ...replay,
     // A job's games are far smaller than the weights, and with many in flight a little more delay changes nothing.
     jobsForWeights: Math.ceil(jobsInFlight / 4),
-    read: readTdGame,
     seedOf: ({ record }) => record.td.seed,
-    examplesOf: (games) => examplesOf(games, observation, run.hooks),
     targetsOf(examples) {
-      const positions = new Positions(observation, examples.length);
-      for (const { batch, row } of examples) positions.addRow(batch, row);
-      const values = Float64Array.from(examples, ({ value }) => value);
+      const positions = batches[made++ % parts];
+      const values = new Float64Array(examples.length);
+      positions.clear();
+      examples.forEach(({ job, row }, nth) => {
+        job.addRow(positions, row);
+        values[nth] = job.values[row];
+      });
+      const draws = new Uint8Array(values.length);
       return {
         positions: positions.view(),
         policies: new Float32Array(0),
         values,
-        draws: new Uint8Array(values.length),
+        draws,
+        isLogistic: network === "nnue",
       };
     },
     report(metrics, games) {
@@ -119,14 +53,19 @@ function start(run: Run<TdConfig>): Promise<AsyncGenerator<Iteration>> {
 export const trainer: Trainer<TdConfig> = {
   trainsLayers: true,
   threadTasks: [SUPERVISED_STEP],
-  playJob,
+  playJob: (job: TdJob, actor: JobNetwork) =>
+    (job.rules.variant === "dice" ? playDiceJob : playStandardJob)(job, actor),
   memoryNeeds: (config, positionBytes) => [
     batchNeed(config, positionBytes),
-    { settings: `replaySize ${config.replaySize}`, of: "chunks", bytes: config.replaySize * positionBytes },
+    {
+      settings: `replaySize ${config.replaySize}`,
+      of: "chunks",
+      bytes:
+        config.replaySize * (config.variant === "standard" && positionBytes === 64 * 20 ? PACKED_SIZE : positionBytes),
+    },
   ],
-  open({ variant }) {
-    if (variant === "standard")
-      throw new InputError("The algorithm td needs Dice Chess: for standard chess, use alphazero");
-    return { variant: "dice", start };
-  },
+  open: () => ({
+    start: (run) =>
+      run.config.variant === "dice" ? startLoop(run, replayOfDice(run)) : startLoop(run, replayOfStandard(run)),
+  }),
 };

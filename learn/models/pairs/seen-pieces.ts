@@ -5,9 +5,10 @@ import { recallWinningThrows, rollWins } from "../../../core/king-capture.js";
 import { CASTLING_RIGHTS, Position, targetRight } from "../../../core/position.js";
 import { asOpponent } from "../../../core/turns.js";
 import { withRoom } from "../../../core/typed-arrays.js";
-import { ALL, EMPTY, KING, PAWN } from "../../../core/types.js";
+import { ALL, EMPTY, KING } from "../../../core/types.js";
 import { FIRST_FRAME } from "../../../encoders/planes.js";
 import type { BoardBatch } from "../../compile/batch.js";
+import { pieceBitsAt, pieceOfBit, squareOfCell } from "../piece-planes.js";
 import { GROUPS } from "./kernels/codes.js";
 
 /** Where a position's own numbers lie: the rolls that take either king, the castling rights, and each kind's mobility. */
@@ -25,18 +26,13 @@ function readPlanes(planes: DataView, first: number, channels: number): boolean 
   const counts = [0, 0];
   for (let right = 0; right < 4; right++) read.rights |= +(planes.getUint8(first + right) !== 0) << right;
   for (let cell = 0, at = first + FIRST_FRAME; cell < 64; cell++, at += channels) {
-    // Twelve bytes that are 0 or 1, and mostly all 0, are read as three words, whose bits then interleave.
-    let bits = planes.getInt32(at, true) | (planes.getInt32(at + 4, true) << 1) | (planes.getInt32(at + 8, true) << 2);
-    for (; bits !== 0; bits = withoutLowest(bits)) {
-      const kind = 4 * Math.min(2, lowestBit(bits) & 7) + (lowestBit(bits) >> 3);
-      const color = +(kind >= 6);
-      const role = kind % 6;
-      // A pawn that is open to en passant is drawn on its back rank, and stands three ranks further on.
-      const isOpen = role === PAWN && cell >> 3 === 7 * color;
-      const square = isOpen ? cell + 24 - 48 * color : cell;
-      if (isOpen) read.rights |= targetRight(color, cell & 7);
+    for (let bits = pieceBitsAt(planes, at); bits !== 0; bits = withoutLowest(bits)) {
+      const piece = pieceOfBit(lowestBit(bits));
+      const color = piece >> 3;
+      const square = squareOfCell(piece, cell);
+      if (square !== cell) read.rights |= targetRight(color, cell & 7);
       if (read.squares[square] !== EMPTY) continue;
-      read.put((color << 3) | role, square);
+      read.put(piece, square);
       counts[color]++;
     }
   }

@@ -1,15 +1,15 @@
 import type { LayersModel } from "@tensorflow/tfjs-layers";
 import * as v from "valibot";
+import { judgeByValues } from "../../../agents/afterstates/action-values.js";
 import { MAX_DEPTH } from "../../../agents/afterstates/best-turns.js";
-import { judgeByRolls, withJudge } from "../../../agents/afterstates/judge.js";
-import { checkDiceChess, turnAgent } from "../../../agents/afterstates/turn-agent.js";
+import { judgeByRolls, type MoveJudge, withJudge } from "../../../agents/afterstates/judge.js";
+import { turnAgent } from "../../../agents/afterstates/turn-agent.js";
 import { batchAgent, keepToThisThread, type SeededAgent } from "../../../agents/agent.js";
+import { budgetKeys, type SearchBudget } from "../../../agents/alpha-beta/searching.js";
 import { seedKey } from "../../../agents/baselines/random-and-greedy.js";
 import { madeOf, Readable } from "../../../agents/contents.js";
-import { loadNamedAgent } from "../../../agents/named/load-agent.js";
-import { watched } from "../../../agents/named/module-agent.js";
 import type { NetLoader, Shipped } from "../../../agents/net-loader.js";
-import { mctsAgent } from "../../../agents/search/mcts.js";
+import { mctsAgent, searchGames } from "../../../agents/search/mcts.js";
 import type { Evaluation } from "../../../agents/search/search.js";
 import { MAX_SIMULATIONS, pickTuning, type SearchTuning, tuningKeys } from "../../../agents/search/settings.js";
 import { valueAsScore, withThinking } from "../../../agents/thinking.js";
@@ -17,7 +17,6 @@ import { InputError, within } from "../../../core/errors.js";
 import type { Seed } from "../../../core/random.js";
 import { check, numberBetween, pathSchema, wholeNumber } from "../../../core/schema.js";
 import { type Variant, VARIANTS } from "../../../core/types.js";
-import type { Agent } from "../../../env/index.js";
 import { checkLayout } from "../../../env/options.js";
 import { fingerprintOfModule } from "../../../platform/fingerprint.js";
 import { notesOf } from "../../compile/signature.js";
@@ -25,7 +24,7 @@ import { type EvaluateGames, forAnyGame, type NetworkEvaluator } from "../evalua
 import { loadExperiment, withClassesOf } from "../experiment.js";
 import type { NumbersHook } from "../hooks.js";
 import { inputKeys, type InputOptions, readInputs } from "../inputs.js";
-import { evaluatorOf, judgeOf } from "../judge.js";
+import { evaluatorOf, judgeOf, searchingOf } from "../judge.js";
 import { disposingOnError, needsThisThread, type Network, openNetwork } from "../network.js";
 import { backendFor } from "../placement.js";
 import { readModel } from "../storage/load-model.js";
@@ -33,7 +32,7 @@ import { serializeModel } from "../storage/model-files.js";
 import { findStep, shippedFolder } from "../storage/model-folder.js";
 
 /** With `simulations` it takes the search's other settings too, and `noise` is then by default the `temperature`. */
-export interface NetAgentOptions extends InputOptions, Partial<SearchTuning> {
+export interface NetAgentOptions extends InputOptions, Partial<SearchTuning>, SearchBudget {
   seed?: Seed;
   /** Simulations of tree search for each move. Default 0: the network alone. */
   simulations?: number;
@@ -49,6 +48,7 @@ const optionsSchema = v.strictObject({
   temperature: v.optional(numberBetween(0, 100)),
   depth: v.optional(wholeNumber(1, MAX_DEPTH)),
   ...v.partial(v.object(tuningKeys)).entries,
+  ...budgetKeys,
   ...inputKeys,
 });
 export const namedSchema = v.strictObject({
@@ -57,7 +57,7 @@ export const namedSchema = v.strictObject({
   step: v.optional(wholeNumber(0)),
 });
 
-const expertSchema = v.pick(optionsSchema, ["seed", "depth"]);
+const expertSchema = v.pick(optionsSchema, ["seed", "depth", "nodes", "time"]);
 type NamedOptions = v.InferOutput<typeof namedSchema>;
 
 interface Opened {
@@ -117,30 +117,61 @@ export function agentOf(
   });
 }
 
-function agentFor(
-  { network, planes, evaluator }: Opened,
-  options: NetAgentOptions,
-  name = "net",
-): SeededAgent<number | Promise<number>> {
-  const { depth, simulations = 0, temperature = 0 } = options;
-  const hasPolicy = network.signature.policyAt >= 0;
-  const playsMoves = simulations > 0 || temperature > 0;
-  if (depth !== undefined && playsMoves)
-    throw new InputError("The option depth goes without simulations and temperature");
-  const judge = hasPolicy ? judgeByRolls(forAnyGame(evaluator), evaluator) : judgeOf(network, planes);
-  const agent =
-    playsMoves || (hasPolicy && depth === undefined) ? agentOf(evaluator, options) : turnAgent(name, judge, depth ?? 1);
-  madeOf(Reflect.get(agent, "act"), evaluator, { ...options, seed: undefined });
-  return withJudge(Object.assign(agent, { name }), { judge, depth: depth ?? 1 });
+/** A policy-value network judges a move of standard chess by its value after it, or with `simulations` by its search's. */
+export function moveJudgeFor(evaluator: EvaluateGames, options: NetAgentOptions): MoveJudge {
+  const { simulations = 0 } = options;
+  const search = { ...pickTuning(options), noise: 0, simulations, evaluator };
+  // Each position is searched alone, since its place in a batch would seed its search.
+  return judgeByValues(
+    simulations > 0
+      ? (games) => Promise.all(games.map(async (game) => (await searchGames([game], search))[0]))
+      : evaluator,
+  );
+}
+
+/** Refuses options that don't go together, or that are not for the variant if that is known. */
+function checkWayToPlay(
+  { depth, nodes, time, simulations = 0, temperature = 0 }: NetAgentOptions,
+  variant?: Variant,
+): void {
+  const named = depth !== undefined ? "depth" : nodes !== undefined ? "nodes" : time !== undefined ? "time" : undefined;
+  if (named && (simulations > 0 || temperature > 0))
+    throw new InputError(`The option ${named} goes without simulations and temperature`);
+  if (depth !== undefined && variant === "standard")
+    throw new InputError("The option depth is for Dice Chess: in standard chess, give nodes or time");
+  if ((nodes ?? time) !== undefined && variant === "dice")
+    throw new InputError("The options nodes and time are for standard chess: in Dice Chess, give depth");
+}
+
+/** `opened` has one network, or the shipped ones for Dice Chess and for standard chess. */
+function agentFor(opened: Opened[], options: NetAgentOptions, name = "net"): SeededAgent<number | Promise<number>> {
+  const { depth, nodes, time, simulations = 0, temperature = 0 } = options;
+  const [dice, standard = dice] = opened;
+  const evaluator: NetworkEvaluator =
+    dice === standard
+      ? dice.evaluator
+      : (games) => games.flatMap((game) => (game.variant === "dice" ? dice : standard).evaluator([game]));
+  const hasPolicy = dice.network.signature.policyAt >= 0;
+  const playsMoves = simulations > 0 || temperature > 0 || (hasPolicy && (depth ?? nodes ?? time) === undefined);
+  const judge = hasPolicy
+    ? judgeByRolls(forAnyGame(dice.evaluator), dice.evaluator)
+    : judgeOf(dice.network, dice.planes);
+  const searching = searchingOf(standard.network, standard.planes, { nodes, time });
+  const agent = playsMoves ? agentOf(evaluator, options) : turnAgent(name, judge, depth ?? 1, searching);
+  madeOf(Reflect.get(agent, "act"), ...opened.map((one) => one.evaluator), { ...options, seed: undefined });
+  const moves =
+    simulations > 0 || (playsMoves && hasPolicy) ? () => moveJudgeFor(standard.evaluator, options) : searching;
+  return withJudge(Object.assign(agent, { name }), { turns: { judge, depth: depth ?? 1 }, moves });
 }
 
 /**
  * An agent that plays a model's likeliest move, or searches with it. With a value alone, it plays the turn whose afterstate
- * is worth most. It follows later changes to the model's weights.
+ * is worth most, which in standard chess it finds by alpha-beta search. It follows later changes to the model's weights.
  */
 export function netAgent(model: LayersModel, options: NetAgentOptions = {}): SeededAgent<number | Promise<number>> {
   const checked = check(optionsSchema, options, "options for net");
-  return agentFor(open(model, checked), checked);
+  checkWayToPlay(checked, notesOf(model).variant);
+  return agentFor([open(model, checked)], checked);
 }
 
 async function loadNetwork(folder: string, options: NamedOptions, variant?: Variant): Promise<Opened> {
@@ -153,27 +184,23 @@ async function loadNetwork(folder: string, options: NamedOptions, variant?: Vari
       throw new InputError(`The network ${folder} was trained for the variant "${trainedFor}", not "${variant}"`);
     await backendFor(model, "play");
     const opened = within(folder, () => open(model, { ...options, planes: experiment.planes }, variant));
-    if (opened.network.signature.policyAt < 0) checkDiceChess(variant ?? "dice", "A network with a value alone");
-    if (options.depth !== undefined) checkDiceChess(variant ?? "dice", "The option depth");
+
     checkLayout(opened.network.signature.observation.layout, variant ?? "standard");
     return opened;
   });
 }
 
-/** The agent `net:DIR`; with no folder, `expert`, or the shipped `net` for the variant or for whichever game it is given. */
+/** The agent `net:DIR`; with no folder, the shipped `net` or `expert` for the variant, or for whichever game it is given. */
 export const loadNetAgent: NetLoader = async (kind, folder, options, variant) => {
   const checked = check(kind === "expert" ? expertSchema : namedSchema, options, `options for ${kind}`) as NamedOptions;
-  if (kind === "expert") checkDiceChess(variant ?? "dice", "The agent expert");
-  const shipped: readonly Shipped[] = kind === "expert" ? [kind] : variant ? [variant] : VARIANTS;
+  checkWayToPlay(checked, variant);
+  const shipped = (variant ? [variant] : VARIANTS).map((one): Shipped =>
+    kind === "net" ? one : one === "dice" ? "expert" : "standard expert",
+  );
   const opened: Opened[] = [];
   for (const one of folder ? [folder] : shipped.map(shippedFolder))
     opened.push(await loadNetwork(one, checked, variant));
-  const [first, second] = opened;
-  const byVariant: NetworkEvaluator = (games) =>
-    games.flatMap((game) => (game.variant === VARIANTS[0] ? first : second).evaluator([game]));
-  const either =
-    opened.length > 1 ? { ...first, evaluator: madeOf(byVariant, first.evaluator, second.evaluator) } : first;
-  const agent = Object.assign(agentFor(either, checked, folder ? `net:${folder}` : kind), {
+  const agent = Object.assign(agentFor(opened, checked, folder ? `net:${folder}` : kind), {
     close: () => opened.forEach(({ network }) => network.model.dispose()),
   });
   const { experiment } = checked;
@@ -181,20 +208,3 @@ export const loadNetAgent: NetLoader = async (kind, folder, options, variant) =>
   if (hasModule) madeOf(agent, Reflect.get(agent, "act"), new Readable(() => fingerprintOfModule(experiment)));
   return keepToThisThread(agent, () => opened.some(({ network }) => needsThisThread(network.compiled, hasModule)));
 };
-
-/** The agents that one thread of a run plays against. Each is loaded once, and must be reset before each use. */
-export class NamedAgents {
-  private readonly loaded = new Map<string, Promise<Agent>>();
-
-  constructor(private readonly variant: Variant) {}
-
-  get(name: string): Promise<Agent> {
-    const agent = this.loaded.get(name) ?? loadNamedAgent(name, this.variant, loadNetAgent).then(watched);
-    this.loaded.set(name, agent);
-    return agent;
-  }
-
-  async close(): Promise<void> {
-    await Promise.allSettled([...this.loaded.values()].map(async (agent) => (await agent).close?.()));
-  }
-}

@@ -1,6 +1,7 @@
 import { readFile, stat } from "node:fs/promises";
 import type * as Runtime from "onnxruntime-common";
 import * as v from "valibot";
+import { withJudge } from "../../../agents/afterstates/judge.js";
 import { madeOf, Readable } from "../../../agents/contents.js";
 import { InputError, messageOf } from "../../../core/errors.js";
 import { check } from "../../../core/schema.js";
@@ -17,13 +18,13 @@ import { lastOperators } from "../onnx-graph.js";
 import { type OnnxHints, OnnxNetwork } from "../onnx-network.js";
 import { Positions } from "../positions.js";
 import { batchOfGames } from "../sources.js";
-import { agentOf, namedSchema } from "./net-agent.js";
+import { agentOf, moveJudgeFor, namedSchema } from "./net-agent.js";
 
 const PACKAGE = "onnxruntime-node";
-// A whole turn is judged in one go, which can't wait for the runtime.
+// A whole turn, or an alpha-beta search, is judged in one go, which can't wait for the runtime.
 const outputName = v.optional(v.pipe(v.union([v.string(), v.number()]), v.transform(String)));
 const optionsSchema = v.strictObject({
-  ...v.omit(namedSchema, ["depth", "step", "planes"]).entries,
+  ...v.omit(namedSchema, ["depth", "nodes", "time", "step", "planes"]).entries,
   policy: outputName,
   value: outputName,
 });
@@ -97,5 +98,6 @@ export async function loadOnnxAgent(file: string, options: object, variant?: Var
   const { evaluator, close } = await openOnnx(await loadRuntime(), file, { ...checked, planes }, variant);
   // PyTorch's exporter may put the weights into a second file.
   const contents = new Readable(() => fingerprintOfFiles([file, `${file}.data`]));
-  return madeOf(Object.assign(agentOf(evaluator, checked), { name: `onnx:${file}`, close }), contents, checked, planes);
+  const agent = withJudge(agentOf(evaluator, checked), { moves: () => moveJudgeFor(evaluator, checked) });
+  return madeOf(Object.assign(agent, { name: `onnx:${file}`, close }), contents, checked, planes);
 }

@@ -1,5 +1,8 @@
-// TensorFlow.js reads the models of Keras 2. Its converter passes those of Keras 3 on as they are, and these are rewritten here.
+// Models from Python. TensorFlow.js reads those of Keras 2, and its converter passes those of Keras 3 on as they are, so these are
+// rewritten here. A few settings mean something else in TensorFlow.js than in either Keras.
+import type { LayersModel } from "@tensorflow/tfjs-layers";
 import { InputError } from "../../../core/errors.js";
+import { allLayers } from "../../compile/survey.js";
 
 type Json = Record<string, unknown>;
 type Link = [layer: string, node: number, tensor: number];
@@ -76,9 +79,49 @@ function rewriteLayer(layer: StoredLayer): void {
   for (const key of ["input_layers", "output_layers"]) config[key] = renumbered(config[key]);
 }
 
+function layersIn(json: unknown): StoredLayer[] {
+  if (typeof json !== "object" || json === null) return [];
+  return [
+    ...("class_name" in json && "config" in json ? [json as StoredLayer] : []),
+    ...Object.values(json).flatMap(layersIn),
+  ];
+}
+
+function isFromPython({ keras_version: version }: Json): boolean {
+  return typeof version === "string" && !version.startsWith("tfjs");
+}
+
+/** Refuses the settings of any Keras that TensorFlow.js would load, and then compute something else with. */
+export function checkKerasSettings(topology: Json): void {
+  for (const { class_name: kind, config } of isFromPython(topology) ? layersIn(topology) : []) {
+    if (config.data_format === "channels_first" && /^(Global\w+1D|SeparableConv2D)$/.test(kind))
+      refuse(`channels_first for its layer ${config.name}`);
+    if (kind === "DepthwiseConv2D" && [config.dilation_rate ?? 1].flat().some((rate) => rate !== 1))
+      refuse(`a dilation_rate for its layer ${config.name}`);
+  }
+}
+
+/** TensorFlow.js concatenates along the last axis for any negative one, so those are counted from the front. It has a softmax along no other. */
+export function mendKerasAxes(topology: Json, model: LayersModel): void {
+  for (const layer of isFromPython(topology) ? allLayers(model) : []) {
+    const axis = Reflect.get(layer, "axis") as number | number[];
+    const kind = layer.getClassName();
+    const rank = layer.inboundNodes.at(0)?.inputTensors.at(0)?.shape.length ?? 0;
+    if (kind === "Concatenate" && Number(axis) < -1) Reflect.set(layer, "axis", Number(axis) + rank);
+    if (kind === "Softmax" && [axis].flat().length === 1 && ![-1, rank - 1].includes(Number(axis)))
+      refuse(`the axis ${Number(axis)} for its layer ${layer.name}`);
+  }
+}
+
 /** Rewrites a model in place. A weight's name loses those of the models around its layer. */
 export function rewriteKeras3(topology: Json, weights: { name: string }[]): void {
   rewriteLayer((topology.model_config ?? topology) as StoredLayer);
   delete topology.training_config;
-  for (const weight of weights) weight.name = weight.name.split("/").slice(-2).join("/");
+  const depthwise = layersIn(topology)
+    .filter(({ class_name: kind }) => kind === "DepthwiseConv2D")
+    .map(({ config }) => `${config.name}/kernel`);
+  for (const weight of weights) {
+    const name = weight.name.split("/").slice(-2).join("/");
+    weight.name = depthwise.includes(name) ? name.replace("/", "/depthwise_") : name;
+  }
 }

@@ -6,7 +6,7 @@ import { parseJson } from "../../../core/json.js";
 import { check, matching, wholeNumber } from "../../../core/schema.js";
 import "../../models/index.js";
 import { freeze, FROZEN_KEY, frozenSchema, listFrozen } from "./frozen.js";
-import { isFromKeras3, KERAS_3_ADVICE, rewriteKeras3 } from "./keras.js";
+import { checkKerasSettings, isFromKeras3, KERAS_3_ADVICE, mendKerasAxes, rewriteKeras3 } from "./keras.js";
 
 export const MODEL_FILE = "model.json";
 export const WEIGHTS_FILE = "weights.bin";
@@ -79,12 +79,14 @@ export async function deserializeModel({ json, weights }: ModelFiles): Promise<L
     throw new InputError(`the weights have ${weights.length} bytes where ${MODEL_FILE} needs ${expected}`);
   const isKeras3 = isFromKeras3(modelTopology);
   try {
+    checkKerasSettings(modelTopology);
     if (isKeras3) rewriteKeras3(modelTopology, weightSpecs);
     repairTopology(modelTopology, weightSpecs);
     const weightData = new Uint8Array(weights).buffer;
     const model = await loadLayersModel(
       tf.io.fromMemory({ modelTopology, userDefinedMetadata, weightSpecs, weightData }),
     );
+    mendKerasAxes(modelTopology, model);
     if (frozen) freeze(model, frozen);
     return model;
   } catch (error) {

@@ -1,7 +1,7 @@
+import { type Shipped, SHIPPED_NAMES } from "../../../agents/net-loader.js";
 import { InputError, messageOf } from "../../../core/errors.js";
 import { adviseOnAsset, bundledAsset, namedAsset } from "../../../platform/asset-url.js";
 import { needsNodeAsync } from "../../../platform/needs-node.js";
-import { type Shipped, SHIPPED_NAMES } from "../../../agents/net-loader.js";
 import { MANIFEST_FILE, type ModelFolder } from "./manifest.js";
 import { MODEL_FILE, WEIGHTS_FILE } from "./model-files.js";
 
@@ -21,6 +21,11 @@ const SHIPPED: Record<string, Record<string, () => URL>> = {
     [MANIFEST_FILE]: () => new URL("../../models/expert/manifest.json", import.meta.url),
     [MODEL_FILE]: () => new URL("../../models/expert/model.json", import.meta.url),
     [WEIGHTS_FILE]: () => new URL("../../models/expert/weights.bin", import.meta.url),
+  },
+  "the standard expert network": {
+    [MANIFEST_FILE]: () => new URL("../../models/expert-standard/manifest.json", import.meta.url),
+    [MODEL_FILE]: () => new URL("../../models/expert-standard/model.json", import.meta.url),
+    [WEIGHTS_FILE]: () => new URL("../../models/expert-standard/weights.bin", import.meta.url),
   },
 };
 

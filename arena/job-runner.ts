@@ -1,10 +1,10 @@
+import { watched } from "../agents/named/module-agent.js";
+import type { Series } from "../agents/paired-games.js";
 import type { Seed } from "../core/random.js";
 import type { Variant } from "../core/types.js";
 import type { Agent } from "../env/index.js";
-import { type GameRecord, makeRecord } from "../formats/record.js";
-import { watched } from "../agents/named/module-agent.js";
-import { byColor, playPairedGames, type Series } from "../agents/paired-games.js";
 import { loadAgent } from "./load-agent.js";
+import { type Work, WORK } from "./work.js";
 
 /** An agent's name with its options, as on the command line, or the agent itself. */
 export type Entrant = string | Agent;
@@ -17,7 +17,13 @@ export interface Pairing {
   seed: Seed;
 }
 
-export type GameJob = Pairing & Series;
+/** Some work for agents, as plain data where they are given by name, so that it can go to another thread. */
+export interface AgentJob<Kind extends keyof Work = keyof Work> {
+  kind: Kind;
+  entrants: readonly Entrant[];
+  variant: Variant;
+  input: Parameters<Work[Kind]>[1];
+}
 
 /** A rating may have hundreds of networks, of some 15 MB each. */
 const AGENTS_KEPT = 24;
@@ -26,8 +32,8 @@ async function close(agent: Promise<Agent>): Promise<void> {
   await (await agent).close?.();
 }
 
-/** Plays one job at a time, and keeps the agents that it has loaded last. */
-export class GameRunner {
+/** Runs one job at a time, and keeps the agents that it has loaded last. */
+export class JobRunner {
   /** The one used longest ago comes first. */
   private readonly loaded = new Map<string, Promise<Agent>>();
   private isClosed = false;
@@ -37,7 +43,7 @@ export class GameRunner {
     if (typeof entrant !== "string") return entrant;
     // When a match fails, other games may still be starting, and nothing would close what they loaded.
     if (this.isClosed) throw new Error("The match is over");
-    const key = `${side} ${entrant}`;
+    const key = `${side} ${variant} ${entrant}`;
     const agent = this.loaded.get(key) ?? loadAgent(entrant, variant).then(watched);
     this.loaded.delete(key);
     this.loaded.set(key, agent);
@@ -46,15 +52,11 @@ export class GameRunner {
     return agent;
   }
 
-  /** The games depend on their job alone, not on the runner or on what was played by it before. */
-  async play(job: GameJob): Promise<GameRecord[]> {
-    const { entrants, names, rules, seed, first } = job;
-    const agents = [
-      await this.agentFor(0, entrants[0], rules.variant),
-      await this.agentFor(1, entrants[1], rules.variant),
-    ];
-    const played = await playPairedGames(agents, job);
-    return played.map(({ game, ending }, nth) => ({ ...makeRecord(game, byColor(names, first + nth), ending), seed }));
+  /** The result depends on the job alone, not on the runner or on what it has run before. */
+  async run({ kind, entrants, variant, input }: AgentJob): Promise<unknown> {
+    const agents: Agent[] = [];
+    for (const [side, entrant] of entrants.entries()) agents.push(await this.agentFor(side, entrant, variant));
+    return WORK[kind](agents, input as never);
   }
 
   async close(): Promise<void> {
