@@ -146,6 +146,8 @@ export function completeConfig(
     );
   checkLayout(observation.layout, variant);
   const kind = settings.network ?? kindOf(model, signature);
+  if (kind === "pairs" && variant === "standard")
+    throw new InputError("The network pairs judges whole turns of Dice Chess: for standard chess, use nnue");
   const config = { ...defaultConfig(settings, kind, actors), ...settings, variant, ...observation };
   const positionBytes = 64 * countChannels(observation) + 4 * (64 * extraPlanes + (hooks.targets?.size ?? 0));
   checkMemory(trainer.memoryNeeds(config, positionBytes));

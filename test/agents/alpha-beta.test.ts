@@ -48,7 +48,7 @@ test.each([
   ["8/2p5/3p4/KP5r/1R3p1k/8/4P1P1/8 w - - 0 1", 2],
   ["4k2r/1P6/8/8/3p4/8/4P1p1/R3K3 w Qk - 0 1", 2],
   ["7k/5K2/6P1/8/8/1n6/8/8 w - - 97 1", 3],
-])("with the pruning off, every move from %s gets the score of plain minimax", (fen, depth) => {
+])("with the pruning off, every move from %s gets the score of plain minimax", { tags: ["slow"] }, (fen, depth) => {
   for (const game of positionsFrom(fen, STANDARD, 1, 4)) {
     const wanted = game.legalActions().map((action) => {
       const after = game.clone();

@@ -115,21 +115,25 @@ test.each(["net", "random"])(
   },
 );
 
-test("after one late move, an agent that loads slowly plays the rest of the game itself", async () => {
-  const slow = tempFile(
-    `await new Promise((resolve) => setTimeout(resolve, 3000));
+test(
+  "after one late move, an agent that loads slowly plays the rest of the game itself",
+  { tags: ["slow"] },
+  async () => {
+    const slow = tempFile(
+      `await new Promise((resolve) => setTimeout(resolve, 3000));
     export default { async act(game) {
       if (game.steps().length === 0) await new Promise((resolve) => setTimeout(resolve, 700));
       return game.stringToAction(game.player() === 0 ? "a2a3" : "h7h6");
     } };`,
-    "slow.mjs",
-  );
-  const { ask } = engine(slow);
-  await ask("isready", /readyok/);
-  expect(await ask("position startpos\ngo movetime 100")).toContain("greedy");
-  for (let move = 0; move < 3; move++)
-    expect(await ask("position startpos moves e2e4\ngo movetime 2000")).toMatch(/^info depth.*\nbestmove h7h6$/);
-});
+      "slow.mjs",
+    );
+    const { ask } = engine(slow);
+    await ask("isready", /readyok/);
+    expect(await ask("position startpos\ngo movetime 100")).toContain("greedy");
+    for (let move = 0; move < 3; move++)
+      expect(await ask("position startpos moves e2e4\ngo movetime 2000")).toMatch(/^info depth.*\nbestmove h7h6$/);
+  },
+);
 
 test("it declares all that lichess-bot's default config sets", async () => {
   const said = await engine("random").ask("uci", /uciok/);

@@ -14,7 +14,7 @@ test("it speaks SAN, and turns the board for Black", () => {
   expect(printed).not.toContain("\x1b");
 });
 
-test("undo goes back to the last move of one's own, and the same dice follow", () => {
+test("undo goes back to the last move of one's own, and the same dice follow", { tags: ["slow"] }, () => {
   const start = ["--fen", "4k3/8/8/8/8/8/PP6/4K3 w - - 0 1 P"];
   const undone = play(start, ["undo", "b4", "undo", "a3"]);
   expect(undone).toMatch(/no move to take back[^]*White played b4[^]*You take back b4[^]*White played a3/);

@@ -41,7 +41,7 @@ test.each(["any", "adjacent"])(
   },
 );
 
-test("a roll with thousands of turns loses none, and repeats none", () => {
+test("a roll with thousands of turns loses none, and repeats none", { tags: ["slow"] }, () => {
   const fen = "k7/pp6/8/8/3Q4/8/6Q1/K7 w - - 0 1 QQQ";
   const ends = new Set(legalTurns(fen).map((moves) => shortFen(play(Game.fromFen(fen), moves.join(" ")))));
   expect(ends.size).toBeGreaterThan(2000);

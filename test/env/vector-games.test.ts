@@ -25,48 +25,52 @@ function closing(env) {
   return env;
 }
 
-test("copies of games and a restored batch agree with ChessEnv, across restarts, resets and in mid-turn", () => {
-  const reasons = new Set();
-  const property = fc.property(
-    envOptions("auto", "roll", "explicit"),
-    fc.nat(),
-    fc.constantFrom(1, 5, 30),
-    (chosen, seed, maxTurns) => {
-      const options = { ...chosen, history: chosen.history && Math.min(chosen.history, 8), maxTurns };
-      let vector = new VectorEnv({ ...options, numEnvs: 2, seed, fens: FENS });
-      const singles = [0, 1].map((game) => started(options, { seed: `${seed}/${game}`, fen: FENS[game] }));
-      const starts = [0, 1];
-      const restart = (game, fen = FENS[++starts[game] % FENS.length]) => {
-        do singles[game].reset({ fen });
-        while (singles[game].legalActions().length === 0);
-      };
-      singles.forEach((env, game) => env.legalActions().length === 0 && restart(game, FENS[game]));
-      vector.reset();
-      for (let step = 1; step <= 60; step++) {
-        const actions = Array.from(vector.sampleActions());
-        if (step % 29 === 0 && vector.players[1] !== 2) actions[1] = 4;
-        vector.step(actions);
-        if (step % 17 === 0) vector.resetGame(0, step % 2 ? { fen: OPEN_PAWNS } : undefined);
-        if (step % 7 === 0) vector = VectorEnv.restore(JSON.stringify(vector.snapshot()));
-        singles.forEach((env, game) => {
-          env.step(actions[game]);
-          const { reason } = env.infos.player_0;
-          const final = vector.finalGame(game);
-          expect(final && gameView(final, options)).toBe(reason ? gameView(env.game(), options) : null);
-          expect([...slot(vector, "rewards", game)]).toEqual([env.rewards.player_0, env.rewards.player_1]);
-          if (reasons.add(reason) && reason) restart(game);
-          if (game === 0 && step % 17 === 0) restart(0, step % 2 ? OPEN_PAWNS : undefined);
-          expect(seenIn(vector, game)).toBe(seen(env.last().observation));
-          // One game is copied at every step, and the other only now and then.
-          if (game === 0 || step % 5 === 0)
-            expect(gameView(vector.game(game), options)).toBe(gameView(env.game(), options));
-        });
-      }
-    },
-  );
-  fc.assert(property, { numRuns: 40 });
-  expect([...reasons]).toEqual(expect.arrayContaining(["king-capture", "max-turns", "illegal-action"]));
-});
+test(
+  "copies of games and a restored batch agree with ChessEnv, across restarts, resets and in mid-turn",
+  { tags: ["slow"] },
+  () => {
+    const reasons = new Set();
+    const property = fc.property(
+      envOptions("auto", "roll", "explicit"),
+      fc.nat(),
+      fc.constantFrom(1, 5, 30),
+      (chosen, seed, maxTurns) => {
+        const options = { ...chosen, history: chosen.history && Math.min(chosen.history, 8), maxTurns };
+        let vector = new VectorEnv({ ...options, numEnvs: 2, seed, fens: FENS });
+        const singles = [0, 1].map((game) => started(options, { seed: `${seed}/${game}`, fen: FENS[game] }));
+        const starts = [0, 1];
+        const restart = (game, fen = FENS[++starts[game] % FENS.length]) => {
+          do singles[game].reset({ fen });
+          while (singles[game].legalActions().length === 0);
+        };
+        singles.forEach((env, game) => env.legalActions().length === 0 && restart(game, FENS[game]));
+        vector.reset();
+        for (let step = 1; step <= 60; step++) {
+          const actions = Array.from(vector.sampleActions());
+          if (step % 29 === 0 && vector.players[1] !== 2) actions[1] = 4;
+          vector.step(actions);
+          if (step % 17 === 0) vector.resetGame(0, step % 2 ? { fen: OPEN_PAWNS } : undefined);
+          if (step % 7 === 0) vector = VectorEnv.restore(JSON.stringify(vector.snapshot()));
+          singles.forEach((env, game) => {
+            env.step(actions[game]);
+            const { reason } = env.infos.player_0;
+            const final = vector.finalGame(game);
+            expect(final && gameView(final, options)).toBe(reason ? gameView(env.game(), options) : null);
+            expect([...slot(vector, "rewards", game)]).toEqual([env.rewards.player_0, env.rewards.player_1]);
+            if (reasons.add(reason) && reason) restart(game);
+            if (game === 0 && step % 17 === 0) restart(0, step % 2 ? OPEN_PAWNS : undefined);
+            expect(seenIn(vector, game)).toBe(seen(env.last().observation));
+            // One game is copied at every step, and the other only now and then.
+            if (game === 0 || step % 5 === 0)
+              expect(gameView(vector.game(game), options)).toBe(gameView(env.game(), options));
+          });
+        }
+      },
+    );
+    fc.assert(property, { numRuns: 40 });
+    expect([...reasons]).toEqual(expect.arrayContaining(["king-capture", "max-turns", "illegal-action"]));
+  },
+);
 
 test("a copy keeps a turn's duties, and is the caller's own", () => {
   const env = new VectorEnv({ numEnvs: 1, seed: 1, fens: [DUTY] });
@@ -94,6 +98,7 @@ test("a game of thousands of actions is copied and restored whole", () => {
 
 test.each([{ history: 3, dtype: "float32" }, { chance: "explicit" }, { variant: "standard", layout: "pettingzoo" }])(
   "threads copy, restart and restore as one thread does, and a snapshot moves between them (%j)",
+  { tags: ["slow"] },
   async (more) => {
     const options = { numEnvs: 5, seed: 8, fens: FENS, maxTurns: 8, ...more };
     const single = new VectorEnv(options);

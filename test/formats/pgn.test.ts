@@ -144,7 +144,7 @@ test.each([
   [`1. e4 {${"x".repeat(1_000_001)}} *`, /comment is over a million/],
   [`1. e4 ${"(".repeat(1001)}${")".repeat(1001)} *`, /more than 1,000 deep/],
   [`1. ${"Nf3 Nf6 Ng1 Ng8 ".repeat(5001)}*`, /more than 20,000 moves/],
-])("a limit is named, and the next game is read (%#)", async (text, cause) => {
+])("a limit is named, and the next game is read (%#)", { tags: ["slow"] }, async (text, cause) => {
   expect(summary(await read(`${text}\n[Event "next"]\n1. a3 *`))).toEqual([
     expect.stringMatching(cause),
     expect.stringMatching(/a2a3/),

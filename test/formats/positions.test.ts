@@ -68,26 +68,30 @@ test("records give their last positions, and a table with no positions is named"
 
 const BOOK = `${ENDING} bm Ke7;\nrkr5/pppppppp/8/8/8/8/PPPPPPPP/RKR5 w KQkq - id "960";\n7k/5QQ1/8/8/8/8/8/K7 b - - id "mate";\n`;
 
-test("match plays each opening with both colours, and says once what it dropped and left out", () => {
-  const record = join(tempFolder(), "games.jsonl");
-  const flags = ["--variant", "standard", "--max-turns", "2", "--fens", "-", "--record", record, "--workers", "2"];
-  const { stderr } = cli(["match", "greedy", "random", ...flags], { input: gzipSync(BOOK) });
-  expect(stderr).toMatch(/^standard input: castling rights were dropped from 1 position .*\n.*left out 1 of 3 .*\n$/);
-  expect(
-    parseJsonLines(readFileSync(record, "utf8")).map(({ white, start, steps }) => [
-      white,
-      start.slice(0, 4),
-      steps.length,
-    ]),
-  ).toEqual([
-    ["greedy", "4k3/", 2],
-    ["random", "4k3/", 2],
-    ["greedy", "rkr5", 2],
-    ["random", "rkr5", 2],
-  ]);
-});
+test(
+  "match plays each opening with both colours, and says once what it dropped and left out",
+  { tags: ["slow"] },
+  () => {
+    const record = join(tempFolder(), "games.jsonl");
+    const flags = ["--variant", "standard", "--max-turns", "2", "--fens", "-", "--record", record, "--workers", "2"];
+    const { stderr } = cli(["match", "greedy", "random", ...flags], { input: gzipSync(BOOK) });
+    expect(stderr).toMatch(/^standard input: castling rights were dropped from 1 position .*\n.*left out 1 of 3 .*\n$/);
+    expect(
+      parseJsonLines(readFileSync(record, "utf8")).map(({ white, start, steps }) => [
+        white,
+        start.slice(0, 4),
+        steps.length,
+      ]),
+    ).toEqual([
+      ["greedy", "4k3/", 2],
+      ["random", "4k3/", 2],
+      ["greedy", "rkr5", 2],
+      ["random", "rkr5", 2],
+    ]);
+  },
+);
 
-test("train takes the same files, and every bad line is named", () => {
+test("train takes the same files, and every bad line is named", { tags: ["slow"] }, () => {
   const out = tempFolder();
   const config = tempFile(JSON.stringify({ network: "small", variant: "standard", numEnvs: 2, evalGames: 0 }));
   cliJson(["train", "--out", out, "--steps", "1", "--config", config, "--fens", tempFile(BOOK)]);
@@ -101,7 +105,7 @@ test("train takes the same files, and every bad line is named", () => {
   });
 });
 
-test("replay takes PGN, and never writes over the file that it reads", () => {
+test("replay takes PGN, and never writes over the file that it reads", { tags: ["slow"] }, () => {
   const path = tempFile('[White "Ann"]\n1. Nf3 Nf6 2. Ng1 Ng8 3. Nf3 Nf6 4. Ng1 Ng8 5. e4 {!} 1-0');
   expect(cli(["replay", path]).stdout).toMatch(/^Game 1: Ann against \?, 1-0\n.* e2e4\n/);
   expect(cli(["replay", path, "--pgn", path]).stderr).toMatch(/would overwrite/);

@@ -48,7 +48,7 @@ test("a name in a legacy code page is refused, not misread", async () => {
   expect((await readAll(file))[0].error).toMatch(/not UTF-8/);
 });
 
-test("a killed match keeps its finished games", async () => {
+test("a killed match keeps its finished games", { tags: ["slow"] }, async () => {
   const file = join(tempFolder(), "games.jsonl");
   const child = spawn(process.execPath, [CLI, "match", "random", "random", "--games", "1000000", "--record", file]);
   await vi.waitUntil(() => existsSync(file) && statSync(file).size > 20_000, { timeout: 30_000 });
@@ -84,7 +84,7 @@ test("chess.js loads exported PGN, and would write the same moves", async () => 
   expect(() => recordToPgn(SAMPLE[0])).toThrow(/standard chess only/);
 });
 
-test("replay exports one game, and never writes over its input", () => {
+test("replay exports one game, and never writes over its input", { tags: ["slow"] }, () => {
   const [file, pgn] = ["games.jsonl", "game.pgn"].map((name) => join(tempFolder(), name));
   writeFileSync(file, fixture("games-v1.jsonl"));
   expect(cli(["replay", file, "--game", "3", "--pgn", pgn]).status).toBe(0);

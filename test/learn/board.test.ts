@@ -98,27 +98,31 @@ test("the gradient of every table agrees with the plain network's slope", () => 
   });
 });
 
-test("training on its own kernels gives the weights that the optimiser for any model gives", async () => {
-  const [bare, inner] = [tiny(), tiny()];
-  const inputs = inner.inputs.map(({ shape }) => input({ shape: shape.slice(1) }));
-  const outputs = inner.apply(inputs).map((end) => layers.activation({ activation: "linear" }).apply(end));
-  const settings = {
-    steps: 128,
-    seed: 1,
-    numEnvs: 64,
-    rolloutLength: 2,
-    batchSize: 64,
-    evalGames: 0,
-    network: "board",
-  };
-  const more = { learningRate: 0.01, weightDecay: 2, maxGradientNorm: 0.1 };
-  const before = tiny().getWeights();
-  for (const network of [bare, model({ inputs, outputs })])
-    await train({ ...settings, ...more, model: network, out: tempFolder() });
-  const gap = (a, b) => tf.sum(tf.abs(tf.sub(a, b))).dataSync()[0];
-  bare
-    .getWeights()
-    .forEach((weights, index) =>
-      expect(gap(weights, inner.getWeights()[index]) / gap(weights, before[index])).toBeLessThan(0.01),
-    );
-});
+test(
+  "training on its own kernels gives the weights that the optimiser for any model gives",
+  { tags: ["slow"] },
+  async () => {
+    const [bare, inner] = [tiny(), tiny()];
+    const inputs = inner.inputs.map(({ shape }) => input({ shape: shape.slice(1) }));
+    const outputs = inner.apply(inputs).map((end) => layers.activation({ activation: "linear" }).apply(end));
+    const settings = {
+      steps: 128,
+      seed: 1,
+      numEnvs: 64,
+      rolloutLength: 2,
+      batchSize: 64,
+      evalGames: 0,
+      network: "board",
+    };
+    const more = { learningRate: 0.01, weightDecay: 2, maxGradientNorm: 0.1 };
+    const before = tiny().getWeights();
+    for (const network of [bare, model({ inputs, outputs })])
+      await train({ ...settings, ...more, model: network, out: tempFolder() });
+    const gap = (a, b) => tf.sum(tf.abs(tf.sub(a, b))).dataSync()[0];
+    bare
+      .getWeights()
+      .forEach((weights, index) =>
+        expect(gap(weights, inner.getWeights()[index]) / gap(weights, before[index])).toBeLessThan(0.01),
+      );
+  },
+);

@@ -83,7 +83,7 @@ test("the sums along the walk are those made anew, through captures, castling, p
   expect(checked).toBeGreaterThan(1000);
 });
 
-test("the gradient of every table is the plain network's slope", () => {
+test("the gradient of every table is the plain network's slope", { tags: ["slow"] }, () => {
   const some = games.slice(0, 4);
   const plainSum = () =>
     some.reduce((sum, game, row) => sum + valuePlainly(tables, game.fen())[row === 3 ? "guess" : "value"], 0);

@@ -7,7 +7,7 @@ import { fixturePath, tempFolder } from "../support/helpers.js";
 
 const QUICK = { network: "small", seed: 1, steps: 1, numEnvs: 2, evalGames: 0 };
 
-test("two calls in one process can't train in one folder", async () => {
+test("two calls in one process can't train in one folder", { tags: ["slow"] }, async () => {
   const out = join(tempFolder(), "run");
   const results = await Promise.allSettled([train({ ...QUICK, out }), train({ ...QUICK, out })]);
   expect(results.flatMap(({ reason }) => reason?.message ?? [])).toEqual([

@@ -57,7 +57,7 @@ test("saving never replaces a run, a checkpoint or a stranger's file", async () 
   expect(readFileSync(join(stranger, "weights.bin"), "utf8")).toBe("mine");
 });
 
-test("a folder from stock TensorFlow.js plays either variant and starts a run", async () => {
+test("a folder from stock TensorFlow.js plays either variant and starts a run", { tags: ["slow"] }, async () => {
   const model = ownModel({ dice: true });
   const folder = await saveAsStock(model, tempFolder());
   expect(judge(await loadModel(join(folder, "model.json")))).toBe(judge(model));
@@ -131,7 +131,7 @@ test("a version 1 run on the 38 planes judges as it did, and resumes", async () 
 test.each([
   ["dice", "net"],
   ["standard", "net-standard"],
-])("the shipped network for %s is under 5 MB, and beats greedy", async (variant, name) => {
+])("the shipped network for %s is under 5 MB, and beats greedy", { tags: ["slow"] }, async (variant, name) => {
   const folder = join(ROOT, "models", name);
   expect(readdirSync(folder).reduce((sum, file) => sum + statSync(join(folder, file)).size, 0)).toBeLessThan(5e6);
   expect((await match("net", "greedy", { variant, games: 100, seed: 1 })).score).toBeGreaterThan(0.65);

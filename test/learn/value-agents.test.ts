@@ -62,28 +62,32 @@ test("as an evaluator it gives the best turn's worth, and a learner takes afters
   );
 });
 
-test("expert is under 5 MB, beats greedy, takes a king, and serves as an opponent in a batch", async () => {
-  expect(statSync(join(ROOT, "models/expert/weights.bin")).size).toBeLessThan(5e6);
-  expect((await match("expert", "greedy", { games: 400, seed: 1 })).score).toBeGreaterThan(0.8);
-  for (const name of ["expert:depth=1", "expert:depth=2", "net:depth=1"]) {
-    const game = Game.fromFen("k7/p7/8/8/8/2N5/P7/R6K w - - 0 1 NNN");
-    expect(
-      game
-        .afterstates()
-        .game(choiceOf(await loadAgent(name, "dice"), game))
-        .result()?.reason,
-      name,
-    ).toBe("king-capture");
-  }
-  const env = new SingleAgentVectorEnv({ numEnvs: 8, seed: 1, opponent: await loadAgent("expert") });
-  await env.reset();
-  let total = 0;
-  for (let step = 0; step < 100; step++) {
-    await env.step(env.sampleActions());
-    total += env.rewards.reduce((sum, reward) => sum + reward);
-  }
-  expect(total).toBeLessThan(-20);
-});
+test(
+  "expert is under 5 MB, beats greedy, takes a king, and serves as an opponent in a batch",
+  { tags: ["slow"] },
+  async () => {
+    expect(statSync(join(ROOT, "models/expert/weights.bin")).size).toBeLessThan(5e6);
+    expect((await match("expert", "greedy", { games: 400, seed: 1 })).score).toBeGreaterThan(0.8);
+    for (const name of ["expert:depth=1", "expert:depth=2", "net:depth=1"]) {
+      const game = Game.fromFen("k7/p7/8/8/8/2N5/P7/R6K w - - 0 1 NNN");
+      expect(
+        game
+          .afterstates()
+          .game(choiceOf(await loadAgent(name, "dice"), game))
+          .result()?.reason,
+        name,
+      ).toBe("king-capture");
+    }
+    const env = new SingleAgentVectorEnv({ numEnvs: 8, seed: 1, opponent: await loadAgent("expert") });
+    await env.reset();
+    let total = 0;
+    for (let step = 0; step < 100; step++) {
+      await env.step(env.sampleActions());
+      total += env.rewards.reduce((sum, reward) => sum + reward);
+    }
+    expect(total).toBeLessThan(-20);
+  },
+);
 
 test("a network for the other variant and a wrong depth are refused in one line", async () => {
   await expect(loadAgent(`net:${ROOT}models/expert`, "standard")).rejects.toThrow('trained for the variant "dice"');
