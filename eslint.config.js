@@ -50,6 +50,12 @@ export default defineConfig(
       "regexp/no-super-linear-backtracking": ["error", { report: "potential" }],
       "regexp/no-super-linear-move": ["error", { ignorePartial: false }],
       "@typescript-eslint/explicit-function-return-type": ["error", { allowExpressions: true }],
+      // An import that is kept for a type alone could bring TensorFlow.js into an entry that does not need it.
+      "@typescript-eslint/consistent-type-imports": [
+        "error",
+        { fixStyle: "inline-type-imports", disallowTypeAnnotations: false },
+      ],
+      "@typescript-eslint/no-import-type-side-effects": "error",
       "@typescript-eslint/no-confusing-void-expression": ["error", { ignoreArrowShorthand: true }],
       "@typescript-eslint/restrict-template-expressions": ["error", { allowNumber: true }],
       // It takes a field to be unchanged across calls, which game states are not.

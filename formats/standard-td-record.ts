@@ -3,7 +3,7 @@ import { InputError } from "../core/errors.js";
 import { gainOf } from "../core/material.js";
 import { check, wholeNumber } from "../core/schema.js";
 import { inCheck } from "../core/standard-moves.js";
-import { Game } from "../env/game/game.js";
+import type { Game } from "../env/game/game.js";
 import { type GameRecord, replayRecord } from "./record.js";
 import { TD_SCALE } from "./td-record.js";
 

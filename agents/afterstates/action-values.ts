@@ -1,5 +1,5 @@
 import { InputError } from "../../core/errors.js";
-import { Game } from "../../env/game/game.js";
+import type { Game } from "../../env/game/game.js";
 import { bestTurns, judgeTurn } from "./best-turns.js";
 import { type Judging, type MoveComparison, type MoveJudge, moveJudgeOf, turnJudgeOf } from "./judge.js";
 

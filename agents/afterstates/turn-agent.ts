@@ -1,6 +1,6 @@
 import type { Game } from "../../env/game/game.js";
 import { seededAgent, type SeededAgent } from "../agent.js";
-import { Searching } from "../alpha-beta/searching.js";
+import type { Searching } from "../alpha-beta/searching.js";
 import { followPlans } from "../baselines/whole-turns.js";
 import type { Evaluation } from "../search/search.js";
 import { withThinking } from "../thinking.js";

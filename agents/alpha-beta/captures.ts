@@ -11,9 +11,9 @@ import {
 } from "../../core/attacks.js";
 import { highestSquare, squareHi, squareLo } from "../../core/bits.js";
 import { gainOf, PIECE_VALUES } from "../../core/material.js";
-import { BACK_RANK_HI, BACK_RANK_LO, MoveList } from "../../core/move-list.js";
+import { BACK_RANK_HI, BACK_RANK_LO, type MoveList } from "../../core/move-list.js";
 import { addEnPassant, addPawnMoves, addPieceMoves } from "../../core/piece-moves.js";
-import { Position } from "../../core/position.js";
+import type { Position } from "../../core/position.js";
 import { ALL, BISHOP, KING, KNIGHT, moveFrom, moveTo, PAWN, QUEEN, ROOK } from "../../core/types.js";
 
 // Captures and promotions, which the search follows beyond its depth, and what they win once all exchanges are made.

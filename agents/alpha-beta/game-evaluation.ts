@@ -1,5 +1,5 @@
-import { Position } from "../../core/position.js";
-import { Game } from "../../env/game/game.js";
+import type { Position } from "../../core/position.js";
+import type { Game } from "../../env/game/game.js";
 import { centipawnsOf, MAX_PLY } from "./scores.js";
 import type { StaticEvaluation } from "./search.js";
 

@@ -1,7 +1,7 @@
 import { attacked, bishopAttacks, KNIGHT_STEPS, PAWN_ATTACKS, rookAttacks, STEPS } from "../../core/attacks.js";
 import { gainOf } from "../../core/material.js";
 import { MAX_MOVES, MoveList } from "../../core/move-list.js";
-import { Position } from "../../core/position.js";
+import type { Position } from "../../core/position.js";
 import { generateStandardMoves } from "../../core/standard-moves.js";
 import { BISHOP, KNIGHT, moveFrom, moveTo, moveUnderpromotion, PAWN, QUEEN, ROOK } from "../../core/types.js";
 import { generateCaptures, winsAtLeast } from "./captures.js";
@@ -59,6 +59,11 @@ export class MoveOrder {
 
   clear(): void {
     this.history.fill(0);
+  }
+
+  hasLegalMove(position: Position): boolean {
+    generateStandardMoves(position, list);
+    return list.count > 0;
   }
 
   /** Lists all legal moves for a ply, and returns where they end. They begin at `ply * MAX_MOVES`. */

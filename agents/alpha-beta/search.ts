@@ -5,7 +5,7 @@ import { MAX_MOVES } from "../../core/move-list.js";
 import { Position, takenRole } from "../../core/position.js";
 import { inCheck, lacksMaterial } from "../../core/standard-moves.js";
 import { ALL, BLACK, EMPTY, KING, moveFrom, PAWN, WHITE } from "../../core/types.js";
-import { Game } from "../../env/game/game.js";
+import type { Game } from "../../env/game/game.js";
 import { winsAtLeast } from "./captures.js";
 import { ENTRY_BYTES, HashTable, LOWER_BOUND, UPPER_BOUND } from "./hash-table.js";
 import { MoveOrder, NULL_MOVE } from "./move-order.js";
@@ -131,6 +131,7 @@ export class AlphaBeta {
   private mostNodes = 0;
   private shouldStop: SearchLimits["shouldStop"];
   private prunes = true;
+  private scoresEveryMove = false;
   private mayStop = false;
   private isStopped = false;
 
@@ -179,6 +180,7 @@ export class AlphaBeta {
     this.mostNodes = Math.min(nodes, MOST_NODES) | 0;
     this.shouldStop = limits.shouldStop;
     this.prunes = limits.prunes ?? true;
+    this.scoresEveryMove = (limits.lineCount ?? 1) > 1;
     this.nodes = this.nextPoll = 0;
     this.mayStop = this.isStopped = false;
     const wanted = Math.max(1 << 12, Math.min(1 << 20, 8 * nodes, 64 * softNodes));
@@ -347,6 +349,7 @@ export class AlphaBeta {
     if (entry >= 0 && beta - alpha === 1 && this.settles(entry, ply, beta)) return table.scoreAt(entry, ply);
 
     const isInCheck = checks[ply] === 1;
+    if (!isInCheck && this.isStalemate(ply)) return 0;
     const evaluation = isInCheck ? NO_SCORE : this.evaluate(entry, ply);
     let best = isInCheck ? ply - MATE : evaluation;
     let bestMove = NULL_MOVE;
@@ -373,6 +376,12 @@ export class AlphaBeta {
     if (entry < 0)
       table.store(keyLo, position.hashHi, bestMove, 0, best >= beta ? LOWER_BOUND : UPPER_BOUND, best, evaluation, ply);
     return best;
+  }
+
+  /** Listing a leaf's moves is costly, so it is done only where stalemate is likely, or where the score must be exact. */
+  private isStalemate(ply: number): boolean {
+    if (this.prunes && hasPieces(this.position) && !(ply === 1 && this.scoresEveryMove)) return false;
+    return !this.order.hasLegalMove(this.position);
   }
 
   /** Whether the mover stays at beta even after passing. With pawns alone a pass may be better than any move, so it is not tried. */
@@ -441,7 +450,7 @@ export class AlphaBeta {
     const clock = clocks[ply];
     if (clock === 0) return (position.lo(WHITE, PAWN) | position.hi(BLACK, PAWN)) === 0 && lacksMaterial(position);
     // Mate comes before the fifty-move rule.
-    if (clock >= 100) return checks[ply] === 0 || this.order.listAll(position, ply, NULL_MOVE) > ply * MAX_MOVES;
+    if (clock >= 100) return checks[ply] === 0 || this.order.hasLegalMove(position);
     const at = 2 * (PAST + ply);
     for (let back = 4, repeats = 0; back <= reaches[ply]; back += 2)
       if (

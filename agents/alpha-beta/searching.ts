@@ -1,10 +1,10 @@
 import * as v from "valibot";
 import { wholeNumber } from "../../core/schema.js";
-import { Game } from "../../env/game/game.js";
+import type { Game } from "../../env/game/game.js";
 import type { MoveComparison, MoveJudge } from "../afterstates/judge.js";
 import { pliesAsScore, type Think } from "../thinking.js";
 import { LEAST_MATE, MATE, worthOf } from "./scores.js";
-import { AlphaBeta, MOST_NODES, type SearchLimits } from "./search.js";
+import { type AlphaBeta, MOST_NODES, type SearchLimits } from "./search.js";
 
 // The search as agents and judges use it: on games and actions, within a budget.
 

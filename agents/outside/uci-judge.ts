@@ -1,5 +1,5 @@
 import { InputError, quote } from "../../core/errors.js";
-import { Game } from "../../env/game/game.js";
+import type { Game } from "../../env/game/game.js";
 import type { MoveJudge } from "../afterstates/judge.js";
 import { CENTIPAWNS_PER_LOG_ODDS } from "../alpha-beta/scores.js";
 

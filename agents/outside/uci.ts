@@ -2,7 +2,7 @@ import * as v from "valibot";
 import { InputError, MatchError, messageOf, quote } from "../../core/errors.js";
 import { check, wholeNumber } from "../../core/schema.js";
 import type { Agent } from "../../env/game/agent.js";
-import { Game, gameSchema } from "../../env/game/game.js";
+import { type Game, gameSchema } from "../../env/game/game.js";
 import { type Child, ExitError, Supervisor, timeoutSchema } from "../../platform/child-process.js";
 import { withJudge } from "../afterstates/judge.js";
 import { type Analyse, engineJudge, noteWorth } from "./uci-judge.js";

@@ -1,6 +1,6 @@
 import { formatFen, START_FEN } from "../../core/fen.js";
 import type { GameState, Rules } from "../../core/game-state.js";
-import { Position } from "../../core/position.js";
+import type { Position } from "../../core/position.js";
 import { legalUciMoves } from "../../core/setup.js";
 import { boardRows, SIDE_NAMES, spellDice } from "../../encoders/board-text.js";
 import type { ReadingOptions } from "./read-reply.js";

@@ -1,7 +1,7 @@
 import * as v from "valibot";
 import { InputError } from "../../core/errors.js";
 import { check } from "../../core/schema.js";
-import { Game, gameSchema } from "../game/game.js";
+import { type Game, gameSchema } from "../game/game.js";
 import { gameKeys } from "../options.js";
 import { checkIdFits, presetOf, promptKeys, promptOptionsOf, type TextEnvId, type TextEnvOptions } from "./options.js";
 import { introduction, situation, type PromptOptions } from "./prompts.js";

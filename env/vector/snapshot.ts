@@ -1,5 +1,5 @@
 import * as v from "valibot";
-import { Deck } from "../../core/deck.js";
+import type { Deck } from "../../core/deck.js";
 import { InputError, within } from "../../core/errors.js";
 import { parseJson } from "../../core/json.js";
 import type { RandomState, Seed } from "../../core/random.js";

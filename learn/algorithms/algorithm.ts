@@ -5,7 +5,7 @@ import type { Variant } from "../../env/index.js";
 import type { GameRecord } from "../../formats/record.js";
 import type { Interrupt } from "../../platform/abort.js";
 import type { Threads } from "../engine/threads.js";
-import { NamedAgents } from "../network/agents/named-agents.js";
+import type { NamedAgents } from "../network/agents/named-agents.js";
 import type { ReadyHooks } from "../network/hooks.js";
 import type { Learner } from "../network/learner.js";
 import type { Progress } from "../network/storage/checkpoints.js";

@@ -1,6 +1,6 @@
 import type { Variant } from "../../core/types.js";
 import { endingKey, reasonOfKey } from "../../encoders/score-series.js";
-import { MetricAccumulator } from "../network/metrics.js";
+import type { MetricAccumulator } from "../network/metrics.js";
 
 // How self-play games end, as metrics: `drawRate`, `gameLength` in moves, and a count for each reason, such as `endedByStalemate`.
 

@@ -5,7 +5,7 @@ import { quote } from "../../core/errors.js";
 import type { LegalActions } from "../../env/index.js";
 import type { Batch } from "../compile/batch.js";
 import { badResult, callHook, type Hooks, type LossInputs } from "./hooks.js";
-import { Network } from "./network.js";
+import type { Network } from "./network.js";
 import { concat, type Gradients, joinPredictions, type Prediction } from "./prediction.js";
 
 /** What the loss needs of one microbatch, as plain data that can be sent between threads. */

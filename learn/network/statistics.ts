@@ -1,5 +1,5 @@
 import type { layers, LayerVariable } from "@tensorflow/tfjs-layers";
-import { ModelWeights, shortName } from "../compile/weights.js";
+import { type ModelWeights, shortName } from "../compile/weights.js";
 
 // Batch normalisation's moving statistics. A large batch goes through in groups, each of which would move them in turn.
 

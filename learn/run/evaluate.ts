@@ -4,7 +4,7 @@ import { batchingOf, gamesAtOnce, playPairedGames } from "../../agents/paired-ga
 import { InputError } from "../../core/errors.js";
 import { NOBODY } from "../../core/types.js";
 import { scoreKey } from "../../encoders/score-series.js";
-import { type Agent, Game } from "../../env/index.js";
+import type { Agent, Game } from "../../env/index.js";
 import { readTasks } from "../../formats/positions/read-tasks.js";
 import type { Task } from "../../formats/positions/task.js";
 import { isPlainFile } from "../../platform/fingerprint.js";

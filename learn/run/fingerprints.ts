@@ -3,7 +3,7 @@ import { isBaseline } from "../../agents/named/load-agent.js";
 import { filesIn } from "../../formats/batches/game-source.js";
 import { fingerprintOf, fingerprintOfFiles, fingerprintOfModule } from "../../platform/fingerprint.js";
 import { ALGORITHMS } from "../algorithms/index.js";
-import { NamedAgents } from "../network/agents/named-agents.js";
+import type { NamedAgents } from "../network/agents/named-agents.js";
 import { withClassesOf } from "../network/experiment.js";
 import { readModel } from "../network/storage/load-model.js";
 import { serializeModel } from "../network/storage/model-files.js";

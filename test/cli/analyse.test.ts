@@ -53,7 +53,7 @@ test("a resumed match has the same adjusted score", { tags: ["slow"] }, () => {
 });
 
 test(
-  "a bad line is named and the rest are analysed, a repeat counts once, and standard chess gets one line",
+  "a bad line is named and the rest are analysed, a repeat counts once, and a file may mix the variants",
   { tags: ["slow"] },
   () => {
     const { records } = recorded();
@@ -65,17 +65,9 @@ test(
     );
     const { status, stdout, stderr } = cli(["analyse", file, "--json"]);
     const { games, players, errors } = JSON.parse(stdout);
-    expect([status, games.map(({ line }) => line), errors[0].line, players[0].games]).toEqual([2, [1, 4], 2, 1]);
+    expect([status, games.map(({ line }) => line), errors[0].line, players[0].games]).toEqual([2, [1, 3, 4], 2, 1]);
     expect(stderr.trim().split("\n")).toEqual(
-      [/line 2: Bad record/, /standard chess left out: 1/, /Repeats: 1/].map((one) => expect.stringMatching(one)),
+      [/line 2: Bad record/, /Repeats: 1/].map((one) => expect.stringMatching(one)),
     );
-    for (const text of ["1. e4 e5 *", JSON.stringify(standard)]) {
-      const refused = cli(["analyse", tempFile(text), "--json"]);
-      expect([refused.status, refused.stdout, refused.stderr]).toEqual([
-        2,
-        "",
-        expect.stringMatching(/^error: .*standard chess\n$/),
-      ]);
-    }
   },
 );

@@ -2,7 +2,7 @@ import { existsSync, readdirSync, readFileSync } from "node:fs";
 import { join } from "node:path";
 import { Game } from "dicechess-env";
 import { loadAgent } from "dicechess-env/agents";
-import { actionValues, netAgent, networkEvaluator, train } from "dicechess-env/learn";
+import { actionValues, boardModel, netAgent, networkEvaluator, train } from "dicechess-env/learn";
 import { makeTextEnv } from "dicechess-env/text";
 import { describe, expect, test } from "vitest";
 import { startsOf } from "../../learn/algorithms/options.js";
@@ -196,6 +196,12 @@ describe("label", SLOW, () => {
 
 describe("training", SLOW, () => {
   const QUICK = { ...STANDARD, seed: 1, workers: 1 };
+  const IMITATE = {
+    ...QUICK,
+    algorithm: "imitate",
+    model: () => boardModel({ seed: 1, width: 8, hidden: 16 }),
+    parts: 1,
+  };
 
   test("imitation learns the moves and the best value of labels, and evalTasks follows it", async () => {
     const { out: data, lines } = labelled([tempFile(PGN), ...JUDGE]);
@@ -209,7 +215,7 @@ describe("training", SLOW, () => {
       labelTemperature: 0.01,
       valueWeight: 2,
     };
-    const { model, solved } = await train({ ...QUICK, ...settings, out, algorithm: "imitate", evalGames: 0 });
+    const { model, solved } = await train({ ...IMITATE, ...settings, out, evalGames: 0 });
     expect([solved, metricsOf(out).at(-1).solved, cliJson(["solve", `net:${out}`, data]).share]).toEqual([1, 1, 1]);
     const judged = networkEvaluator(model)(lines.map(({ fen }) => Game.fromFen(fen, STANDARD)));
     lines.forEach(({ values }, nth) =>
@@ -220,9 +226,8 @@ describe("training", SLOW, () => {
   test("imitation learns each of the solver's moves in a puzzle", async () => {
     const data = tempFile(PUZZLES);
     const { model, solved } = await train({
-      ...QUICK,
+      ...IMITATE,
       out: tempFolder(),
-      algorithm: "imitate",
       data: [data],
       evalTasks: data,
       holdOut: 0,

@@ -10,7 +10,7 @@ import { readGamesOrTasks } from "../../../formats/batches/task-games.js";
 import { MAX_PLIES } from "../../../formats/pgn/game-builder.js";
 import type { PlayedGame } from "../../../formats/played-game.js";
 import type { TaskRules } from "../../../formats/positions/task.js";
-import { readPlayedGames } from "../../../formats/read-games.js";
+import type { readPlayedGames } from "../../../formats/read-games.js";
 import { STANDARD_INPUT } from "../../../platform/byte-stream.js";
 import type { ImitateConfig } from "./options.js";
 

@@ -1,4 +1,4 @@
-import { Positions } from "../../network/positions.js";
+import type { Positions } from "../../network/positions.js";
 import type { Job } from "../../self-play/job.js";
 import type { CheckedGame } from "../job-supply.js";
 import type { Replay } from "../replay.js";

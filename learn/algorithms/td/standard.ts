@@ -1,5 +1,5 @@
 import { worthOf } from "../../../agents/alpha-beta/scores.js";
-import { AlphaBeta } from "../../../agents/alpha-beta/search.js";
+import type { AlphaBeta } from "../../../agents/alpha-beta/search.js";
 import { actionsOf } from "../../../agents/alpha-beta/searching.js";
 import { START_FEN } from "../../../core/fen.js";
 import { Random } from "../../../core/random.js";
@@ -15,7 +15,7 @@ import {
   type StandardTdRecord,
 } from "../../../formats/standard-td-record.js";
 import { TD_SCALE } from "../../../formats/td-record.js";
-import { Interrupt } from "../../../platform/abort.js";
+import type { Interrupt } from "../../../platform/abort.js";
 import { type PositionHooks, withHooks } from "../../network/hooks.js";
 import { searchOf } from "../../network/judge.js";
 import { Positions } from "../../network/positions.js";

@@ -2,12 +2,12 @@ import { NULL_MOVE } from "../../../agents/alpha-beta/move-order.js";
 import { centipawnsOf, MAX_PLY } from "../../../agents/alpha-beta/scores.js";
 import type { StaticEvaluation } from "../../../agents/alpha-beta/search.js";
 import { countSquares, lowestBit, withoutLowest } from "../../../core/bits.js";
-import { Position } from "../../../core/position.js";
+import type { Position } from "../../../core/position.js";
 import { BLACK, EMPTY, KING, moveFrom, moveTo, moveUnderpromotion, PAWN, QUEEN, WHITE } from "../../../core/types.js";
-import { ModelWeights } from "../../compile/weights.js";
+import type { ModelWeights } from "../../compile/weights.js";
 import type { Kernels } from "../../engine/kernels.generated.js";
 import { bucketOf, BUCKETS, outputColumns, rowOfCode, viewMask } from "./features.js";
-import { NnueNetwork } from "./nnue-network.js";
+import type { NnueNetwork } from "./nnue-network.js";
 
 // The NNUE network for search: its weights as 16-bit whole numbers, and its sums brought up to date move by move.
 

@@ -170,8 +170,9 @@ function agentFor(opened: Opened[], options: NetAgentOptions, name = "net"): See
  */
 export function netAgent(model: LayersModel, options: NetAgentOptions = {}): SeededAgent<number | Promise<number>> {
   const checked = check(optionsSchema, options, "options for net");
+  const opened = open(model, checked);
   checkWayToPlay(checked, notesOf(model).variant);
-  return agentFor([open(model, checked)], checked);
+  return agentFor([opened], checked);
 }
 
 async function loadNetwork(folder: string, options: NamedOptions, variant?: Variant): Promise<Opened> {

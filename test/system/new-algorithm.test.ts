@@ -1,4 +1,4 @@
-// This file runs the source, and so must not import the built `learn` entry.
+// This file runs the source, whose layers would take the place of the built ones in TensorFlow.js. So it needs a process of its own.
 import { readFileSync } from "node:fs";
 import { join } from "node:path";
 import { afterAll, expect, onTestFinished, test } from "vitest";
@@ -14,28 +14,24 @@ afterAll(registerToy());
 
 const QUICK = { algorithm: "toy", seed: 1, workers: 1, evalGames: 2, maxTurns: 20 };
 
-test(
-  "an algorithm from one file trains with its own options and presets, and resumes",
-  { tags: ["slow"] },
-  async () => {
-    const out = tempFolder();
-    await train({ ...QUICK, out, steps: 320, wantedValue: -0.4 });
-    expect((await readRun(out)).config).toMatchObject({
-      algorithm: "toy",
-      network: "small",
-      batchSize: 16,
-      loudness: 1,
-    });
+test("an algorithm from one file trains with its own options and presets, and resumes", async () => {
+  const out = tempFolder();
+  await train({ ...QUICK, out, steps: 320, wantedValue: -0.4 });
+  expect((await readRun(out)).config).toMatchObject({
+    algorithm: "toy",
+    network: "small",
+    batchSize: 16,
+    loudness: 1,
+  });
 
-    const resumed = { out, resume: true, workers: 1, steps: 1280 };
-    await expect(train({ ...resumed, wantedValue: 0 })).rejects.toThrow("has wantedValue -0.4, which can't change");
-    const { model, step, vsRandom } = await train({ ...resumed, loudness: 3 });
-    expect([step, vsRandom]).toEqual([1280, expect.any(Number)]);
-    expect(networkEvaluator(model)([Game.fromFen(`${START_FEN} PNN`)])[0].value).toBeCloseTo(-0.4, 1);
-    const rows = parseJsonLines(readFileSync(join(out, "metrics.jsonl"), "utf8"));
-    expect(rows.map(({ loudness }) => loudness)).toEqual([...Array(20).fill(1), ...Array(60).fill(3)]);
-  },
-);
+  const resumed = { out, resume: true, workers: 1, steps: 1280 };
+  await expect(train({ ...resumed, wantedValue: 0 })).rejects.toThrow("has wantedValue -0.4, which can't change");
+  const { model, step, vsRandom } = await train({ ...resumed, loudness: 3 });
+  expect([step, vsRandom]).toEqual([1280, expect.any(Number)]);
+  expect(networkEvaluator(model)([Game.fromFen(`${START_FEN} PNN`)])[0].value).toBeCloseTo(-0.4, 1);
+  const rows = parseJsonLines(readFileSync(join(out, "metrics.jsonl"), "utf8"));
+  expect(rows.map(({ loudness }) => loudness)).toEqual([...Array(20).fill(1), ...Array(60).fill(3)]);
+});
 
 test("its options are checked, and the other algorithms say that they ignore them", async () => {
   const run = (options) => train({ ...QUICK, out: tempFolder(), steps: 1, ...options });
