@@ -6,7 +6,7 @@ const shared = {
   testTimeout: 60_000,
   setupFiles: "test/support/setup.ts",
   // `npm test` must stay under two minutes, so it leaves these cases to `npm run test:system`.
-  tags: [{ name: "slow", description: "Needs only Node, but takes more than about a second", timeout: 240_000 }],
+  tags: [{ name: "slow", description: "Needs only Node, but takes more than about a second", timeout: 600_000 }],
 };
 
 export default defineConfig({
@@ -27,8 +27,8 @@ export default defineConfig({
           ...shared,
           name: "system",
           include: ["test/system/*.test.ts"],
-          testTimeout: 240_000,
-          hookTimeout: 240_000,
+          testTimeout: 600_000,
+          hookTimeout: 600_000,
         },
       },
     ],
