@@ -27,7 +27,7 @@ function restrict(folder, ...patterns) {
 }
 
 export default defineConfig(
-  { ignores: ["dist", "runs", ".native", "learn/engine/kernels.generated.ts"] },
+  { ignores: ["dist", "runs", ".native", ".venv", "python", "learn/engine/kernels.generated.ts"] },
   js.configs.recommended,
   {
     languageOptions: { globals: globals.node },

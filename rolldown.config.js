@@ -42,6 +42,8 @@ const ENTRIES = {
 const NODE_ENTRIES = {
   "learn-started": "learn/started.ts",
   cli: "cli/main.ts",
+  bridge: "cli/bridge/main.ts",
+  "orphan-worker": "cli/bridge/orphan-worker.ts",
   "rollout-worker": "cli/rollout-worker.ts",
   "vector-worker": "env/vector/threads/worker.ts",
   "actor-worker": "learn/run/actor-worker.ts",

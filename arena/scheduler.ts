@@ -99,7 +99,7 @@ export class Scheduler {
   /** Runs one kind of work on each of many inputs, and gives the results in order, each with its input. */
   async *stream<Kind extends keyof Work, Input extends AgentJob<Kind>["input"]>(
     job: Omit<AgentJob<Kind>, "input">,
-    inputs: AsyncIterable<Input>,
+    inputs: Iterable<Input> | AsyncIterable<Input>,
   ): AsyncGenerator<[Input, Awaited<ReturnType<Work[Kind]>>]> {
     yield* inOrder(inputs, this.lanesFor(job), async (input): Promise<[Input, Awaited<ReturnType<Work[Kind]>>]> => [
       input,

@@ -50,5 +50,25 @@ function solve([agent]: Agent[], { tasks, ...series }: TaskSeries & { tasks: Tas
   return attemptTasks(agent, tasks, series);
 }
 
-export const WORK = { play, analyse, label, solve };
+/** Gives the rest of the mover's turn in each game, as text. It ends early at an answer that is not a move, such as `resign`. */
+async function playTurns([agent]: Agent[], { logs, seed }: { logs: GameLog[]; seed: string }): Promise<string[][]> {
+  const turns = logs.map((log) => ({ game: gameAfter(log), steps: [] as string[] }));
+  await agent.reset?.(seed);
+  for (let due = turns; due.length > 0; ) {
+    const asked = agent.actBatch ? due : due.slice(0, 1);
+    const games = asked.map(({ game }) => game);
+    const answers = await (agent.actBatch ? agent.actBatch(games) : [await agent.act(games[0].clone())]);
+    const goingOn = asked.filter(({ game, steps }, nth) => {
+      const answer = answers[nth];
+      steps.push(typeof answer === "number" ? game.actionToString(answer) : answer);
+      if (typeof answer !== "number") return false;
+      game.apply(answer);
+      return game.variant === "dice" && !game.result() && !game.isChanceNode();
+    });
+    due = [...goingOn, ...due.slice(asked.length)];
+  }
+  return turns.map(({ steps }) => steps);
+}
+
+export const WORK = { play, analyse, label, solve, playTurns };
 export type Work = typeof WORK;

@@ -99,7 +99,7 @@ export interface SearchLimits {
   megabytes?: number;
   /** With `false`, it gives exactly what minimax does at that depth. */
   prunes?: boolean;
-  /** Hears of the best lines after each depth, and of a better one that was found in an unfinished depth. */
+  /** Hears of the best lines and the nodes so far, after each depth and when the search stops. */
   onLines?: (result: SearchOutcome) => void;
 }
 
@@ -163,13 +163,13 @@ export class AlphaBeta {
     for (let depth = 1; depth <= Math.min(lastDepth, MAX_PLY / 2); depth++) {
       const searched = this.searchRoot(lines, count, depth);
       const isNews = !this.isStopped || (count === 1 && searched > 0);
-      if (isNews) outcome = { lines: lines.slice(0, count), depth, nodes: this.nodes };
-      if (isNews) onLines?.(outcome);
+      outcome = { ...(isNews ? { lines: lines.slice(0, count), depth } : outcome), nodes: this.nodes };
+      onLines?.(outcome);
       // Pruning may hide a shorter mate, so the search goes on well beyond the length of the one that it has.
       const areAllMates = outcome.lines.every(({ score }) => 2 * (MATE - Math.abs(score)) <= depth + 1);
       if (this.isStopped || this.nodes >= softNodes || areAllMates) break;
     }
-    return { lines: outcome.lines, depth: outcome.depth, nodes: this.nodes };
+    return outcome;
   }
 
   /** Sets the root up, and gives its moves in their first order. */

@@ -6,7 +6,7 @@ import type { LoggedGame } from "../../env/game/logged-game.js";
 import { Narrator } from "../../env/text/narrator.js";
 import { promptKeys } from "../../env/text/options.js";
 import { fromGame, introduction, type PromptOptions, secondChance, situation } from "../../env/text/prompts.js";
-import { isTooLong, readReply } from "../../env/text/read-reply.js";
+import { isTooLong, actionInReply } from "../../env/text/read-reply.js";
 import { timeoutSchema } from "../../platform/child-process.js";
 import { addUsage, type GameReport, noUsage, REPORT, type ReportingAgent } from "../game-report.js";
 import type { Completion } from "./chat-answer.js";
@@ -50,7 +50,7 @@ function judge(play: LoggedGame, { text, flaw }: Completion, options: PromptOpti
   // What was cut off can't have changed the first move, but may have held the last.
   const mayStand = flaw === "cut off" && options.pick === "first";
   if (flaw && !mayStand) return { problem: FLAWS[flaw], isBroken: true };
-  const reading = readReply(play, text, options);
+  const reading = actionInReply(play, text, options);
   if ("action" in reading) return reading;
   if (flaw) return { problem: FLAWS[flaw], isBroken: true };
   return text.trim() === "" ? { problem: "the reply was empty", isBroken: true } : { ...reading, isBroken: false };

@@ -1,7 +1,7 @@
 import { InputError, quote } from "../../core/errors.js";
 import type { Game } from "../../env/game/game.js";
 import type { MoveJudge } from "../afterstates/judge.js";
-import { CENTIPAWNS_PER_LOG_ODDS } from "../alpha-beta/scores.js";
+import { worthOf as worthOfScore } from "../alpha-beta/scores.js";
 
 // A UCI engine as a judge of moves, through MultiPV.
 
@@ -22,13 +22,12 @@ export function noteWorth(line: string, worths: Map<string, number>): void {
   if (worths.has(move) && (words.includes("lowerbound") || words.includes("upperbound"))) return;
   const score = Number(after("score", 2));
   const [wins, draws, losses] = [1, 2, 3].map((nth) => Number(after("wdl", nth)));
-  const byScore = 1 / (1 + Math.exp(-score / CENTIPAWNS_PER_LOG_ODDS));
   const worth =
     after("score") === "mate"
       ? +(score > 0)
       : words.includes("wdl")
         ? (wins + draws / 2) / (wins + draws + losses)
-        : byScore;
+        : worthOfScore(score);
   if (worth >= 0 && worth <= 1) worths.set(move, worth);
 }
 

@@ -1,10 +1,11 @@
-"""Random standard chess in the peer that the first argument names.
+"""Random play in the library that the first argument names.
 
 For each line of input it plays a little, and prints how many moves that was. Every move gets an observation and the
 legal actions.
 """
 
 import random
+import re
 import sys
 
 
@@ -62,23 +63,88 @@ def pgx(games):
     return play
 
 
-def pettingzoo():
-    """The raw environment, without the wrappers that check its use."""
+def envpool(games):
+    import envpool
     import numpy as np
-    from pettingzoo.classic.chess.chess import raw_env
 
-    env = raw_env()
+    envs = envpool.make_gymnasium("Chess-v1", num_envs=int(games), num_threads=1, seed=1)
+    draws = np.random.default_rng(1)
+    info = envs.reset()[1]
 
     def play():
+        nonlocal info
+        for _ in range(8):
+            running = info["legal_action_mask"].cumsum(1)
+            info = envs.step((running > draws.integers(running[:, -1:])).argmax(1))[-1]
+        return 8 * int(games)
+
+    return play
+
+
+def cycle(env):
+    """PettingZoo's usual loop."""
+    import numpy as np
+
+    def play():
+        moves = 0
         env.reset()
-        while not env.terminations[env.agent_selection]:
-            env.step(random.choice(np.flatnonzero(env.observe(env.agent_selection)["action_mask"])))
-        return len(env.board.move_stack)
+        for _ in env.agent_iter():
+            observation, _, terminated, truncated, _ = env.last()
+            is_over = terminated or truncated
+            env.step(None if is_over else random.choice(np.flatnonzero(observation["action_mask"])))
+            moves += not is_over
+        return moves
+
+    return play
+
+
+def pettingzoo():
+    """The raw environment, without the wrappers that check its use."""
+    from pettingzoo.classic.chess.chess import raw_env
+
+    return cycle(raw_env())
+
+
+def our_game(layout):
+    import dicechess_env
+
+    return cycle(dicechess_env.chess_v6.env() if layout == "pettingzoo" else dicechess_env.env(variant="standard"))
+
+
+def our_batch(layout):
+    import dicechess_env
+
+    envs = dicechess_env.SelfPlayVectorEnv(256, variant="standard", layout=layout)
+    envs.reset(seed=1)
+
+    def play():
+        for _ in range(64):
+            envs.step(envs.sample_actions())
+        return 64 * 256
+
+    return play
+
+
+def our_text(game, judge=None):
+    """Each reply has some 200 characters of prose, and a random one of the valid moves."""
+    import dicechess_env
+
+    env = dicechess_env.TextEnv(game, is_open=True, judge=judge)
+    prompt = env.reset(seed=1)[0]
+
+    def play():
+        nonlocal prompt
+        for _ in range(20):
+            move = random.choice(re.findall(r"\[\w+\]", prompt.rpartition("Valid moves")[2]))
+            prompt, _, terminated, truncated, _ = env.step(f"{'I look at each of my pieces. ' * 7}I play {move}.")
+            if terminated or truncated:
+                prompt = env.reset()[0]
+        return 20
 
     return play
 
 
 random.seed(1)
-play = {"openspiel": openspiel, "pgx": pgx, "pettingzoo": pettingzoo}[sys.argv[1]](*sys.argv[2:])
+play = globals()[sys.argv[1]](*sys.argv[2:])
 for _ in sys.stdin:
     print(play(), flush=True)

@@ -1,4 +1,4 @@
-import { execFileSync, spawn } from "node:child_process";
+import { execFileSync, spawn, spawnSync } from "node:child_process";
 import { existsSync } from "node:fs";
 import { join } from "node:path";
 import { createInterface } from "node:readline";
@@ -7,11 +7,14 @@ import { PROJECT } from "../package.js";
 const FOLDER = join(PROJECT, "node_modules/.cache/dicechess-env/peers");
 const PYTHON = join(FOLDER, process.platform === "win32" ? "Scripts/python.exe" : "bin/python");
 
-/** Into a virtual environment of their own. */
-export function installPeers() {
+/** Installs the peers and our own Python package into a virtual environment, and holds this process and them to one core. */
+export function preparePeers() {
   if (!existsSync(PYTHON)) execFileSync("python3", ["-m", "venv", FOLDER], { stdio: "inherit" });
-  const install = ["install", "--quiet", "--disable-pip-version-check", "-r", "bench/peers/requirements.txt"];
-  execFileSync(PYTHON, ["-m", "pip", ...install], { cwd: PROJECT, stdio: "inherit" });
+  const install = ["-m", "pip", "install", "--quiet", "--disable-pip-version-check"];
+  for (const what of [["-r", "bench/peers/requirements.txt"], ["--force-reinstall", "--no-deps", "./python"]])
+    execFileSync(PYTHON, [...install, ...what], { cwd: PROJECT, stdio: "inherit" });
+  if (spawnSync("taskset", ["--all-tasks", "--cpu-list", "--pid", "0", String(process.pid)]).status !== 0)
+    console.log("  There is no taskset here, so a contestant may use more than one core.");
 }
 
 /** `work` has the peer play a little, and gives the moves that it played. */

@@ -1,5 +1,10 @@
+import * as v from "valibot";
+import { type Order, shuffled } from "../../core/deck.js";
 import { InputError } from "../../core/errors.js";
-import { freshSeed } from "../../core/random.js";
+import { parseFen, START_FEN } from "../../core/fen.js";
+import { freshSeed, Random } from "../../core/random.js";
+import { check } from "../../core/schema.js";
+import type { Setup } from "../../core/setup.js";
 import { COLOR_NAMES, type ColorName, END_REASONS, type EndReason, MAX_TURNS } from "../../core/types.js";
 import { PlaneWriter } from "../../encoders/planes.js";
 import { ActionSpace, ObservationSpace } from "../aec/spaces.js";
@@ -8,14 +13,22 @@ import type { Game } from "../game/game.js";
 import { checkStep, type Decision } from "../game/json-reply.js";
 import { blankObservation, fillObservation, type Observation } from "../game/observation.js";
 import { renderGame } from "../game/render.js";
-import { type ResetOptions, resolveResetOptions } from "../game/reset-options.js";
+import { type ResetOptions, resolveResetOptions, USUAL_START } from "../game/reset-options.js";
 import { type ChessEnvOptions, type EnvConfig, resolveEnvOptions } from "../options.js";
+import { checkStarts, startKeys } from "../vector/config.js";
 import { CallGuard } from "./call-guard.js";
 import { Duel } from "./duel.js";
 import { Opponent } from "./opponent.js";
 import { type OpponentOptions, splitOpponentOptions } from "./options.js";
 
-export interface SingleAgentEnvOptions extends Omit<ChessEnvOptions, "chance">, OpponentOptions {}
+export interface StartOptions {
+  /** Where games start, unless `reset` is given a position. */
+  fens?: readonly string[];
+  /** With `"shuffled"`, the default, a seed picks a place in a shuffled list. With `"listed"`, it goes back to the top. */
+  order?: Order;
+}
+
+export interface SingleAgentEnvOptions extends Omit<ChessEnvOptions, "chance">, OpponentOptions, StartOptions {}
 
 export interface SingleAgentInfo {
   /** The learner's side in this game. */
@@ -56,18 +69,26 @@ export class SingleAgentEnv {
   private readonly opponent: Opponent;
   private readonly writer: PlaneWriter;
   private readonly guard = new CallGuard();
+  private readonly starts: readonly string[];
+  private readonly isShuffled: boolean;
+  private nextStart = 0;
   private isSeeded = false;
 
   constructor(options: SingleAgentEnvOptions) {
     const { opponent, color, rest } = splitOpponentOptions(options);
-    this.config = resolveEnvOptions(rest);
+    const { fens = [START_FEN], order, ...others } = check(v.looseObject(startKeys), rest, "options");
+    this.config = resolveEnvOptions(others);
+    checkStarts(fens, this.config);
+    this.isShuffled = order !== "listed";
+    // The list is shuffled only once, so that a reset with a seed is quick however long the list is.
+    this.starts = this.isShuffled ? shuffled(fens, 0) : fens;
     this.duel = new Duel(this.config, color, null);
     this.opponent = new Opponent(opponent);
     this.writer = PlaneWriter.of(this.config, "uint8");
     this.observationSpace = new ObservationSpace(this.writer.channels);
   }
 
-  /** Plays up to the learner's first move. A seed decides the dice, the colours, the opponent and the action space. */
+  /** Plays up to the learner's first move. A seed decides the starts, the dice, the colours, the opponent and the action space. */
   async reset(options: ResetOptions = {}): Promise<Pick<SingleAgentStep, "observation" | "info">> {
     const { duel, opponent } = this;
     this.guard.checkIdle("reset()");
@@ -76,11 +97,12 @@ export class SingleAgentEnv {
       duel.seed(seed);
       opponent.reseed(seed);
       this.actionSpace.seed(seed);
+      this.nextStart = this.isShuffled ? new Random(seed, "starts").below(this.starts.length) : 0;
       this.isSeeded = true;
     }
     await this.guard.run(async () => {
       for (let skips = false; !skips || duel.isOver(); skips = true) {
-        duel.begin(setup, skips);
+        duel.begin(setup === USUAL_START ? this.takeStart() : setup, skips);
         await opponent.reset();
         await opponent.playEach([duel]);
       }
@@ -141,9 +163,14 @@ export class SingleAgentEnv {
     return this.opponent.close();
   }
 
-  private liveGame(use: string): Game {
+  /** @internal The game itself, and not a copy. */
+  liveGame(use: string): Game {
     this.guard.checkReady(use);
     return this.duel.game;
+  }
+
+  private takeStart(): Setup {
+    return { position: parseFen(this.starts[this.nextStart++ % this.starts.length], this.config.variant) };
   }
 
   private report(): SingleAgentStep {

@@ -42,6 +42,8 @@ export interface TextEnvOptions {
   /** How often, for each move, an invalid reply is explained and asked for again. Default 0. */
   retries?: number;
   enPassant?: EnPassantRule;
+  /** With `false`, the other player reads only the move, and not the reply with its reasoning. Default `true`. */
+  shareReplies?: boolean;
 }
 
 export const promptKeys = {

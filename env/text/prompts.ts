@@ -78,3 +78,11 @@ export function situation(state: GameState, { isOpen, showValid }: PromptOptions
 export function secondChance(problem: string): string {
   return fromGame(`That reply is invalid: ${problem}. Try again.`);
 }
+
+export function invalidReply(player: number, problem: string): string {
+  return fromGame(`Player ${player}'s reply is invalid: ${problem}.`);
+}
+
+export function gameOver(outcome: string): string {
+  return fromGame(`The game is over: ${outcome}.`);
+}

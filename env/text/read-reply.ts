@@ -1,3 +1,4 @@
+import { InputError, quote } from "../../core/errors.js";
 import type { GameState } from "../../core/game-state.js";
 import { describeMiss, findMove, type MovePattern, readMovePattern } from "../../encoders/san.js";
 import type { LoggedGame } from "../game/logged-game.js";
@@ -11,6 +12,18 @@ const MAX_REPLY_BYTES = 1_000_000;
 export interface ReadingOptions {
   pick: MovePick;
   strict: boolean;
+}
+
+/** The legal action that a reply names, or why there is none. */
+export type Reading = { action: number } | { problem: string };
+
+export function checkReply(reply: unknown): void {
+  if (typeof reply !== "string") throw new InputError(`A reply must be a string, got ${quote(reply)}`);
+}
+
+/** A reading as a step's `info` has it. Its move must not have been played yet. */
+export function describeReading({ state, codec }: LoggedGame, reading: Reading): { move: string } | { problem: string } {
+  return "action" in reading ? { move: codec.format(state.position, reading.action) } : reading;
 }
 
 export function isTooLong(reply: string): boolean {
@@ -42,12 +55,12 @@ function pickMove(state: GameState, candidates: Candidate[], pick: MovePick): Ca
   );
 }
 
-/** The legal action that a reply names, or why there is none. The reason never shows the position. */
-export function readReply(
+/** A problem never shows the position, which a blind game must keep hidden. */
+export function actionInReply(
   { state, codec }: LoggedGame,
   reply: string,
   { pick, strict }: ReadingOptions,
-): { action: number } | { problem: string } {
+): Reading {
   if (isTooLong(reply)) return { problem: "the reply is over 1 MB long" };
   const { answer, isUnfinished } = withoutReasoning(reply);
   const { marked, bare } = findMarkedMoves(answer, strict);

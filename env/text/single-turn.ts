@@ -5,9 +5,11 @@ import { type Game, gameSchema } from "../game/game.js";
 import { gameKeys } from "../options.js";
 import { checkIdFits, presetOf, promptKeys, promptOptionsOf, type TextEnvId, type TextEnvOptions } from "./options.js";
 import { introduction, situation, type PromptOptions } from "./prompts.js";
+import { actionInReply, checkReply, type Reading } from "./read-reply.js";
+
 // One prompt and one reply for a position, with no game kept between them.
 
-export interface TextPromptOptions extends Omit<TextEnvOptions, "enPassant"> {
+export interface TextPromptOptions extends Omit<TextEnvOptions, "enPassant" | "shareReplies"> {
   /** The text game whose wording it takes. With none, the board and the valid moves are both shown. */
   id?: TextEnvId;
 }
@@ -29,4 +31,11 @@ export function textPrompt(game: Game, options: TextPromptOptions = {}): string 
   const { maxTurns, ...shown } = optionsFor(game, options);
   const { config, state } = game.play;
   return `${introduction(game.player(), { ...config, maxTurns }, state.position, shown)}\n${situation(state, shown)}`;
+}
+
+/** The legal action that a reply plays in this position, or the problem with it. It reads as the text game does, and changes nothing. */
+export function readReply(game: Game, text: string, options: TextPromptOptions = {}): Reading {
+  const reading = optionsFor(game, options);
+  checkReply(text);
+  return actionInReply(game.play, text, reading);
 }

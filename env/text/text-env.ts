@@ -5,22 +5,23 @@ import { freshSeed, Random, type Seed } from "../../core/random.js";
 import { check, seedSchema } from "../../core/schema.js";
 import { END_REASONS, type EndReason, ONGOING } from "../../core/types.js";
 import { statusLine } from "../../encoders/board-text.js";
+import { Game } from "../game/game.js";
 import { LoggedGame } from "../game/logged-game.js";
 import { SeededGame } from "../game/seeded-game.js";
 import { resolveGameOptions } from "../options.js";
 import { Narrator } from "./narrator.js";
 import { presetOf, promptOptionsOf, type TextEnvId, textEnvKeys, type TextEnvOptions } from "./options.js";
-import { fromGame, fromPlayer, introduction, type PromptOptions, secondChance, situation } from "./prompts.js";
-import { isTooLong, readReply } from "./read-reply.js";
+import { fromGame, fromPlayer, gameOver, introduction, invalidReply, type PromptOptions, secondChance, situation } from "./prompts.js";
+import { isTooLong, actionInReply, checkReply, describeReading } from "./read-reply.js";
 
 export interface TextStep {
   done: boolean;
-  /** `reason` says why the game ended, and `problem` what was wrong with an invalid reply. */
-  info: { reason?: EndReason; problem?: string };
+  /** `move` is what the reply played, in UCI, or else `problem` says what was wrong with it. `reason` says why the game ended. */
+  info: { move?: string; problem?: string; reason?: EndReason };
 }
 
-const optionsSchema = v.strictObject(textEnvKeys);
-const resetSchema = v.strictObject({ seed: v.optional(seedSchema), fen: v.optional(v.string()) });
+const optionsSchema = v.strictObject({ ...textEnvKeys, shareReplies: v.optional(v.boolean()) });
+export const textResetSchema = v.strictObject({ seed: v.optional(seedSchema), fen: v.optional(v.string()) });
 
 /**
  * A game played in free text between players 0 (White) and 1.
@@ -37,6 +38,7 @@ const resetSchema = v.strictObject({ seed: v.optional(seedSchema), fen: v.option
  */
 export class TextEnv {
   private readonly options: PromptOptions;
+  private readonly sharesReplies: boolean;
   private readonly play: LoggedGame;
   private readonly seeded: SeededGame;
   private narrator: Narrator | null = null;
@@ -45,9 +47,9 @@ export class TextEnv {
   private failures = 0;
 
   /** @internal */
-  constructor(id: string, options: TextEnvOptions) {
+  constructor(private readonly id: string, private readonly given: TextEnvOptions) {
     const preset = presetOf(id);
-    const given = check(optionsSchema, options, "options");
+    this.sharesReplies = given.shareReplies ?? true;
     const { maxTurns = preset.maxTurns, enPassant } = given;
     const config = resolveGameOptions({ variant: preset.variant, maxTurns, enPassant });
     this.options = promptOptionsOf(preset, given);
@@ -56,7 +58,7 @@ export class TextEnv {
   }
 
   reset(options: { seed?: Seed; fen?: string } = {}): void {
-    const { seed, fen = START_FEN } = check(resetSchema, options, "reset options");
+    const { seed, fen = START_FEN } = check(textResetSchema, options, "reset options");
     const { play, seeded } = this;
     play.restart({ position: parseFen(fen, play.config.variant) });
     if (seed !== undefined) seeded.dice = new Random(seed, "dice");
@@ -89,24 +91,42 @@ export class TextEnv {
     const { state } = this.play;
     const player = state.position.turn;
     const own = this.messagesOf(player);
-    if (typeof text !== "string") throw new InputError(`A reply must be a string, got ${quote(text)}`);
+    checkReply(text);
     if (this.done) throw new InputError("The game is over: call reset() before the next step()");
-    if (!isTooLong(text)) this.tellBoth(fromPlayer(player, text));
-    const reading = readReply(this.play, text, this.options);
-    const info: TextStep["info"] = "problem" in reading ? { problem: reading.problem } : {};
+    if (!isTooLong(text)) for (const list of this.sharesReplies ? this.messages : [own]) list.push(fromPlayer(player, text));
+    const reading = actionInReply(this.play, text, this.options);
+    const info: TextStep["info"] = describeReading(this.play, reading);
     if ("action" in reading) {
       this.seeded.act(reading.action);
     } else if (this.failures++ < this.options.retries) {
       own.push(secondChance(reading.problem), situation(state, this.options));
       return { done: false, info };
     } else {
-      this.tellBoth(fromGame(`Player ${player}'s reply is invalid: ${reading.problem}.`));
+      this.tellBoth(invalidReply(player, reading.problem));
       this.seeded.forfeit();
     }
     this.announce();
     return state.end === ONGOING
       ? { done: false, info }
       : { done: true, info: { ...info, reason: END_REASONS[state.end - 1] } };
+  }
+
+  /** A copy of the game, without the dice to come. */
+  game(): Game {
+    this.messagesOf(0);
+    return new Game(this.play.clone());
+  }
+
+  /** An independent twin, which has told its players the same and will roll the same dice. */
+  clone(): TextEnv {
+    const twin = new TextEnv(this.id, this.given);
+    twin.messages = [0, 1].map((player) => [...this.messagesOf(player)]);
+    twin.read = [...this.read];
+    twin.failures = this.failures;
+    twin.seeded.dice = Random.fromState(this.seeded.dice);
+    twin.narrator = new Narrator(twin.play.copyFrom(this.play));
+    twin.narrator.catchUp(twin.play);
+    return twin;
   }
 
   /** The rewards by player id; zeros if the game was not finished. */
@@ -128,12 +148,12 @@ export class TextEnv {
     const { state } = this.play;
     this.failures = 0;
     for (const sentence of this.narrator?.catchUp(this.play) ?? []) this.tellBoth(fromGame(sentence));
-    if (this.done) this.tellBoth(fromGame(`The game is over: ${statusLine(state)}.`));
+    if (this.done) this.tellBoth(gameOver(statusLine(state)));
     else this.messages[state.position.turn].push(situation(state, this.options));
   }
 }
 
 /** A game in which players read messages and answer in free text. The options override what the id stands for. */
 export function makeTextEnv(id: TextEnvId, options: TextEnvOptions = {}): TextEnv {
-  return new TextEnv(id, options);
+  return new TextEnv(id, check(optionsSchema, options, "options"));
 }

@@ -38,14 +38,18 @@ export interface VectorConfig extends SteppingConfig {
   readonly masks: boolean;
 }
 
+export const startKeys = {
+  order: v.optional(v.picklist(ORDERS)),
+  fens: v.optional(v.pipe(fenListSchema(), v.minLength(1, "at least one FEN"))),
+};
+
 const vectorSchema = v.strictObject({
   ...steppingKeys,
+  ...startKeys,
   numEnvs: wholeNumber(1, 1 << 18),
   seed: v.optional(seedSchema),
   dtype: v.optional(v.picklist(DTYPES)),
   masks: v.optional(v.boolean()),
-  order: v.optional(v.picklist(ORDERS)),
-  fens: v.optional(v.pipe(fenListSchema(), v.minLength(1, "at least one FEN"))),
 });
 
 /** With a chance of one in three to have a move, a playable start fails this many tries once in 10^35. */
@@ -62,6 +66,10 @@ export function checkPlayable(position: Position, config: SteppingConfig): void 
   throw new InputError("the game is over before anyone can act");
 }
 
+export function checkStarts(fens: readonly string[], config: SteppingConfig): void {
+  fens.forEach((fen, index) => within(`fens[${index}]`, () => checkPlayable(parseFen(fen, config.variant), config)));
+}
+
 export function resolveVectorOptions(options: unknown): VectorConfig {
   const checked = check(vectorSchema, options, "options");
   const stepping = steppingDefaults(checked, "auto");
@@ -69,9 +77,7 @@ export function resolveVectorOptions(options: unknown): VectorConfig {
   if (numEnvs * 64 * countChannels(stepping) > MAX_BATCH_CELLS) {
     throw new InputError("Bad options: the observations would pass 2^30 cells; lower numEnvs or history");
   }
-  fens.forEach((fen, index) =>
-    within(`fens[${index}]`, () => checkPlayable(parseFen(fen, stepping.variant), stepping)),
-  );
+  checkStarts(fens, stepping);
   return { ...stepping, numEnvs, seed, dtype, fens, order, masks };
 }
 

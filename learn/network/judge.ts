@@ -74,7 +74,7 @@ export function judgeOf(network: Network, planes?: NumbersHook): Judge {
   };
 }
 
-/** The default budgets, each of which takes some 20 ms for a move. */
+/** The default budgets for a move. Any other network is far slower than an NNUE, so it gets fewer nodes. */
 const NNUE_NODES = 30_000;
 const OTHER_NODES = 500;
 

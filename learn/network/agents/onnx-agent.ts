@@ -1,4 +1,5 @@
 import { readFile, stat } from "node:fs/promises";
+import { createRequire } from "node:module";
 import type * as Runtime from "onnxruntime-common";
 import * as v from "valibot";
 import { withJudge } from "../../../agents/afterstates/judge.js";
@@ -9,6 +10,7 @@ import type { Variant } from "../../../core/types.js";
 import type { Agent } from "../../../env/index.js";
 import { checkLayout } from "../../../env/options.js";
 import { fingerprintOfFiles } from "../../../platform/fingerprint.js";
+import { packageFile } from "../../../platform/package-files.js";
 import { errorCode, fileError } from "../../../platform/text-files.js";
 import { type EvaluateGames, overGames } from "../evaluator.js";
 import { loadExperiment } from "../experiment.js";
@@ -36,12 +38,14 @@ function warnOnce(line: string): void {
   if (warned.size < warned.add(line).size) process.emitWarning(line);
 }
 
-async function loadRuntime(): Promise<typeof Runtime> {
+/** The working folder counts too, since nothing can be installed beside the Python package's copy of this code. */
+function loadRuntime(): typeof Runtime {
+  const require = createRequire(import.meta.url);
   try {
-    return (await import(PACKAGE)) as typeof Runtime;
+    return require(require.resolve(PACKAGE, { paths: [packageFile("dist"), "."] })) as typeof Runtime;
   } catch (error) {
     const problem =
-      errorCode(error) === "ERR_MODULE_NOT_FOUND"
+      errorCode(error) === "MODULE_NOT_FOUND"
         ? "is not installed"
         : `does not load (${messageOf(error).split("\n")[0]})`;
     throw new InputError(
@@ -95,7 +99,7 @@ export async function loadOnnxAgent(file: string, options: object, variant?: Var
   const found = await stat(file).catch((error: unknown) => Promise.reject(fileError("read", file, error)));
   if (found.isDirectory()) throw new InputError(`${file} is a folder: name an ONNX file, or play a run as net:${file}`);
   const { planes } = experiment === undefined ? {} : await loadExperiment(experiment);
-  const { evaluator, close } = await openOnnx(await loadRuntime(), file, { ...checked, planes }, variant);
+  const { evaluator, close } = await openOnnx(loadRuntime(), file, { ...checked, planes }, variant);
   // PyTorch's exporter may put the weights into a second file.
   const contents = new Readable(() => fingerprintOfFiles([file, `${file}.data`]));
   const agent = withJudge(agentOf(evaluator, checked), { moves: () => moveJudgeFor(evaluator, checked) });
