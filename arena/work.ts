@@ -54,7 +54,7 @@ function solve([agent]: Agent[], { tasks, ...series }: TaskSeries & { tasks: Tas
 async function playTurns([agent]: Agent[], { logs, seed }: { logs: GameLog[]; seed: string }): Promise<string[][]> {
   const turns = logs.map((log) => ({ game: gameAfter(log), steps: [] as string[] }));
   await agent.reset?.(seed);
-  for (let due = turns; due.length > 0; ) {
+  for (let due = turns; due.length > 0;) {
     const asked = agent.actBatch ? due : due.slice(0, 1);
     const games = asked.map(({ game }) => game);
     const answers = await (agent.actBatch ? agent.actBatch(games) : [await agent.act(games[0].clone())]);

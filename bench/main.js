@@ -4,7 +4,8 @@ import { availableParallelism, cpus } from "node:os";
 import { fileURLToPath } from "node:url";
 
 const SECTIONS = {
-  peers: "Random standard chess beside OpenSpiel, Pgx and PettingZoo",
+  peers: "Random standard chess from Python, beside OpenSpiel, Pgx, EnvPool and PettingZoo",
+  text: "Replies to a text game, from Python",
   perft: "Perft, with leaves counted in bulk",
   loop: "The AEC loop, with observations, masks and sampling",
   vector: "VectorEnv: 256 games on one thread, counting moves only",

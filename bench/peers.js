@@ -33,7 +33,10 @@ const peers = {
 };
 const works = Object.fromEntries(Object.entries(peers).map(([name, { work }]) => [name, work]));
 for (const work of Object.values(works)) await work();
-const { inNode, ...rates } = await alternate({ ...works, inNode: vectorSteps({ variant: "standard" }) }, { rounds: 7, seconds: 1 });
+const { inNode, ...rates } = await alternate(
+  { ...works, inNode: vectorSteps({ variant: "standard" }) },
+  { rounds: 7, seconds: 1 },
+);
 for (const { stop } of Object.values(peers)) stop();
 
 const rows = Object.entries(rates)

@@ -8,7 +8,8 @@ const TARGET = "python/dicechess_env/js";
 function isNeeded(path) {
   const name = path.split(sep).join("/");
   if (statSync(path).isDirectory()) return !/^dist\/(types|browser|web)$/.test(name);
-  if (name.startsWith("node_modules/@tensorflow/")) return /(\.node\.js|\/dist\/[^/]+\.wasm|\/package\.json|\/README\.md)$/.test(name);
+  if (name.startsWith("node_modules/@tensorflow/"))
+    return /(\.node\.js|\/dist\/[^/]+\.wasm|\/package\.json|\/README\.md)$/.test(name);
   return !/\.(map|[cm]?ts)$/.test(name);
 }
 

@@ -114,7 +114,7 @@ async function analyse(
 ): Promise<void> {
   const [errors, tallies, repeats] = [[] as object[], new Map<string, PlayerTally>(), new Repeats()];
   const analysts = new Map<Variant, Promise<Analyst>>();
-  // Each game that is under way on this thread has its own copy of the judge.
+  // A judge is opened only once a game tells its variant, so its name must tell how many games to have under way.
   const lanes = workers === 1 || isOutsideAgent(judge ?? "") ? workers : 4 * workers;
   let [done, repeated] = [0, 0];
   const analysed = inOrder(gamesIn(path, only, errors), lanes, async (listed) => {

@@ -1,11 +1,12 @@
 """Trains a small network in PyTorch on exported games, and writes it as ONNX for a match.
 
-    npx dicechess-env match expert expert --games 2000 --record games.jsonl
-    npx dicechess-env export games.jsonl --out data --dice-planes
-    python3 pytorch.py data model.onnx
-    npm install --ignore-scripts onnxruntime-node
-    npx dicechess-env match onnx:model.onnx random
+npx dicechess-env match expert expert --games 2000 --record games.jsonl
+npx dicechess-env export games.jsonl --out data --dice-planes
+python3 pytorch.py data model.onnx
+npm install --ignore-scripts onnxruntime-node
+npx dicechess-env match onnx:model.onnx random
 """
+
 import sys
 from pathlib import Path
 
@@ -65,8 +66,10 @@ def train(folder):
 
 def export(network, example, file):
     # With the batch's size left open, a match asks about many games in one call.
-    names = {"input_names": ["planes"], "output_names": ["policy", "value"]}
-    torch.onnx.export(network, example, file, **names, dynamic_axes={name: {0: "N"} for name in sum(names.values(), [])})
+    axes = {name: {0: "N"} for name in ("planes", "policy", "value")}
+    torch.onnx.export(
+        network, example, file, input_names=["planes"], output_names=["policy", "value"], dynamic_axes=axes
+    )
 
 
 if __name__ == "__main__":

@@ -54,6 +54,8 @@ const FUNCTIONS = {
   seedTest: () => [() => new main.ChessEnv({ variant: "standard" }), options(quick)],
   makeTextEnv: () => ["Chess-v0", options()],
   textPrompt: () => [game(), options()],
+  readReply: () => [game(), "[e2e4]", options()],
+  SingleAgentTextEnv: () => [options({ opponent: agents.randomAgent() })],
   RecordWriter: () => [join(tempFolder(), "games.jsonl")],
   expectimaxAgent: () => [options()],
   greedyAgent: () => [options()],
@@ -139,6 +141,10 @@ const OBJECTS = {
   TextEnv: [
     () => reset(text.makeTextEnv("Chess-v0")),
     { reset: [options()], step: ["e2e4"], getObservation: [0], transcript: [0] },
+  ],
+  SingleAgentTextEnv: [
+    () => reset(new text.SingleAgentTextEnv({ opponent: agents.randomAgent() })),
+    { reset: [options()], step: ["e2e4"] },
   ],
   RecordWriter: [() => new agents.RecordWriter(join(tempFolder(), "games.jsonl")), { write: [record] }],
   Learner: [

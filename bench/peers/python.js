@@ -11,7 +11,10 @@ const PYTHON = join(FOLDER, process.platform === "win32" ? "Scripts/python.exe" 
 export function preparePeers() {
   if (!existsSync(PYTHON)) execFileSync("python3", ["-m", "venv", FOLDER], { stdio: "inherit" });
   const install = ["-m", "pip", "install", "--quiet", "--disable-pip-version-check"];
-  for (const what of [["-r", "bench/peers/requirements.txt"], ["--force-reinstall", "--no-deps", "./python"]])
+  for (const what of [
+    ["-r", "bench/peers/requirements.txt"],
+    ["--force-reinstall", "--no-deps", "./python"],
+  ])
     execFileSync(PYTHON, [...install, ...what], { cwd: PROJECT, stdio: "inherit" });
   if (spawnSync("taskset", ["--all-tasks", "--cpu-list", "--pid", "0", String(process.pid)]).status !== 0)
     console.log("  There is no taskset here, so a contestant may use more than one core.");

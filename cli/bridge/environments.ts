@@ -18,7 +18,7 @@ import {
 } from "../../env/index.js";
 import { ThreadedVectorEnv } from "../../env/vector/threads/index.js";
 import { MAX_WORKERS } from "../../platform/pool.js";
-import { attachBatch, attachObservation, attachOne } from "./observations.js";
+import { attachBatch, attachObservation, attachOne, readActions } from "./observations.js";
 import { attach } from "./pipes.js";
 
 // The environments as Python calls them. Each checks its own options and actions, so they are handed on as they come.
@@ -78,7 +78,7 @@ type Batch = VectorArrays<"uint8", string> & Pick<SingleAgentVectorEnv | VectorE
 function reportEnd(env: Batch, variant: Variant, game: number, reward: number): object {
   const size = env.finalObservations.length / env.numEnvs;
   const dice = new Uint8Array(6);
-  if (variant === "dice") writeDiceCounts(dice, 0, parseFen(env.finalFen(game) as string, variant).dice);
+  if (variant === "dice") writeDiceCounts(dice, 0, parseFen(env.finalFen(game), variant).dice);
   attachOne(env.finalObservations.subarray(game * size, (game + 1) * size), dice, []);
   return [game, reward, env.finalPlayers[game], env.finalReason(game), env.truncations[game]];
 }
@@ -101,9 +101,9 @@ export function batchSession(env: Batch, variant: Variant, rewardOf: (game: numb
     ...questionsAbout((game) => env.game(game)),
     describe: () => ({ channels: env.observationShape[3], hasDice: variant === "dice" }),
     reset: async (given: object) => (await env.reset(given), report()),
-    async step(actions: number[]) {
+    async step(actions: string | number[]) {
       actors.set(players);
-      await env.step(actions);
+      await env.step(readActions(actions));
       return report();
     },
     close: () => env.close(),
@@ -125,4 +125,3 @@ export function openSelfPlay(options: object, snapshot: VectorSnapshot | null): 
   const rewardOf = (game: number, actor: number): number => (actor < 2 ? env.rewards[2 * game + actor] : 0);
   return { ...batchSession(env, rest.variant, rewardOf), snapshot: () => env.snapshot() };
 }
-

@@ -7,7 +7,7 @@ import { countChannels } from "../../encoders/planes.js";
 import type { Agent, Game, ObservationOptions } from "../../env/index.js";
 import { checkLayout, resolveObservationOptions } from "../../env/options.js";
 import type { Session } from "./environments.js";
-import { attachObservation } from "./observations.js";
+import { attachObservation, readActions } from "./observations.js";
 
 // A match in which the first agent may be a Python function. Python asks for the next thing that happens, again and again.
 
@@ -52,7 +52,8 @@ export function openMatch({ policy, isFunction, opponent, history, dicePlanes, l
 
   return {
     describe: () => ({ channels: countChannels(planes), hasDice: options.variant !== "standard" }),
-    answer(actions: number[]) {
+    answer(sent: string | number[]) {
+      const actions = Array.from(readActions(sent));
       const { games, resolve } = asked as NonNullable<typeof asked>;
       if (actions.length !== games.length)
         throw new InputError(`The policy gave ${actions.length} actions for ${games.length} observations`);
@@ -62,12 +63,16 @@ export function openMatch({ policy, isFunction, opponent, history, dicePlanes, l
     },
     async next() {
       let timer;
-      if (!asked && !isOver) await new Promise<void>((resolve) => (timer = setTimeout((wake = resolve), PATIENCE_MILLISECONDS)));
+      if (!asked && !isOver)
+        await new Promise<void>((resolve) => (timer = setTimeout((wake = resolve), PATIENCE_MILLISECONDS)));
       clearTimeout(timer);
       if (isOver) return { result: await result, notices };
       const games = asked?.games ?? [];
       for (const game of games)
-        attachObservation(game.observe(planes), game.legalActions().map((action) => translateAction(action, game.layout, planes.layout)));
+        attachObservation(
+          game.observe(planes),
+          game.legalActions().map((action) => translateAction(action, game.layout, planes.layout)),
+        );
       return { observations: games.length };
     },
     close() {

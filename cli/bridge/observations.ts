@@ -15,7 +15,8 @@ export function attachBatch(env: VectorArrays<"uint8", string>): void {
   let count = 0;
   for (let game = 0; game < legalCounts.length; game++) {
     const row = game * ACTION_COUNT;
-    for (let at = game * maxLegalActions, end = at + legalCounts[game]; at < end; at++) list[++count] = row + legalActions[at];
+    for (let at = game * maxLegalActions, end = at + legalCounts[game]; at < end; at++)
+      list[++count] = row + legalActions[at];
   }
   list[0] = count;
   attach(list.subarray(0, 1 + count), env.observations, env.dice);
@@ -27,4 +28,11 @@ export function attachOne(planes: Uint8Array, dice: Uint8Array, legalActions: re
 
 export function attachObservation({ observation, dice }: Observation, legalActions: readonly number[]): void {
   attachOne(observation.data, dice, legalActions);
+}
+
+/** Writing and parsing a batch's actions as JSON would take a tenth of its step, so sound ones cross as bytes in hexadecimal. */
+export function readActions(actions: string | number[]): ArrayLike<number> {
+  if (typeof actions !== "string") return actions;
+  const { buffer, byteOffset, length } = Buffer.from(actions, "hex");
+  return new Uint16Array(buffer, byteOffset, length / 2);
 }

@@ -9,7 +9,7 @@ const LINE_FEED = 10;
 export function* readRequests(): Generator<string> {
   const chunk = Buffer.alloc(1 << 16);
   let begun: Buffer[] = [];
-  for (let length; (length = readSync(0, chunk, 0, chunk.length, null)) > 0; ) {
+  for (let length; (length = readSync(0, chunk, 0, chunk.length, null)) > 0;) {
     let start = 0;
     for (let end; start < length && (end = chunk.indexOf(LINE_FEED, start)) >= 0 && end < length; start = end + 1) {
       const whole = begun.length > 0 && Buffer.concat([...begun, chunk.subarray(start, end)]);

@@ -22,7 +22,8 @@ const sessions = new Map<number, Session>();
 sessions.set(0, {
   echo: (token: string) => token,
   textPrompt: async (fen: never, options: never) => (await import("./text.js")).promptFor(fen, options),
-  readReply: async (fen: never, text: never, options: never) => (await import("./text.js")).readReplyTo(fen, text, options),
+  readReply: async (fen: never, text: never, options: never) =>
+    (await import("./text.js")).readReplyTo(fen, text, options),
   async readFens(path: string, game: object) {
     const { variant, id } = check(v.object({ ...variantKey, id: v.optional(v.string()) }), game, "options");
     return (await import("../starts.js")).readOpenings(path, id === undefined ? variant : presetOf(id).variant);

@@ -25,8 +25,15 @@ export async function openSingle(options: object): Promise<Session> {
 }
 
 export async function openSingleBatch(options: object): Promise<Session> {
-  const { opponent: name, workers, ...rest } = check(v.looseObject({ ...opponentKey, ...batchKeys }), options, "options");
+  const {
+    opponent: name,
+    workers,
+    ...rest
+  } = check(v.looseObject({ ...opponentKey, ...batchKeys }), options, "options");
   const agent = await loadThreadedOpponent(name, rest.variant, workers);
-  const env = await withOpponent(agent, (opponent) => new SingleAgentVectorEnv({ ...BATCH_DEFAULTS, ...rest, opponent }));
+  const env = await withOpponent(
+    agent,
+    (opponent) => new SingleAgentVectorEnv({ ...BATCH_DEFAULTS, ...rest, opponent }),
+  );
   return batchSession(env, rest.variant, (game) => env.rewards[game]);
 }

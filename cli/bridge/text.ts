@@ -20,7 +20,10 @@ const optionsSchema = v.looseObject({
 const judges = new Map<string, { agent: Agent; users: number }>();
 
 /** A judge keeps nothing between moves, so all environments that name it share one, for as long as any is open. */
-async function shareJudge(name: string, variant: Variant): Promise<{ judge: (game: Game) => Promise<ActionValues>; release: () => unknown }> {
+async function shareJudge(
+  name: string,
+  variant: Variant,
+): Promise<{ judge: (game: Game) => Promise<ActionValues>; release: () => unknown }> {
   const key = `${variant} ${process.cwd()} ${checkJudgeName(name)}`;
   const shared = judges.get(key) ?? { agent: await loadAgent(name, variant), users: 0 };
   const judging = asJudge(shared.agent);

@@ -22,7 +22,10 @@ export function checkReply(reply: unknown): void {
 }
 
 /** A reading as a step's `info` has it. Its move must not have been played yet. */
-export function describeReading({ state, codec }: LoggedGame, reading: Reading): { move: string } | { problem: string } {
+export function describeReading(
+  { state, codec }: LoggedGame,
+  reading: Reading,
+): { move: string } | { problem: string } {
   return "action" in reading ? { move: codec.format(state.position, reading.action) } : reading;
 }
 
@@ -56,11 +59,7 @@ function pickMove(state: GameState, candidates: Candidate[], pick: MovePick): Ca
 }
 
 /** A problem never shows the position, which a blind game must keep hidden. */
-export function actionInReply(
-  { state, codec }: LoggedGame,
-  reply: string,
-  { pick, strict }: ReadingOptions,
-): Reading {
+export function actionInReply({ state, codec }: LoggedGame, reply: string, { pick, strict }: ReadingOptions): Reading {
   if (isTooLong(reply)) return { problem: "the reply is over 1 MB long" };
   const { answer, isUnfinished } = withoutReasoning(reply);
   const { marked, bare } = findMarkedMoves(answer, strict);

@@ -17,7 +17,15 @@ import {
 } from "../single-agent/single-agent-env.js";
 import { Narrator } from "./narrator.js";
 import { presetOf, promptKeys, promptOptionsOf, type TextEnvId, type TextEnvOptions } from "./options.js";
-import { fromGame, gameOver, introduction, invalidReply, type PromptOptions, secondChance, situation } from "./prompts.js";
+import {
+  fromGame,
+  gameOver,
+  introduction,
+  invalidReply,
+  type PromptOptions,
+  secondChance,
+  situation,
+} from "./prompts.js";
 import { actionInReply, checkReply, describeReading } from "./read-reply.js";
 import { textResetSchema } from "./text-env.js";
 
@@ -110,7 +118,13 @@ export class SingleAgentTextEnv {
     const told = describeReading(game.play, reading);
     if ("problem" in reading && this.failures++ < options.retries) {
       const observation = `${secondChance(reading.problem)}\n${situation(game.play.state, options)}`;
-      return { observation, reward: 0, terminated: false, truncated: false, info: { color: COLOR_NAMES[player], ...told } };
+      return {
+        observation,
+        reward: 0,
+        terminated: false,
+        truncated: false,
+        info: { color: COLOR_NAMES[player], ...told },
+      };
     }
     const judged = this.judge && "action" in reading && { regret: await this.regretOf(game, reading.action) };
     // A roll is never the learner's to make, so it loses the game as any illegal action does.

@@ -11,7 +11,16 @@ import { SeededGame } from "../game/seeded-game.js";
 import { resolveGameOptions } from "../options.js";
 import { Narrator } from "./narrator.js";
 import { presetOf, promptOptionsOf, type TextEnvId, textEnvKeys, type TextEnvOptions } from "./options.js";
-import { fromGame, fromPlayer, gameOver, introduction, invalidReply, type PromptOptions, secondChance, situation } from "./prompts.js";
+import {
+  fromGame,
+  fromPlayer,
+  gameOver,
+  introduction,
+  invalidReply,
+  type PromptOptions,
+  secondChance,
+  situation,
+} from "./prompts.js";
 import { isTooLong, actionInReply, checkReply, describeReading } from "./read-reply.js";
 
 export interface TextStep {
@@ -47,7 +56,10 @@ export class TextEnv {
   private failures = 0;
 
   /** @internal */
-  constructor(private readonly id: string, private readonly given: TextEnvOptions) {
+  constructor(
+    private readonly id: string,
+    private readonly given: TextEnvOptions,
+  ) {
     const preset = presetOf(id);
     this.sharesReplies = given.shareReplies ?? true;
     const { maxTurns = preset.maxTurns, enPassant } = given;
@@ -93,7 +105,8 @@ export class TextEnv {
     const own = this.messagesOf(player);
     checkReply(text);
     if (this.done) throw new InputError("The game is over: call reset() before the next step()");
-    if (!isTooLong(text)) for (const list of this.sharesReplies ? this.messages : [own]) list.push(fromPlayer(player, text));
+    if (!isTooLong(text))
+      for (const list of this.sharesReplies ? this.messages : [own]) list.push(fromPlayer(player, text));
     const reading = actionInReply(this.play, text, this.options);
     const info: TextStep["info"] = describeReading(this.play, reading);
     if ("action" in reading) {

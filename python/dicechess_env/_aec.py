@@ -15,7 +15,7 @@ from ._session import Session
 CHANCE = "chance"
 
 
-class RollSpace(spaces.Discrete):  # type: ignore[type-arg]
+class RollSpace(spaces.Discrete):
     """The chance agent's actions, which are sampled as dice fall."""
 
     def __init__(self, chances: dict[int, float]) -> None:

@@ -11,7 +11,9 @@ from ._observations import Observation, ObservationReader, plain_actions
 from ._session import Session, naming_options
 
 
-def match(policy: Callable[[Observation], Any] | str, opponent: str, *, dtype: Any = None, **options: Any) -> dict[str, Any]:
+def match(
+    policy: Callable[[Observation], Any] | str, opponent: str, *, dtype: Any = None, **options: Any
+) -> dict[str, Any]:
     """Plays pairs of games with the same dice and the colours swapped, and gives what `match --json` does.
 
     `policy` takes a batch of observations and gives an action for each, or is an agent's name. The options are those of

@@ -42,7 +42,7 @@ _decode = json.JSONDecoder().raw_decode
 
 
 def _channel() -> tuple[int, int, int, int]:
-    """The descriptors that we read and write, and those that Node does. A socket pair moves a batch in half a pipe's time."""
+    """The descriptors that we read and write, and those that Node does. A socket pair is quicker than pipes."""
     if sys.platform == "win32":
         (reads, their_output), (their_input, writes) = os.pipe(), os.pipe()
         return reads, writes, their_input, their_output
@@ -59,7 +59,9 @@ class Node:
     def __init__(self) -> None:
         program = shutil.which("node")
         if program is None:
-            raise RuntimeError("dicechess-env needs `node` on the path: install Node.js 20 or later from https://nodejs.org")
+            raise RuntimeError(
+                "dicechess-env needs `node` on the path: install Node.js 20 or later from https://nodejs.org"
+            )
         reads, writes, their_input, their_output = _channel()
         self._requests, self._replies = io.BufferedWriter(io.FileIO(writes, "w")), io.BufferedReader(io.FileIO(reads))
         with io.FileIO(their_input) as stdin, io.FileIO(their_output, "w") as stdout:

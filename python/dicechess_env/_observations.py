@@ -28,7 +28,7 @@ class ObservationReader:
             raise ValueError(f"Bad options: dtype: expected {' | '.join(dtypes)}, got {dtype!r}")
         self.dtype: Any = dtypes[name]
 
-    def space(self) -> spaces.Dict:
+    def space(self) -> spaces.Space[Any]:
         parts: dict[str, spaces.Space[Any]] = {
             "observation": spaces.Box(0, 1, (8, 8, self.channels), self.dtype),
             "action_mask": spaces.Box(0, 1, (ACTION_COUNT,), np.int8),
@@ -59,10 +59,12 @@ def read_mask(arrays: Arrays, at: int = 0, games: int | None = None) -> tuple[ND
 
 
 def plain_actions(actions: Any) -> Any:
-    """Node checks the numbers, so that its messages name them."""
+    """Whole numbers of 16 bits cross as bytes in hexadecimal. Any others cross as a list, for Node to refuse."""
     numbers = np.asarray(actions)
     if numbers.ndim != 1:
         raise ValueError(f"Expected one whole number for each game, got the shape {numbers.shape}")
+    if numbers.dtype.kind in "iu" and numbers.size and 0 <= np.bitwise_or.reduce(numbers) < 1 << 16:
+        return numbers.astype(np.uint16).tobytes().hex()
     return numbers.tolist()
 
 

@@ -52,6 +52,8 @@ def read_fens(path: str | os.PathLike[str], options: Mapping[str, Any]) -> list[
 class Session:
     """A copy opens itself anew when it is first used. It has the original's games only if `has_snapshots`."""
 
+    _node: Node | None
+
     def __init__(self, kind: str, options: Mapping[str, Any], has_snapshots: bool = False) -> None:
         self.kind = kind
         self.options = dict(options)
@@ -112,7 +114,7 @@ class Session:
         self._detach(state[1])
 
     def _detach(self, snapshot: Any) -> None:
-        self._node: Node | None = None
+        self._node = None
         self._snapshot = snapshot
         self._why_unready = "" if snapshot else "Call reset() first"
 
@@ -161,4 +163,6 @@ def _in_forked_process() -> None:
 
 
 if hasattr(os, "register_at_fork"):
-    os.register_at_fork(before=_before_fork, after_in_parent=_snapshots_for_fork.clear, after_in_child=_in_forked_process)
+    os.register_at_fork(
+        before=_before_fork, after_in_parent=_snapshots_for_fork.clear, after_in_child=_in_forked_process
+    )

@@ -24,7 +24,9 @@ class SingleAgentEnv(HasGames, gymnasium.Env[Observation, Any]):
         self.observation_space = self._reader.space()
         self.action_space = gymnasium.spaces.Discrete(ACTION_COUNT)
 
-    def reset(self, *, seed: int | None = None, options: dict[str, Any] | None = None) -> tuple[Observation, dict[str, Any]]:
+    def reset(
+        self, *, seed: int | None = None, options: dict[str, Any] | None = None
+    ) -> tuple[Observation, dict[str, Any]]:
         """`options` may hold a `fen` or an `agent_state`."""
         observation, step = self._session.reset(self._adopt, reset_options(seed, options))
         super().reset(seed=plain_action(seed))

@@ -10,7 +10,7 @@ from numpy.typing import NDArray
 
 from ._game import RENDER_MODES, HasGames, check_render_mode, reset_options
 from ._node import Arrays
-from ._observations import ACTION_COUNT, Observation, ObservationReader, plain_actions, plain_action, read_mask
+from ._observations import ACTION_COUNT, Observation, ObservationReader, plain_action, plain_actions, read_mask
 from ._session import Session
 
 Step = tuple[Observation, NDArray[Any], NDArray[Any], NDArray[Any], dict[str, Any]]
@@ -19,7 +19,9 @@ Step = tuple[Observation, NDArray[Any], NDArray[Any], NDArray[Any], dict[str, An
 class Batch(HasGames, VectorEnv[Observation, Any, NDArray[Any]]):
     """A game that ends restarts within the same step. `info["final_obs"]` then has its last observation."""
 
-    def __init__(self, kind: str, num_envs: int, render_mode: str | None = None, dtype: Any = None, **options: Any) -> None:
+    def __init__(
+        self, kind: str, num_envs: int, render_mode: str | None = None, dtype: Any = None, **options: Any
+    ) -> None:
         if "masks" in options:
             raise ValueError('Bad options: unknown key "masks"')
         self.render_mode = check_render_mode(render_mode)
@@ -32,7 +34,9 @@ class Batch(HasGames, VectorEnv[Observation, Any, NDArray[Any]]):
         self.observation_space = batch_space(self.single_observation_space, self.num_envs)
         self.action_space = batch_space(self.single_action_space, self.num_envs)
 
-    def reset(self, *, seed: int | None = None, options: dict[str, Any] | None = None) -> tuple[Observation, dict[str, Any]]:
+    def reset(
+        self, *, seed: int | None = None, options: dict[str, Any] | None = None
+    ) -> tuple[Observation, dict[str, Any]]:
         """Starts every game anew. One seed decides all games, and without one the random streams go on."""
         observations, *_, info = self._session.reset(self._adopt, reset_options(seed, options))
         super().reset(seed=plain_action(seed))
@@ -64,11 +68,11 @@ class Batch(HasGames, VectorEnv[Observation, Any, NDArray[Any]]):
         self._arrays = arrays
         observations, at = self._reader.read(arrays, 5 * count, count)
         rewards = np.zeros(count, np.float32)
-        terminations, truncations = np.zeros((2, count), np.bool_)
+        terminations, truncations = np.zeros(count, np.bool_), np.zeros(count, np.bool_)
         players = arrays[4 * count : 5 * count].astype(np.int64)
         info: dict[str, Any] = {"player": players, "_player": ~terminations}
         if ends:
-            final_obs, reasons = np.empty((2, count), object)
+            final_obs, reasons = np.empty(count, object), np.empty(count, object)
             final_players = np.zeros(count, np.int64)
             # A last observation that is kept must not keep the whole batch in memory.
             last_arrays, at = arrays[at:].copy(), 0
@@ -90,7 +94,7 @@ class SelfPlayVectorEnv(Batch):
 
 
 class SingleAgentVectorEnv(Batch):
-    """One learner in each game, against a named opponent. `info["player"]` is the learner's colour, with 0 for White."""
+    """One learner in each game, against a named opponent. `info["player"]` is its colour, with 0 for White."""
 
     def __init__(self, num_envs: int, **options: Any) -> None:
         super().__init__("singleBatch", num_envs, **options)

@@ -47,7 +47,7 @@ class ChessEnvironment(Environment[ChessAction, ChessObservation, State]):
         self._starts = random.Random()
         self._state = State()
 
-    def reset(  # type: ignore[override]
+    def reset(
         self, seed: int | None = None, episode_id: str | None = None, fen: str | None = None, **others: Any
     ) -> ChessObservation:
         if others:
@@ -69,7 +69,9 @@ class ChessEnvironment(Environment[ChessAction, ChessObservation, State]):
         prompt, reward, terminated, truncated, info = self._env.step(action.message)
         self._state.step_count += 1
         done = terminated or truncated
-        return ChessObservation(prompt=prompt, fen=self._env.fen(), info=info, reward=reward, done=done, truncated=truncated)
+        return ChessObservation(
+            prompt=prompt, fen=self._env.fen(), info=info, reward=reward, done=done, truncated=truncated
+        )
 
     @property
     def state(self) -> State:
@@ -84,7 +86,9 @@ class ChessEnvironment(Environment[ChessAction, ChessObservation, State]):
 
 
 def parse_flags() -> tuple[argparse.ArgumentParser, dict[str, Any]]:
-    parser = argparse.ArgumentParser(prog="python -m dicechess_env.openenv", description="Serves text games to OpenEnv's clients.")
+    parser = argparse.ArgumentParser(
+        prog="python -m dicechess_env.openenv", description="Serves text games to OpenEnv's clients."
+    )
     flag = parser.add_argument
     flag("--host", default="127.0.0.1", help="the address to listen on (default: %(default)s)")
     flag("--port", type=int, default=8000, help="(default: %(default)s)")

@@ -10,9 +10,8 @@ import argparse
 
 import torch
 from datasets import load_dataset
-from trl import GRPOConfig, GRPOTrainer
-
 from dicechess_env import read_reply
+from trl import GRPOConfig, GRPOTrainer
 
 # Any move is worth 0 or more, so even the worst earns more than a reply that has none.
 INVALID = -0.5

@@ -6,15 +6,14 @@ python maskable_ppo.py 100000
 
 import sys
 
+import dicechess_env
 import gymnasium
 from sb3_contrib import MaskablePPO
 from stable_baselines3.common.vec_env import VecEnv, VecMonitor
 
-import dicechess_env
-
 
 class PlanesVecEnv(VecEnv):
-    """Stable-Baselines3 has its own interface for batches. The network sees only the planes, and the mask goes beside it."""
+    """Stable-Baselines3 has its own interface for batches. The network sees the planes, and not the mask."""
 
     def __init__(self, envs):
         self.envs = envs
@@ -58,7 +57,9 @@ if __name__ == "__main__":
     model.learn(int(sys.argv[1]))
 
     def policy(observations):
-        return model.predict(observations["observation"], action_masks=observations["action_mask"], deterministic=True)[0]
+        return model.predict(observations["observation"], action_masks=observations["action_mask"], deterministic=True)[
+            0
+        ]
 
     result = dicechess_env.match(policy, "random", games=200, seed=1, dice_planes=True)
     length = sum(episode["l"] for episode in model.ep_info_buffer) / len(model.ep_info_buffer)

@@ -7,11 +7,10 @@ python ppo.py --minutes 5 --out model.onnx
 import argparse
 import time
 
+import dicechess_env
 import numpy as np
 import torch
 from torch import nn
-
-import dicechess_env
 
 GAMES, ROLLOUT, BATCH_SIZE = 256, 16, 256
 LEARNING_RATE, LAMBDA, CLIP, ENTROPY_WEIGHT = 0.002, 0.8, 0.2, 0.01
@@ -89,7 +88,8 @@ def collect(network, envs, observations, players):
         log_probabilities, legal, values = evaluate(network, planes, masks)
         picks = log_probabilities.exp().multinomial(1)
         observations, rewards, terminated, truncated, info = envs.step(legal.gather(1, picks)[:, 0].cpu().numpy())
-        # The next value is for whoever moves next, which in Dice Chess is often the same side. A game that is cut off is drawn.
+        # The next value is for whoever moves next, which in Dice Chess is often the same side.
+        # The rare game that reaches the turn limit counts as a draw.
         signs = np.where(info["player"] == players, 1, -1) * ~(terminated | truncated)
         players = info["player"]
         moves.append((planes, masks, picks, log_probabilities.gather(1, picks)[:, 0], values))

@@ -42,6 +42,8 @@ if __name__ == "__main__":
     )
     for _ in range(int(sys.argv[1])):
         runners = algorithm.train()["env_runners"]
-        print(f"Episodes took {runners['episode_len_mean']:.1f} moves, and returned {runners['episode_return_mean']:.2f}")
+        print(
+            f"Episodes took {runners['episode_len_mean']:.1f} moves, and returned {runners['episode_return_mean']:.2f}"
+        )
     print(f"{algorithm.env_runner_group.num_healthy_remote_workers()} remote runners played")
     algorithm.stop()

@@ -1,14 +1,13 @@
 import json
 import pickle
 
+import dicechess_env as d
 import gymnasium
 import numpy as np
 import pytest
 from gymnasium.utils.env_checker import check_env
 from gymnasium.vector import AutoresetMode
 from support import BLACK_MATES, MATE_IN_ONE, in_node, ones
-
-import dicechess_env as d
 
 IDS = ["dicechess_env:DiceChess-v0", "dicechess_env:Chess-v0"]
 FENS = [f"4k3/8/8/8/8/8/{rank}/4K3 w - - 0 1" for rank in ("P7", "1P6", "2P5", "3P4", "4P3", "5P2", "6P1", "7P")]
@@ -27,7 +26,10 @@ def play(envs, steps, seed=None):
         assert ended == ones(info.get("_final_obs", [])) == ones(info.get("_final_info", []))
         assert all(info["final_obs"][game] in envs.single_observation_space for game in ended)
         finals = [
-            [ones(info["final_obs"][game]["observation"]), *(info["final_info"][key][game] for key in ("player", "reason"))]
+            [
+                ones(info["final_obs"][game]["observation"]),
+                *(info["final_info"][key][game] for key in ("player", "reason")),
+            ]
             for game in ended
         ]
         dice = observations.get("dice", np.zeros((envs.num_envs, 6))).ravel().tolist()
@@ -92,7 +94,13 @@ def test_self_play_equals_that_in_node(options, workers):
 
 @pytest.mark.parametrize(
     ("variant", "opponent", "workers"),
-    [("dice", "greedy", 1), ("dice", "greedy", 2), ("dice", "expert", 2), ("standard", "expert:nodes=200", 2), ("dice", "net", 2)],
+    [
+        ("dice", "greedy", 1),
+        ("dice", "greedy", 2),
+        ("dice", "expert", 2),
+        ("standard", "expert:nodes=200", 2),
+        ("dice", "net", 2),
+    ],
 )
 def test_a_batch_against_an_opponent_equals_that_in_node(variant, opponent, workers):
     envs = gymnasium.make_vec(IDS[variant == "standard"], 11, opponent=opponent, workers=workers, max_turns=24)
@@ -106,7 +114,7 @@ def test_a_batch_against_an_opponent_equals_that_in_node(variant, opponent, work
 def test_a_reward_is_for_who_moved():
     envs = d.SelfPlayVectorEnv(3, variant="standard", fens=[MATE_IN_ONE, BLACK_MATES], order="listed")
     assert envs.reset()[1]["player"].tolist() == [0, 1, 0]
-    _, rewards, terminated, _, info = envs.step([envs.string_to_action("Ra8", 0), envs.string_to_action("Ra1", 1), 0])
+    _, rewards, terminated, _, info = envs.step([envs.string_to_action("Ra8", 0), envs.string_to_action("Ra1", 1), 1])
     assert (rewards.tolist(), terminated.all()) == ([1, 1, -1], True)
     assert info["final_info"]["reason"].tolist() == ["checkmate", "checkmate", "illegal-action"]
     assert not info["final_obs"][0]["action_mask"].any()
@@ -140,7 +148,9 @@ def test_what_a_step_returns_is_never_overwritten():
     assert step[0]["observation"].dtype == np.float32
 
 
-@pytest.mark.parametrize("actions", [[1], [1, 4672], [1, -1], [1, 0.5], [1, 2**16 + 5], ["1", "2"], [[1], [2]], None, [1, np.nan]])
+@pytest.mark.parametrize(
+    "actions", [[1], [1, 4672], [1, -1], [1, 0.5], [1, 2**16 + 5], ["1", "2"], [[1], [2]], None, [1, np.nan]]
+)
 def test_bad_actions_and_seeds_change_nothing(actions):
     envs, twin = (d.SelfPlayVectorEnv(2) for _ in range(2))
     envs.reset(seed=1)

@@ -1,10 +1,9 @@
 import json
 
+import dicechess_env as d
 import numpy as np
 import pytest
 from support import cli, in_node
-
-import dicechess_env as d
 
 
 def by_planes(observations):

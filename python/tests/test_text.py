@@ -2,10 +2,9 @@ import json
 import re
 import sys
 
+import dicechess_env as d
 import pytest
 from support import EXAMPLES, MATE_IN_ONE, cli, in_node
-
-import dicechess_env as d
 
 ROLLED = "rnbqkbnr/pppppppp/8/8/8/8/PPPPPPPP/RNBQKBNR w KQkq - 0 1 NNN"
 
@@ -32,7 +31,12 @@ def test_whole_episodes_equal_those_in_node(name):
 def test_a_judge_gives_the_regret():
     with d.TextEnv("Chess-v0", judge="expert:nodes=2000", color="white", fens=[MATE_IN_ONE]) as env:
         env.reset()
-        assert env.step("[Ra8]")[1:] == (1, True, False, {"color": "white", "move": "a1a8", "regret": 0, "reason": "checkmate"})
+        assert env.step("[Ra8]")[1:] == (
+            1,
+            True,
+            False,
+            {"color": "white", "move": "a1a8", "regret": 0, "reason": "checkmate"},
+        )
         env.reset()
         assert 0 < env.step("[Ra2]")[4]["regret"] < 1
     with pytest.raises(ValueError, match="greedy"):
@@ -68,7 +72,9 @@ def test_datasets_loads_labels_and_a_reward_is_one_look_up(tmp_path):
     cli("label", "games.jsonl", "--prompt", "DiceChess-v0", "--out", "labels.jsonl", cwd=tmp_path)
     lines = [json.loads(line) for line in (tmp_path / "labels.jsonl").read_text().splitlines()]
     # With small chunks, later ones have moves that the first has not, as in any large file.
-    rows = datasets.load_dataset("json", data_files=str(tmp_path / "labels.jsonl"), cache_dir=tmp_path, chunksize=1 << 14)["train"][:]
+    rows = datasets.load_dataset(
+        "json", data_files=str(tmp_path / "labels.jsonl"), cache_dir=tmp_path, chunksize=1 << 14
+    )["train"][:]
     assert rows["prompt"] == [d.text_prompt(line["fen"], id="DiceChess-v0") for line in lines]
     best = [[{"content": f"I play [{max(line['values'], key=line['values'].get)}]"}] for line in lines]
     assert value_of_move(best, **rows) == pytest.approx([max(line["values"].values()) for line in lines])

@@ -3,12 +3,15 @@
 import re
 import sys
 
+import dicechess_env as d
 import pytest
 from support import EXAMPLES, ROOT, output_of, run
 
-import dicechess_env as d
-
-SAMPLES = [code for page in (ROOT / "README.md", *ROOT.glob("docs/*.md")) for code in re.findall("```python\n(.*?)```", page.read_text(), re.S)]
+SAMPLES = [
+    code
+    for page in (ROOT / "README.md", *ROOT.glob("docs/*.md"))
+    for code in re.findall("```python\n(.*?)```", page.read_text(), re.S)
+]
 
 
 @pytest.mark.parametrize("code", SAMPLES, ids=range(len(SAMPLES)))

@@ -34,6 +34,7 @@ test.each(["expectimax", "mcts", "expert"])(
     const said = await ask("ucinewgame\nposition startpos moves e2e4\ngo nodes 3000");
     const [, line, best] = /info depth \d+ score cp -?\d+ nodes \d+ .* pv (\w+ .*)\nbestmove (\w+)$/.exec(said);
     expect(play(Game.fromFen(START_FEN, { variant: "standard" }), `e2e4 ${line}`).steps()[1]).toBe(best);
+    if (agent === "expert") expect(said).toMatch(/ nodes 3000 .*\nbestmove/);
     await ask("go infinite", /^info depth 3/);
     expect(await ask("isready", /readyok/)).not.toContain("bestmove");
     expect(await ask("stop")).not.toContain("info string");

@@ -20,10 +20,13 @@ for package in ["tensorflowjs", "tensorflowjs.converters"]:
     sys.modules[package] = types.ModuleType(package)
     sys.modules[package].__path__ = [os.path.join(sys.argv[2], *package.split("."))]
 
-from tensorflowjs.converters import keras_h5_conversion as converter
+from tensorflowjs.converters import keras_h5_conversion as converter  # noqa: E402
 
 FIRST = {"data_format": "channels_first"}
-ACTIVATIONS = "elu exponential gelu hard_sigmoid hard_silu leaky_relu log_softmax mish relu relu6 selu sigmoid silu softmax softplus softsign tanh"
+ACTIVATIONS = (
+    "elu exponential gelu hard_sigmoid hard_silu leaky_relu log_softmax mish relu relu6 selu sigmoid silu softmax "
+    "softplus softsign tanh"
+)
 
 
 def rows(layer):
@@ -39,7 +42,14 @@ def cases():
         yield f"Activation {name}", L.Activation(name)
         yield f"Dense {name}", L.Dense(3, activation=name)
     yield "Dense without bias", L.Dense(3, use_bias=False)
-    windows = [{}, {"padding": "same"}, {"strides": 2}, {"strides": 2, "padding": "same"}, FIRST, {"padding": "same", **FIRST}]
+    windows = [
+        {},
+        {"padding": "same"},
+        {"strides": 2},
+        {"strides": 2, "padding": "same"},
+        FIRST,
+        {"padding": "same", **FIRST},
+    ]
     for options in [*windows, {"dilation_rate": 2}, {"dilation_rate": 2, "padding": "same"}]:
         yield f"Conv2D {options}", L.Conv2D(8, 3, **options)
         yield f"DepthwiseConv2D {options}", L.DepthwiseConv2D(3, depth_multiplier=2, **options)

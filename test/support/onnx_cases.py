@@ -35,7 +35,10 @@ def write(name, policy_nodes, value_shape, value_type):
         [port("policy", TensorProto.FLOAT, ["N", 4672]), port("value", value_type, ["N", *value_shape])],
         [numpy_helper.from_array(array, key) for key, array in constants.items()],
     )
-    save(helper.make_model(graph, ir_version=8, opset_imports=[helper.make_opsetid("", 17)]), f"{sys.argv[1]}/{name}.onnx")
+    save(
+        helper.make_model(graph, ir_version=8, opset_imports=[helper.make_opsetid("", 17)]),
+        f"{sys.argv[1]}/{name}.onnx",
+    )
     return name
 
 

@@ -1,4 +1,5 @@
-"""What PyTorch makes of an export: the example's network, other shapes of it, and its outputs for the first positions."""
+"""What PyTorch makes of an export: the example's network, other shapes of it, and its first outputs."""
+
 import json
 import runpy
 import sys
@@ -53,4 +54,8 @@ for name, change, inputs in [
 shard = np.load(f"{data}/shard-00000.npz")
 logits, values = network(torch.from_numpy(shard["observations"][:12]).permute(0, 3, 1, 2).float())
 legal = np.split(shard["legal_actions"], shard["legal_starts"][1:-1])
-print(json.dumps([{"logits": logits[row, legal[row].tolist()].tolist(), "value": values[row].item()} for row in range(12)]))
+print(
+    json.dumps(
+        [{"logits": logits[row, legal[row].tolist()].tolist(), "value": values[row].item()} for row in range(12)]
+    )
+)

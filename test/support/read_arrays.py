@@ -1,4 +1,5 @@
 """Prints an .npz file as NumPy reads it, or a run's scalars as TensorBoard does, in JSON."""
+
 import json
 import sys
 

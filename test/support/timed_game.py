@@ -1,4 +1,5 @@
 """Plays one game under a clock between two UCI engines, through python-chess, and prints how it went as JSON."""
+
 import json
 import logging
 import sys
@@ -35,4 +36,14 @@ while not board.is_game_over() and board.ply() < 200 and min(clocks) > 0:
     board.push(answer.move)
 for engine in engines:
     engine.quit()
-print(json.dumps({"plies": board.ply(), "clocks": clocks, "informed": informed, "complaints": complaints, "valid": board.is_valid()}))
+print(
+    json.dumps(
+        {
+            "plies": board.ply(),
+            "clocks": clocks,
+            "informed": informed,
+            "complaints": complaints,
+            "valid": board.is_valid(),
+        }
+    )
+)

@@ -1,4 +1,5 @@
 """Asks a UCI engine what bot bridges and analysis boards ask, through python-chess, and prints the answers as JSON."""
+
 import json
 import sys
 
