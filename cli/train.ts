@@ -77,8 +77,10 @@ async function runTraining({ json, ...flags }: TrainFlags): Promise<void> {
     },
   );
   const { interrupted, step, games, seconds, scoredStep, checkpoint } = result;
+  // Imitation counts each task as a game of one move.
+  const ofGames = games === step && step > 0 ? "" : ` of ${formatCount(games)} games`;
   printResult(json, { ...result, model: undefined, out: options.out }, () => [
-    `${interrupted ? "Interrupted after" : "Trained on"} ${formatCount(step)} moves of ${formatCount(games)} games, in ${Math.round(seconds)} s`,
+    `${interrupted ? "Interrupted after" : "Trained on"} ${formatCount(step)} moves${ofGames}, in ${Math.round(seconds)} s`,
     ...(scoredStep === undefined || !describeScores(result)
       ? []
       : [`Last scores, at ${formatCount(scoredStep)} moves: ${describeScores(result)}`]),

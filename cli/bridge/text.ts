@@ -6,6 +6,7 @@ import { check } from "../../core/schema.js";
 import { type Agent, Game, type GameOptions, type Variant } from "../../env/index.js";
 import { readReply, SingleAgentTextEnv, type TextEnvId, textPrompt } from "../../env/text/index.js";
 import { presetOf } from "../../env/text/options.js";
+import { hasDiceField } from "../../formats/positions/epd.js";
 import { questionsAbout, type Session } from "./environments.js";
 import { loadOpponent, opponentKey, withOpponent } from "./opponents.js";
 
@@ -60,8 +61,7 @@ type PositionOptions = Pick<GameOptions, "variant" | "enPassant"> & { id?: TextE
 
 /** With neither an id nor a variant, the position tells: only one of Dice Chess has a field for the dice. */
 function positionOf(fen: string, { variant, enPassant, ...rest }: PositionOptions): [Game, object] {
-  const fields = check(v.string(), fen, "FEN").trim().split(/\s+/);
-  const hasDice = fields.length === 7 || (fields.length === 5 && !/\d/.test(fields[4]));
+  const hasDice = hasDiceField(check(v.string(), fen, "FEN"));
   variant ??= rest.id === undefined ? (hasDice ? "dice" : "standard") : presetOf(rest.id).variant;
   return [Game.fromFen(fen, { variant, enPassant }), rest];
 }

@@ -106,7 +106,8 @@ export function taskOfJson(line: string, rules: TaskRules): Task {
   if (typeof given !== "object" || given === null)
     throw new InputError("The line has no key values, with the value of each legal move");
   const moves = game.legalActions().map((action) => game.actionToString(action));
-  const values: Record<string, number> = {};
+  // An object without a prototype is a plain hash table. For any other, V8 would make a hidden class for each list of moves.
+  const values = Object.create(null) as Record<string, number>;
   for (const [text, value] of Object.entries(given) as [string, unknown][]) {
     // Arrow, and so Hugging Face's datasets, gives every line the keys of all, with null for those that it lacks.
     if (value === null) continue;
@@ -116,7 +117,7 @@ export function taskOfJson(line: string, rules: TaskRules): Task {
   }
   const missing = moves.find((move) => !(move in values));
   if (missing) throw new InputError(`The legal move ${missing} has no value`);
-  return { fen: game.fen(), variant: game.variant, values };
+  return { fen: game.fen(), variant: game.variant, values: Object.setPrototypeOf(values, Object.prototype) as typeof values };
 }
 
 /** Whether a file of positions has answers, as far as its beginning shows. */

@@ -61,9 +61,9 @@ async def play_at_once(address, seeds):
 
 def test_the_validator_passes_and_only_this_machine_can_connect(server):
     address, process = server
-    assert json.loads(run(Path(sys.executable).with_name("openenv"), "validate", "--url", f"http://{address}"))[
-        "passed"
-    ]
+    assert json.loads(
+        run(Path(sys.executable).with_name("openenv"), "validate", "--json", "--url", f"http://{address}")
+    )["passed"]
     assert {one.laddr.ip for one in process.net_connections()} == {"127.0.0.1"}
 
 
