@@ -19,7 +19,7 @@ const LADDERS = {
     games: 700,
     agents: [...BASELINES, ...withSearch(64), `${stockfish(1000)},Skill Level=0`],
   },
-  // These win every game against `greedy`, so they play a round robin of their own, in which the first is at 0.
+  // These are too far above `greedy` to be measured against it, so they play a round robin of their own, in which the first is at 0.
   engines: {
     variant: "standard",
     games: 16,

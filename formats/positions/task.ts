@@ -117,7 +117,11 @@ export function taskOfJson(line: string, rules: TaskRules): Task {
   }
   const missing = moves.find((move) => !(move in values));
   if (missing) throw new InputError(`The legal move ${missing} has no value`);
-  return { fen: game.fen(), variant: game.variant, values: Object.setPrototypeOf(values, Object.prototype) as typeof values };
+  return {
+    fen: game.fen(),
+    variant: game.variant,
+    values: Object.setPrototypeOf(values, Object.prototype) as typeof values,
+  };
 }
 
 /** Whether a file of positions has answers, as far as its beginning shows. */

@@ -18,7 +18,7 @@ function opened(id, options, reset = { seed: 1 }) {
 }
 
 test("a step names its move, and game() is a copy of the position", () => {
-  const env = opened("Chess-v0", { retries: 1 }, { fen: "8/P6k/8/8/8/8/8/4K2R w K - 0 1" });
+  const env = opened("Chess-v0", { retries: 1 }, { fen: "8/P5k1/8/8/8/8/8/4K2R w K - 0 1" });
   expect(env.step("O-O-O").info).toEqual({ problem: expect.any(String) });
   expect(env.step("[O-O]").info).toEqual({ move: "e1g1" });
   env.game().undo();

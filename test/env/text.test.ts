@@ -68,7 +68,7 @@ test.each([
   ["[e2e5]? No: [d2d4] [end]", { pick: "last" }, "d2d4"],
 ])("%j is read", (reply, options, move) => {
   const env = opened("Chess-v0", options, { fen: "8/P7/7k/8/8/8/1P1PP3/4K1N1 w - -" });
-  expect(env.step(reply)).toEqual({ done: false, info: {} });
+  expect(env.step(reply)).toEqual({ done: false, info: { move } });
   expect(env.getObservation().observation).toContain(`[GAME] White played ${move}.`);
 });
 
