@@ -98,7 +98,8 @@ export function runNode(args, options = {}) {
   return spawnSync(process.execPath, args, {
     cwd: ROOT,
     encoding: "utf8",
-    timeout: 55_000,
+    // This only ends a command that hangs. On a busy machine, those of the slow tests take several times as long as usual.
+    timeout: 300_000,
     maxBuffer: 1e8,
     ...options,
   });
