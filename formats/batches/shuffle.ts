@@ -23,17 +23,19 @@ export function shuffleStore({ batchSize, shuffleBuffer, keepsGames }: ShuffleOp
 /**
  * Gives every position once. It reads whole games until it has `shuffleBuffer` positions, and deals those out in a
  * random order. The store has two halves, so that the few left over from one fill can begin the next one's first batch.
+ * `held` positions are in the store already, from its first slot on.
  */
 export async function* shuffledDraws(
-  games: AsyncIterable<PlayedGame>,
+  games: AsyncIterable<PlayedGame> | Iterable<PlayedGame>,
   options: ShuffleOptions,
   random: Random,
   store = shuffleStore(options),
+  held = 0,
 ): AsyncGenerator<Draw> {
   const { batchSize, shuffleBuffer } = options;
   const fill = Math.max(batchSize, shuffleBuffer);
   const half = fill + MAX_PLIES;
-  let [first, count, left] = [0, 0, [] as number[]];
+  let [first, count, left] = [0, held, [] as number[]];
   const deal = function* (least: number): Generator<Draw> {
     const fresh: number[] = [];
     for (let slot = first; slot < first + count; slot++) fresh.push(slot);

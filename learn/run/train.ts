@@ -28,9 +28,12 @@ export interface TrainResult extends Progress, Scores, HeldOutScores {
   scoredStep?: number;
 }
 
+/** Shorter stages than a 32nd of `evalEvery` would take less time than their evaluations. */
+const FIRST_STAGE = -6;
+
 /** Each new stage gets an evaluation. A score rises fastest at first, so until `every` moves the stages double in length. */
 function stageOf(step: number, every: number): number {
-  return step < every ? Math.floor(Math.log2(step / every)) : Math.floor(step / every);
+  return step < every ? Math.max(FIRST_STAGE, Math.floor(Math.log2(step / every))) : Math.floor(step / every);
 }
 
 /** Gives nothing if an interrupt ends the work. */

@@ -51,13 +51,17 @@ export class Examples {
   async *draws(config: ImitateConfig & { keepsGames: boolean }, skipped: number): AsyncGenerator<Draw> {
     const canRepeat = this.paths.every((path) => path !== STANDARD_INPUT && !statSync(path).isFIFO());
     const store = shuffleStore(config);
+    // Data that fits in the shuffle buffer is read only once, since reading can take as long as learning.
+    let held = 0;
     for (let epoch = 0; epoch === 0 || canRepeat; epoch++) {
       let length = 0;
       const random = new Random(config.seed, `shuffle ${epoch}`);
-      for await (const draw of shuffledDraws(this.trainingGames(epoch, config.holdOut), config, random, store)) {
+      const games = held > 0 ? [] : this.trainingGames(epoch, config.holdOut);
+      for await (const draw of shuffledDraws(games, config, random, store, held)) {
         length += draw.slots.length;
         if (length > skipped) yield draw;
       }
+      if (length < config.shuffleBuffer) held = length;
       // Whole epochs that a resumed run has behind it need not be read.
       skipped = Math.max(0, skipped - length);
       epoch += Math.floor(skipped / length);

@@ -16,7 +16,7 @@ export const IMITATE_OPTIONS = {
   holdOut: option(numberBetween(0, 0.5), 0.05, { earlier: 0.05 }),
   /** Imitation: a labelled move is e times less likely in the target for each time this much that its log-odds lie below the best. */
   labelTemperature: option(numberBetween(1e-6, 100), 0.15, { earlier: 0.15 }),
-  /** Imitation: how many positions are mixed at a time. */
+  /** Imitation: how many positions are mixed at a time. Data with fewer is read only once. */
   shuffleBuffer: option(shuffleBufferSchema, DEFAULT_SHUFFLE_BUFFER, { earlier: DEFAULT_SHUFFLE_BUFFER }),
 };
 
