@@ -1,5 +1,6 @@
 import * as v from "valibot";
 import { twinOf } from "../../agents/agent.js";
+import { keptExpert } from "../../agents/named/kept-experts.js";
 import { loadAgent } from "../../arena/load-agent.js";
 import { Scheduler } from "../../arena/scheduler.js";
 import type { Work } from "../../arena/work.js";
@@ -12,17 +13,10 @@ import type { GameLog } from "../../formats/played-game.js";
 /** Fixed, so that the games which share a job never depend on the number of workers. */
 const GAMES_IN_JOB = 8;
 
-/** Hundreds of environments may face `expert`, so they share its network. A curriculum names only a few at a time. */
-const experts = new Map<string, Agent>();
-const EXPERTS_KEPT = 8;
-
 export async function loadOpponent(name: string, variant: Variant): Promise<Agent> {
-  const key = `${variant} ${name}`;
-  const agent = experts.get(key) ?? (await loadAgent(name, variant));
-  const isShared = /^expert\b/.test(name) && (experts.has(key) || experts.size < EXPERTS_KEPT);
-  const twin = isShared && twinOf(agent);
-  if (twin) experts.set(key, agent);
-  return twin ? { ...twin, name } : agent;
+  const kept = await keptExpert(name, variant, loadAgent);
+  const twin = kept && twinOf(kept);
+  return twin ? { ...twin, name } : loadAgent(name, variant);
 }
 
 export const opponentKey = { opponent: v.optional(v.string("an agent's name"), "greedy") };

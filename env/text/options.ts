@@ -2,7 +2,6 @@ import * as v from "valibot";
 import { InputError, quote } from "../../core/errors.js";
 import { wholeNumber } from "../../core/schema.js";
 import type { EnPassantRule, Variant } from "../../core/types.js";
-import { gameKeys } from "../options.js";
 import type { PromptOptions } from "./prompts.js";
 import { PICKS, type MovePick } from "./read-reply.js";
 // The text games' ids, and the options that override what an id stands for.
@@ -53,7 +52,6 @@ export const promptKeys = {
   strict: v.optional(v.boolean()),
   retries: v.optional(wholeNumber(0)),
 };
-export const textEnvKeys = { ...promptKeys, maxTurns: gameKeys.maxTurns, enPassant: gameKeys.enPassant };
 
 export function presetOf(id: string): Preset {
   const preset = PRESETS.get(id);

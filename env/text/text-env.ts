@@ -8,9 +8,9 @@ import { statusLine } from "../../encoders/board-text.js";
 import { Game } from "../game/game.js";
 import { LoggedGame } from "../game/logged-game.js";
 import { SeededGame } from "../game/seeded-game.js";
-import { resolveGameOptions } from "../options.js";
+import { gameKeys, resolveGameOptions } from "../options.js";
 import { Narrator } from "./narrator.js";
-import { presetOf, promptOptionsOf, type TextEnvId, textEnvKeys, type TextEnvOptions } from "./options.js";
+import { presetOf, promptKeys, promptOptionsOf, type TextEnvId, type TextEnvOptions } from "./options.js";
 import {
   fromGame,
   fromPlayer,
@@ -29,7 +29,12 @@ export interface TextStep {
   info: { move?: string; problem?: string; reason?: EndReason };
 }
 
-const optionsSchema = v.strictObject({ ...textEnvKeys, shareReplies: v.optional(v.boolean()) });
+const optionsSchema = v.strictObject({
+  ...promptKeys,
+  maxTurns: gameKeys.maxTurns,
+  enPassant: gameKeys.enPassant,
+  shareReplies: v.optional(v.boolean()),
+});
 export const textResetSchema = v.strictObject({ seed: v.optional(seedSchema), fen: v.optional(v.string()) });
 
 /**
@@ -47,7 +52,6 @@ export const textResetSchema = v.strictObject({ seed: v.optional(seedSchema), fe
  */
 export class TextEnv {
   private readonly options: PromptOptions;
-  private readonly sharesReplies: boolean;
   private readonly play: LoggedGame;
   private readonly seeded: SeededGame;
   private narrator: Narrator | null = null;
@@ -61,7 +65,6 @@ export class TextEnv {
     private readonly given: TextEnvOptions,
   ) {
     const preset = presetOf(id);
-    this.sharesReplies = given.shareReplies ?? true;
     const { maxTurns = preset.maxTurns, enPassant } = given;
     const config = resolveGameOptions({ variant: preset.variant, maxTurns, enPassant });
     this.options = promptOptionsOf(preset, given);
@@ -105,8 +108,10 @@ export class TextEnv {
     const own = this.messagesOf(player);
     checkReply(text);
     if (this.done) throw new InputError("The game is over: call reset() before the next step()");
-    if (!isTooLong(text))
-      for (const list of this.sharesReplies ? this.messages : [own]) list.push(fromPlayer(player, text));
+    if (!isTooLong(text)) {
+      const said = fromPlayer(player, text);
+      for (const list of this.given.shareReplies === false ? [own] : this.messages) list.push(said);
+    }
     const reading = actionInReply(this.play, text, this.options);
     const info: TextStep["info"] = describeReading(this.play, reading);
     if ("action" in reading) {

@@ -4,6 +4,7 @@ import { type ActionValues, valuesOfActions } from "../../../agents/afterstates/
 import { analyseTurns, type GameAnalysis, type TurnAnalysis } from "../../../agents/afterstates/analysis.js";
 import { MAX_DEPTH } from "../../../agents/afterstates/best-turns.js";
 import { asJudge, checkJudgeName, DEFAULT_JUDGE } from "../../../agents/afterstates/named-judge.js";
+import { keptExpert } from "../../../agents/named/kept-experts.js";
 import { loadNamedAgent } from "../../../agents/named/load-agent.js";
 import { check, wholeNumber } from "../../../core/schema.js";
 import type { Variant } from "../../../core/types.js";
@@ -38,9 +39,7 @@ const optionsSchema = v.strictObject({
   depth: v.optional(wholeNumber(1, MAX_DEPTH)),
 });
 
-/** The shipped judges never change, unlike a folder, so the last few stay loaded. */
-const experts = new Map<string, Promise<Agent>>();
-const EXPERTS_KEPT = 8;
+const loadJudge = (name: string, variant: Variant): Promise<Agent> => loadNamedAgent(name, variant, loadAnyNetwork);
 
 async function withJudging<T>(
   judge: NonNullable<JudgeOptions["judge"]>,
@@ -48,15 +47,10 @@ async function withJudging<T>(
   work: (agent: Agent) => Promise<T>,
 ): Promise<T> {
   if (typeof judge !== "string") return work(judge instanceof LayersModel ? netAgent(judge) : judge);
-  const key = `${variant} ${checkJudgeName(judge)}`;
-  const loading = experts.get(key) ?? loadNamedAgent(judge, variant, loadAnyNetwork);
-  const isKept = /^expert\b/.test(judge) && (experts.has(key) || experts.size < EXPERTS_KEPT);
-  if (isKept) experts.set(key, loading);
-  const agent = await loading.catch((error: unknown) => {
-    experts.delete(key);
-    throw error;
-  });
-  return work(agent).finally(() => (isKept ? undefined : agent.close?.()));
+  const kept = keptExpert(checkJudgeName(judge), variant, loadJudge);
+  if (kept) return work(await kept);
+  const agent = await loadJudge(judge, variant);
+  return work(agent).finally(() => agent.close?.());
 }
 
 /**
