@@ -1,6 +1,7 @@
 """The Node process, of which each Python process has one. `cli/bridge/pipes.ts` describes the messages."""
 
 import atexit
+import errno
 import io
 import json
 import os
@@ -117,6 +118,9 @@ class Node:
             self._requests.write(f"{line}\n".encode())
             self._requests.flush()
         except OSError as error:
+            # Windows reports a broken pipe as EINVAL. Any other error may come from the user's own signal handler.
+            if not isinstance(error, ConnectionError) and error.errno != errno.EINVAL:
+                raise
             raise self.death() from error
 
     def _read_line(self) -> bytes:

@@ -76,6 +76,6 @@ def test_datasets_loads_labels_and_a_reward_is_one_look_up(tmp_path):
         "json", data_files=str(tmp_path / "labels.jsonl"), cache_dir=tmp_path, chunksize=1 << 14
     )["train"][:]
     assert rows["prompt"] == [d.text_prompt(line["fen"], id="DiceChess-v0") for line in lines]
-    best = [[{"content": f"I play [{max(line['values'], key=line['values'].get)}]"}] for line in lines]
+    best = [f"{max(line['values'], key=line['values'].get)}], I think." for line in lines]
     assert value_of_move(best, **rows) == pytest.approx([max(line["values"].values()) for line in lines])
-    assert set(value_of_move([[{"content": "No idea"}]] * len(lines), **rows)) == {INVALID}
+    assert set(value_of_move(["no idea"] * len(lines), **rows)) == {INVALID}
