@@ -67,6 +67,13 @@ test(
   },
 );
 
+test("after the first evaluation, none comes before a 32nd of evalEvery", { tags: ["slow"] }, async () => {
+  const out = tempFolder();
+  const tiny = { numEnvs: 8, rolloutLength: 1, maxTurns: 4, model: boardModel({ seed: 1, width: 4, hidden: 4 }) };
+  await train({ ...QUICK, ...tiny, out, steps: 200, evalGames: 2, evalEvery: 2048 });
+  expect(metricsOf(out).flatMap((row) => ("vsGreedy" in row ? row.step : []))).toEqual([8, 64, 128, 200]);
+});
+
 test("steps and a seed repeat exactly, the folder is complete, and no tensor leaks", { tags: ["slow"] }, async () => {
   const [one, two, other] = [tempFolder(), tempFolder(), tempFolder()];
   const before = tf.memory().numTensors;
