@@ -1,6 +1,7 @@
 import { InputError } from "../core/errors.js";
 import { parseJson } from "../core/json.js";
 import type { Game } from "../env/game/game.js";
+import { gameOfLog, LOG_FORMAT } from "./log-line.js";
 import type { PlayedGame } from "./played-game.js";
 import { type GameRecord, replayRecord } from "./record.js";
 
@@ -11,15 +12,22 @@ export function formatRecordLine(record: GameRecord): string {
   return `${JSON.stringify(record).replaceAll(UNDECODABLE, "\\ufffd")}\n`;
 }
 
-export function readRecordLine(text: string): { record: GameRecord; game: Game } {
+function parseLine(text: string): unknown {
   if (text.includes(UNDECODABLE))
     throw new InputError("Bad record: it is not UTF-8 or UTF-16 text; save it as one of them");
-  const record = parseJson(text, "record") as GameRecord;
+  return parseJson(text, "record");
+}
+
+export function readRecordLine(text: string): { record: GameRecord; game: Game } {
+  const record = parseLine(text) as GameRecord;
   return { record, game: replayRecord(record) };
 }
 
 export function gameOfRecordLine(text: string): Omit<PlayedGame, "line"> {
-  const { record, game } = readRecordLine(text);
+  const json = parseLine(text);
+  if (Reflect.get(Object(json), "format") === LOG_FORMAT) return gameOfLog(json);
+  const record = json as GameRecord;
+  const game = replayRecord(record);
   const { variant, enPassant, white, black, result } = record;
   const tags = { White: white, Black: black, Result: result };
   const played = { start: game.startFen(), steps: record.steps, end: record.end };
