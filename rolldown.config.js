@@ -107,5 +107,5 @@ export default defineConfig([
     withFiles({ "index.html": ["web/index.html"], "style.css": STYLES }),
   ),
   pageScript("web/thinking/light-worker.ts", "light-worker.js", "iife"),
-  pageScript("web/thinking/worker.ts", "worker.js", "esm", withWasm(), withLicenses("preact", "uplot")),
+  pageScript("web/thinking/worker.ts", "worker.js", "esm", withWasm(), withLicenses("idb-keyval", "preact", "uplot")),
 ]);

@@ -4,7 +4,7 @@ import { type FileKind, isSameFile, OutputFile } from "../platform/output-file.j
 import { gameToPgn } from "../formats/pgn/write.js";
 import { headingOf, replayGame, type StoredGame } from "../formats/played-game.js";
 import { readGames } from "../formats/read-games.js";
-import { MAX_GAMES } from "../web/site.js";
+import { addToList, type GameList, MAX_GAMES, toShownGame } from "../web/site.js";
 import { example, jsonOption, wholeNumberFrom } from "./options.js";
 import { printResult, say, USER_MISTAKE } from "./output.js";
 import { buildSinglePage } from "./site/page.js";
@@ -15,7 +15,7 @@ const PGN: FileKind = { name: "PGN", begins: /^([%;].*[\r\n]\s*|\{[^}"]*\}\s*)*(
 interface Export {
   file: OutputFile;
   /** `places` are theirs in the file, from 0. */
-  render: (games: StoredGame[], places: number[]) => string | Promise<string>;
+  render: (games: StoredGame[], places: number[], list: GameList) => string | Promise<string>;
 }
 
 interface ReplayFlags {
@@ -33,13 +33,15 @@ function describeGame(game: StoredGame, number: number): string {
   return `${title}\n${steps.replace(/(.{1,100})(?: |$)/g, "$1\n")}${board}\n`;
 }
 
-async function replayInto(path: string, outputs: Export[], { game, json }: ReplayFlags): Promise<void> {
+async function replayInto(path: string, outputs: Export[], { game, html, json }: ReplayFlags): Promise<void> {
   const [kept, places]: [StoredGame[], number[]] = [[], []];
   const errors: { line: number; error: string }[] = [];
+  const list: GameList = { games: [], leftOut: [] };
   let games = 0;
   let number = 0;
   for await (const { line, game: read, error } of readGames(path)) {
     if (++number !== (game ?? number)) continue;
+    if (html !== undefined) addToList(list, read ? toShownGame(read) : { line, error }, { number });
     if (!read) {
       errors.push({ line, error });
       say(`error: ${path}, line ${line}: ${oneLine(error)}`);
@@ -54,7 +56,7 @@ async function replayInto(path: string, outputs: Export[], { game, json }: Repla
   if (errors.length > 0) process.exitCode = USER_MISTAKE;
   else if (games === 0)
     throw new InputError(game === undefined ? `${path} holds no games` : `${path} has no game ${game}, only ${number}`);
-  const texts = games > 0 ? await Promise.all(outputs.map(async ({ render }) => render(kept, places))) : [];
+  const texts = games > 0 ? await Promise.all(outputs.map(async ({ render }) => render(kept, places, list))) : [];
   for (const [nth, text] of texts.entries()) await outputs[nth].file.replaceWith(text);
   const written =
     games > 0 && outputs.length > 0 ? `; wrote ${outputs.map(({ file }) => file.path).join(" and ")}` : "";
@@ -68,7 +70,8 @@ async function replay(path: string, flags: ReplayFlags): Promise<void> {
   if (pgn !== undefined && isSameFile(path, pgn)) throw new InputError(`Writing to ${pgn} would overwrite the games`);
   const outputs: Export[] = [];
   try {
-    if (html !== undefined) outputs.push({ file: new OutputFile(html, PAGE), render: buildSinglePage });
+    if (html !== undefined)
+      outputs.push({ file: new OutputFile(html, PAGE), render: (_, __, list) => buildSinglePage(list) });
     if (pgn !== undefined)
       outputs.push({
         file: new OutputFile(pgn, PGN),

@@ -16,21 +16,28 @@ export function pointAt(curve: Curve, x: number): ChartPoint | undefined {
   const between = (from: number, to: number): number => from + ((to - from) * (x - left.x)) / (right.x - left.x || 1);
   const band =
     left.band && right.band && ([between(left.band[0], right.band[0]), between(left.band[1], right.band[1])] as const);
-  return { x, y: between(left.y, right.y), ...(band && { band }) };
+  return {
+    x,
+    y: between(left.y, right.y),
+    ...(band && { band }),
+    ...(right.seeds && { seeds: (x > left.x ? right : left).seeds }),
+  };
 }
 
-/** The mean of those that have come so far, with a band from the lowest to the highest. One curve stays as it is. */
-export function overSeeds(curves: readonly Curve[]): Curve {
+/**
+ * The mean, with a band from the lowest to the highest. Runs end apart, so one that `hasFinished` keeps its last value, and the
+ * mean ends at that of their last values. Any other counts only as far as it has come. One curve stays as it is.
+ */
+export function overSeeds(curves: readonly Curve[], hasFinished: (nth: number) => boolean = () => true): Curve {
   if (curves.length < 2) return curves.at(0) ?? [];
-  const longest = curves.reduce((best, one) => ((one.at(-1)?.x ?? 0) > (best.at(-1)?.x ?? 0) ? one : best));
-  // Runs with a goal in minutes end a little apart, and a mean of fewer would jump there.
-  const end = longest.at(-1)?.x ?? 0;
-  const hasNearlyEnded = (curve: Curve): boolean => (curve.at(-1)?.x ?? -1) >= 0.8 * end;
+  const longest = curves.reduce((best, one) => ((one.at(-1)?.x ?? -1) > (best.at(-1)?.x ?? -1) ? one : best));
   return longest.map(({ x }) => {
-    const ys = curves.flatMap(
-      (one) => (pointAt(one, x) ?? (hasNearlyEnded(one) ? one.at(x < one[0].x ? 0 : -1) : undefined))?.y ?? [],
-    );
-    return { x, y: ys.reduce((sum, y) => sum + y) / ys.length, band: [Math.min(...ys), Math.max(...ys)] };
+    const ys = curves.flatMap((one, nth) => {
+      const beyond = x < one[0]?.x ? one[0] : hasFinished(nth) ? one.at(-1) : undefined;
+      return (pointAt(one, x) ?? beyond)?.y ?? [];
+    });
+    const y = ys.reduce((sum, one) => sum + one) / ys.length;
+    return { x, y, band: [Math.min(...ys), Math.max(...ys)], seeds: ys.length };
   });
 }
 

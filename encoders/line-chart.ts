@@ -3,6 +3,8 @@ export interface ChartPoint {
   y: number;
   /** An interval around `y`, which is drawn as a band. */
   band?: readonly [number, number];
+  /** How many runs it is the mean of. */
+  seeds?: number;
 }
 
 export interface Series {
@@ -18,7 +20,7 @@ const LEGEND_LINE = 18;
 /** With more, dots would hide the line. */
 const MOST_DOTS = 60;
 
-export const compact = new Intl.NumberFormat("en-US", { notation: "compact", maximumSignificantDigits: 4 });
+const compact = new Intl.NumberFormat("en-US", { notation: "compact", maximumSignificantDigits: 4 });
 
 /** About `count` multiples of 1, 2 or 5 times a power of ten, from at most `low` to at least `high`. */
 export function roundTicks(low: number, high: number, count: number): number[] {

@@ -1,62 +1,38 @@
 import type { VNode } from "preact";
-import { useEffect, useState } from "preact/hooks";
-import { messageOf } from "../core/errors.js";
-import { type Duel, opponentsWith } from "./game/duel.js";
-import { type Bookmark, readLink } from "./game/link.js";
-import { DEFAULT_LENS } from "./inside/lens.js";
-import { newDuel } from "./play/new-game.js";
+import { useState } from "preact/hooks";
+import { type Duel, hasUnsavedMoves, opponentsWith } from "./game/duel.js";
+import { DEFAULT_LENS, type Lens } from "./inside/lens.js";
+import { newDuel, opponentLike } from "./play/new-game.js";
 import { Play } from "./play/play.js";
+import { useDuel } from "./play/use-duel.js";
+import type { Bookmarks } from "./replay/bookmarks.js";
 import { Replay } from "./replay/replay.js";
 import { Run } from "./run/run.js";
 import { useRunSummary } from "./run/use-run-summary.js";
 import type { Site } from "./site.js";
-
-const TABS = { play: "Play", replay: "Replay", run: "Training" };
-type Tab = keyof typeof TABS;
-
-interface Route {
-  tab: Tab;
-  bookmark?: Bookmark;
-  problem?: string;
-}
-
-function readRoute({ games, run }: Site): Route {
-  const { hash } = location;
-  if (hash === "#play" || hash === "#replay") return { tab: hash.slice(1) as Tab };
-  try {
-    const bookmark = readLink(hash, games);
-    if (bookmark) return { tab: "replay", bookmark };
-  } catch (error) {
-    return { tab: "replay", problem: `This link does not open. ${messageOf(error)}` };
-  }
-  return { tab: run ? "run" : games.length > 0 ? "replay" : "play" };
-}
+import { type Tab, TABS, useRoute } from "./use-route.js";
 
 /** It holds what must outlast a change of tab. */
-export function App({ site }: { site: Site }): VNode {
-  const [route, setRoute] = useState(() => readRoute(site));
-  const [bookmark, setBookmark] = useState(route.bookmark ?? { games: site.games, index: 0, step: 0 });
-  const { summary, isLost } = useRunSummary(site.run);
-  const networks = [...site.networks, ...(summary?.runs.flatMap(({ checkpoint }) => checkpoint ?? []) ?? [])];
-  const [duel, setDuel] = useState(() => newDuel({ variant: site.networks.at(0)?.variant ?? "dice" }, networks));
+export function App({ site, bookmarks }: { site: Site; bookmarks: Bookmarks }): VNode {
+  const { route, ...routing } = useRoute(site, bookmarks);
+  const runs = useRunSummary(site.run);
+  const networks = [...site.networks, ...(runs.summary?.runs.flatMap(({ checkpoint }) => checkpoint ?? []) ?? [])];
+  const [duel, setDuel] = useDuel(site);
   // In a game of one's own, the arrows would give the answer away.
-  const [playLens, setPlayLens] = useState({ ...DEFAULT_LENS, isOn: false });
+  const [playLens, setPlayLens] = useState<Lens>({ ...DEFAULT_LENS, isOn: false, judge: duel.opponent.network });
   const [replayLens, setReplayLens] = useState(DEFAULT_LENS);
 
-  useEffect(() => {
-    const follow = (): void => {
-      const next = readRoute(site);
-      setRoute(next);
-      if (next.bookmark) setBookmark(next.bookmark);
-    };
-    addEventListener("hashchange", follow);
-    return () => removeEventListener("hashchange", follow);
-  }, []);
-
-  const play = (next: Duel): void => {
+  const apply = (next: Duel): void => {
     setDuel(next);
     setPlayLens((lens) => ({ ...lens, judge: next.opponent.network }));
     location.hash = "play";
+    // On a phone, the buttons that lead here are a screen below the board.
+    scrollTo(0, 0);
+  };
+  const play = (next: Duel): boolean => {
+    const mayLeave = !hasUnsavedMoves(duel) || confirm("Your game under Play is not saved. Give it up for a new one?");
+    if (mayLeave) apply(next);
+    return mayLeave;
   };
   const tabs = (Object.keys(TABS) as Tab[]).filter((tab) => tab !== "run" || site.run);
   return (
@@ -77,23 +53,32 @@ export function App({ site }: { site: Site }): VNode {
         </p>
       )}
       {route.tab === "play" && (
-        <Play duel={duel} onChange={setDuel} onNew={play} networks={networks} lens={playLens} onLens={setPlayLens} />
+        <Play
+          duel={duel}
+          onChange={setDuel}
+          onApply={apply}
+          onNew={play}
+          networks={networks}
+          lens={playLens}
+          onLens={setPlayLens}
+        />
       )}
       {route.tab === "replay" && (
         <Replay
-          bookmark={bookmark}
-          onChange={setBookmark}
-          ownGames={site.games}
+          {...routing}
+          bookmarks={route}
           networks={networks}
           lens={replayLens}
           onLens={setReplayLens}
-          onPlayOn={(log, color) => play(newDuel({ ...log, color }, networks))}
+          onPlayOn={(log, color) =>
+            play(newDuel({ ...log, color, opponent: opponentLike(duel.opponent, log.variant, networks) }, networks))
+          }
         />
       )}
       {route.tab === "run" && (
         <Run
-          summary={summary}
-          state={isLost ? "lost" : (site.run ?? "copied")}
+          {...runs}
+          isLive={site.run === "live"}
           onPlay={(network) => play(newDuel({ variant: network.variant, opponent: opponentsWith([network])[0] }, []))}
         />
       )}

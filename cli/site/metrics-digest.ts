@@ -39,24 +39,29 @@ function merge(one: Sums, other?: Sums): Sums {
 }
 
 class Figure {
+  linesInSample = 1;
   private sums: Sums[] = [];
-  private linesInSample = 1;
+  /** The newest line is never merged or rounded, since the page prints it as the latest. */
+  private last: Sums | undefined;
 
   add({ step, seconds }: Row, value: number): void {
     const isOpen = (this.sums.at(-1)?.lines ?? Infinity) < this.linesInSample;
-    this.sums.push(merge({ lines: 1, step, seconds, value }, isOpen ? this.sums.pop() : undefined));
-    if (this.sums.length <= MOST_SAMPLES) return;
+    if (this.last) this.sums.push(merge(this.last, isOpen ? this.sums.pop() : undefined));
+    this.last = { lines: 1, step, seconds, value };
+    if (this.sums.length < MOST_SAMPLES) return;
     this.sums = this.sums.flatMap((sums, at, all) => (at % 2 === 0 ? merge(sums, all.at(at + 1)) : []));
     this.linesInSample *= 2;
   }
 
   samples(): Samples {
-    const short = (number: number): number => Number(number.toPrecision(5));
-    return this.sums.map(({ lines, step, seconds, value }) => [
+    const short = (number: number): number => Number(number.toPrecision(7));
+    const { sums, last } = this;
+    const means: Samples = sums.map(({ lines, step, seconds, value }) => [
       Math.round(step / lines),
       short(seconds / lines),
       short(value / lines),
     ]);
+    return last ? [...means, [last.step, last.seconds, last.value]] : means;
   }
 }
 
@@ -85,6 +90,10 @@ export class MetricsDigest {
 
   curves(): [key: string, samples: Samples][] {
     return Array.from(this.figures, ([key, figure]) => [key, figure.samples()]);
+  }
+
+  linesInSample(): number {
+    return Math.max(1, ...Array.from(this.figures.values(), ({ linesInSample }) => linesInSample));
   }
 
   private addRow(row: Row): void {

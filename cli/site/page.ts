@@ -1,7 +1,7 @@
 import { readFile } from "node:fs/promises";
+import { fingerprintOf } from "../../platform/fingerprint.js";
 import { packageFile } from "../../platform/package-files.js";
-import type { StoredGame } from "../../formats/played-game.js";
-import { type Site, toShownGame } from "../../web/site.js";
+import type { GameList, Site } from "../../web/site.js";
 
 /** By URL from the page. A file that has gone gives nothing. */
 export type SiteFiles = Map<string, () => Promise<string | Uint8Array | undefined>>;
@@ -31,7 +31,12 @@ export function buildPage(site: Site): Promise<string> {
 }
 
 /** The page as one file, with the games and the baselines in it, and no networks. */
-export async function buildSinglePage(games: readonly StoredGame[]): Promise<string> {
-  const site = { games: games.map(toShownGame), networks: [], worker: await readBuilt("light-worker.js") };
+export async function buildSinglePage(list: GameList): Promise<string> {
+  const site = {
+    ...list,
+    id: fingerprintOf(JSON.stringify(list)),
+    networks: [],
+    worker: await readBuilt("light-worker.js"),
+  };
   return fillTemplate(site, "'unsafe-inline'; worker-src blob:", `<script>${await readBuilt("app.js")}</script>`);
 }

@@ -2,6 +2,7 @@ import { existsSync } from "node:fs";
 import { readdir, readFile, realpath, stat } from "node:fs/promises";
 import { basename, join, relative, sep } from "node:path";
 import { InputError } from "../../core/errors.js";
+import { fingerprintOf } from "../../platform/fingerprint.js";
 import { isLocked } from "../../platform/lock.js";
 import { pointAt } from "../../encoders/curves.js";
 import type { RunDescription } from "../../learn/run/run-folder.js";
@@ -13,23 +14,22 @@ import type { SiteFiles } from "./page.js";
 
 export const MODEL_FILES = ["manifest.json", "model.json", "weights.bin"];
 
-/** A copy of the page may be published, so the names of agents lose the folders in them. */
-export function withoutFolders(text: string): string {
-  return text
-    .replace(/(^|[\s:=,"'])(?:[A-Z]:)?(?:[^\s:=,"'\\/]*[\\/])+/g, "$1")
-    .replace(/^(vs|trainVs)[.~]*[\\/].*[\\/]/, "$1/");
-}
-
-function describeSettings({
-  config: { fens, data, opponents, ...config },
-  hooks,
-  goal,
-}: RunDescription): Record<string, string> {
+/** Runs whose settings read the same are taken for seeds of one experiment, so whatever a setting only names gets its hash too. */
+function describeSettings({ config, hooks, goal, init, fingerprints }: RunDescription): Record<string, string> {
+  const hashed = (name: string, hash?: string): string => (hash === undefined ? name : `${name} #${hash.slice(0, 6)}`);
+  // A run of an earlier release has no hashes, and there the folders tell files apart.
+  const files = (paths: string[], hash?: string): string =>
+    hashed(paths.map((path) => (hash === undefined ? path : basename(path))).join(", "), hash);
+  const { fens, data, opponents } = config;
   const described = {
     ...config,
-    opponents: Object.entries(opponents).map((pair) => pair.join(" ")),
-    fens: fens.length,
-    data: data.map((path) => basename(path)),
+    init: [init && files([init], fingerprints.init)],
+    experiment: [fingerprints.experiment && hashed("module", fingerprints.experiment)],
+    opponents: Object.entries(opponents).map(
+      ([name, share]) => `${hashed(name, fingerprints[`opponent ${name}`])} ${share}`,
+    ),
+    fens: hashed(String(fens.length), fens.length > 0 ? fingerprintOf(fens.join("\n")) : undefined),
+    data: [files(data, fingerprints.data)],
     hooks,
     goal: [
       goal.steps && `${formatCount(goal.steps)} moves`,
@@ -38,8 +38,17 @@ function describeSettings({
     ],
   };
   const asText = (value: unknown): string =>
-    withoutFolders(Array.isArray(value) ? value.filter(Boolean).join(", ") || "none" : String(value));
+    Array.isArray(value) ? value.filter(Boolean).join(", ") || "none" : String(value);
   return Object.fromEntries(Object.entries(described).map(([key, value]) => [key, asText(value)]));
+}
+
+/** A model's layers and their settings. Their names and seeds differ each time that it is built, and are left out. */
+function hashOfLayers(json: string): string {
+  const { modelTopology } = JSON.parse(json) as { modelTopology: unknown };
+  const isLeftOut = /^(name|seed|inbound_nodes|input_layers|output_layers)$/;
+  return fingerprintOf(
+    JSON.stringify(modelTopology, (key, value: unknown) => (isLeftOut.test(key) ? undefined : value)),
+  );
 }
 
 /** A run's folder, of which the page gets a summary and the checkpoints' models. It is never written to. */
@@ -75,25 +84,41 @@ export class WatchedRun {
     return files;
   }
 
-  /** Nothing, until it has begun. */
+  /** Nothing, until it has begun. Its settings and the keys of its curves still have whole paths. */
   async summarise(name: string, comparedAs?: string): Promise<RunSummary | undefined> {
     const description = await this.readDescription();
     if (!description) return undefined;
-    const { variant, evalGames } = description.config;
+    const { variant, algorithm, evalGames } = description.config;
     const newest = (await this.listCheckpoints()).at(-1);
     const weights = newest && (await this.locate("checkpoints", newest, "weights.bin"));
     const size = weights && (await stat(weights).catch(() => undefined))?.size;
+    const json = newest && (await this.locate("checkpoints", newest, "model.json"));
+    const layers =
+      json &&
+      (await readFile(json, "utf8")
+        .then(hashOfLayers)
+        .catch(() => undefined));
     const digest = await this.metrics.read(await this.locate("metrics.jsonl"));
-    const curves = digest.curves().map(([key, samples]) => [withoutFolders(key), samples] as const);
-    const ratings = await this.readRatings(curves.find(([key]) => key === "games")?.[1] ?? [], digest.progress.seconds);
+    const { step, games, seconds } = digest.progress;
+    const { goal } = description;
+    const curves = digest.curves();
+    const ratings = await this.readRatings(curves.find(([key]) => key === "games")?.[1] ?? [], seconds);
     return {
       name,
       comparedAs,
       variant,
+      algorithm,
       evalGames,
-      settings: { ...describeSettings(description), ...(size && { weights: formatCount(size / 4) }) },
+      settings: {
+        ...describeSettings(description),
+        ...(size && { weights: formatCount(size / 4) }),
+        ...(layers && { layers: `#${layers.slice(0, 6)}` }),
+      },
       isTraining: isLocked(join(this.folder, "lock")),
+      isAtGoal:
+        step >= (goal.steps ?? Infinity) || games >= (goal.games ?? Infinity) || seconds >= (goal.seconds ?? Infinity),
       progress: digest.progress,
+      linesInSample: digest.linesInSample(),
       badLines: digest.badLines,
       curves: Object.fromEntries(ratings.length > 0 ? [["elo", ratings], ...curves] : curves),
       checkpoint:

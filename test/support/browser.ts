@@ -4,7 +4,8 @@ import { findProgram } from "./find-program.js";
 
 export const HOSTILE_NAME = '</script><img src=x onerror="window.ran=1"><!-- style --> $& <script>';
 
-/** Gives `openPage`. A test fails if its page logs an error or a warning, or asks another host for anything. */
+/** Gives `openPage`. A test fails if its page logs an error or a warning, or asks another host for anything.
+ * The page's `questions` are answered with yes, unless `declines` is set. */
 export function useBrowser() {
   let browser;
   beforeAll(async () => {
@@ -17,6 +18,11 @@ export function useBrowser() {
     const [faults, requests] = [[], []];
     page.on("pageerror", (error) => faults.push(error.message));
     page.on("console", (message) => ["error", "warning"].includes(message.type()) && faults.push(message.text()));
+    const questions = [];
+    page.on(
+      "dialog",
+      (dialog) => (questions.push(dialog.message()), page.declines ? dialog.dismiss() : dialog.accept()),
+    );
     context.on("request", (request) => requests.push(request.url()));
     onTestFinished(async () => {
       await context.close();
@@ -24,7 +30,7 @@ export function useBrowser() {
       expect(requests.filter((one) => /^https?:/.test(one) && new URL(one).host !== new URL(url).host)).toEqual([]);
     });
     await page.goto(url);
-    return Object.assign(page, { requests });
+    return Object.assign(page, { requests, questions });
   };
 }
 
@@ -33,6 +39,24 @@ export const squaresOf = (page, kind) =>
   page.locator(`.square.${kind}`).evaluateAll((all) => all.map(({ dataset }) => dataset.square).sort());
 export const eventually = (read) => expect.poll(read, { timeout: 60_000, interval: 25 });
 export const textOf = (page, selector) => eventually(() => page.textContent(selector));
+
+export const PHONE = { viewport: { width: 375, height: 740 }, hasTouch: true, isMobile: true };
+export const NOBODY = "nobody: you move for both";
+
+export async function type(page, text) {
+  await page.fill("#typed-move", text);
+  await page.press("#typed-move", "Enter");
+}
+
+/** Begins a game from this position, in which the person moves for both sides. */
+export async function playBothFrom(page, fen, variant) {
+  await paste(page, fen, variant);
+  await textOf(page, "#fen").toContain(fen.split(" ")[0]);
+  await page.click("#play-here");
+  await page.selectOption("#opponent", NOBODY);
+  await page.click("#play-on");
+  return page;
+}
 
 export async function paste(page, text, variant = "dice") {
   await page.click('nav a[href="#replay"]');

@@ -1,12 +1,21 @@
-import { Game } from "dicechess-env";
+import { Game, START_FEN } from "dicechess-env";
+import { boardModel, saveModel } from "dicechess-env/learn";
 import { expect, test } from "vitest";
-import { eventually, paste, square, squaresOf, textOf, useBrowser } from "../support/browser.js";
-import { fixturePath, legalMoves, picker } from "../support/helpers.js";
+import {
+  eventually,
+  NOBODY,
+  PHONE,
+  playBothFrom,
+  square,
+  squaresOf,
+  textOf,
+  type,
+  useBrowser,
+} from "../support/browser.js";
+import { fixturePath, legalMoves, picker, tempFolder } from "../support/helpers.js";
 import { startWeb } from "../support/web-server.js";
 
 const openPage = useBrowser();
-const PHONE = { viewport: { width: 375, height: 740 }, hasTouch: true, isMobile: true };
-const NOBODY = "nobody: you move for both";
 
 async function newGame(page, choices) {
   await page.selectOption("#pace", "0");
@@ -16,13 +25,7 @@ async function newGame(page, choices) {
 }
 
 async function playFrom(fen, variant, options) {
-  const page = await openPage((await startWeb()).url, options);
-  await paste(page, fen, variant);
-  await textOf(page, "#fen").toContain(fen.split(" ")[0]);
-  await page.click("#play-here");
-  await page.selectOption("#opponent", NOBODY);
-  await page.click("#play-on");
-  return page;
+  return playBothFrom(await openPage((await startWeb()).url, options), fen, variant);
 }
 
 /** The game so far, by the rules in Node, once the page waits for the person or the game is over. */
@@ -79,10 +82,7 @@ test("every opponent answers, a saved model too, and undo gives the same dice ag
     expect(game.steps().filter((step) => /\d/.test(step)).length, opponent).toBeGreaterThan(0);
   }
   const playSome = async () => {
-    for (let move = 0; move < 5; move++) {
-      await page.fill("#typed-move", legalMoves(await settledGame(page, "dice"))[0]);
-      await page.press("#typed-move", "Enter");
-    }
+    for (let move = 0; move < 5; move++) await type(page, legalMoves(await settledGame(page, "dice"))[0]);
     return (await settledGame(page, "dice")).steps();
   };
   const steps = await playSome();
@@ -117,4 +117,80 @@ test("the keyboard moves and underpromotes, a drag moves, and the hint finds a m
   await textOf(page, "#status").toContain("Black wins by checkmate");
   await page.click("#undo");
   await eventually(() => squaresOf(page, "moved")).toEqual(["a7", "a8"]);
+});
+
+test("a hint replaces a refusal, lasts for as long as it is followed, and can be typed as it is shown", async () => {
+  const page = await playFrom("k7/p7/8/8/8/2N5/P7/7K w - - 0 1 NNN");
+  await type(page, "a3");
+  await textOf(page, "#message").toBe("None of your dice shows a pawn.");
+  await type(page, "pass");
+  await textOf(page, "#message").toBe("You can't pass while you have a legal move.");
+  await page.click("#hint");
+  await textOf(page, "#message").toMatch(/^Hint: N\w+ N\w+ Nxa8$/);
+  const [first, ...rest] = (await page.textContent("#message")).split(" ").slice(1);
+  await type(page, first);
+  await textOf(page, "#message").toBe(`Hint: ${rest.join(" ")}`);
+  expect(await page.locator(".arrow.hint").count()).toBe(2);
+  await type(page, rest.join(" "));
+  await textOf(page, "#status").toContain("White wins by taking the king");
+  await page.click("#undo");
+  await textOf(page, "#message").toBe("");
+});
+
+test("check is shown, and so is why a turn ended with dice left", async () => {
+  const page = await playFrom("4k3/8/8/8/8/8/8/R3K3 w - - 0 1", "standard");
+  await type(page, "Ra8");
+  await textOf(page, "#status").toContain("Black to move, in check");
+  expect(await squaresOf(page, "checked")).toEqual(["e8"]);
+  await playBothFrom(page, `${START_FEN} NBQ`);
+  await type(page, "Nf3");
+  await textOf(page, "#unspent").toContain(
+    "White's turn ended with two dice left, since no bishop or queen could move.",
+  );
+  expect(await squaresOf(page, "checked")).toEqual([]);
+});
+
+test("on a phone a new game begins in view, and no choice is clipped", async () => {
+  const page = await openPage((await startWeb()).url, PHONE);
+  await newGame(page, { variant: "standard" });
+  await textOf(page, "#status").toContain("(you)");
+  const { y, height } = await page.locator("#board").boundingBox();
+  expect([y >= 0, y + height <= PHONE.viewport.height]).toEqual([true, true]);
+  for (const width of [375, 800, 1280]) {
+    await page.setViewportSize({ width, height: 740 });
+    const clipped = await page.locator("select").evaluateAll((all) =>
+      all
+        .filter((select) => {
+          const free = document.body.appendChild(select.cloneNode(true));
+          const isClipped = select.offsetWidth < free.offsetWidth - 1;
+          free.remove();
+          return isClipped;
+        })
+        .map(({ id }) => id),
+    );
+    expect(clipped, `at ${width}`).toEqual([]);
+  }
+});
+
+test("the look inside follows the opponent, and draws the planes that its network reads", async () => {
+  const folder = tempFolder();
+  await saveModel(boardModel({ seed: 1, width: 4, hidden: 4, history: 2, dicePlanes: true }), folder);
+  const page = await openPage((await startWeb(folder, fixturePath("run-v1/checkpoints/000000004096"))).url);
+  await page.check("#see-inside");
+  const [own] = await page.locator("#opponent option").allTextContents();
+  for (const [opponent, planes] of [
+    ["net", 20],
+    [own, 51],
+    ["net:000000004096", 0],
+  ]) {
+    await page.selectOption("#opponent", opponent);
+    await page.click("#play-on");
+    await textOf(page, "#judge option:checked").toBe(opponent);
+    await eventually(() => page.locator("#planes figure").count()).toBe(planes);
+    if (planes === 51)
+      expect(await page.locator("#planes figcaption").allTextContents()).toEqual(
+        expect.arrayContaining(["20 own pawns, 1 back", "33 P dice ≥ 1", "50 K dice ≥ 3"]),
+      );
+  }
+  await textOf(page, ".inside").toContain("reads hand-made features");
 });

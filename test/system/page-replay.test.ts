@@ -1,3 +1,4 @@
+import { readFileSync } from "node:fs";
 import { join } from "node:path";
 import { pathToFileURL } from "node:url";
 import { gzipSync } from "node:zlib";
@@ -7,7 +8,7 @@ import { loadModel, networkEvaluator } from "dicechess-env/learn";
 import { expect, test } from "vitest";
 import { parseJsonLines } from "../conformance/vectors.js";
 import { eventually, HOSTILE_NAME, paste, squaresOf, textOf, useBrowser } from "../support/browser.js";
-import { cli, fixture, tempFile, tempFolder } from "../support/helpers.js";
+import { cli, cliJson, fixture, tempFile, tempFolder } from "../support/helpers.js";
 import { hostFolder, startWeb } from "../support/web-server.js";
 
 const openPage = useBrowser();
@@ -90,7 +91,7 @@ test("it opens PGN and records as people save them, names a bad game, and fits a
   const page = await openPage((await startWeb()).url, { viewport: { width: 375, height: 740 } });
   const pgn = `[White "${HOSTILE_NAME.replaceAll('"', "'")}"]\r\n[Black "Réti"]\r\n\r\n1. e4 e5 2. Nf3 1-0\r\n\r\n[White "x"]\r\n1. e5 *\r\n`;
   await paste(page, pgn);
-  await textOf(page, "#open-problems").toMatch(/^Line [67]: .*e5/);
+  await textOf(page, "#left-out").toMatch(/1 game was left out.*Game 2, at line [67]: .*e5/);
   expect(await page.locator("#moves button").allTextContents()).toEqual(["e4", "e5", "Nf3"]);
   const linked = await openPage(new URL(await page.getAttribute("#link", "href"), page.url()).href);
   expect([await linked.textContent("#players"), await countOf(linked, "img")]).toEqual([
@@ -109,4 +110,42 @@ test("it opens PGN and records as people save them, names a bad game, and fits a
   expect(await page.textContent("#players")).toContain("Réti");
   const overflowing = (all) => all.filter((one) => one.scrollWidth > one.clientWidth).length;
   expect(await page.locator("figcaption, html").evaluateAll(overflowing)).toBe(0);
+});
+
+test.each(["served", "one file", "opened"])(
+  "after a bad record, games keep the numbers of --game (%s)",
+  async (kind) => {
+    const lines = records.slice(0, 3).map((record) => JSON.stringify(record));
+    const file = tempFile([lines[0], lines[1].slice(0, 150), lines[1], lines[2]].join("\n"));
+    const html = join(tempFolder(), "games.html");
+    if (kind === "one file") cli(["replay", file, "--html", html]);
+    const url =
+      kind === "one file" ? pathToFileURL(html).href : (await startWeb(...(kind === "served" ? [file] : []))).url;
+    const page = await openPage(`${url}#replay`);
+    if (kind === "opened") await page.setInputFiles("#file", file);
+    await textOf(page, "#left-out").toMatch(/1 game was left out\.Game 2, at line 2: /);
+    const names = await page.locator("#picker option").allTextContents();
+    expect(names.map((name) => name.split(":")[0])).toEqual(["Game 1", "Game 3", "Game 4"]);
+    if (kind !== "opened") await page.goto(`${url}#game=3&step=9999`);
+    else await page.selectOption("#picker", { index: 1 }).then(() => page.click("#last"));
+    await textOf(page, "#fen").toBe(records[1].end);
+    expect(cli(["replay", file, "--game", "3"]).stdout).toContain(records[1].steps[1]);
+  },
+);
+
+test("an agent against itself is scored by colour, and a filter with no games shows none", async () => {
+  const record = join(tempFolder(), "self.jsonl");
+  cliJson(["match", "greedy", "greedy", "--games", "10", "--seed", "1", "--record", record]);
+  const results = parseJsonLines(readFileSync(record, "utf8")).map(({ result }) => result);
+  const wins = results.filter((result) => result === "1-0").length;
+  expect(results).not.toContain("1/2-1/2");
+  const page = await openPage((await startWeb(record)).url);
+  await textOf(page, "#totals").toContain(`greedy as White ${wins} of 10`);
+  await textOf(page, "#totals").toContain(`greedy as Black ${10 - wins} of 10`);
+  await page.selectOption("#player-filter", "greedy as Black");
+  await page.selectOption("#result-filter", { label: "Won" });
+  await eventually(() => countOf(page, "#picker option")).toBe(10 - wins);
+  await page.selectOption("#result-filter", { label: "Drawn" });
+  await textOf(page, "#no-games").toBe("No game fits these filters.");
+  expect(await countOf(page, "#board")).toBe(0);
 });

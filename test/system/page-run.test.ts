@@ -1,10 +1,10 @@
 import { spawn } from "node:child_process";
 import { once } from "node:events";
-import { cpSync } from "node:fs";
+import { cpSync, mkdirSync, readFileSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { expect, onTestFinished, test } from "vitest";
 import { eventually, HOSTILE_NAME, textOf, useBrowser } from "../support/browser.js";
-import { CLI, cli, cliJson, tempFile, tempFolder } from "../support/helpers.js";
+import { CLI, cli, cliJson, fixturePath, tempFile, tempFolder } from "../support/helpers.js";
 import { metricsOf } from "../support/models.js";
 import { hostFolder, startWeb } from "../support/web-server.js";
 
@@ -92,4 +92,158 @@ test("the page overlays a comparison's variants, with their seeds as bands", asy
   await eventually(async () => (await readings("entropy")).length).toBe(5);
   await page.locator("#runs input").first().uncheck();
   await eventually(async () => (await readings("entropy")).length).toBe(4);
+});
+
+const latestOf = (page, key) => page.locator(`[id="${key}"] li b`).allTextContents();
+
+/** A copy of a frozen run, with other metrics and a changed description. */
+function runWith(rows, change = () => undefined, name = "run") {
+  const out = join(tempFolder(), name);
+  cpSync(fixturePath("run-v1"), out, { recursive: true });
+  const description = JSON.parse(readFileSync(join(out, "config.json"), "utf8"));
+  change(description);
+  writeFileSync(join(out, "config.json"), JSON.stringify(description));
+  writeFileSync(join(out, "metrics.jsonl"), rows.map((row) => `${JSON.stringify(row)}\n`).join(""));
+  return out;
+}
+
+test.each([
+  ["ppo", "Dice Chess by PPO", ["--steps", "1024", "--set", "numEnvs=16"]],
+  ["alphazero", "Dice Chess by AlphaZero", ["--games", "8", "--set", "gamesPerJob=4", "simulations=2", "maxTurns=6"]],
+  ["td", "Dice Chess by TD", ["--games", "16", "--set", "gamesPerJob=8"]],
+  ["td", "Standard chess by TD", ["--variant", "standard", "--games", "4", "--set", "gamesPerJob=2", "maxTurns=30"]],
+  [
+    "imitate",
+    "Dice Chess by imitation",
+    ["--data", fixturePath("self-play-v1.jsonl"), "--steps", "5000", "--set", "shuffleBuffer=1000"],
+  ],
+])(
+  "a run of %s is headed %s, and each curve has the points and the last value of its metrics",
+  async (algorithm, heading, flags) => {
+    const out = tempFolder();
+    cliJson([
+      "train",
+      "--algorithm",
+      algorithm,
+      "--out",
+      out,
+      "--seed",
+      "1",
+      "--workers",
+      "1",
+      ...flags,
+      "evalGames=2",
+    ]);
+    const page = await openPage((await startWeb(out)).url);
+    const rows = metricsOf(out);
+    await textOf(page, "#progress").toContain(`${heading} · ${rows.at(-1).step.toLocaleString("en-US")} moves`);
+    const keys = new Set(rows.flatMap((row) => Object.keys(row).filter((key) => Number.isFinite(row[key]))));
+    for (const key of [...keys].filter((one) => !["step", "iteration", "seconds"].includes(one))) {
+      const values = rows.map((row) => row[key]).filter(Number.isFinite);
+      const [text] = await latestOf(page, key);
+      const shown = parseFloat(text.replaceAll(",", "")) * (/^\S+ million/.test(text) ? 1e6 : 1);
+      expect(Math.abs(shown - values.at(-1)), key).toBeLessThanOrEqual(
+        Math.abs(values.at(-1)) * (Math.abs(shown) < 1e-5 ? 0.05 : 0.006),
+      );
+      expect(await page.getAttribute(`[id="${key}"] li`, "data-points"), key).toBe(String(values.length));
+    }
+  },
+);
+
+test("the latest value of a long run is its last, and on either axis the mean ends at that of all seeds", async () => {
+  const rowsOf = (pace, last) =>
+    Array.from({ length: 1000 }, (_, nth) => ({
+      step: 100 * nth + 100,
+      games: nth,
+      seconds: pace * (nth + 1),
+      entropy: nth === 999 ? last : 0.001,
+    }));
+  const seeded = (seed) => (description) =>
+    Object.assign(description, { goal: { steps: 100_000 } }, { config: { ...description.config, seed } });
+  const runs = [runWith(rowsOf(1, 0.0625), seeded(1)), runWith(rowsOf(3, 0.1875), seeded(2))];
+  const page = await openPage((await startWeb(...runs)).url);
+  await page.fill("#smoothing", "0");
+  await textOf(page, ".controls").toContain("the mean of up to 4 iterations");
+  for (const axis of ["moves", "minutes"]) {
+    await page.selectOption("#axis", axis);
+    await eventually(() => latestOf(page, "entropy")).toEqual(["0.125 (0.0625 to 0.188)"]);
+  }
+  await page.uncheck("#join-seeds");
+  await eventually(() => latestOf(page, "entropy")).toEqual(["0.0625", "0.188"]);
+
+  const unfinished = await openPage((await startWeb(runs[1], runWith(rowsOf(1, 1).slice(0, 900), seeded(3)))).url);
+  await eventually(() => latestOf(unfinished, "entropy")).toEqual(["0.188, from 1 of 2 seeds"]);
+});
+
+test("runs that differ in more than their seed are never joined, and each line has its own look and name", async () => {
+  const changes = [
+    () => undefined,
+    ...["1", "2"].map(
+      (hash) => (run) => Object.assign(run, { init: "/somewhere/first", fingerprints: { init: hash } }),
+    ),
+    ...["1", "2"].map((hash) => (run) => Object.assign(run, { fingerprints: { experiment: hash } })),
+    ...["k7/8/8/8/8/8/8/R6K w - - 0 1", "k7/8/8/8/8/8/8/Q6K w - - 0 1"].map(
+      (fen) => (run) => (run.config.fens = [fen]),
+    ),
+    ...["/somewhere/a/run", "/somewhere/b/run"].map((path) => (run) => (run.config.opponents = { [`net:${path}`]: 1 })),
+  ];
+  const rows = [1, 2].map((step) => ({ step, games: 1, seconds: step, learningRate: 0.0000125 * step }));
+  const runs = changes.map((change, seed) => runWith(rows, (run) => (change(run), (run.config.seed = seed)), "x/run"));
+  const page = await openPage((await startWeb(...runs)).url);
+  await eventually(() => page.locator("#runs tbody tr").count()).toBe(changes.length);
+  expect(new Set(await page.locator("#runs tbody th").allTextContents()).size).toBe(changes.length);
+  expect(await page.textContent("#runs")).toMatch(/first #1.*first #2.*net:a\/run.*net:b\/run/s);
+  expect(await page.content()).not.toContain("somewhere");
+  for (const legend of ["#runs", "#learningRate"]) {
+    const dashes = await page
+      .locator(`${legend} .swatch path`)
+      .evaluateAll((all) => all.map((one) => one.getAttribute("stroke-dasharray")));
+    expect(dashes).toEqual([...Array(8).fill(null), "6 4"]);
+  }
+
+  // The labels are drawn on a canvas, so the test listens to what is drawn.
+  await page.addInitScript(() => {
+    const { fillText } = CanvasRenderingContext2D.prototype;
+    window.labels = [];
+    CanvasRenderingContext2D.prototype.fillText = function (text, x, y) {
+      const { actualBoundingBoxLeft: left, actualBoundingBoxRight: right } = this.measureText(text);
+      window.labels.push([text, x - left >= 0 && x + right <= this.canvas.width]);
+      fillText.call(this, text, x, y);
+    };
+  });
+  await page.reload();
+  await eventually(() => page.evaluate(() => window.labels.some(([text]) => text.startsWith("0.00002")))).toBe(true);
+  expect(await page.evaluate(() => window.labels.filter(([, isWhole]) => !isWhole))).toEqual([]);
+});
+
+test("a comparison of two files with one name keeps the folders that tell them apart", async () => {
+  const folder = tempFolder();
+  const files = [
+    ["low", 0],
+    ["high", 0.01],
+  ].map(([name, learningRate]) => {
+    mkdirSync(join(folder, name));
+    const file = join(folder, name, "config.json");
+    writeFileSync(file, JSON.stringify({ network: "small", numEnvs: 8, rolloutLength: 8, evalGames: 0, learningRate }));
+    return file;
+  });
+  const out = tempFolder();
+  const { verdict } = cliJson([
+    "compare",
+    ...files,
+    "--seeds",
+    "2",
+    "--seed",
+    "1",
+    "--steps",
+    "64",
+    "--rating-games",
+    "4",
+    "--out",
+    out,
+  ]);
+  const page = await openPage((await startWeb(out)).url);
+  await textOf(page, ".verdict").toBe(verdict[0].replaceAll(`${folder}/`, ""));
+  expect(await page.textContent(".verdict")).toMatch(/low\/config\.json/);
+  expect(await page.locator("#runs tbody th").allTextContents()).toEqual(["low/config.json", "high/config.json"]);
 });

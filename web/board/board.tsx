@@ -1,13 +1,15 @@
 import type { ComponentChildren, VNode } from "preact";
 import { useRef, useState } from "preact/hooks";
+import type { Game } from "../../env/index.js";
 import { piecesOf, SQUARES } from "../game/squares.js";
+import { checkedSquare } from "../game/steps.js";
 import { type Arrow, Arrows } from "./arrows.js";
 import type { Handling } from "./handling.js";
 import { Piece, pieceName } from "./piece.js";
 import { useDrag } from "./use-drag.js";
 
 interface BoardProps {
-  fen: string;
+  game: Game;
   isFlipped: boolean;
   /** The last turn's moves. */
   marked: readonly string[];
@@ -23,8 +25,9 @@ const KEY_STEPS: Partial<Record<string, [number, number]>> = {
   ArrowDown: [0, 1],
 };
 
-export function Board({ fen, isFlipped, marked, arrows, handling, children }: BoardProps): VNode {
-  const pieces = piecesOf(fen);
+export function Board({ game, isFlipped, marked, arrows, handling, children }: BoardProps): VNode {
+  const pieces = piecesOf(game.fen());
+  const checked = checkedSquare(game);
   const squares = isFlipped ? SQUARES.toReversed() : SQUARES;
   const grid = useRef<HTMLDivElement>(null);
   // The board is one stop for the Tab key, and the arrow keys move within it.
@@ -45,6 +48,7 @@ export function Board({ fen, isFlipped, marked, arrows, handling, children }: Bo
     const states = {
       dark: (place + (place >> 3)) % 2 === 1,
       moved: marked.some((move) => move.startsWith(square) || move.slice(2, 4) === square),
+      checked: square === checked,
       movable: handling?.movable.has(square),
       selected: handling?.selected === square,
       target: handling?.targets.has(square),

@@ -2,7 +2,7 @@ import type { VNode } from "preact";
 import { SIDE_NAMES } from "../../encoders/board-text.js";
 import type { Game } from "../../env/index.js";
 import { diceOf, roleName } from "../game/squares.js";
-import { isMoveDue, type Step } from "../game/steps.js";
+import { checkedSquare, isMoveDue, type Step } from "../game/steps.js";
 import { Piece } from "./piece.js";
 
 const REASONS: Partial<Record<string, string>> = {
@@ -13,6 +13,7 @@ const REASONS: Partial<Record<string, string>> = {
 
 function describe(game: Game): string {
   const [result, side] = [game.result(), SIDE_NAMES[game.player()]];
+  if (!result && checkedSquare(game)) return `${side} to move, in check`;
   if (!result)
     return `${side} ${game.isChanceNode() ? "to roll" : isMoveDue(game) ? "to move" : "can't move, and passes"}`;
   const winner = result.rewards.indexOf(1);

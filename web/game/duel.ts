@@ -5,7 +5,7 @@ import { OUTCOME_ACTIONS } from "../../encoders/actions.js";
 import type { Game } from "../../env/index.js";
 import type { GameLog } from "../../formats/played-game.js";
 import { EXPERT, type Network } from "../site.js";
-import { isMoveDue, type Step } from "./steps.js";
+import { describeSteps, isMoveDue, type Step } from "./steps.js";
 
 export const SEARCH_SIMULATIONS = 256;
 
@@ -25,8 +25,11 @@ export interface Duel {
   /** The person's: 0 for White. */
   color: number;
   seed: number;
+  /** How many of the steps are kept elsewhere too: in the game that it went on from, or in a saved file. */
+  saved: number;
 }
 
+export const NOBODY: Opponent = { name: "nobody: you move for both" };
 const BASELINES = ["random", "greedy", "mcts", "expectimax"];
 
 /** From a beginner's strength to about a second for each move. */
@@ -43,11 +46,7 @@ function waysToPlay(network: Network): Opponent[] {
 }
 
 export function opponentsWith(networks: readonly Network[]): Opponent[] {
-  return [
-    ...networks.flatMap(waysToPlay),
-    ...BASELINES.map((name) => ({ name, baseline: name })),
-    { name: "nobody: you move for both" },
-  ];
+  return [...networks.flatMap(waysToPlay), ...BASELINES.map((name) => ({ name, baseline: name })), NOBODY];
 }
 
 export function isPersons({ opponent, color }: Duel, mover: number): boolean {
@@ -68,5 +67,14 @@ export function lastOwnMove(duel: Duel, steps: readonly Step[]): number {
 }
 
 export function withSteps(duel: Duel, steps: string[]): Duel {
-  return { ...duel, log: { ...duel.log, steps } };
+  return { ...duel, log: { ...duel.log, steps }, saved: Math.min(duel.saved, steps.length) };
+}
+
+export function hasUnsavedMoves(duel: Duel): boolean {
+  return lastOwnMove(duel, describeSteps(duel.log)) >= duel.saved;
+}
+
+/** White's name and Black's. */
+export function playersOf(duel: Duel): string[] {
+  return [0, 1].map((side) => (isPersons(duel, side) ? "You" : duel.opponent.name));
 }

@@ -6,13 +6,6 @@ import { EN_PASSANT_RULES, VARIANTS } from "../../core/types.js";
 import { gameAfter } from "../../formats/played-game.js";
 import type { ShownGame } from "../site.js";
 
-/** A place in a list of games. */
-export interface Bookmark {
-  games: ShownGame[];
-  index: number;
-  step: number;
-}
-
 const spelledSchema = v.object({
   variant: v.picklist(VARIANTS),
   enPassant: v.picklist(EN_PASSANT_RULES),
@@ -23,23 +16,31 @@ const spelledSchema = v.object({
   ending: v.string(),
 });
 
-export function linkTo({ games, index, step }: Bookmark, own: ShownGame[]): string {
-  if (games === own) return `#game=${index + 1}&step=${step}`;
-  const { variant, enPassant, start, steps, white, black, ending } = games[index];
+export function spelledLink(game: Omit<ShownGame, "number">, step: number): string {
+  const { variant, enPassant, start, steps, white, black, ending } = game;
   const spelled = { variant, enPassant, start, steps: steps.join(" "), white, black, ending, step: String(step) };
   return `#${new URLSearchParams(spelled).toString()}`;
 }
 
-/** Nothing, if the hash is not a link to a move. */
-export function readLink(hash: string, own: ShownGame[]): Bookmark | undefined {
+export function linkTo(game: ShownGame, step: number, isOwn: boolean): string {
+  return isOwn ? `#game=${game.number}&step=${step}` : spelledLink(game, step);
+}
+
+export function isLink(hash: string): boolean {
+  return /[#&](game|steps)=/.test(hash);
+}
+
+/** `games` are the page's own, or else the one that the link spells out. */
+export function readLink(hash: string, own: ShownGame[]): { games: ShownGame[]; index: number; step: number } {
   const fields = new URLSearchParams(hash.slice(1));
-  if (!fields.has("game") && !fields.has("steps")) return undefined;
-  let [games, index] = [own, Number(fields.get("game")) - 1];
+  let games = own;
+  let index = own.findIndex(({ number }) => number === Number(fields.get("game")));
   if (fields.has("steps")) {
     const { steps, ...rest } = check(spelledSchema, Object.fromEntries(fields), "link");
-    [games, index] = [[{ ...rest, steps: steps.split(" ").filter(Boolean) }], 0];
+    games = [{ ...rest, number: 1, steps: steps.split(" ").filter(Boolean) }];
+    index = 0;
     gameAfter(games[0]);
-  } else if (!Object.hasOwn(own, index)) {
+  } else if (index < 0) {
     throw new InputError(`The link names a game that is not among this page's ${own.length}`);
   }
   const step = Math.trunc(Number(fields.get("step"))) || 0;

@@ -9,12 +9,13 @@ import { fenOfLine, hasDiceField } from "../../formats/positions/epd.js";
 import { gameOfRecordLine } from "../../formats/record-line.js";
 import { nextTurnOfLoop } from "../../platform/next-turn.js";
 import { detectEncoding } from "../../platform/text-encoding.js";
-import { MAX_GAMES, type ShownGame, toShownGame } from "../site.js";
+import { addToList, type GameList, type ShownGame, toShownGame } from "../site.js";
 
 const MAX_BYTES = 200_000_000;
 const CHUNK = 1 << 16;
 
-type Entry = { shown: ShownGame } | BadLine;
+type Unnumbered = Omit<ShownGame, "number">;
+type Entry = Unnumbered | BadLine;
 
 /** Any file that the commands read: gzipped or not, in UTF-8, UTF-16 or Windows-1252. */
 export async function decodeFile(file: Blob): Promise<string> {
@@ -34,7 +35,7 @@ export async function decodeFile(file: Blob): Promise<string> {
 }
 
 /** A seventh field means Dice Chess, whatever was chosen. */
-function positionOf(line: string, chosen: Variant): ShownGame {
+function positionOf(line: string, chosen: Variant): Unnumbered {
   const fen = fenOfLine(line);
   const variant = hasDiceField(fen) ? "dice" : chosen;
   const start = Game.fromFen(fen, { variant }).fen();
@@ -45,29 +46,27 @@ function* pgnEntries(text: string): Generator<Entry> {
   const scanner = PgnScanner.for(text.slice(0, CHUNK));
   for (let at = 0; at < text.length + CHUNK; at += CHUNK) {
     for (const entry of scanner.scan(at < text.length ? text.slice(at, at + CHUNK) : undefined))
-      yield "error" in entry ? entry : { shown: toShownGame(entry.game) };
+      yield "error" in entry ? entry : toShownGame(entry.game);
   }
 }
 
-function* lineEntries(text: string, read: (line: string) => ShownGame): Generator<Entry> {
+function* lineEntries(text: string, read: (line: string) => Unnumbered): Generator<Entry> {
   for (const [index, line] of text.split(/\r\n?|\n/).entries())
-    if (line.trim() && !isCommentLine(line)) yield atLine(index + 1, () => ({ shown: read(line) }));
+    if (line.trim() && !isCommentLine(line)) yield atLine(index + 1, () => read(line));
 }
 
-/** PGN, records, or FENs of this variant. A bad game is named in `problems`, and the rest are read. */
-export async function readText(text: string, variant: Variant): Promise<{ games: ShownGame[]; problems: BadLine[] }> {
+/** PGN, records, or FENs of this variant. A bad game is named in `leftOut`, and the rest are read. */
+export async function readText(text: string, variant: Variant): Promise<GameList> {
   const kind = detectKind(text.slice(0, CHUNK), ["pgn", "records", "fens"]);
   if (kind === "empty") throw new InputError("There is nothing to open");
   if (typeof kind === "object")
     throw new InputError(`Expected a FEN, PGN or records, and this seems to be ${kind.seems}`);
-  const read = (line: string): ShownGame =>
+  const read = (line: string): Unnumbered =>
     kind === "fens" ? positionOf(line, variant) : toShownGame(gameOfRecordLine(line).game);
-  const [games, problems] = [[] as ShownGame[], [] as BadLine[]];
+  const list: GameList = { games: [], leftOut: [] };
   for (const entry of kind === "pgn" ? pgnEntries(text) : lineEntries(text, read)) {
-    if ("error" in entry) problems.push(entry);
-    else games.push(entry.shown);
-    if (games.length + problems.length > MAX_GAMES) throw new InputError("The page opens up to 100,000 games at once");
-    if ((games.length + problems.length) % 200 === 0) await nextTurnOfLoop();
+    addToList(list, entry);
+    if ((list.games.length + list.leftOut.length) % 200 === 0) await nextTurnOfLoop();
   }
-  return { games, problems };
+  return list;
 }

@@ -1,6 +1,9 @@
+import { inCheck } from "../../core/standard-moves.js";
 import { PASS_ACTION } from "../../encoders/actions.js";
+import { SIDE_NAMES } from "../../encoders/board-text.js";
 import type { Game } from "../../env/index.js";
 import { gameAfter, type GameLog } from "../../formats/played-game.js";
+import { diceOf, piecesOf, roleName } from "./squares.js";
 
 export interface Step {
   kind: "roll" | "pass" | "move";
@@ -12,6 +15,8 @@ export interface Step {
   turnStart: number;
   /** The number of the full move. */
   number: number;
+  /** For the last step of a turn of Dice Chess: the dice that it left, as capital letters. */
+  unspent?: string;
 }
 
 export function isMoveDue(game: Game): boolean {
@@ -20,8 +25,13 @@ export function isMoveDue(game: Game): boolean {
 
 export function describeSteps(log: GameLog): Step[] {
   const steps: Step[] = [];
-  gameAfter(log, log.steps.length, (game, action) => {
+  let diceLeft = "";
+  const noteEnd = (game: Game): void => {
+    if (steps.length > 0 && game.isChanceNode()) steps[steps.length - 1].unspent = diceLeft;
+  };
+  const end = gameAfter(log, log.steps.length, (game, action) => {
     const [last, mover] = [steps.at(-1), game.player()];
+    noteEnd(game);
     steps.push({
       kind: game.isChanceNode() ? "roll" : action === PASS_ACTION ? "pass" : "move",
       text: game.actionToString(action),
@@ -30,8 +40,33 @@ export function describeSteps(log: GameLog): Step[] {
       turnStart: last?.mover === mover ? last.turnStart : steps.length,
       number: Number(game.fen().split(" ")[5]),
     });
+    diceLeft = diceAfter(game.fen(), steps[steps.length - 1]);
   });
+  noteEnd(end);
   return steps;
+}
+
+function diceAfter(fen: string, { kind, text, san }: Step): string {
+  const spent = kind !== "move" ? "" : san.startsWith("O-O") ? "KR" : (piecesOf(fen).get(text.slice(0, 2)) ?? "");
+  return Array.from(spent.toUpperCase()).reduce((dice, face) => dice.replace(face, ""), diceOf(fen));
+}
+
+/** A sentence for each turn among these steps that ended with dice left. */
+export function describeUnspent(steps: readonly Step[]): string {
+  const sentences = steps.flatMap(({ kind, mover, unspent }) => {
+    if (!unspent) return [];
+    const pieces = new Intl.ListFormat("en", { type: "disjunction" }).format(Array.from(new Set(unspent), roleName));
+    const what = kind === "pass" ? " passed" : `'s turn ended with ${unspent.length > 1 ? "two dice" : "a die"} left`;
+    return `${SIDE_NAMES[mover]}${what}, since no ${pieces} could move.`;
+  });
+  return sentences.join(" ");
+}
+
+/** The square of the mover's king, if that is in check. Dice Chess has no check. */
+export function checkedSquare(game: Game): string | undefined {
+  const { position } = game.play.state;
+  if (game.variant === "dice" || !inCheck(position, game.player())) return undefined;
+  return [...piecesOf(game.fen())].find(([, letter]) => letter === "Kk"[game.player()])?.[0];
 }
 
 /** The moves so far of the last turn that has any, once `count` steps are taken. */

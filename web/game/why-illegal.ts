@@ -46,6 +46,7 @@ export function whyIllegal(game: Game, move: string, enPassant: string): string 
   if (isDice && !dice.includes(piece.toUpperCase())) return `None of your dice shows a ${name}.`;
   const unhindered = unhinderedMoves(game, from);
   if (unhindered.includes(`${move}q`)) return `A promotion must name its piece, as in ${move}q.`;
+  if (move.length > 4 && unhindered.includes(from + to)) return "Only a pawn that reaches the last rank is promoted.";
   if (!unhindered.includes(move)) return `The ${name} on ${from} can't go to ${to}.`;
   const castles = name === "king" && /^e[18][cg]/.test(move);
   if (!isDice)

@@ -5,18 +5,11 @@ import type { GameLog } from "../../formats/played-game.js";
 import { kingRisks } from "../game/king-risk.js";
 import { isMoveDue } from "../game/steps.js";
 import { Choice } from "../parts/choice.js";
-import type { Network } from "../site.js";
 import type { Reply } from "../thinking/questions.js";
-import { type Lens, networkOf } from "./lens.js";
+import { type LensProps, networkOf } from "./lens.js";
 import { Planes } from "./planes.js";
 import { TopMoves } from "./top-moves.js";
 import { ValueGraph } from "./value-graph.js";
-
-export interface LensProps {
-  networks: readonly Network[];
-  lens: Lens;
-  onLens: (lens: Lens) => void;
-}
 
 interface InsideProps extends LensProps {
   log: GameLog;
@@ -85,6 +78,7 @@ function KingRisks({ game, log }: InsideProps): VNode {
 
 export function Inside(props: InsideProps): VNode {
   const { networks, lens, onLens, log, step, game, judged, onStep } = props;
+  const network = networkOf(lens, networks, log.variant);
   return (
     <section class="inside">
       <h2>
@@ -102,9 +96,9 @@ export function Inside(props: InsideProps): VNode {
         <>
           <Settings {...props} />
           <TopMoves judged={judged} isDue={isMoveDue(game)} played={log.steps.at(step)} />
-          <ValueGraph log={log} step={step} network={networkOf(lens, networks, log.variant)} onStep={onStep} />
+          <ValueGraph log={log} step={step} network={network} onStep={onStep} />
           {game.variant === "dice" && !game.result() && <KingRisks {...props} />}
-          <Planes game={game} />
+          <Planes game={game} network={network} />
         </>
       ) : (
         <p class="note">Shows the likeliest moves, who stands better, and what a network is given to look at.</p>

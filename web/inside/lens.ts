@@ -18,6 +18,12 @@ export interface Lens {
   arrows: "turns" | "before" | "after" | "none";
 }
 
+export interface LensProps {
+  networks: readonly Network[];
+  lens: Lens;
+  onLens: (lens: Lens) => void;
+}
+
 export const DEFAULT_LENS: Lens = { isOn: true, simulations: SEARCH_SIMULATIONS, arrows: "turns" };
 export const TOP_MOVES = 5;
 const LEAST_FOR_ARROW = 0.02;

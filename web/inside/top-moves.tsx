@@ -1,6 +1,7 @@
 import type { VNode } from "preact";
 import { percent, signed } from "../parts/numbers.js";
 import type { Judgement, Reply } from "../thinking/questions.js";
+import { FailedReply } from "../thinking/use-reply.js";
 import { TOP_MOVES, topMoves } from "./lens.js";
 
 const STAGES = ["before", "after"] as const;
@@ -59,16 +60,12 @@ export function TopMoves({
   isDue: boolean;
   played?: string;
 }): VNode {
-  if (judged?.error)
-    return (
-      <p class="top-moves problem" role="alert">
-        {judged.error}
-      </p>
-    );
   return (
     <div class="top-moves">
       {judged?.answer ? (
         <MoveTable judgement={judged.answer} played={played} />
+      ) : judged ? (
+        <FailedReply error={judged.error} />
       ) : (
         <p class="note">{isDue ? "Thinking…" : "The likeliest moves show here when a move is due."}</p>
       )}

@@ -4,8 +4,9 @@ import { useLayoutEffect } from "preact/hooks";
 export function useKeys(commands: Partial<Record<string, () => void>>): void {
   useLayoutEffect(() => {
     const listen = (event: KeyboardEvent): void => {
-      const isTaken =
-        event.defaultPrevented || (event.target as Element).closest("input:not([type=checkbox]), textarea, select");
+      // A list keeps the focus after a choice, and needs only up and down for itself.
+      const fields = `input:not([type=checkbox], [type=file]), textarea${/Up|Down/.test(event.key) ? ", select" : ""}`;
+      const isTaken = event.defaultPrevented || (event.target as Element).closest(fields);
       const command = commands[event.key];
       if (!command || isTaken || event.altKey || event.ctrlKey || event.metaKey) return;
       event.preventDefault();

@@ -6,7 +6,7 @@ import { Game } from "../../env/index.js";
 import type { GameLog } from "../../formats/played-game.js";
 import { type Duel, type Opponent, opponentsWith } from "../game/duel.js";
 import { Choice, VARIANT_OPTIONS } from "../parts/choice.js";
-import type { Network } from "../site.js";
+import { EXPERT, type Network } from "../site.js";
 
 /** It ends a game in which neither side can ever move. */
 const MOST_TURNS = 2000;
@@ -29,14 +29,28 @@ function usualOpponent(opponents: Opponent[]): Opponent {
 export function newDuel(wishes: Wishes, networks: readonly Network[]): Duel {
   const { variant, enPassant = "any", start = Game.fromFen(undefined, { variant }).fen(), steps = [] } = wishes;
   const { opponent = usualOpponent(opponentsFor(variant, networks)), color = 0, seed = freshSeed() % 1e9 } = wishes;
-  return { log: { variant, enPassant, start, steps, maxTurns: MOST_TURNS + steps.length }, opponent, color, seed };
+  return {
+    log: { variant, enPassant, start, steps, maxTurns: MOST_TURNS + steps.length },
+    opponent,
+    color,
+    seed,
+    saved: steps.length,
+  };
+}
+
+/** The same opponent; or its like, where this variant has other networks. 30,000 nodes are the default of `expert`. */
+export function opponentLike(old: Opponent, variant: Variant, networks: readonly Network[]): Opponent | undefined {
+  if ((old.network?.variant ?? variant) === variant) return old;
+  const opponents = opponentsFor(variant, networks);
+  const name = old.network?.name === EXPERT ? (variant === "dice" ? EXPERT : `${EXPERT}:nodes=30000`) : old.name;
+  return opponents.find((one) => one.name === name);
 }
 
 interface NewGameProps {
   duel: Duel;
   networks: readonly Network[];
   onNew: (duel: Duel) => void;
-  onChange: (duel: Duel) => void;
+  onApply: (duel: Duel) => void;
 }
 
 /** A run's newest checkpoint changes its number, and stays the same choice. */
@@ -44,7 +58,7 @@ function keyOf({ name }: Opponent): string {
   return name.replace(/ at [\d,]+ moves/, "");
 }
 
-export function NewGame({ duel, networks, onNew, onChange }: NewGameProps): VNode {
+export function NewGame({ duel, networks, onNew, onApply }: NewGameProps): VNode {
   const [variant, setVariant] = useState(duel.log.variant);
   const [color, setColor] = useState(duel.color);
   const [key, setKey] = useState(keyOf(duel.opponent));
@@ -86,7 +100,7 @@ export function NewGame({ duel, networks, onNew, onChange }: NewGameProps): VNod
         type="button"
         title="Keep the position, and go on with the side and the opponent chosen here"
         disabled={variant !== duel.log.variant}
-        onClick={() => onChange({ ...duel, color, opponent })}
+        onClick={() => onApply({ ...duel, color, opponent })}
       >
         Apply to this game
       </button>

@@ -1,30 +1,36 @@
 import type { VNode } from "preact";
 import { useMemo, useState } from "preact/hooks";
+import * as v from "valibot";
 import { SIDE_NAMES } from "../../encoders/board-text.js";
 import { gameAfter } from "../../formats/played-game.js";
 import { Board } from "../board/board.js";
 import { Status } from "../board/status.js";
-import { type Duel, isPersons, lastOwnMove, withSteps } from "../game/duel.js";
-import { linkTo } from "../game/link.js";
+import { type Duel, isPersons, lastOwnMove, playersOf, withSteps } from "../game/duel.js";
+import { spelledLink } from "../game/link.js";
 import { describeSteps, isMoveDue, lastTurnMoves, turnAt } from "../game/steps.js";
-import { Inside, type LensProps } from "../inside/inside.js";
-import { arrowsOf, askJudgement } from "../inside/lens.js";
+import { Inside } from "../inside/inside.js";
+import { arrowsOf, askJudgement, type LensProps } from "../inside/lens.js";
 import { Choice, VARIANT_NAMES } from "../parts/choice.js";
 import { MoveList } from "../parts/move-list.js";
+import { useStored } from "../parts/stored.js";
 import { useKeys } from "../parts/use-keys.js";
 import { TurnLine } from "../review/turn-line.js";
 import { arrowsOfTurn } from "../review/turn-table.js";
-import { usualReviewer } from "../review/use-review.js";
-import { useReply } from "../thinking/use-reply.js";
+import { FailedReply, useReply } from "../thinking/use-reply.js";
 import { NewGame } from "./new-game.js";
 import { Promotion } from "./promotion.js";
+import { download, type Extension } from "./save.js";
+import { useHint } from "./use-hint.js";
 import { useMoveInput } from "./use-move-input.js";
 import { useOtherSteps } from "./use-other-steps.js";
 
 interface PlayProps extends LensProps {
   duel: Duel;
   onChange: (duel: Duel) => void;
-  onNew: (duel: Duel) => void;
+  /** For a change of side or opponent. */
+  onApply: (duel: Duel) => void;
+  /** Returns whether the person let the present game go. */
+  onNew: (duel: Duel) => boolean;
 }
 
 /** In milliseconds, before each step that is not the person's. */
@@ -34,26 +40,25 @@ const PAUSES = [
   [0, "No pause"],
 ] as const;
 
-function linkToReplay({ log, color, opponent }: Duel, step: number): string {
-  const [white, black] = color === 0 ? ["You", opponent.name] : [opponent.name, "You"];
-  return linkTo({ games: [{ ...log, white, black, ending: "played on this page" }], index: 0, step }, []);
+function linkToReplay(duel: Duel, step: number): string {
+  const [white, black] = playersOf(duel);
+  return spelledLink({ ...duel.log, white, black, ending: "played on this page" }, step);
 }
 
-export function Play({ duel, onChange, onNew, ...lensProps }: PlayProps): VNode {
+export function Play({ duel, onChange, onApply, onNew, ...lensProps }: PlayProps): VNode {
   const { log, color, opponent, seed } = duel;
   const { lens, networks } = lensProps;
   const steps = useMemo(() => describeSteps(log), [log]);
   const live = useMemo(() => gameAfter(log), [log]);
-  // A look back and a hint both last until the next step.
-  const [looked, setLooked] = useState({ log, step: Infinity, wantsHint: false });
-  const { step: wanted, wantsHint } = looked.log === log ? looked : { step: Infinity, wantsHint: false };
-  const step = Math.min(wanted, steps.length);
+  // A look back lasts until the next step.
+  const [looked, setLooked] = useState({ log, step: Infinity });
+  const step = Math.min(looked.log === log ? looked.step : Infinity, steps.length);
   const game = useMemo(() => (step === steps.length ? live : gameAfter(log, step)), [live, step]);
-  const look = (at: number): void => setLooked({ log, step: Math.max(0, at), wantsHint: false });
+  const look = (at: number): void => setLooked({ log, step: Math.max(0, at) });
   const [isTurned, setTurned] = useState(false);
-  const [pause, setPause] = useState<number>(PAUSES[1][0]);
+  const [pause, setPause] = useStored<number>("pause", v.number(), PAUSES[1][0]);
 
-  const take = (next: string): void => onChange(withSteps(duel, [...log.steps, next]));
+  const take = (next: string | string[]): void => onChange(withSteps(duel, log.steps.concat(next)));
   const problem = useOtherSteps(duel, live, pause, take);
   const isMine = isMoveDue(live) && isPersons(duel, live.player());
   const waiting = live.result() ? "The game is over." : "It is not your move.";
@@ -61,13 +66,11 @@ export function Play({ duel, onChange, onNew, ...lensProps }: PlayProps): VNode 
     game !== live ? "This is an earlier position. Choose the last move to play on." : isMine ? undefined : waiting;
   const input = useMoveInput(game, log.enPassant, refusal, take);
 
-  const adviser = wantsHint ? usualReviewer(networks, log.variant) : undefined;
-  const advice = useReply(adviser && { kind: "turns", log, depth: 2, network: adviser.network.url }).reply;
-  const { reply } = useReply(
-    lens.isOn || (wantsHint && !adviser) ? askJudgement(lens, networks, { log, step, game }) : undefined,
-  );
-  const move = wantsHint && !adviser ? reply?.answer?.moves.find((one) => one.move === reply.answer.best) : undefined;
-  const hint = advice?.answer?.[0] ?? (move && { moves: [move.move], san: move.san });
+  const hint = useHint(log, lensProps);
+  const isHinting = hint.isWanted && isMine && game === live;
+  const { reply } = useReply(lens.isOn ? askJudgement(lens, networks, { log, step, game }) : undefined);
+  const taken = steps.slice(0, step);
+  const lastOwnStep = taken.findLastIndex(({ kind, mover }) => kind !== "roll" && isPersons(duel, mover));
   // While a roll is new, the turn before it is what a player wants to see.
   const turn = turnAt(steps, steps.at(step - 1)?.kind === "roll" && isMoveDue(game) ? Math.max(0, step - 1) : step);
   const undoTo = lastOwnMove(duel, steps);
@@ -78,6 +81,18 @@ export function Play({ duel, onChange, onNew, ...lensProps }: PlayProps): VNode 
     End: () => look(Infinity),
   });
 
+  const undo = (): void => {
+    hint.want(false);
+    onChange(withSteps(duel, log.steps.slice(0, undoTo)));
+  };
+  const showHint = (): void => {
+    input.handling.select();
+    hint.want(true);
+  };
+  const save = (extension: Extension): void => {
+    download(duel, extension);
+    onChange({ ...duel, saved: steps.length });
+  };
   const submit = (event: Event): void => {
     event.preventDefault();
     const field = (event.currentTarget as Element).querySelector("input") as HTMLInputElement;
@@ -94,35 +109,26 @@ export function Play({ duel, onChange, onNew, ...lensProps }: PlayProps): VNode 
         </p>
       </div>
       <section class="table">
-        <Status
-          game={game}
-          taken={steps.slice(0, step)}
-          aside={game !== live ? "(earlier)" : isMine ? "(you)" : undefined}
-        />
+        <Status game={game} taken={taken} aside={game !== live ? "(earlier)" : isMine ? "(you)" : undefined} />
         <Board
-          fen={game.fen()}
+          game={game}
           isFlipped={(color === 1) !== isTurned}
           marked={lastTurnMoves(steps, step)}
-          arrows={hint ? arrowsOfTurn({ ...hint, kind: "hint" }) : arrowsOf(lens, reply?.answer)}
+          arrows={isHinting && hint.turn ? arrowsOfTurn({ ...hint.turn, kind: "hint" }) : arrowsOf(lens, reply?.answer)}
           handling={input.handling}
         >
           <Promotion color={game.player()} input={input} />
         </Board>
-        <TurnLine steps={turn.steps} shown={step - turn.start} />
+        <TurnLine steps={turn.steps} shown={step - turn.start} recent={taken.slice(Math.max(0, lastOwnStep))} />
         <p id="message" role="status">
-          {problem ??
-            input.message ??
-            (wantsHint && (hint ? `Hint: ${hint.san}` : ((advice ?? reply)?.error ?? "Thinking…")))}
+          {input.message ?? (isHinting && !hint.error && (hint.turn ? `Hint: ${hint.turn.san}` : "Thinking…"))}
         </p>
+        <FailedReply error={problem ?? (isHinting ? hint.error : undefined)} />
         <div class="buttons">
-          <button id="undo" disabled={undoTo < 0} onClick={() => onChange(withSteps(duel, log.steps.slice(0, undoTo)))}>
+          <button id="undo" disabled={undoTo < 0} onClick={undo}>
             Undo
           </button>
-          <button
-            id="hint"
-            disabled={refusal !== undefined}
-            onClick={() => setLooked({ log, step: Infinity, wantsHint: true })}
-          >
+          <button id="hint" disabled={refusal !== undefined} onClick={showHint}>
             Hint
           </button>
           <button id="flip" onClick={() => setTurned(!isTurned)}>
@@ -147,6 +153,14 @@ export function Play({ duel, onChange, onNew, ...lensProps }: PlayProps): VNode 
           >
             Review this game
           </a>
+          <button id="save" title="As a record, which Replay and the commands read" onClick={() => save("jsonl")}>
+            Save
+          </button>
+          {log.variant === "standard" && (
+            <button id="save-pgn" onClick={() => save("pgn")}>
+              Save as PGN
+            </button>
+          )}
         </div>
         <code id="fen">{game.fen()}</code>
       </section>
@@ -158,7 +172,7 @@ export function Play({ duel, onChange, onNew, ...lensProps }: PlayProps): VNode 
             <li>There is no check: you win by taking the king.</li>
           </ul>
         )}
-        <NewGame duel={duel} networks={networks} onNew={onNew} onChange={onChange} />
+        <NewGame duel={duel} networks={networks} onNew={(next) => onNew(next) && hint.want(false)} onApply={onApply} />
         <h2>Moves</h2>
         <MoveList steps={steps} shown={step} onPick={look} />
         <div class="fields">

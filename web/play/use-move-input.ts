@@ -3,6 +3,7 @@ import { messageOf } from "../../core/errors.js";
 import type { Game } from "../../env/index.js";
 import type { Handling } from "../board/handling.js";
 import { colorOf, piecesOf } from "../game/squares.js";
+import { readTypedMoves } from "../game/typed-moves.js";
 import { unhinderedMoves, whyIllegal } from "../game/why-illegal.js";
 
 /** It holds for one position. */
@@ -16,7 +17,7 @@ interface Pending {
 
 export interface MoveInput extends Omit<Pending, "game"> {
   handling: Handling;
-  /** For a move in UCI or SAN. It returns whether the move was played. */
+  /** For moves in UCI or SAN. It returns whether they were played. */
   attempt: (text: string) => boolean;
 }
 
@@ -25,7 +26,7 @@ export function useMoveInput(
   game: Game,
   enPassant: string,
   refusal: string | undefined,
-  play: (move: string) => void,
+  play: (moves: string[]) => void,
 ): MoveInput {
   const [last, setLast] = useState<Pending>({});
   const { selected, promotion, message } = last.game === game ? last : ({} as Pending);
@@ -41,17 +42,14 @@ export function useMoveInput(
   const movable = new Set(legal.map((move) => move.slice(0, 2)));
 
   const attempt = (text: string): boolean => {
-    let move: string | undefined;
     try {
-      move = refusal ? undefined : game.actionToString(game.stringToAction(text));
+      if (refusal) set({ message: refusal });
+      else play(readTypedMoves(game, text, enPassant));
+      return !refusal;
     } catch (error) {
-      set({ message: `${messageOf(error)}.` });
+      set({ message: messageOf(error) });
       return false;
     }
-    const isLegal = move !== undefined && legal.includes(move);
-    if (isLegal) play(move as string);
-    else set({ message: refusal ?? whyIllegal(game, move ?? "", enPassant) });
-    return isLegal;
   };
 
   const press = (square: string): void => {
@@ -62,7 +60,7 @@ export function useMoveInput(
     else if (letter && colorOf(letter) === game.player())
       set({ selected: square, message: movable.has(square) ? undefined : whyStuck(game, square, enPassant) });
     else if (!selected) set({});
-    else if (legal.includes(move)) play(move);
+    else if (legal.includes(move)) play([move]);
     else if (targets.has(square)) set({ selected, promotion: move });
     else set({ message: whyIllegal(game, possible.find((one) => one.startsWith(move)) ?? move, enPassant) });
   };

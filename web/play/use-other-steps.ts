@@ -14,9 +14,7 @@ export function useOtherSteps(duel: Duel, game: Game, pause: number, take: (step
   const network = opponent.network?.url;
 
   // The network is loaded at once, since a run soon deletes a checkpoint.
-  useEffect(() => {
-    if (network) thinker.ask({ kind: "values", log: { ...log, steps: [] }, network }, () => undefined);
-  }, [network]);
+  useEffect(() => (network ? thinker.ask({ kind: "planes", network }, () => undefined) : undefined), [network]);
 
   useEffect(() => {
     const due = performance.now() + pause;
@@ -32,7 +30,10 @@ export function useOtherSteps(duel: Duel, game: Game, pause: number, take: (step
       const { baseline, simulations, nodes } = opponent;
       withdraw = thinker.ask(
         { kind: "act", log, network, baseline, simulations, nodes, seed: `${seed}/${log.steps.length}` },
-        (reply) => (reply.error === undefined ? takeWhenDue(reply.answer) : setProblem(reply.error)),
+        (reply) => {
+          setProblem(reply.error);
+          if (reply.error === undefined) takeWhenDue(reply.answer);
+        },
       );
     }
     return () => {

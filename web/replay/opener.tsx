@@ -4,30 +4,35 @@ import { messageOf } from "../../core/errors.js";
 import type { Variant } from "../../core/types.js";
 import { decodeFile, readText } from "../game/read-text.js";
 import { Choice, VARIANT_OPTIONS } from "../parts/choice.js";
-import type { ShownGame } from "../site.js";
+import type { GameList } from "../site.js";
 
 const PROBLEMS_SHOWN = 5;
 
+export function firstFew(problems: string[]): string[] {
+  const more = problems.length - PROBLEMS_SHOWN;
+  return more > 0 ? [...problems.slice(0, PROBLEMS_SHOWN), `${more} more could not be read.`] : problems;
+}
+
 /** Takes pasted text or a file. What fails to open leaves the page's games as they were. */
-export function Opener({ isOpen, onOpen }: { isOpen: boolean; onOpen: (games: ShownGame[]) => void }): VNode {
+export function Opener({ isOpen, onOpen }: { isOpen: boolean; onOpen: (name: string, list: GameList) => void }): VNode {
   const [text, setText] = useState("");
   const [variant, setVariant] = useState<Variant>("dice");
   const [notes, setNotes] = useState<string[]>([]);
-  const open = async (source: string | Promise<string>): Promise<void> => {
-    setNotes(["Reading…"]);
+  const open = async (source: string | Promise<string>, file?: string): Promise<void> => {
+    const say = (lines: string[]): void =>
+      setNotes(lines.map((line) => (file === undefined ? line : `${file}: ${line}`)));
+    say(["Reading…"]);
     try {
-      const { games, problems } = await readText(await source, variant);
-      const lines = problems.slice(0, PROBLEMS_SHOWN).map(({ line, error }) => `Line ${line}: ${error}`);
-      if (problems.length > lines.length) lines.push(`${problems.length - lines.length} more could not be read.`);
-      setNotes(games.length + problems.length > 0 ? lines : ["There is no game in it."]);
-      if (games.length > 0) onOpen(games);
+      const list = await readText(await source, variant);
+      if (list.games.length > 0) onOpen(file ?? "The pasted text", list);
+      say(list.games.length > 0 ? [] : list.leftOut.length > 0 ? firstFew(list.leftOut) : ["There is no game in it."]);
     } catch (error) {
-      setNotes([messageOf(error)]);
+      say([messageOf(error)]);
     }
   };
   const openFile = (field: HTMLInputElement): void => {
     const file = field.files?.[0];
-    if (file) void open(decodeFile(file));
+    if (file) void open(decodeFile(file), file.name);
     // So that choosing the same file again reads it again.
     field.value = "";
   };

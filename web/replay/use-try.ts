@@ -25,9 +25,9 @@ export function useTry(log: GameLog, step: number, goOn: () => void): Try {
     : game.result()
       ? "The game is over."
       : "To try a move of your own, go to a roll that allows one.";
-  const input = useMoveInput(game, log.enPassant, isMoveDue(game) ? undefined : refusal, (move) => {
-    if (!tried && move === log.steps[step]) goOn();
-    else setLast({ place, tried: logUpTo(tried ?? log, tried ? Infinity : step, [move]) });
+  const input = useMoveInput(game, log.enPassant, isMoveDue(game) ? undefined : refusal, (moves) => {
+    if (!tried && moves.join() === log.steps[step]) goOn();
+    else setLast({ place, tried: logUpTo(tried ?? log, tried ? Infinity : step, moves) });
   });
   return { tried, game, input, takeBack: () => setLast({ place }) };
 }

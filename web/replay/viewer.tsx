@@ -3,10 +3,10 @@ import { useEffect, useMemo, useState } from "preact/hooks";
 import type { GameLog } from "../../formats/played-game.js";
 import { Board } from "../board/board.js";
 import { Status } from "../board/status.js";
-import { linkTo, type Bookmark } from "../game/link.js";
+import { linkTo } from "../game/link.js";
 import { describeSteps, lastTurnMoves, turnAt } from "../game/steps.js";
-import { Inside, type LensProps } from "../inside/inside.js";
-import { arrowsOf, askJudgement } from "../inside/lens.js";
+import { Inside } from "../inside/inside.js";
+import { arrowsOf, askJudgement, type LensProps } from "../inside/lens.js";
 import { VARIANT_NAMES } from "../parts/choice.js";
 import { MoveList } from "../parts/move-list.js";
 import { useKeys } from "../parts/use-keys.js";
@@ -17,22 +17,20 @@ import { TurnLine } from "../review/turn-line.js";
 import { arrowsOfTurn, TurnTable } from "../review/turn-table.js";
 import { useReview, usualReviewer, type Reviewer } from "../review/use-review.js";
 import { useTurnRows } from "../review/use-turn-rows.js";
-import type { ShownGame } from "../site.js";
 import type { ReviewedTurn } from "../thinking/questions.js";
-import { useReply } from "../thinking/use-reply.js";
+import { FailedReply, useReply } from "../thinking/use-reply.js";
+import type { BookmarkProps } from "./bookmarks.js";
 import { useTry } from "./use-try.js";
 
 const AUTOPLAY_MILLISECONDS = 700;
 
-export interface ViewerProps extends LensProps {
-  bookmark: Bookmark;
-  onChange: (change: (old: Bookmark) => Bookmark) => void;
-  /** Those that came with the page. */
-  ownGames: ShownGame[];
+export interface ViewerProps extends LensProps, BookmarkProps {
+  /** Whether the games came with the page. */
+  isOwn: boolean;
   onPlayOn: (log: GameLog, color: number) => void;
 }
 
-export function Viewer({ bookmark, onChange, ownGames, onPlayOn, ...lensProps }: ViewerProps): VNode {
+export function Viewer({ bookmark, onChange, isOwn, onPlayOn, ...lensProps }: ViewerProps): VNode {
   const { games, index, step } = bookmark;
   const { lens, networks } = lensProps;
   const log = games[index];
@@ -87,13 +85,17 @@ export function Viewer({ bookmark, onChange, ownGames, onPlayOn, ...lensProps }:
   );
   const showsTurns = lens.arrows === "turns" && table.rows.some(({ kind }) => kind !== "hint");
 
-  const link = linkTo(bookmark, ownGames);
-  // Without the clipboard, the address bar still gets the link.
-  const copyLink = (): void =>
-    void navigator.clipboard?.writeText(new URL(link, location.href).href).then(
+  const link = linkTo(log, step, isOwn);
+  // The link is not followed, which would leave the list. Without the clipboard, the address bar still gets it.
+  const copyLink = (event: MouseEvent): void => {
+    if (event.ctrlKey || event.metaKey || event.shiftKey) return;
+    event.preventDefault();
+    history.replaceState(history.state, "", link);
+    void navigator.clipboard?.writeText(location.href).then(
       () => setCopied(link),
       () => undefined,
     );
+  };
   const isNamed = log.white !== "?" || log.black !== "?";
   return (
     <>
@@ -111,7 +113,7 @@ export function Viewer({ bookmark, onChange, ownGames, onPlayOn, ...lensProps }:
       <section class="table replayed">
         <Status game={game} taken={shown.slice(0, onBoard.step)} aside={tried && "(your try)"} />
         <Board
-          fen={game.fen()}
+          game={game}
           isFlipped={isFlipped}
           marked={showsTurns && isAtRoll ? [] : lastTurnMoves(shown, onBoard.step)}
           arrows={showsTurns ? compared.toReversed().flatMap(arrowsOfTurn) : arrowsOf(lens, reply?.answer)}
@@ -190,6 +192,8 @@ export function Viewer({ bookmark, onChange, ownGames, onPlayOn, ...lensProps }:
           >
             {table.rows.length > 0 ? (
               <TurnTable {...table} />
+            ) : table.error && !review.error ? (
+              <FailedReply error={table.error} />
             ) : (
               <p class="note">Choose a turn, to see it beside the best ones.</p>
             )}

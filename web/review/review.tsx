@@ -5,6 +5,7 @@ import { Choice } from "../parts/choice.js";
 import { points, signedPoints } from "../parts/numbers.js";
 import type { Network } from "../site.js";
 import type { ReviewedTurn } from "../thinking/questions.js";
+import { FailedReply } from "../thinking/use-reply.js";
 import { LuckGraph } from "./luck-graph.js";
 import { ROLL_MARKS, rollMarkOf } from "./marks.js";
 import type { Review, Reviewer } from "./use-review.js";
@@ -92,11 +93,7 @@ export function ReviewPanel({ review, networks, reviewer, onReviewer, chosen, on
           </label>
         )}
       </h2>
-      {error !== undefined && (
-        <p class="problem" role="alert">
-          {error}
-        </p>
-      )}
+      <FailedReply error={error} />
       <div class="turn-table">{children}</div>
       {starts.length > 0 && <LuckGraph hasDice={hasDice} review={review} chosen={chosen} onPick={onPick} />}
       {starts.length > 0 && <Summary {...review} hasDice={hasDice} />}

@@ -1,7 +1,7 @@
 import type { VNode } from "preact";
 import { faultOf } from "../../agents/afterstates/faults.js";
 import { SIDE_NAMES } from "../../encoders/board-text.js";
-import type { Step } from "../game/steps.js";
+import { describeUnspent, type Step } from "../game/steps.js";
 import { points, signedPoints } from "../parts/numbers.js";
 import type { ReviewedTurn } from "../thinking/questions.js";
 import { Marks } from "./marks.js";
@@ -19,13 +19,15 @@ interface TurnLineProps {
   steps: readonly Step[];
   /** How many of them are taken on the board. */
   shown: number;
+  /** The steps whose unspent dice are explained. Default: those shown. */
+  recent?: readonly Step[];
   verdict?: ReviewedTurn;
   /** In place of the verdict. */
   message?: string;
 }
 
 /** The turn that is on the board, right under it. On a phone the list of moves is a screen away. */
-export function TurnLine({ steps, shown, verdict, message }: TurnLineProps): VNode {
+export function TurnLine({ steps, shown, recent = steps.slice(0, shown), verdict, message }: TurnLineProps): VNode {
   const first = steps.at(0);
   return (
     <div id="turn" role="status">
@@ -37,6 +39,9 @@ export function TurnLine({ steps, shown, verdict, message }: TurnLineProps): VNo
         {verdict && <Marks turn={verdict} />}
       </p>
       <div id="verdict">{message ?? (verdict && describeVerdict(verdict))}</div>
+      <div id="unspent" class="note">
+        {describeUnspent(recent)}
+      </div>
     </div>
   );
 }

@@ -44,8 +44,8 @@ export function useReview(log: GameLog, steps: readonly Step[], reviewer: Review
   const [last, setLast] = useState(fresh);
   const review = last.starts === fresh.starts ? last : fresh;
   useEffect(() => {
-    const { starts, turns, error } = review;
-    if (!reviewer || error !== undefined || turns.length === starts.length) return undefined;
+    const { starts, turns } = review;
+    if (!reviewer || turns.length === starts.length) return undefined;
     const question = askReview(
       logUpTo(log, starts.at(turns.length + 1) ?? steps.length),
       starts[turns.length],
@@ -54,6 +54,6 @@ export function useReview(log: GameLog, steps: readonly Step[], reviewer: Review
     return thinker.ask(question, (reply) =>
       setLast(reply.answer ? { starts, turns: [...turns, reply.answer] } : { ...review, error: reply.error }),
     );
-  }, [review]);
+  }, [review.turns]);
   return review;
 }

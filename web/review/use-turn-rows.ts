@@ -23,6 +23,7 @@ interface TurnRows {
   drawn?: TurnRow;
   onDraw: (name: string) => void;
   ofTried?: ReviewedTurn;
+  error?: string;
 }
 
 /** The chosen turn as it was played, the best few for its roll, and the person's own try. */
@@ -46,5 +47,6 @@ export function useTurnRows({ log, steps, start, played, tried }: ChosenTurn, re
     drawn: rows.find((row) => row.name === name),
     onDraw: (next) => setPicked({ log, start, name: next }),
     ofTried,
+    error: best.reply?.error,
   };
 }

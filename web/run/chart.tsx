@@ -19,8 +19,18 @@ interface ChartProps {
   onZoom: (span?: Span) => void;
 }
 
-function describePoint({ y, band }: ChartPoint): string {
-  return formatFigure(y) + (band && band[0] < band[1] ? ` (${band.map(formatFigure).join(" to ")})` : "");
+function describePoint({ y, band, seeds }: ChartPoint, runs: number): string {
+  const range = band && band[0] < band[1] ? ` (${band.map(formatFigure).join(" to ")})` : "";
+  return formatFigure(y) + range + (seeds !== undefined && seeds < runs ? `, from ${seeds} of ${runs} seeds` : "");
+}
+
+/** A piece of a line, for a legend. */
+export function Swatch({ color, dash }: Pick<Line, "color" | "dash">): VNode {
+  return (
+    <svg class="swatch" viewBox="0 0 26 4" aria-hidden="true">
+      <path d="M0 2H26" stroke={color} stroke-width="3" stroke-dasharray={dash.join(" ") || undefined} />
+    </svg>
+  );
 }
 
 /** Under each chart stand its lines' values at the pointer, which all charts share, or else their last ones. */
@@ -43,7 +53,7 @@ export function Chart(props: ChartProps): VNode {
     const options: uPlot.Options = {
       width: element.clientWidth,
       height,
-      padding: [8, 18, 0, 0],
+      padding: [8, 24, 0, 0],
       ...styleLines(() => latest.current.lines),
       axes: styleAxes(element),
       scales: { x: { time: false, range: () => latest.current.span }, y: { range: figure.range } },
@@ -58,7 +68,7 @@ export function Chart(props: ChartProps): VNode {
       observer.disconnect();
       own.destroy();
     };
-  }, [lines.map(({ color, isDashed }) => `${color} ${isDashed}`).join()]);
+  }, [lines.map(({ color, dash }) => `${color} ${dash.join()}`).join()]);
   useLayoutEffect(() => plot.current?.setData(alignLines(lines)), [lines, ...span]);
 
   return (
@@ -67,13 +77,13 @@ export function Chart(props: ChartProps): VNode {
       <div ref={frame} role="img" aria-label={`${figure.title} over the ${axis}`} onDblClick={() => props.onZoom()} />
       <p class="note at">{pointer === undefined ? "Latest" : `At ${formatFigure(pointer)} ${axis}`}</p>
       <ul class="readings">
-        {lines.map(({ name, color, curve }) => {
+        {lines.map(({ name, color, dash, runs, curve }) => {
           const point = pointer === undefined ? curve.at(-1) : pointAt(curve, pointer);
           return (
             <li key={name} title={name} data-points={curve.length}>
-              <i style={{ background: color }} />
+              <Swatch color={color} dash={dash} />
               <span>{name}</span>
-              <b>{point ? describePoint(point) : "–"}</b>
+              <b>{point ? describePoint(point, runs.length) : "–"}</b>
             </li>
           );
         })}

@@ -58,5 +58,5 @@ export function curveOf({ runs }: Group, key: string, axis: Axis, reach: number)
     });
     return smoothed(points, reach);
   });
-  return overSeeds(curves.filter((curve) => curve.length > 0));
+  return overSeeds(curves, (nth) => runs[nth].isAtGoal);
 }

@@ -1,13 +1,13 @@
 // From our curves to uPlot's options and data.
 import type uPlot from "uplot";
 import { type Curve, pointAt } from "../../encoders/curves.js";
-import { compact } from "../../encoders/line-chart.js";
 
 export interface Line {
   name: string;
   color: string;
-  /** Once the colours have run out. */
-  isDashed: boolean;
+  /** The lengths of dashes and gaps, once the colours have run out. */
+  dash: number[];
+  runs: { length: number };
   curve: Curve;
 }
 
@@ -30,18 +30,26 @@ export function alignLines(lines: readonly Line[]): uPlot.AlignedData {
 /** `current` gives the lines as they now are, whose number and colours stay. */
 export function styleLines(current: () => readonly Line[]): Pick<uPlot.Options, "series" | "bands"> {
   const edge: uPlot.Series = { stroke: "transparent", width: 0, points: { show: false } };
-  const series = current().flatMap(({ color, isDashed }, nth): uPlot.Series[] => {
+  const series = current().flatMap(({ color, dash }, nth): uPlot.Series[] => {
     const ownPoints = ({ data: [xs] }: uPlot): number[] => {
       const { curve = [] } = current().at(nth) ?? {};
       return curve.length > MOST_DOTS ? [] : curve.map(({ x }) => Array.from(xs).indexOf(x));
     };
     const points = { show: true, size: 5, fill: color, filter: ownPoints };
-    return [{ stroke: color, width: 2, dash: isDashed ? [6, 4] : undefined, points }, edge, edge];
+    return [{ stroke: color, width: 2, dash: dash.map((length) => length * devicePixelRatio), points }, edge, edge];
   });
   return {
     series: [{}, ...series],
     bands: current().map(({ color }, nth) => ({ series: [3 * nth + 2, 3 * nth + 3], fill: `${color}2e` })),
   };
+}
+
+/** Enough digits for neighbouring ticks to differ, where a figure hardly changes. */
+const compact = new Intl.NumberFormat("en-US", { notation: "compact", maximumSignificantDigits: 7 });
+
+/** In pixels, with the gap to the chart. */
+function widthOf(labels: string[]): number {
+  return 12 + 8 * Math.max(4, ...labels.map(({ length }) => length));
 }
 
 /** A canvas can't follow the style sheet by itself. */
@@ -56,6 +64,6 @@ export function styleAxes(frame: HTMLElement): uPlot.Axis[] {
   };
   return [
     { ...shared, size: 26, space: 56 },
-    { ...shared, size: 52, space: 28 },
+    { ...shared, size: (_, labels: string[] | null) => widthOf(labels ?? []), space: 28 },
   ];
 }

@@ -1,10 +1,11 @@
 import type { VNode } from "preact";
 import { formatCount } from "../parts/numbers.js";
 import type { Network } from "../site.js";
+import { Swatch } from "./chart.js";
 import { differingSettings, type Group, settingOf } from "./groups.js";
 
 interface RunTableProps {
-  groups: (Group & { color: string })[];
+  groups: (Group & { color: string; dash: number[] })[];
   hidden: readonly string[];
   onHide: (names: string[]) => void;
   onPlay: (network: Network) => void;
@@ -27,7 +28,7 @@ export function RunTable({ groups, hidden, onHide, onPlay }: RunTableProps): VNo
         </thead>
         <tbody>
           {groups.map((group) => {
-            const { name, color, runs } = group;
+            const { name, color, dash, runs } = group;
             const { checkpoint } = runs[0];
             return (
               <tr key={name}>
@@ -39,6 +40,7 @@ export function RunTable({ groups, hidden, onHide, onPlay }: RunTableProps): VNo
                       style={{ accentColor: color }}
                       onChange={() => toggle(name)}
                     />
+                    <Swatch color={color} dash={dash} />
                     {name}
                   </label>
                 </th>

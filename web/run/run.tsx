@@ -3,6 +3,7 @@ import { useEffect, useMemo, useState } from "preact/hooks";
 import { SERIES_COLORS } from "../../encoders/line-chart.js";
 import { Choice, VARIANT_NAMES } from "../parts/choice.js";
 import { formatCount } from "../parts/numbers.js";
+import { Problem } from "../parts/problem.js";
 import type { Network, RunsSummary, RunSummary } from "../site.js";
 import { Chart, type Span } from "./chart.js";
 import { figuresFor } from "./figures.js";
@@ -10,7 +11,13 @@ import { type Axis, curveOf, groupRuns, positionOn } from "./groups.js";
 import { RunTable } from "./run-table.js";
 
 const DARK_COLORS = ["#6cc497", "#f0a066", "#7db1f5", "#e090dc", "#d9c85a", "#5ccfe0", "#ff8fa0", "#b8bec8"];
-const ALGORITHMS: Partial<Record<string, string>> = { ppo: "PPO", alphazero: "AlphaZero", imitate: "imitation" };
+const DASHES = [[], [6, 4], [2, 3], [10, 3, 2, 3]];
+const ALGORITHMS: Record<RunSummary["algorithm"], string> = {
+  ppo: "PPO",
+  alphazero: "AlphaZero",
+  td: "TD",
+  imitate: "imitation",
+};
 const AXES = [
   ["moves", "Moves"],
   ["minutes", "Minutes"],
@@ -27,9 +34,7 @@ function usePalette(): string[] {
 }
 
 function describeProgress(runs: RunSummary[]): string {
-  const kinds = new Set(
-    runs.map(({ variant, settings }) => `${VARIANT_NAMES[variant]} by ${ALGORITHMS[settings.algorithm ?? ""]}`),
-  );
+  const kinds = new Set(runs.map(({ variant, algorithm }) => `${VARIANT_NAMES[variant]} by ${ALGORITHMS[algorithm]}`));
   const [step, games, seconds] = (["step", "games", "seconds"] as const).map((key) =>
     runs.reduce((sum, { progress }) => sum + progress[key], 0),
   );
@@ -39,11 +44,14 @@ function describeProgress(runs: RunSummary[]): string {
 
 interface RunProps {
   summary?: RunsSummary;
-  state: "live" | "copied" | "lost";
+  isLive: boolean;
+  /** Why the last request for the runs failed. */
+  problem?: string;
+  onRetry: () => void;
   onPlay: (network: Network) => void;
 }
 
-export function Run({ summary, state, onPlay }: RunProps): VNode {
+export function Run({ summary, isLive, problem, onRetry, onPlay }: RunProps): VNode {
   const [axis, setAxis] = useState<Axis>("moves");
   /** The share of the whole axis that a point's mean reaches over, in hundredths. */
   const [smoothing, setSmoothing] = useState(2);
@@ -56,7 +64,7 @@ export function Run({ summary, state, onPlay }: RunProps): VNode {
   const groups = groupRuns(runs, joinsSeeds).map((group, nth) => ({
     ...group,
     color: palette[nth % palette.length],
-    isDashed: nth >= palette.length,
+    dash: DASHES[Math.floor(nth / palette.length) % DASHES.length],
   }));
   const charts = useMemo(() => {
     const shown = groups.filter(({ name }) => !hidden.includes(name));
@@ -68,10 +76,17 @@ export function Run({ summary, state, onPlay }: RunProps): VNode {
     }));
   }, [summary, axis, smoothing, joinsSeeds, hidden, palette]);
 
-  const lost = "The run can't be fetched. Is the server still running?";
-  if (runs.length === 0) return <p class="note">{state === "lost" ? lost : "Waiting for the run to begin…"}</p>;
-  const isTraining = state === "live" && runs.some((run) => run.isTraining);
-  const news = { lost, copied: "A copy of the run as it stood", live: isTraining ? "Training" : "Not training now" };
+  const failure = problem && <Problem text={`The run can't be fetched. ${problem}`} onRetry={onRetry} />;
+  if (runs.length === 0) return failure || <p class="note">Waiting for the run to begin…</p>;
+  const isTraining = isLive && !problem && runs.some((run) => run.isTraining);
+  const news = problem
+    ? "As last fetched"
+    : !isLive
+      ? "A copy of the run as it stood"
+      : isTraining
+        ? "Training"
+        : "Not training now";
+  const linesInSample = Math.max(...runs.map((run) => run.linesInSample));
   const badLines = runs.reduce((sum, run) => sum + run.badLines, 0);
   const { checkpoint } = runs[0];
   const hasSeeds = groupRuns(runs, true).length < runs.length;
@@ -81,8 +96,9 @@ export function Run({ summary, state, onPlay }: RunProps): VNode {
         <div>
           <h1>{title}</h1>
           <p id="progress" class="note">
-            <b class={isTraining ? "live" : undefined}>{news[state]}</b> · {describeProgress(runs)}
+            <b class={isTraining ? "live" : undefined}>{news}</b> · {describeProgress(runs)}
           </p>
+          {failure}
           {badLines > 0 && <p class="problem">Damaged lines left out of metrics.jsonl: {badLines}</p>}
         </div>
         {runs.length === 1 && (
@@ -128,8 +144,10 @@ export function Run({ summary, state, onPlay }: RunProps): VNode {
         </div>
         <p class="note">
           {hasSeeds && joinsSeeds
-            ? "A line is the mean over its seeds, and its band runs from the lowest to the highest."
+            ? "A line is the mean over its seeds, and its band runs from the lowest to the highest. A seed that has finished keeps its last value."
             : "A band is a 95% interval."}{" "}
+          {linesInSample > 1 &&
+            `Even without smoothing, each point but the latest is the mean of up to ${linesInSample} iterations. `}
           Drag across a chart to zoom in.
         </p>
       </section>

@@ -14,6 +14,7 @@ export interface OpenNetwork {
   agentWith: (options: NetAgentOptions) => Agent;
   /** With a value alone, its search is depth 2 in Dice Chess, and alpha-beta in standard chess. */
   isValueOnly: boolean;
+  planes: Answer<"planes">;
 }
 
 function forWhite(game: Game, value: number): number {
@@ -58,6 +59,7 @@ async function answer(question: Question, network?: OpenNetwork): Promise<Answer
     const agent = network.agentWith({});
     return question.kind === "review" ? reviewTurn(question, agent) : listTurns(question, agent);
   }
+  if (question.kind === "planes") return network?.planes ?? null;
   const evaluator = network?.evaluator ?? evaluateMaterial;
   if (question.kind === "values") return valuesOf(question, evaluator);
   if (question.kind === "judge") return judge(gameAfter(question.log, question.step), evaluator, question.simulations);

@@ -1,5 +1,6 @@
 // What the page asks its worker. A missing `network` means judging by material.
 import type { TurnAnalysis } from "../../agents/afterstates/analysis.js";
+import type { PlaneOptions } from "../../encoders/planes.js";
 import type { GameLog } from "../../formats/played-game.js";
 
 export interface JudgedMove {
@@ -40,6 +41,8 @@ export interface Exchanges {
   review: [Asked & { step: number; depth: number }, ReviewedTurn];
   /** The best few ways to finish the turn at the end of the log, best first. */
   turns: [Asked & { depth: number }, ShownTurn[]];
+  /** How the network's planes are made; or nothing, if it reads none. */
+  planes: [Pick<Asked, "network">, PlaneOptions | null];
   /** White's value after each number of steps at which a move is due, or the game is over. */
   values: [Asked, [step: number, value: number][]];
 }

@@ -1,46 +1,71 @@
+import { whyUnreachable } from "../parts/problem.js";
 import type { Kind, Question, Reply } from "./questions.js";
 
 interface Waiting {
   question: Question;
-  hear: (reply: Reply) => void;
+  /** Nothing, once the question is withdrawn. */
+  hear?: (reply: Reply) => void;
 }
-
-const NO_WORKER = "The agents' worker did not start. A static copy must be opened through a web server, not as a file.";
 
 /** The page's side of its worker, which it starts at the first question. */
 export class Thinker {
   private worker: Worker | undefined;
-  private hasFailed = false;
+  /** Why there is no worker, until the next retry. */
+  private failure: string | undefined;
   /** The first is with the worker. */
   private readonly queue: Waiting[] = [];
+  /** Questions that got an error, and are still wanted. */
+  private readonly failed = new Set<Waiting>();
 
   /** `source` is the worker's code, where there is no file of it. */
   constructor(private readonly source?: string) {}
 
-  /** Returns a function that withdraws the question, so that stepping quickly leaves no backlog. */
+  /** Returns a function that withdraws the question, so that stepping quickly leaves no backlog. After an error, a retry may bring a second reply. */
   ask<K extends Kind>(question: Question<K>, hear: (reply: Reply<K>) => void): () => void {
     const waiting = { question, hear } as Waiting;
-    if (this.queue.push(waiting) === 1) this.send();
+    this.enqueue(waiting);
     return () => {
-      waiting.hear = () => undefined;
+      waiting.hear = undefined;
+      this.failed.delete(waiting);
       if (this.queue.indexOf(waiting) > 0) this.queue.splice(this.queue.indexOf(waiting), 1);
     };
   }
 
+  readonly retry = (): void => {
+    const again = [...this.failed];
+    this.failed.clear();
+    this.failure = undefined;
+    for (const waiting of again) this.enqueue(waiting);
+  };
+
+  private enqueue(waiting: Waiting): void {
+    if (this.queue.push(waiting) === 1) this.send();
+  }
+
   private send(): void {
     if (this.queue.length === 0) return;
+    if (this.failure) return this.settle({ error: this.failure });
     try {
-      if (!this.hasFailed) (this.worker ??= this.start()).postMessage(this.queue[0].question);
+      (this.worker ??= this.start()).postMessage(this.queue[0].question);
     } catch {
-      this.hasFailed = true;
+      this.fail();
     }
-    if (this.hasFailed) this.settle({ error: NO_WORKER });
   }
 
   private settle(reply: Reply): void {
     const answered = this.queue.shift();
+    if (answered?.hear && reply.error !== undefined) this.failed.add(answered);
     this.send();
-    answered?.hear(reply);
+    answered?.hear?.(reply);
+  }
+
+  /** A worker whose file could not be fetched gives no `cause`. */
+  private fail(cause?: string): void {
+    const isFile = location.protocol === "file:";
+    this.worker?.terminate();
+    this.worker = undefined;
+    this.failure = `The agents' worker ${cause ? `stopped: ${cause}` : `did not start. ${isFile ? whyUnreachable() : "Its file, worker.js, could not be fetched from the server."}`}`;
+    this.settle({ error: this.failure });
   }
 
   private start(): Worker {
@@ -48,10 +73,7 @@ export class Thinker {
       ? new Worker(URL.createObjectURL(new Blob([this.source], { type: "text/javascript" })))
       : new Worker("worker.js", { type: "module" });
     worker.onmessage = ({ data }: MessageEvent<Reply>) => this.settle(data);
-    worker.onerror = () => {
-      this.hasFailed = true;
-      this.settle({ error: NO_WORKER });
-    };
+    worker.onerror = ({ message }) => this.fail(message);
     return worker;
   }
 }

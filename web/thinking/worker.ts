@@ -9,10 +9,12 @@ const NETWORKS_KEPT = 6;
 const opened = new Map<string, OpenNetwork & { model: LayersModel }>();
 
 function open(model: LayersModel): OpenNetwork & { model: LayersModel } {
+  const { policyAt, encoding, observation } = readSignature(model);
   return {
     model,
     evaluator: networkEvaluator(model),
-    isValueOnly: readSignature(model).policyAt < 0,
+    isValueOnly: policyAt < 0,
+    planes: encoding === "features-v1" ? null : observation,
     agentWith: (options) => netAgent(model, options),
   };
 }

@@ -1,5 +1,6 @@
-import { createContext } from "preact";
+import { createContext, type VNode } from "preact";
 import { useContext, useEffect, useState } from "preact/hooks";
+import { Problem } from "../parts/problem.js";
 import type { Kind, Question, Reply } from "./questions.js";
 import { Thinker } from "./thinker.js";
 
@@ -12,4 +13,10 @@ export function useReply<K extends Kind>(question: Question<K> | undefined): { r
   const [last, setLast] = useState<{ key: string; reply: Reply<K> }>();
   useEffect(() => question && thinker.ask(question, (reply) => setLast({ key, reply })), [key]);
   return question && last?.key === key ? { reply: last.reply } : { stale: last?.reply };
+}
+
+/** A reply's error, with a button that asks every failed question again. */
+export function FailedReply({ error }: { error?: string }): VNode | null {
+  const { retry } = useContext(ThinkerContext);
+  return error === undefined ? null : <Problem text={error} onRetry={retry} />;
 }
