@@ -2,10 +2,24 @@
 import { writeFileSync } from "node:fs";
 import { alternate, rate, report } from "./measure.js";
 import { barChart } from "./peers/chart.js";
-import { preparePeers, startPeer } from "./peers/python.js";
+import { holdToOneCore, preparePeers, startPeer } from "./peers/python.js";
 import { vectorSteps } from "./workloads.js";
 
 preparePeers();
+
+const free = startPeer("our_batch", "default");
+await free.work();
+const onAnyCore = await alternate(
+  { python: free.work, node: vectorSteps({ variant: "standard" }) },
+  { rounds: 7, seconds: 1 },
+);
+free.stop();
+report(
+  "Free to use any core, 20 planes, batched: from Python against inside Node",
+  onAnyCore.python / onAnyCore.node,
+  "×",
+);
+holdToOneCore();
 
 /** The peer with the size of batch that suits it best. */
 async function fastest(name, batches) {

@@ -1,8 +1,9 @@
 // Replies a second in a text game against `greedy`, from Python and on one core.
 import { alternate, report } from "./measure.js";
-import { preparePeers, startPeer } from "./peers/python.js";
+import { holdToOneCore, preparePeers, startPeer } from "./peers/python.js";
 
 preparePeers();
+holdToOneCore();
 for (const [game, ...judges] of [
   ["DiceChess-v0", "expert"],
   ["Chess-v0", "expert:nodes=3000", "expert"],

@@ -7,7 +7,7 @@ import { PROJECT } from "../package.js";
 const FOLDER = join(PROJECT, "node_modules/.cache/dicechess-env/peers");
 const PYTHON = join(FOLDER, process.platform === "win32" ? "Scripts/python.exe" : "bin/python");
 
-/** Installs the peers and our own Python package into a virtual environment, and holds this process and them to one core. */
+/** Installs the peers and our own Python package into a virtual environment. */
 export function preparePeers() {
   if (!existsSync(PYTHON)) execFileSync("python3", ["-m", "venv", FOLDER], { stdio: "inherit" });
   const install = ["-m", "pip", "install", "--quiet", "--disable-pip-version-check"];
@@ -16,6 +16,10 @@ export function preparePeers() {
     ["--force-reinstall", "--no-deps", "./python"],
   ])
     execFileSync(PYTHON, [...install, ...what], { cwd: PROJECT, stdio: "inherit" });
+}
+
+/** Peers that start later are held to the same core. */
+export function holdToOneCore() {
   if (spawnSync("taskset", ["--all-tasks", "--cpu-list", "--pid", "0", String(process.pid)]).status !== 0)
     console.log("  There is no taskset here, so a contestant may use more than one core.");
 }

@@ -29,6 +29,7 @@ interface TurnLineProps {
 /** The turn that is on the board, right under it. On a phone the list of moves is a screen away. */
 export function TurnLine({ steps, shown, recent = steps.slice(0, shown), verdict, message }: TurnLineProps): VNode {
   const first = steps.at(0);
+  const unspent = describeUnspent(recent);
   return (
     <div id="turn" role="status">
       <p>
@@ -39,9 +40,11 @@ export function TurnLine({ steps, shown, recent = steps.slice(0, shown), verdict
         {verdict && <Marks turn={verdict} />}
       </p>
       <div id="verdict">{message ?? (verdict && describeVerdict(verdict))}</div>
-      <div id="unspent" class="note">
-        {describeUnspent(recent)}
-      </div>
+      {(first?.kind === "roll" || unspent) && (
+        <div id="unspent" class="note">
+          {unspent}
+        </div>
+      )}
     </div>
   );
 }

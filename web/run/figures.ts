@@ -12,7 +12,7 @@ export interface Figure {
 }
 
 const KNOWN: [key: string, title: string, meaning: string][] = [
-  ["solved", "Tasks solved", "The share of the file evalTasks that the network alone solves."],
+  ["solved", "Tasks solved", "The share of the file evalTasks that the network solves."],
   ["heldOutAccuracy", "Held-out accuracy", "How often it picks the move played, in games that it never trains on."],
   ["heldOutLoss", "Held-out loss", "If this rises, the network is learning its games by heart."],
   ["heldOutValueLoss", "Held-out value loss", "The squared error of its guess at the result, in those games."],
@@ -50,7 +50,7 @@ function describe(key: string): Figure & { rank: number } {
   if (key === "elo")
     return { key, title: "Rating", meaning: "Elo from the command rate, with greedy at 0.", isResult: true, rank: -4 };
   if (kind === "vs") {
-    const meaning = "The share of points that the network alone wins.";
+    const meaning = "The share of points that the network wins in the run's own evaluations.";
     return {
       key,
       title: `Score against ${agent}`,

@@ -144,7 +144,7 @@ export function Run({ summary, isLive, problem, onRetry, onPlay }: RunProps): VN
         </div>
         <p class="note">
           {hasSeeds && joinsSeeds
-            ? "A line is the mean over its seeds, and its band runs from the lowest to the highest. A seed that has finished keeps its last value."
+            ? "A line of several seeds is their mean, with a band from the lowest to the highest, and a seed that has finished keeps its last value. A single run's band is a 95% interval."
             : "A band is a 95% interval."}{" "}
           {linesInSample > 1 &&
             `Even without smoothing, each point but the latest is the mean of up to ${linesInSample} iterations. `}
