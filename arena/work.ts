@@ -3,8 +3,7 @@ import { analyseTurns, type GameAnalysis, type TurnAnalysis } from "../agents/af
 import { asJudge } from "../agents/afterstates/named-judge.js";
 import { type Attempt, attemptTasks, type TaskSeries } from "../agents/attempt-tasks.js";
 import { byColor, playPairedGames, type Series } from "../agents/paired-games.js";
-import { askInBatch, gameFor } from "../env/game/agent.js";
-import { type Agent, type Decision, Game } from "../env/index.js";
+import { type Agent, Game } from "../env/index.js";
 import { type TextEnvId, textPrompt } from "../env/text/index.js";
 import { gameAfter, type GameLog } from "../formats/played-game.js";
 import { LABELS_VERSION, type Task } from "../formats/positions/task.js";
@@ -58,13 +57,7 @@ async function playTurns([agent]: Agent[], { logs, seed }: { logs: GameLog[]; se
   for (let due = turns; due.length > 0;) {
     const asked = agent.actBatch ? due : due.slice(0, 1);
     const games = asked.map(({ game }) => game);
-    const answers = agent.actBatch
-      ? ((await askInBatch(
-          agent,
-          games,
-          games.map(() => ({ drawOffered: false })),
-        )) as ArrayLike<Decision>)
-      : [await agent.act(gameFor(agent, "act", games[0]))];
+    const answers = await (agent.actBatch ? agent.actBatch(games) : [await agent.act(games[0].clone())]);
     const goingOn = asked.filter(({ game, steps }, nth) => {
       const answer = answers[nth];
       steps.push(typeof answer === "number" ? game.actionToString(answer) : answer);

@@ -1,7 +1,7 @@
 // A copy of the page may be published, so a path keeps only as many folders as tell it from the others.
 
 /** A path in running text, without the punctuation after it. */
-const WORD = /(?:\b[A-Z]:(?=[\\/]))?[^\s:=,"']*[^\s:=,"'.;)]/g;
+const WORD = /(?<![^\s:=,"'])(?:[A-Z]:(?=[\\/]))?[^\s:=,"']*[^\s:=,"'.;)]/g;
 
 export function shortestEnd(path: string, all: readonly string[]): string {
   const endOf = (whole: string, count: number): string =>

@@ -98,9 +98,11 @@ test("the summary follows metrics that grow, end in half a line, or are written 
   writeFileSync(`${metrics}.new`, `\ufeff${rows.join("\r\n")}\r\n\r\nnot a row\n${row(2001).slice(0, 20)}`);
   renameSync(`${metrics}.new`, metrics);
   const { curves, progress, badLines } = await summary();
-  expect([progress.step, curves.entropy.length, badLines]).toEqual([20_000, 250, 1]);
+  expect([progress.step, curves.entropy.length, badLines]).toEqual([20_000, 251, 1]);
   const lasts = Object.fromEntries(Object.entries(curves).map(([key, samples]) => [key, samples.at(-1)[2]]));
-  expect(lasts).toMatchObject({ movesPerSecond: 20, policyLoss: 0.5, valueLoss: 1, entropy: 2 });
+  expect(lasts).toMatchObject({ movesPerSecond: 20, policyLoss: 0, valueLoss: 1, entropy: 2 });
+  // Only the last line stands alone, and the others are merged in fours.
+  expect(curves.policyLoss[0][2]).toBe(0.5);
   appendFileSync(
     metrics,
     `${row(2001).slice(20)}\n{"step":20010,"games":1,"seconds":1001,"vsRandom":1,"vsGreedy":0.5}\n`,

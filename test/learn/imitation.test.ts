@@ -1,3 +1,4 @@
+import { writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { Game, START_FEN } from "dicechess-env";
 import { match } from "dicechess-env/agents";
@@ -36,6 +37,18 @@ test(
     expect([result.heldOutGames, result.heldOutAccuracy]).toEqual([101, 0]);
   },
 );
+
+test("data that fits in the shuffle buffer is read only once", { tags: ["slow"] }, async () => {
+  const weights = [];
+  for (const spoils of [false, true]) {
+    const file = tempFile("1. e4 e5 2. Nf3 1-0\n\n1. d4 d5 0-1\n\n".repeat(200));
+    const onMetrics = () => spoils && writeFileSync(file, "1. a3 a6 1-0\n");
+    weights.push(
+      weightsOf(await train({ ...QUICK, out: tempFolder(), data: [file], model: tiny(), steps: 9000, onMetrics })),
+    );
+  }
+  expect(weights[1]).toBe(weights[0]);
+});
 
 test("games with no result teach no value", { tags: ["slow"] }, async () => {
   const out = tempFolder();

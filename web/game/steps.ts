@@ -1,3 +1,4 @@
+import { parseFen } from "../../core/fen.js";
 import { inCheck } from "../../core/standard-moves.js";
 import { PASS_ACTION } from "../../encoders/actions.js";
 import { SIDE_NAMES } from "../../encoders/board-text.js";
@@ -64,8 +65,7 @@ export function describeUnspent(steps: readonly Step[]): string {
 
 /** The square of the mover's king, if that is in check. Dice Chess has no check. */
 export function checkedSquare(game: Game): string | undefined {
-  const { position } = game.play.state;
-  if (game.variant === "dice" || !inCheck(position, game.player())) return undefined;
+  if (game.variant === "dice" || !inCheck(parseFen(game.fen(), "standard"), game.player())) return undefined;
   return [...piecesOf(game.fen())].find(([, letter]) => letter === "Kk"[game.player()])?.[0];
 }
 

@@ -44,9 +44,13 @@ export class Thinker {
 
   private send(): void {
     if (this.queue.length === 0) return;
-    if (this.failure) return this.settle({ error: this.failure });
+    if (this.failure) this.settle({ error: this.failure });
+    else this.post(this.queue[0].question);
+  }
+
+  private post(question: Question): void {
     try {
-      (this.worker ??= this.start()).postMessage(this.queue[0].question);
+      (this.worker ??= this.start()).postMessage(question);
     } catch {
       this.fail();
     }
