@@ -4,6 +4,7 @@ import { InputError } from "../../core/errors.js";
 import { optionName } from "../../core/option-names.js";
 import { untilInterrupted } from "../../platform/interrupts.js";
 import type { HeldOutScores } from "../algorithms/algorithm.js";
+import { ALGORITHMS, type RunConfig } from "../algorithms/index.js";
 import { disposingOnError } from "../network/network.js";
 import { type Progress, saveCheckpoint } from "../network/storage/checkpoints.js";
 import type { Backend } from "../tfjs/backend.js";
@@ -28,12 +29,12 @@ export interface TrainResult extends Progress, Scores, HeldOutScores {
   scoredStep?: number;
 }
 
-/** Shorter stages than a 32nd of `evalEvery` would take less time than their evaluations. */
-const FIRST_STAGE = -6;
-
-/** Each new stage gets an evaluation. A score rises fastest at first, so until `every` moves the stages double in length. */
-function stageOf(step: number, every: number): number {
-  return step < every ? Math.max(FIRST_STAGE, Math.floor(Math.log2(step / every))) : Math.floor(step / every);
+/** Each new stage gets an evaluation. A score rises fastest at first, so until `evalEvery` moves the stages double in length. */
+function stageOf(step: number, { evalEvery, algorithm, variant }: RunConfig): number {
+  if (step >= evalEvery) return Math.floor(step / evalEvery);
+  // Evaluation games by alpha-beta search would take longer than any stage below a 32nd of `evalEvery`.
+  const searches = variant === "standard" && ALGORITHMS[algorithm].needs === "value";
+  return Math.max(searches ? -6 : -Infinity, Math.floor(Math.log2(step / evalEvery)));
 }
 
 /** Gives nothing if an interrupt ends the work. */
@@ -96,7 +97,7 @@ async function runToGoal(options: TrainOptions, opened: OpenRun, folder: RunFold
       progress.games += games;
       progress.iteration++;
       progress.seconds = (performance.now() - began) / 1000;
-      const isDue = stageOf(progress.step, config.evalEvery) > stageOf(scoredAt, config.evalEvery);
+      const isDue = stageOf(progress.step, config) > stageOf(scoredAt, config);
       await report(metrics, isDue || progress.iteration === 1 || (run.isAtGoal() && !isFollowed));
       await history.update(run);
       if (progress.seconds - savedAt < SECONDS_BETWEEN_CHECKPOINTS) continue;

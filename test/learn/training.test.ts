@@ -67,11 +67,11 @@ test(
   },
 );
 
-test("after the first evaluation, none comes before a 32nd of evalEvery", { tags: ["slow"] }, async () => {
+test("where evaluations search, only the first comes before a 32nd of evalEvery", { tags: ["slow"] }, async () => {
   const out = tempFolder();
-  const tiny = { numEnvs: 8, rolloutLength: 1, maxTurns: 4, model: boardModel({ seed: 1, width: 4, hidden: 4 }) };
-  await train({ ...QUICK, ...tiny, out, steps: 200, evalGames: 2, evalEvery: 2048 });
-  expect(metricsOf(out).flatMap((row) => ("vsGreedy" in row ? row.step : []))).toEqual([8, 64, 128, 200]);
+  const td = { algorithm: "td", variant: "standard", gamesPerJob: 1, jobsInFlight: 1, maxTurns: 16, batchSize: 16 };
+  await train({ ...td, out, seed: 1, workers: 1, steps: 200, evalGames: 2, evalAgainst: ["greedy"], evalEvery: 2048 });
+  expect(metricsOf(out).flatMap((row) => ("vsGreedy" in row ? row.step : []))).toEqual([16, 64, 128, 208]);
 });
 
 test("steps and a seed repeat exactly, the folder is complete, and no tensor leaks", { tags: ["slow"] }, async () => {
