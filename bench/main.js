@@ -21,7 +21,7 @@ const SECTIONS = {
   engine: "PPO on the engine",
   convolution: "A 3 × 3 convolution of 128 boards, on one core",
   learn: "A loop of one's own in TensorFlow.js, on WASM",
-  learner: "Learner's passes, against the release",
+  learner: "A Learner's step, by the output that its loss reads",
   "own-loop": "examples/ppo.ts, and train with hooks, against train",
   workers: "Training on two threads against one",
   native: "PPO on native TensorFlow against the engine",

@@ -1,7 +1,7 @@
 // What is timed on both builds. Each entry sets up, and returns its unit of work, which returns how much it did.
 import { load } from "./package.js";
 import { trainRows } from "./runs.js";
-import { aecGames, vectorSteps } from "./workloads.js";
+import { aecGames, learnerPasses, vectorSteps } from "./workloads.js";
 
 /** It counts moves, so that builds whose games differ can be compared. */
 async function matchOf(name, games, variant = "dice") {
@@ -51,6 +51,8 @@ export const WORKLOADS = {
   "match of net": () => matchOf("net", 32),
   "match of net with 64 simulations": () => matchOf("net:simulations=64", 32),
   "match of net with 64 simulations, standard": () => matchOf("net:simulations=64", 2, "standard"),
+  "Learner, predict": async () => (await learnerPasses()).predict,
+  "Learner, step": async () => (await learnerPasses()).stepOn("logProbabilities"),
   "PPO, small": training({ network: "small", steps: 16_384 }),
   "self-play on one actor": training({ algorithm: "alphazero", init: "models/net", games: 64 }),
 };

@@ -62,3 +62,16 @@ export function vectorSteps(options) {
     return batches * env.numEnvs;
   };
 }
+
+/** A Learner's passes over one batch of 256 positions. */
+export async function learnerPasses() {
+  const { boardModel, Learner } = await load("learn");
+  const env = new (await load("index")).VectorEnv({ numEnvs: 256, seed: 1 });
+  env.reset();
+  for (let move = 0; move < 10; move++) env.step(env.sampleActions());
+  const learner = await Learner.open(boardModel({ seed: 1 }), { learningRate: 1e-6 });
+  return {
+    predict: () => (learner.predict(env), env.numEnvs),
+    stepOn: (output) => () => (learner.step(env, (outputs) => outputs[output].square().mean()), env.numEnvs),
+  };
+}
