@@ -48,6 +48,16 @@ export async function type(page, text) {
   await page.press("#typed-move", "Enter");
 }
 
+export async function newGame(page, choices, seed = "7") {
+  await page.selectOption("#pace", "0");
+  for (const [id, value] of Object.entries(choices)) await page.selectOption(`#${id}`, value);
+  await page.fill("#seed", seed);
+  await page.click("#new-game");
+}
+
+/** This seed's first roll has a pawn, so the opponent must move. After three rolls in ten it would pass unasked. */
+export const letOpponentBegin = (page) => newGame(page, { color: "1" }, "2");
+
 /** Begins a game from this position, in which the person moves for both sides. */
 export async function playBothFrom(page, fen, variant) {
   await paste(page, fen, variant);

@@ -4,7 +4,7 @@ import { join } from "node:path";
 import { pathToFileURL } from "node:url";
 import { START_FEN } from "dicechess-env";
 import { expect, test } from "vitest";
-import { eventually, NOBODY, playBothFrom, textOf, type, useBrowser } from "../support/browser.js";
+import { eventually, letOpponentBegin, NOBODY, playBothFrom, textOf, type, useBrowser } from "../support/browser.js";
 import { cli, cliJson, fixturePath, tempFile, tempFolder } from "../support/helpers.js";
 import { startWeb } from "../support/web-server.js";
 
@@ -155,9 +155,7 @@ test("a failed fetch says its true cause, and can be tried again", async () => {
     await page.context().route(file, (route) => route.abort());
     await page.goto(`${url}#play`);
     await page.reload();
-    await page.selectOption("#pace", "0");
-    await page.selectOption("#color", "1");
-    await page.click("#new-game");
+    await letOpponentBegin(page);
     await textOf(page, ".problem").toMatch(cause);
     await page.context().unroute(file);
     await page.click(".retry");

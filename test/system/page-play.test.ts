@@ -3,6 +3,7 @@ import { boardModel, saveModel } from "dicechess-env/learn";
 import { expect, test } from "vitest";
 import {
   eventually,
+  newGame,
   NOBODY,
   PHONE,
   playBothFrom,
@@ -16,13 +17,6 @@ import { fixturePath, legalMoves, picker, tempFolder } from "../support/helpers.
 import { startWeb } from "../support/web-server.js";
 
 const openPage = useBrowser();
-
-async function newGame(page, choices) {
-  await page.selectOption("#pace", "0");
-  for (const [id, value] of Object.entries(choices)) await page.selectOption(`#${id}`, value);
-  await page.fill("#seed", "7");
-  await page.click("#new-game");
-}
 
 async function playFrom(fen, variant, options) {
   return playBothFrom(await openPage((await startWeb()).url, options), fen, variant);

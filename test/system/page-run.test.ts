@@ -3,7 +3,7 @@ import { once } from "node:events";
 import { cpSync, mkdirSync, readFileSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { expect, onTestFinished, test } from "vitest";
-import { eventually, HOSTILE_NAME, textOf, useBrowser } from "../support/browser.js";
+import { eventually, HOSTILE_NAME, letOpponentBegin, textOf, useBrowser } from "../support/browser.js";
 import { CLI, cli, cliJson, fixturePath, tempFile, tempFolder } from "../support/helpers.js";
 import { metricsOf } from "../support/models.js";
 import { hostFolder, startWeb } from "../support/web-server.js";
@@ -12,9 +12,7 @@ const openPage = useBrowser();
 
 async function playNewest(page) {
   await page.click("#play-newest");
-  await page.selectOption("#pace", "0");
-  await page.selectOption("#color", "1");
-  await page.click("#new-game");
+  await letOpponentBegin(page);
   await textOf(page, "#status").toContain("(you)");
   expect(await page.locator("#moves .move").count()).toBeGreaterThan(0);
   return Number((await page.textContent("#players")).replaceAll(",", "").match(/\d+/g).at(-1));
