@@ -2,6 +2,7 @@ import { valuesOfActions } from "../agents/afterstates/action-values.js";
 import { analyseTurns, type GameAnalysis, type TurnAnalysis } from "../agents/afterstates/analysis.js";
 import { asJudge } from "../agents/afterstates/named-judge.js";
 import { type Attempt, attemptTasks, type TaskSeries } from "../agents/attempt-tasks.js";
+import { finishTurns } from "../agents/finish-turns.js";
 import { byColor, playPairedGames, type Series } from "../agents/paired-games.js";
 import { type Agent, Game } from "../env/index.js";
 import { type TextEnvId, textPrompt } from "../env/text/index.js";
@@ -50,24 +51,8 @@ function solve([agent]: Agent[], { tasks, ...series }: TaskSeries & { tasks: Tas
   return attemptTasks(agent, tasks, series);
 }
 
-/** Gives the rest of the mover's turn in each game, as text. It ends early at an answer that is not a move, such as `resign`. */
-async function playTurns([agent]: Agent[], { logs, seed }: { logs: GameLog[]; seed: string }): Promise<string[][]> {
-  const turns = logs.map((log) => ({ game: gameAfter(log), steps: [] as string[] }));
-  await agent.reset?.(seed);
-  for (let due = turns; due.length > 0;) {
-    const asked = agent.actBatch ? due : due.slice(0, 1);
-    const games = asked.map(({ game }) => game);
-    const answers = await (agent.actBatch ? agent.actBatch(games) : [await agent.act(games[0].clone())]);
-    const goingOn = asked.filter(({ game, steps }, nth) => {
-      const answer = answers[nth];
-      steps.push(typeof answer === "number" ? game.actionToString(answer) : answer);
-      if (typeof answer !== "number") return false;
-      game.apply(answer);
-      return game.variant === "dice" && !game.result() && !game.isChanceNode();
-    });
-    due = [...goingOn, ...due.slice(asked.length)];
-  }
-  return turns.map(({ steps }) => steps);
+function playTurns([agent]: Agent[], { logs, seed }: { logs: GameLog[]; seed: string }): Promise<string[][]> {
+  return finishTurns(agent, logs, seed);
 }
 
 export const WORK = { play, analyse, label, solve, playTurns };

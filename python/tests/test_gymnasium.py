@@ -111,6 +111,20 @@ def test_a_batch_against_an_opponent_equals_that_in_node(variant, opponent, work
     envs.close()
 
 
+@pytest.mark.parametrize("workers", [1, 2])
+def test_an_opponent_gets_copies_of_the_games_and_must_answer_for_each(tmp_path, workers):
+    def play_against(name, answers):
+        file = tmp_path / f"{name}.mjs"
+        file.write_text(f"""const first = (game) => game.legalActions()[0];
+            const meddle = (game) => {{ const action = first(game); game.apply(action); return action; }};
+            export default {{ act: first, actBatch: (games) => {answers} }};""")
+        return play(d.SingleAgentVectorEnv(3, opponent=str(file), color="black", workers=workers), 10, seed=1)
+
+    assert play_against("meddling", "games.map(meddle)") == play_against("plain", "games.map(first)")
+    with pytest.raises(d.OpponentError, match="answers for"):
+        play_against("wordy", "[...games.map(first), 0]")
+
+
 def test_a_reward_is_for_who_moved():
     envs = d.SelfPlayVectorEnv(3, variant="standard", fens=[MATE_IN_ONE, BLACK_MATES], order="listed")
     assert envs.reset()[1]["player"].tolist() == [0, 1, 0]
