@@ -1,6 +1,6 @@
 // The one way to take a lock. It is a file that names its holder, so one left by a killed process is known to be
 // stale at once. Lock libraries go by a heartbeat, which a busy thread misses and a restart must wait for.
-import { existsSync, readFileSync, realpathSync, renameSync, rmSync, statSync, writeFileSync } from "node:fs";
+import { readFileSync, realpathSync, renameSync, rmSync, statSync, writeFileSync } from "node:fs";
 import { hostname } from "node:os";
 import { basename, dirname, join } from "node:path";
 import { InputError } from "../core/errors.js";
@@ -70,12 +70,16 @@ function claim(path: string, own: string): string | null {
       const next = `${path}.next`;
       const rival = claim(next, own);
       if (rival !== null) return rival;
+      let isReplaced = false;
       try {
-        if (readFileSync(path, "utf8") !== signature) continue;
+        // All unsigned locks read the same, so the lock's age is checked again too.
+        if (readFileSync(path, "utf8") !== signature || isLive(path, signature)) continue;
         renameSync(next, path);
+        isReplaced = true;
         return null;
       } finally {
-        if (existsSync(next) && readFileSync(next, "utf8") === own) rmSync(next);
+        // After the rename, a file of that name is a rival's.
+        if (!isReplaced) rmSync(next, { force: true });
       }
     } catch (error) {
       // The lock's holder has just let go.
